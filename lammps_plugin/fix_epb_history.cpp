@@ -1,0 +1,195 @@
+#include "fix_epb_history.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "atom.h"
+#include "comm.h"
+#include "mpi_communicator.h"
+
+namespace powderpress {
+namespace {
+
+using LAMMPS_NS::Atom;
+
+template <class Value>
+constexpr int kDoubles = sizeof(Value) / sizeof(double);
+
+template <class Value>
+void put(const Value& value, double*& cursor) {
+  std::memcpy(cursor, &value, sizeof value);
+  cursor += kDoubles<Value>;
+}
+
+template <class Value>
+void get(Value& value, double*& cursor) {
+  std::memcpy(static_cast<void*>(&value), cursor, sizeof value);
+  cursor += kDoubles<Value>;
+}
+
+constexpr int kExchangeHeader = kDoubles<Key> + kDoubles<Rotation> + kDoubles<Vec3>;
+constexpr int kRestartHeader = 2;  // the record's length, and the key
+
+}  // namespace
+
+FixEpbHistory::FixEpbHistory(LAMMPS* lmp, int narg, char** arg) : Fix(lmp, narg, arg) {
+  restart_global = 1;
+  restart_peratom = 1;
+  create_attribute = 1;
+  maxexchange_dynamic = 1;
+  maxexchange = kExchangeHeader + ContactMemory().packed_size();
+  comm_forward = kDoubles<Rotation>;
+  wd_header = 1;
+  FixEpbHistory::grow_arrays(atom->nmax);
+  atom->add_callback(Atom::GROW);
+  atom->add_callback(Atom::RESTART);
+}
+
+FixEpbHistory::~FixEpbHistory() {
+  atom->delete_callback(id, Atom::GROW);
+  atom->delete_callback(id, Atom::RESTART);
+}
+
+void FixEpbHistory::grow_arrays(int nmax) {
+  contacts.resize(nmax);
+  key.resize(nmax);
+  rotation.resize(nmax);
+  shift.resize(nmax);
+  origin.resize(nmax);
+}
+
+void FixEpbHistory::copy_arrays(int from, int to, int /*delflag*/) {
+  contacts[to] = contacts[from];
+  key[to] = key[from];
+  rotation[to] = rotation[from];
+  shift[to] = shift[from];
+}
+
+void FixEpbHistory::set_arrays(int i) {
+  contacts[i].clear();
+  key[i] = 0;
+  rotation[i] = {};
+  shift[i] = {};
+}
+
+int FixEpbHistory::pack_exchange(int i, double* buffer) {
+  put(key[i], buffer);
+  put(rotation[i], buffer);
+  put(shift[i], buffer);
+  return kExchangeHeader + contacts[i].pack(buffer);
+}
+
+int FixEpbHistory::unpack_exchange(int i, double* buffer) {
+  get(key[i], buffer);
+  get(rotation[i], buffer);
+  get(shift[i], buffer);
+  return kExchangeHeader + contacts[i].unpack(buffer);
+}
+
+int FixEpbHistory::pack_forward_comm(int n, int* list, double* buffer, int /*pbc_flag*/,
+                                     int* /*pbc*/) {
+  double* cursor = buffer;
+  for (int k = 0; k < n; ++k) {
+    if (message_ == Message::kRotation) {
+      put(rotation[list[k]], cursor);
+    } else {
+      put(key[list[k]], cursor);
+      put(origin[list[k]], cursor);
+    }
+  }
+  return static_cast<int>(cursor - buffer);
+}
+
+void FixEpbHistory::unpack_forward_comm(int n, int first, double* buffer) {
+  for (int i = first; i < first + n; ++i) {
+    if (message_ == Message::kRotation) {
+      get(rotation[i], buffer);
+    } else {
+      get(key[i], buffer);
+      get(origin[i], buffer);
+    }
+  }
+}
+
+void FixEpbHistory::identify_atoms() {
+  double largest_new_id = 0;
+  for (int i = 0; i < atom->nlocal; ++i) {
+    origin[i] = {comm->me, i};
+    if (key[i] != 0) continue;
+    key[i] = keys_used_ + atom->tag[i];
+    largest_new_id = std::max(largest_new_id, static_cast<double>(atom->tag[i]));
+  }
+  keys_used_ += static_cast<Key>(MpiCommunicator(world).max_of(largest_new_id));
+  message_ = Message::kIdentity;
+  comm->forward_comm(this, kDoubles<Key> + kDoubles<GhostOrigin>);
+}
+
+void FixEpbHistory::share_rotations() {
+  message_ = Message::kRotation;
+  comm->forward_comm(this, kDoubles<Rotation>);
+}
+
+void FixEpbHistory::reserve_exchange() {
+  maxexchange = std::max(maxexchange, kExchangeHeader + maxsize_restart());
+}
+
+bool FixEpbHistory::holds_history() {
+  return maxsize_restart() > kRestartHeader + ContactMemory().packed_size();
+}
+
+void FixEpbHistory::write_restart(FILE* file) {
+  if (comm->me != 0) return;
+  RestartWriter record;
+  record.put(static_cast<double>(keys_used_));
+  record.put(maxexchange);
+  walls.write(record);
+  record.write(file);
+}
+
+void FixEpbHistory::restart(char* block) {
+  RestartReader record(lmp, block);
+  keys_used_ = static_cast<Key>(record.get());
+  maxexchange = record.get_integer();
+  walls.read(record);
+}
+
+int FixEpbHistory::pack_restart(int i, double* buffer) {
+  buffer[0] = size_restart(i);
+  buffer[1] = static_cast<double>(key[i]);
+  return kRestartHeader + contacts[i].pack(buffer + kRestartHeader);
+}
+
+void FixEpbHistory::unpack_restart(int i, int nth) {
+  const double* record = atom->extra[i];
+  for (int other = 0; other < nth; ++other) record += static_cast<int>(record[0]);
+  key[i] = static_cast<Key>(record[1]);
+  contacts[i].unpack(record + kRestartHeader);
+}
+
+int FixEpbHistory::size_restart(int i) { return kRestartHeader + contacts[i].packed_size(); }
+
+int FixEpbHistory::maxsize_restart() {
+  int largest = 0;
+  for (int i = 0; i < atom->nlocal; ++i) largest = std::max(largest, size_restart(i));
+  return static_cast<int>(MpiCommunicator(world).max_of(largest));
+}
+
+// LAMMPS calls this on the first rank only, which is the one chance to notice a write_data.
+void FixEpbHistory::write_data_header(FILE* /*file*/, int /*mth*/) {
+  if (maxexchange <= kExchangeHeader + kRestartHeader + ContactMemory().packed_size()) return;
+  warn(lmp,
+       "A data file drops the contact history of pair_style gran/epb (flats, bonds and friction); "
+       "use write_restart to keep it");
+}
+
+double FixEpbHistory::memory_usage() {
+  std::size_t bytes = contacts.size() * (sizeof(ContactMemory) + sizeof(Key) + sizeof(Rotation) +
+                                       sizeof(Vec3) + sizeof(GhostOrigin));
+  for (const ContactMemory& atom_memory : contacts) {
+    bytes += atom_memory.records.capacity() * sizeof(ContactMemory::Record) +
+             atom_memory.grips.capacity() * sizeof(Grip);
+  }
+  return static_cast<double>(bytes);
+}
+
+}  // namespace powderpress

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <vector>
+
+#include "bed/memory.h"
+#include "fix.h"
+#include "solver/halo.h"
+#include "support/rotation.h"
+#include "wall_registry.h"
+
+namespace powderpress {
+
+/// Per-atom state that follows atoms through sorting, migration and restart files.
+///
+/// LAMMPS's own neighbour history does not serve: it forgets a pair that leaves the list, even
+/// during a trial move. Atoms are known here by a key of their own rather than by their ID, which
+/// delete_atoms and reset_atoms renumber.
+class FixEpbHistory : public LAMMPS_NS::Fix {
+ public:
+  FixEpbHistory(LAMMPS* lmp, int narg, char** arg);
+  ~FixEpbHistory() override;
+
+  void grow_arrays(int nmax) override;
+  void copy_arrays(int from, int to, int delflag) override;
+  void set_arrays(int i) override;
+  int pack_exchange(int i, double* buffer) override;
+  int unpack_exchange(int i, double* buffer) override;
+  int pack_forward_comm(int n, int* list, double* buffer, int pbc_flag, int* pbc) override;
+  void unpack_forward_comm(int n, int first, double* buffer) override;
+
+  void write_restart(FILE* file) override;
+  void restart(char* block) override;
+  int pack_restart(int i, double* buffer) override;
+  void unpack_restart(int i, int nth) override;
+  int size_restart(int i) override;
+  int maxsize_restart() override;
+  void write_data_header(FILE* file, int mth) override;
+  double memory_usage() override;
+
+  /// Collective. Gives keys to new atoms, and tells ghosts their keys and owners.
+  void identify_atoms();
+
+  /// Collective. Copies rotations to ghosts.
+  void share_rotations();
+
+  /// Collective. Call after history has grown, so that LAMMPS's buffers can hold any atom.
+  void reserve_exchange();
+
+  /// Collective.
+  bool holds_history();
+
+  // By atom. Contacts and shift are for owned atoms only.
+  std::vector<ContactMemory> contacts;
+  std::vector<Key> key;
+  std::vector<Rotation> rotation;  ///< since the last commit
+  std::vector<Vec3> shift;         ///< by the solver, since the last commit
+  std::vector<GhostOrigin> origin;
+
+  WallRegistry walls;
+
+ private:
+  enum class Message { kIdentity, kRotation };
+
+  Message message_ = Message::kIdentity;
+  Key keys_used_ = 0;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "fix_epb_powder.h"
+#include "other_fixes.h"
+#include "solver/load_step.h"
+
+namespace powderpress {
+
+/// LAMMPS as the solver's host, for the length of one load step.
+class LammpsHost : public SteppingHost {
+ public:
+  LammpsHost(LAMMPS* lmp, FixEpbPowder& powder, const OtherFixes& others)
+      : lmp_(lmp), atom_(*lmp->atom), powder_(powder), others_(others) {}
+
+  Communicator& communicator() override { return powder_.communicator(); }
+  void refresh() override;
+  const Bed& bed() const override { return powder_.bed(); }
+  const Loading& loading() const override { return loading_; }
+  const std::vector<GhostOrigin>& ghost_origins() const override { return ghost_origins_; }
+  void move_to(const Configuration& configuration) override;
+
+  void set_progress(double fraction) override;
+  double advance_in_radii() override;
+  void commit_part() override;
+  void roll_back() override;
+
+ private:
+  void update_ghosts_and_lists();
+  void rebuild_lists();
+
+  LAMMPS* lmp_;
+  LAMMPS_NS::Atom& atom_;
+  FixEpbPowder& powder_;
+  const OtherFixes& others_;
+  Loading loading_;
+  std::vector<GhostOrigin> ghost_origins_;
+};
+
+}  // namespace powderpress

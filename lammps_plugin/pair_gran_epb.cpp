@@ -1,0 +1,257 @@
+// The pair style's commands and set-up. Its forces are in pair_gran_epb_forces.cpp.
+
+#include "pair_gran_epb.h"
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+
+#include "atom.h"
+#include "atom_access.h"
+#include "comm.h"
+#include "domain.h"
+#include "fix_epb_powder.h"
+#include "law/dynamics.h"
+#include "memory.h"
+#include "neighbor.h"
+#include "plausibility.h"
+
+namespace powderpress {
+namespace {
+
+constexpr const char* kName = "pair_style gran/epb";
+
+bool is_default_skin(LAMMPS* lmp) {
+  static const std::map<std::string, double> kDefaults{
+      {"si", 1e-3}, {"cgs", 0.1}, {"micro", 0.1}, {"nano", 0.1},
+      {"lj", 0.3},  {"real", 2},  {"metal", 2},   {"electron", 2}};
+  const auto found = kDefaults.find(lmp->update->unit_style);
+  return found != kDefaults.end() && found->second == lmp->neighbor->skin;
+}
+
+}  // namespace
+
+PairGranEpb* PairGranEpb::find(LAMMPS* lmp) {
+  if (lmp->force->pair == nullptr) return nullptr;
+  return dynamic_cast<PairGranEpb*>(lmp->force->pair_match("gran/epb", 1));
+}
+
+PairGranEpb::PairGranEpb(LAMMPS* lmp) : Pair(lmp) {
+  no_virial_fdotr_compute = 1;  // forces on ghosts are never formed
+  reinitflag = 0;
+  centroidstressflag = LAMMPS_NS::CENTROID_NOTAVAIL;
+  single_extra = static_cast<int>(single_values_.size());
+  svector = single_values_.data();
+}
+
+PairGranEpb::~PairGranEpb() {
+  memory->destroy(setflag);
+  memory->destroy(cutsq);
+}
+
+void PairGranEpb::allocate() {
+  if (allocated != 0) return;
+  allocated = 1;
+  const int rows = atom->ntypes + 1;
+  memory->create(setflag, rows, rows, "pair:setflag");
+  memory->create(cutsq, rows, rows, "pair:cutsq");
+  std::fill_n(setflag[0], rows * rows, 0);
+  std::fill_n(cutsq[0], rows * rows, 0.0);
+  materials_ = MaterialTable(atom->ntypes);
+}
+
+void PairGranEpb::settings(int narg, char** arg) {
+  Arguments arguments(lmp, kName, narg, arg);
+  double xi = ContactLaw::kDefaultXi;
+  damping_ratio_ = 0;
+  while (!arguments.done()) {
+    if (arguments.accept("xi")) {
+      xi = arguments.number("xi", kPositive.up_to(1));
+    } else if (arguments.accept("damping")) {
+      damping_ratio_ = arguments.number("damping", kNonNegative.up_to(1));
+    } else {
+      arguments.reject_keyword("xi or damping");
+    }
+  }
+  law_ = ContactLaw(xi);
+}
+
+void PairGranEpb::coeff(int narg, char** arg) {
+  allocate();
+  Arguments arguments(lmp, "pair_coeff for gran/epb", narg, arg);
+  std::array<int, 2> low{};
+  std::array<int, 2> high{};
+  for (int k = 0; k < 2; ++k) {
+    LAMMPS_NS::utils::bounds(FLERR, arguments.word("an atom type"), 1, atom->ntypes, low[k], high[k],
+                             error);
+  }
+  const Coefficients coefficients = Coefficients::read(arguments);
+  if (low[0] > high[1]) arguments.reject("the types name no pair I <= J");
+  if (coefficients.material) {
+    if (low[1] > high[0]) {
+      arguments.reject("E, nu, kappa and m belong to one type (I I); two unlike types take only "
+                       "KIc, omega, Gp and mu");
+    }
+    warn_if_implausible(lmp, *coefficients.material);
+  }
+  for (int i = low[0]; i <= high[0]; ++i) {
+    for (int j = std::max(low[1], i); j <= high[1]; ++j) apply(coefficients, i, j);
+  }
+}
+
+void PairGranEpb::apply(const Coefficients& coefficients, int i, int j) {
+  Coating coating;
+  if (!coefficients.material) {
+    if (i == j && !materials_.material(i - 1)) {
+      fail(lmp, text("pair_coeff for gran/epb: E, nu, kappa and m are missing for type ", i));
+    }
+    coating = materials_.coating(i - 1, j - 1);
+    coating.update(coefficients.coating);
+  } else if (i == j) {
+    checked(lmp, kName, [&] { materials_.set_material(i - 1, *coefficients.material); });
+  }
+  materials_.set_coating(i - 1, j - 1, coating);
+  setflag[i][j] = 1;
+}
+
+void PairGranEpb::init_style() {
+  check_atoms();
+  attach_history();
+  find_largest_radii();
+  const double radius = *std::max_element(largest_radius_.begin(), largest_radius_.end());
+  fit_skin(radius);
+  if (!warned_of_radius_) warn_if_implausible_radius(lmp, radius);
+  warned_of_radius_ = radius > 0;
+  if (damping_ratio_ > 0) comm->ghost_velocity = 1;
+  largest_cutoff_ = 0;
+  // Each rank works out the pairs across its boundary for itself, whatever the newton setting, so
+  // both copies of their history stay equal without messages.
+  neighbor->add_request(this, LAMMPS_NS::NeighConst::REQ_NEWTON_OFF);
+}
+
+void PairGranEpb::check_atoms() const {
+  if (domain->dimension != 3) fail(lmp, text(kName, " is for spheres in 3d, but dimension is 2"));
+  if (atom->radius_flag == 0 || atom->rmass_flag == 0 || atom->omega_flag == 0 ||
+      atom->torque_flag == 0) {
+    fail(lmp, text(kName, " requires atom_style sphere, but atom_style is ", atom->atom_style));
+  }
+  if (atom->tag_enable == 0) fail(lmp, text(kName, " requires atom IDs"));
+  if (std::strncmp(update->integrate_style, "verlet", 7) != 0) {
+    fail(lmp, text(kName, " does not support run_style ", update->integrate_style));
+  }
+  if (find(lmp) != this) fail(lmp, text(kName, " can appear only once in a hybrid style"));
+  if (std::strcmp(force->pair_style, "hybrid/scaled") == 0 ||
+      std::strcmp(force->pair_style, "hybrid/molecular") == 0) {
+    fail(lmp, text(kName, " does not support pair_style ", force->pair_style));
+  }
+  std::optional<std::string> complaint;
+  for (int i = 0; i < atom->nlocal && !complaint; ++i) {
+    if (!materials_.material(atom->type[i] - 1) || kPositive.contains(atom->radius[i])) continue;
+    complaint = text(kName, " cannot use point particles: the radius of atom ", atom->tag[i], " is ",
+                     atom->radius[i], " but must be ", kPositive.describe());
+  }
+  fail_if_any(lmp, complaint);
+}
+
+void PairGranEpb::attach_history() {
+  const bool was_missing = FixEpbPowder::find(lmp) == nullptr;
+  powder_ = &FixEpbPowder::find_or_make(lmp);
+  if (restart_had_history_ && powder_->restart_reset == 0) {
+    fail(lmp, text("The contact history of ", kName, " is missing from the restart file"));
+  }
+  if (has_history_ && was_missing) {
+    fail(lmp, text("The contact history of ", kName, " is missing: its internal fix ",
+                   FixEpbPowder::kId, " was deleted"));
+  }
+  has_history_ = true;
+}
+
+void PairGranEpb::find_largest_radii() {
+  largest_radius_.assign(atom->ntypes, 0);
+  const auto include = [&](int type, double radius) {
+    largest_radius_[type - 1] = std::max(largest_radius_[type - 1], radius);
+  };
+  for (int i = 0; i < atom->nlocal; ++i) include(atom->type[i], atom->radius[i]);
+  for (const char* style : {"^pour", "^deposit"}) {
+    for (LAMMPS_NS::Fix* inserter : modify->get_fix_by_style(style)) {
+      for (int type = 1; type <= atom->ntypes; ++type) {
+        int asked = type;  // these fixes read the type from the argument meant for a dimension
+        include(type, *static_cast<double*>(inserter->extract("radius", asked)));
+      }
+    }
+  }
+  powder_->communicator().max(largest_radius_.data(), atom->ntypes);
+}
+
+// The default skin of units si, 1 mm, would list hundreds of neighbours for each powder particle.
+void PairGranEpb::fit_skin(double radius) {
+  if (radius == 0 || !is_default_skin(lmp) || neighbor->skin < radius) return;
+  neighbor->skin = radius / 2;
+  inform(lmp, text("Pair gran/epb: neighbor skin reduced from its default to ", neighbor->skin));
+}
+
+double PairGranEpb::init_one(int i, int j) {
+  for (const int type : {i, j}) {
+    if (!materials_.material(type - 1)) {
+      fail(lmp, text(kName, ": type ", type, " has no material; give it one with pair_coeff ", type,
+                     " ", type, " E ... nu ... kappa ... m ... KIc ..."));
+    }
+  }
+  // A type without atoms gets the cutoff of the largest, as atoms may yet change type.
+  const double largest = *std::max_element(largest_radius_.begin(), largest_radius_.end());
+  if (largest == 0) return 0;
+  const auto radius = [&](int type) {
+    return largest_radius_[type - 1] > 0 ? largest_radius_[type - 1] : largest;
+  };
+  const double cutoff = neighbour_cutoff(materials_.between(i - 1, j - 1), radius(i), radius(j));
+  largest_cutoff_ = std::max(largest_cutoff_, cutoff);
+  did_mix = setflag[i][j] == 0;
+  return cutoff;
+}
+
+/// Suggests a timestep for dynamics.
+void PairGranEpb::setup() {
+  if (hinted_timestep_ || powder_->is_quasistatic() || update->whichflag != kRunning) return;
+  if (modify->get_fix_by_style("^nv.*sphere").empty()) return;
+  double shortest = HUGE_VAL;
+  std::vector<int> lightest(atom->ntypes, -1);
+  for (int i = 0; i < atom->nlocal; ++i) {
+    int& known = lightest[atom->type[i] - 1];
+    if (known < 0 || atom->rmass[i] < atom->rmass[known]) known = i;
+  }
+  for (int type = 0; type < atom->ntypes; ++type) {
+    const int i = lightest[type];
+    if (i < 0 || !materials_.material(type)) continue;
+    shortest = std::min(shortest, suggested_timestep(law_, materials_.between(type, type),
+                                                     atom->radius[i], atom->rmass[i] * force->mvv2e));
+  }
+  shortest = -powder_->communicator().max_of(-shortest);
+  if (!std::isfinite(shortest)) return;
+  hinted_timestep_ = true;
+  inform(lmp, text("Pair gran/epb: suggested timestep for dynamics: ", shortest));
+  if (update->dt > 2 * shortest) {
+    warn(lmp, text("The timestep of ", update->dt, " is too long to resolve stiff contacts of ",
+                   kName, "; ", shortest, " is suggested"));
+  }
+}
+
+void PairGranEpb::write_restart_settings(FILE* file) {
+  RestartWriter record;
+  record.put(law_.xi());
+  record.put(damping_ratio_);
+  record.put(has_history_ || restart_had_history_ ? 1 : 0);
+  write_materials(materials_, record);
+  record.write(file);
+}
+
+void PairGranEpb::read_restart_settings(FILE* file) {
+  RestartReader record(lmp, file);
+  allocate();
+  law_ = ContactLaw(record.get());
+  damping_ratio_ = record.get();
+  restart_had_history_ = record.get() != 0;
+  materials_ = read_materials(record);
+  for (int i = 1; i <= atom->ntypes; ++i) setflag[i][i] = materials_.material(i - 1) ? 1 : 0;
+}
+
+}  // namespace powderpress

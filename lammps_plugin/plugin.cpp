@@ -1,0 +1,76 @@
+// The entry point that LAMMPS calls when it loads powderpressplugin.so.
+
+#include "compute_epb_atom.h"
+#include "compute_epb_contacts.h"
+#include "compute_epb_fabric.h"
+#include "compute_epb_press.h"
+#include "compute_epb_stats.h"
+#include "fill_epb.h"
+#include "fix_epb_powder.h"
+#include "fix_quasistatic.h"
+#include "fix_record_epb.h"
+#include "fix_wall_epb.h"
+#include "host_check.h"
+#include "pair_gran_epb.h"
+#include "plugin.h"
+
+namespace powderpress {
+namespace {
+
+template <class Style, class Base>
+void* make(void* lmp) {
+  return static_cast<Base*>(new Style(static_cast<LAMMPS*>(lmp)));
+}
+
+template <class Style, class Base>
+void* make_from(void* lmp, int narg, char** arg) {
+  return static_cast<Base*>(new Style(static_cast<LAMMPS*>(lmp), narg, arg));
+}
+
+StyleRecord style(const char* kind, const char* name, const char* info, StyleRecord::Factory factory) {
+  return {nullptr, kind, name, info, "the powderpress developers", factory, nullptr};
+}
+
+template <class Style>
+StyleRecord fix(const char* name, const char* info) {
+  StyleRecord::Factory factory{};
+  factory.with_arguments = make_from<Style, LAMMPS_NS::Fix>;
+  return style("fix", name, info, factory);
+}
+
+template <class Style>
+StyleRecord compute(const char* name, const char* info) {
+  StyleRecord::Factory factory{};
+  factory.with_arguments = make_from<Style, LAMMPS_NS::Compute>;
+  return style("compute", name, info, factory);
+}
+
+}  // namespace
+
+std::vector<StyleRecord> style_records() {
+  return {style("pair", "gran/epb", "elasto-plastic bonded contacts", {make<PairGranEpb, LAMMPS_NS::Pair>}),
+          fix<FixWallEpb>("wall/epb", "dies and punches"),
+          fix<FixQuasistatic>("quasistatic", "static equilibrium at each step"),
+          fix<FixRecordEpb>("record/epb", "run folders for reports"),
+          fix<FixEpbPowder>(FixEpbPowder::kStyle, "contact history (internal)"),
+          compute<ComputeEpbAtom>("epb/atom", "per-particle coordination and bonded area"),
+          compute<ComputeEpbContacts>("epb/contacts", "the state of each contact"),
+          compute<ComputeEpbFabric>("epb/fabric", "orientation of contacts and forces"),
+          compute<ComputeEpbPress>("epb/press", "relative density and pressures"),
+          compute<ComputeEpbStats>("epb/stats", "coordination and bonding of a bed"),
+          style("command", "fill/epb", "ballistic deposition", {make<FillEpb, LAMMPS_NS::Command>})};
+}
+
+}  // namespace powderpress
+
+extern "C" [[gnu::visibility("default")]] void lammpsplugin_init(void* lmp, void* handle,
+                                                                 void* register_function) {
+  if (!powderpress::host_matches(lmp)) return;
+  const auto register_style =
+      reinterpret_cast<void (*)(powderpress::StyleRecord*, void*)>(register_function);
+  for (powderpress::StyleRecord& record : powderpress::style_records()) {
+    record.lammps_version = static_cast<powderpress::LAMMPS*>(lmp)->version;
+    record.handle = handle;
+    register_style(&record, lmp);
+  }
+}

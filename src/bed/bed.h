@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "bed/memory.h"
+#include "law/contact_law.h"
+#include "law/material_table.h"
+#include "support/rotation.h"
+#include "walls/wall.h"
+
+namespace powderpress {
+
+/// Where particles and walls are: everything that forces depend on while history is frozen.
+struct Configuration {
+  std::vector<Vec3> position;
+  std::vector<double> radius;
+  std::vector<Rotation> rotation;  ///< since the last commit; empty without friction
+  std::vector<Wall> walls;
+};
+
+/// A view of the host's neighbour lists. A pair of owned particles is listed once; a pair of an
+/// owned particle and a ghost is listed under the owned one, on both ranks.
+struct NeighbourLists {
+  int listed = 0;
+  const int* particles = nullptr;          ///< the owned particles that have a list
+  const int* counts = nullptr;             ///< by particle
+  const int* const* neighbours = nullptr;  ///< by particle
+  int index_mask = ~0;                     ///< the bits of an entry that hold the index
+};
+
+/// One rank's share of the powder: the particles it owns, then ghosts of those nearby.
+struct Bed {
+  int owned = 0;
+  Configuration configuration;
+  std::vector<int> type;
+  std::vector<int> groups;  ///< a bit mask per particle
+  std::vector<Key> key;
+  std::vector<std::int64_t> id;  ///< the number by which users know a particle
+  std::vector<Vec3> unwrapping;  ///< undoes periodic wrapping of owned particles, for friction
+  NeighbourLists neighbours;
+
+  ContactMemory* memory = nullptr;  ///< one per owned particle
+  const MaterialTable* materials = nullptr;
+  const ContactLaw* law = nullptr;
+
+  bool has_friction() const {
+    const auto grips = [](const Wall& wall) {
+      return std::any_of(wall.interfaces.begin(), wall.interfaces.end(),
+                         [](const Interface& interface) { return interface.friction > 0; });
+    };
+    return materials->has_friction() ||
+           std::any_of(configuration.walls.begin(), configuration.walls.end(), grips);
+  }
+};
+
+}  // namespace powderpress

@@ -1,0 +1,64 @@
+#include "bed/commit.h"
+
+#include "bed/contact.h"
+
+namespace powderpress {
+namespace {
+
+bool is_near(const Contact& contact) {
+  const FrozenContact frozen = contact.frozen();
+  return -contact.overlap() <= frozen.reach() + kForgettingGap * frozen.radius;
+}
+
+/// Calls store(memory, partner, grip) for each particle of the contact that this rank owns.
+template <class Store>
+void for_each_side(const Bed& bed, const Contact& contact, Store store) {
+  const int i = contact.first();
+  const Vec3 shear = contact.shear().force;
+  if (contact.at_wall()) {
+    const Wall& wall = bed.configuration.walls[contact.face().wall];
+    Vec3 centre = bed.configuration.position[i] - wall.shape->origin(wall.position);
+    if (contact.has_friction()) centre += bed.unwrapping[i];
+    store(bed.memory[i], wall_key(wall.id, contact.face().face), Grip{centre, shear});
+    return;
+  }
+  const int j = contact.second();
+  store(bed.memory[i], bed.key[j], Grip{contact.normal(), shear});
+  if (contact.owns_second()) store(bed.memory[j], bed.key[i], Grip{-contact.normal(), -shear});
+}
+
+}  // namespace
+
+void commit_history(const Bed& bed, const ContactSet& contacts) {
+  for (int i = 0; i < bed.owned; ++i) bed.memory[i].clear();
+  for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
+    const History history = contact.history();
+    if (!is_near(contact) || (history.max_overlap == 0 && !contact.has_friction())) return;
+    for_each_side(bed, contact, [&](ContactMemory& memory, Key partner, const Grip& grip) {
+      memory.records.push_back({partner, history});
+      if (contact.has_friction()) memory.grips.push_back(grip);
+    });
+  });
+}
+
+void anchor_new_contacts(const Bed& bed, const ContactSet& contacts) {
+  // A bed that was frictionless so far has records without grips.
+  std::vector<std::size_t> gripped(bed.owned);
+  for (int i = 0; i < bed.owned; ++i) {
+    gripped[i] = bed.memory[i].grips.size();
+    bed.memory[i].grips.resize(bed.memory[i].records.size());
+  }
+  for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
+    for_each_side(bed, contact, [&](ContactMemory& memory, Key partner, const Grip& grip) {
+      const int record = memory.find(partner);
+      if (record < 0 && is_near(contact)) {
+        memory.records.push_back({partner, {}});
+        memory.grips.push_back(grip);
+      } else if (record >= 0 && gripped[&memory - bed.memory] == 0) {
+        memory.grips[record] = grip;
+      }
+    });
+  });
+}
+
+}  // namespace powderpress

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+
+#include "bed/contact_tile.h"
+
+namespace powderpress {
+
+/// One evaluated contact, for code that reads contacts one at a time. Valid during the visit only.
+class Contact {
+ public:
+  Contact(const Bed& bed, const ContactSet& contacts, const ContactTile& tile, int k)
+      : bed_(bed), set_(contacts), tile_(tile), k_(k), c_(tile.begin + k) {}
+
+  int first() const { return set_.first[c_]; }
+  bool at_wall() const { return tile_.at_wall; }
+  int second() const { return set_.second[c_]; }                   ///< for a pair
+  const ContactSet::Face& face() const { return set_.face_of(c_); }  ///< at a wall
+
+  /// Whether this rank owns the second particle too. If not, another rank sees the pair as well.
+  bool owns_second() const { return !at_wall() && second() < bed_.owned; }
+
+  /// True for exactly one of the copies of a contact across all ranks.
+  bool is_primary() const {
+    return at_wall() || owns_second() || bed_.id[first()] < bed_.id[second()];
+  }
+
+  const Interface& interface() const {
+    const int type = bed_.type[first()];
+    return at_wall() ? bed_.configuration.walls[face().wall].interfaces[type]
+                     : bed_.materials->between(type, bed_.type[second()]);
+  }
+
+  Vec3 normal() const { return tile_.normal(k_); }  ///< towards the first particle
+  double overlap() const { return tile_.overlap[k_]; }
+  double distance() const { return set_.touching[c_] - overlap(); }
+  double normal_force() const { return tile_.force[k_]; }
+  bool is_closed() const { return tile_.closure[k_] > 0; }
+  bool has_friction() const { return !set_.grips.empty(); }
+  Shear shear() const { return has_friction() ? tile_.shear[k_] : Shear{}; }
+  double energy() const { return tile_.energy[k_] + shear().energy(); }
+
+  /// The whole force on the first particle.
+  Vec3 force() const { return normal_force() * normal() + shear().force; }
+
+  /// The distance from the centre of one of its particles to the contact.
+  double lever(int particle) const {
+    return bed_.configuration.radius[particle] * distance() / set_.touching[c_];
+  }
+
+  Vec3 torque_on(int particle) const { return lever(particle) * cross(shear().force, normal()); }
+
+  FrozenContact frozen() const { return set_.frozen(c_); }
+
+  /// What a commit would store now.
+  History history() const {
+    return advance(frozen(), {set_.max_overlap[c_], set_.bonded[c_] != 0}, overlap());
+  }
+
+  double contact_radius() const { return frozen().contact_radius(overlap(), tile_.closure[k_]); }
+  double plastic_radius() const { return frozen().flat_radius(history().max_overlap); }
+  double bond_radius() const { return history().bonded ? plastic_radius() : 0; }
+
+  double smaller_radius() const {
+    const std::vector<double>& radius = bed_.configuration.radius;
+    return at_wall() ? radius[first()] : std::min(radius[first()], radius[second()]);
+  }
+
+ private:
+  const Bed& bed_;
+  const ContactSet& set_;
+  const ContactTile& tile_;
+  int k_;
+  int c_;
+};
+
+/// A run of contacts in a ContactSet.
+struct ContactRange {
+  int begin = 0;
+  int end = 0;
+
+  static ContactRange all(const ContactSet& contacts) { return {0, contacts.size()}; }
+  static ContactRange pairs(const ContactSet& contacts) { return {0, contacts.pairs()}; }
+
+  static ContactRange at_wall(const ContactSet& contacts, int wall) {
+    const auto start_of = [&](int w) {
+      const auto before = [w](const ContactSet::Face& face) { return face.wall < w; };
+      const auto found = std::partition_point(contacts.faces.begin(), contacts.faces.end(), before);
+      return contacts.pairs() + static_cast<int>(found - contacts.faces.begin());
+    };
+    return {start_of(wall), start_of(wall + 1)};
+  }
+};
+
+/// Calls visit(Contact) for each contact in the range, open ones included.
+template <class Visit>
+void for_each_contact(const Bed& bed, const ContactSet& contacts, ContactRange range, Visit visit) {
+  for_each_tile(contacts, bed.configuration, *bed.law, range.begin, range.end,
+                [&](const ContactTile& tile) {
+                  for (int k = 0; k < tile.size; ++k) visit(Contact(bed, contacts, tile, k));
+                });
+}
+
+}  // namespace powderpress

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <vector>
+
+#include "bed/bed.h"
+
+namespace powderpress {
+
+/// A ContactSet stays complete until a particle moves further than this fraction of its radius.
+constexpr double kLeash = 0.125;
+
+/// The centre distance within which the host's lists must hold a pair of the given radii.
+double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius);
+
+/// The contacts that are closed or nearly so, with their history frozen. Each field is an array,
+/// for the sake of vector instructions. Pairs come first, then the contacts of each wall in turn.
+struct ContactSet {
+  struct Face {
+    int wall;
+    int face;
+  };
+
+  std::vector<int> first;        ///< an owned particle
+  std::vector<int> second;       ///< another particle; for pairs only
+  std::vector<Face> faces;       ///< for wall contacts only: see face_of()
+  std::vector<double> touching;  ///< the distance at which the overlap is zero
+  std::vector<char> bonded;
+  std::vector<double> max_overlap, release, peak_force, bond_force;
+  std::vector<double> force_scale, spreading, hardening, radius;
+  std::vector<FrozenGrip> grips;  ///< empty without friction
+
+  int size() const { return static_cast<int>(first.size()); }
+  int pairs() const { return static_cast<int>(second.size()); }
+  const Face& face_of(int contact) const { return faces[contact - pairs()]; }
+
+  FrozenContact frozen(int c) const {
+    return {max_overlap[c], release[c],   peak_force[c], bond_force[c],
+            force_scale[c], spreading[c], hardening[c],  radius[c]};
+  }
+
+  /// Replaces the contents by the contacts of `bed`.
+  void collect(const Bed& bed);
+
+  /// Replaces the contents by the listed contacts of `whole`, in rising order, with particles
+  /// renumbered.
+  void select(const ContactSet& whole, const std::vector<int>& contacts,
+              const std::vector<int>& renumbered);
+
+ private:
+  class Collector;
+
+  template <class Action>
+  static void for_each_coefficient(Action action);
+};
+
+}  // namespace powderpress

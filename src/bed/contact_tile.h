@@ -1,0 +1,46 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "bed/contact_set.h"
+
+namespace powderpress {
+
+/// The forces of a run of consecutive contacts, either all pairs or all at walls. A tile is small
+/// enough to stay in the first-level cache between the passes that fill and use it.
+struct ContactTile {
+  static constexpr int kCapacity = 128;
+  template <class Value>
+  using Column = std::array<Value, kCapacity>;
+
+  int begin = 0;
+  int size = 0;
+  bool at_wall = false;
+
+  alignas(64) Column<double> nx, ny, nz;  ///< the unit normal, towards the first particle
+  alignas(64) Column<double> overlap, force, stiffness, energy, closure;
+  alignas(64) Column<double> curvature;  ///< sideways stiffness per unit of force
+  Column<double> travel;                 ///< Touch::travel, at walls
+  Column<Shear> shear;                   ///< with friction
+
+  Vec3 normal(int k) const { return {nx[k], ny[k], nz[k]}; }
+
+  void evaluate(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
+};
+
+/// Evaluates contacts [begin, end) tile by tile. History is read, never changed.
+template <class Visit>
+void for_each_tile(const ContactSet& contacts, const Configuration& where, const ContactLaw& law,
+                   int begin, int end, Visit visit) {
+  ContactTile tile;
+  for (tile.begin = begin; tile.begin < end; tile.begin += tile.size) {
+    tile.at_wall = tile.begin >= contacts.pairs();
+    const int limit = tile.at_wall ? end : std::min(end, contacts.pairs());
+    tile.size = std::min(ContactTile::kCapacity, limit - tile.begin);
+    tile.evaluate(contacts, where, law);
+    visit(tile);
+  }
+}
+
+}  // namespace powderpress

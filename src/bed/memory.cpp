@@ -1,0 +1,49 @@
+#include "bed/memory.h"
+
+namespace powderpress {
+namespace {
+
+// Layout: the numbers of records and of grips; partner, largest overlap and bond of each record;
+// anchor and shear of each grip. Restart files hold it, so a change needs a new format version.
+constexpr int kHeaderSize = 2;
+constexpr int kRecordSize = 3;
+constexpr int kGripSize = 6;
+
+}  // namespace
+
+int ContactMemory::packed_size() const {
+  return static_cast<int>(kHeaderSize + kRecordSize * records.size() + kGripSize * grips.size());
+}
+
+int ContactMemory::pack(double* buffer) const {
+  *buffer++ = static_cast<double>(records.size());
+  *buffer++ = static_cast<double>(grips.size());
+  for (const Record& record : records) {
+    *buffer++ = static_cast<double>(record.partner);
+    *buffer++ = record.history.max_overlap;
+    *buffer++ = record.history.bonded ? 1 : 0;
+  }
+  for (const Grip& grip : grips) {
+    for (const Vec3& vector : {grip.anchor, grip.shear}) {
+      for (int axis = 0; axis < 3; ++axis) *buffer++ = vector[axis];
+    }
+  }
+  return packed_size();
+}
+
+int ContactMemory::unpack(const double* buffer) {
+  records.resize(static_cast<std::size_t>(buffer[0]));
+  grips.resize(static_cast<std::size_t>(buffer[1]));
+  buffer += kHeaderSize;
+  for (Record& record : records) {
+    record = {static_cast<Key>(buffer[0]), {buffer[1], buffer[2] != 0}};
+    buffer += kRecordSize;
+  }
+  for (Grip& grip : grips) {
+    grip = {{buffer[0], buffer[1], buffer[2]}, {buffer[3], buffer[4], buffer[5]}};
+    buffer += kGripSize;
+  }
+  return packed_size();
+}
+
+}  // namespace powderpress

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "law/contact_law.h"
+#include "law/friction.h"
+#include "walls/shape.h"
+
+namespace powderpress {
+
+/// Names a particle (positive) or a face of a wall (negative) for as long as it exists.
+using Key = std::int64_t;
+
+inline Key wall_key(int wall_id, int face) {
+  return -1 - (static_cast<Key>(wall_id) * Shape::kMaxFaces + face);
+}
+
+/// What one particle remembers of its contacts. Both particles of a pair keep a copy, each from
+/// its own point of view, so history travels with the particles and needs no messages of its own.
+struct ContactMemory {
+  struct Record {
+    Key partner = 0;
+    History history;
+  };
+
+  std::vector<Record> records;
+  std::vector<Grip> grips;  ///< one per record with friction, else empty
+
+  /// The index of the record for `partner`, or -1.
+  int find(Key partner) const {
+    for (std::size_t r = 0; r < records.size(); ++r) {
+      if (records[r].partner == partner) return static_cast<int>(r);
+    }
+    return -1;
+  }
+
+  void clear() {
+    records.clear();
+    grips.clear();
+  }
+
+  /// The number of doubles that pack() writes.
+  int packed_size() const;
+
+  /// Writes the form used in messages and restart files, and returns its length.
+  int pack(double* buffer) const;
+
+  /// The inverse of pack().
+  int unpack(const double* buffer);
+};
+
+}  // namespace powderpress

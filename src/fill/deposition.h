@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "fill/random.h"
+#include "fill/sphere_grid.h"
+#include "walls/wall.h"
+
+namespace powderpress {
+
+/// Ballistic deposition: spheres fall one at a time from random places, and each rolls down the
+/// steepest path until it rests. Nothing that has come to rest moves again.
+///
+/// The walls must make a floor (a lower wall across z) and close the sides (a die, or four walls
+/// across x and y); otherwise, or if a sphere does not fit between them, this throws
+/// std::invalid_argument. Returns the centre for each radius.
+std::vector<Vec3> deposit(const std::vector<double>& radii, const std::vector<Wall>& walls,
+                          const std::vector<Sphere>& already_there, Random& random);
+
+}  // namespace powderpress

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+
+#include "solver/effort.h"
+#include "solver/host.h"
+#include "solver/patch.h"
+#include "solver/trust_region.h"
+
+namespace powderpress {
+
+struct SolverSettings {
+  double tolerance = 1e-3;
+  int max_iterations = 20000;
+};
+
+struct Outcome {
+  bool converged = false;
+
+  /// The largest net force on a mobile particle over max(mean |P|, 0.01 kappa R^2), or that on a
+  /// driven wall over its load, whichever is larger.
+  double residual = 0;
+  double reference_force = 0;  ///< the residual's denominator
+
+  /// The particle with the largest net force, in the host's numbering, on the rank that owns it.
+  /// Elsewhere, and after convergence, -1.
+  int worst_particle = -1;
+
+  Effort effort;
+};
+
+/// Moves a host's particles to a minimum of the contact energy, with history frozen. The object
+/// keeps nothing between calls but its work space.
+class EquilibriumSolver {
+ public:
+  /// Collective. Converged or not, the host is left in the configuration that the outcome describes.
+  Outcome solve(Host& host, const SolverSettings& settings);
+
+ private:
+  /// A network's minimiser, and the patch of it that the next level works on.
+  struct Level {
+    TrustRegion region;
+    Patch patch;
+    double share = 1;  ///< of the bed's particles
+    bool was_patched = false;
+  };
+
+  void gather(Host& host);
+  void improve(std::size_t depth);
+  bool relax_patch(std::size_t depth);
+  double residual() const;
+  int worst_particle();
+
+  std::array<Level, 4> levels_;
+  Communicator* communicator_ = nullptr;
+  Scales scales_;
+  double tolerated_force_ = 0;
+  Effort effort_;
+};
+
+}  // namespace powderpress

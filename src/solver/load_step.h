@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+
+#include "solver/equilibrium.h"
+
+namespace powderpress {
+
+/// A host whose load step can be taken in parts.
+class SteppingHost : public Host {
+ public:
+  /// Sets the walls and their loads to a fraction of the way through the load step.
+  virtual void set_progress(double fraction) = 0;
+
+  /// The furthest that a wall advances on the powder over the whole step, in particle radii.
+  virtual double advance_in_radii() = 0;
+
+  /// Collective. Makes the present state history, and the state that roll_back() returns to.
+  virtual void commit_part() = 0;
+
+  /// Returns to the start of the step, or to the last committed part.
+  virtual void roll_back() = 0;
+};
+
+struct StepSettings {
+  SolverSettings solver;
+
+  /// How often a failed step is taken again, each time in four times as many parts.
+  int retries = 2;
+
+  /// If set, a step is taken in committed parts, each of which changes the mean contact force by
+  /// about this fraction.
+  std::optional<double> force_change;
+};
+
+struct StepOutcome : Outcome {
+  int parts = 0;  ///< the equilibria solved for, failed and rejected ones included
+};
+
+/// Takes a host through one load step. It never commits the step's end, and commits nothing at all
+/// unless StepSettings::force_change is set.
+class LoadStepper {
+ public:
+  /// Collective. After a failure the host is where the last attempt stopped.
+  StepOutcome take_step(SteppingHost& host, const StepSettings& settings);
+
+ private:
+  bool reach(SteppingHost& host, const StepSettings& settings, double from, double to);
+  void take_adaptive_parts(SteppingHost& host, const StepSettings& settings);
+
+  EquilibriumSolver solver_;
+  StepOutcome outcome_;
+  double part_length_ = 1;  ///< carried from step to step, as the best guess for the next
+};
+
+}  // namespace powderpress

@@ -1,0 +1,67 @@
+#include "statistics/bed_statistics.h"
+
+namespace powderpress {
+namespace {
+
+double ratio(double numerator, double denominator) {
+  return denominator > 0 ? numerator / denominator : 0;
+}
+
+}  // namespace
+
+double solid_volume(const Bed& bed, int group, Communicator& communicator) {
+  double volume = 0;
+  for (int i = 0; i < bed.owned; ++i) {
+    if ((bed.groups[i] & group) != 0) volume += sphere_volume(bed.configuration.radius[i]);
+  }
+  return communicator.sum_of(volume);
+}
+
+BedStatistics BedStatistics::of(const Bed& bed, const ContactSet& contacts, int group,
+                                Communicator& communicator) {
+  enum { kParticles, kRadius2, kLoaded, kForce, kBonds, kBondRadius2, kSliding, kCount };
+  std::array<double, kCount> sums{};
+  for (int i = 0; i < bed.owned; ++i) {
+    if ((bed.groups[i] & group) == 0) continue;
+    sums[kParticles] += 1;
+    sums[kRadius2] += bed.configuration.radius[i] * bed.configuration.radius[i];
+  }
+  for_each_closed_pair(bed, contacts, group, [&](const Contact& contact) {
+    const double bond = contact.bond_radius();
+    const Shear shear = contact.shear();
+    sums[kLoaded] += contact.normal_force() != 0 ? 1 : 0;
+    sums[kForce] += std::abs(contact.normal_force());
+    sums[kBonds] += bond > 0 ? 1 : 0;
+    sums[kBondRadius2] += bond * bond;
+    sums[kSliding] += shear.limit > 0 && norm(shear.force) > (1 - 1e-6) * shear.limit ? 1 : 0;
+  });
+  communicator.sum_each(sums);
+  return {ratio(2 * sums[kLoaded], sums[kParticles]),
+          ratio(sums[kBondRadius2], sums[kRadius2]),
+          sums[kLoaded],
+          sums[kBonds],
+          powderpress::solid_volume(bed, group, communicator),
+          ratio(sums[kForce], sums[kLoaded]),
+          sums[kSliding]};
+}
+
+std::vector<ParticleStatistics> ParticleStatistics::of(const Bed& bed, const ContactSet& contacts,
+                                                       ContactRange range) {
+  std::vector<ParticleStatistics> particles(bed.owned);
+  const auto add = [&](const Contact& contact, int i) {
+    const Voigt virial = dyad(contact.lever(i) * contact.normal(), contact.force());
+    const double volume = sphere_volume(bed.configuration.radius[i]);
+    for (std::size_t k = 0; k < virial.size(); ++k) particles[i].stress[k] += virial[k] / volume;
+    if (contact.at_wall()) return;
+    particles[i].coordination += contact.normal_force() != 0 ? 1 : 0;
+    particles[i].bonded_area += kPi * contact.bond_radius() * contact.bond_radius();
+  };
+  for_each_contact(bed, contacts, range, [&](const Contact& contact) {
+    if (!contact.is_closed()) return;
+    add(contact, contact.first());
+    if (contact.owns_second()) add(contact, contact.second());
+  });
+  return particles;
+}
+
+}  // namespace powderpress

@@ -1,0 +1,61 @@
+#include "statistics/press_reading.h"
+
+namespace powderpress {
+namespace {
+
+std::optional<double> quotient(std::optional<double> numerator, std::optional<double> denominator) {
+  if (!numerator || !denominator) return std::nullopt;
+  return *denominator > 0 ? *numerator / *denominator : 0;
+}
+
+/// The die, or else the flat walls across x and y.
+void read_side_walls(const Chamber& chamber, const std::vector<WallLoad>& loads,
+                     PressReading& reading) {
+  std::vector<Side> sides{{Side::kRadial, -1}};
+  if (!chamber.die_radius()) sides = {{0, 1}, {0, -1}, {1, 1}, {1, -1}};
+  std::optional<double> area = 0.0;
+  for (const Side side : sides) {
+    const int wall = chamber.wall_at(side);
+    if (wall == Chamber::kAbsent) continue;
+    reading.die_force = reading.die_force.value_or(0) + loads[wall].normal_force;
+    reading.die_drag = reading.die_drag.value_or(0) + loads[wall].force.z;
+    const std::optional<double> own = chamber.area(side);
+    area = area && own ? std::optional(*area + *own) : std::nullopt;
+  }
+  reading.die_pressure = quotient(reading.die_force, area);
+}
+
+}  // namespace
+
+PressReading PressReading::of(const Chamber& chamber, const std::vector<Wall>& walls,
+                              const std::vector<WallLoad>& loads, double solid_volume) {
+  const auto position = [&](Side side) -> std::optional<double> {
+    const int wall = chamber.wall_at(side);
+    return wall == Chamber::kAbsent ? std::nullopt : std::optional(walls[wall].position);
+  };
+  const auto force = [&](Side side) -> std::optional<double> {
+    const int wall = chamber.wall_at(side);
+    if (wall == Chamber::kAbsent) return std::nullopt;
+    return loads[wall].against(side);
+  };
+  constexpr Side kLower{2, 1};
+  constexpr Side kUpper{2, -1};
+
+  PressReading reading;
+  reading.volume = chamber.volume();
+  reading.relative_density = quotient(solid_volume, reading.volume);
+  reading.gap = chamber.length(2);
+  reading.die_radius = chamber.die_radius();
+  reading.upper_position = position(kUpper);
+  reading.lower_position = position(kLower);
+  reading.upper_force = force(kUpper);
+  reading.lower_force = force(kLower);
+  reading.upper_pressure = quotient(reading.upper_force, chamber.area(kUpper));
+  reading.lower_pressure = quotient(reading.lower_force, chamber.area(kLower));
+  reading.platen_force = force({0, -1});
+  if (reading.platen_force) reading.platen_gap = chamber.length(0);
+  read_side_walls(chamber, loads, reading);
+  return reading;
+}
+
+}  // namespace powderpress

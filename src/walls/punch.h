@@ -1,0 +1,51 @@
+#pragma once
+
+#include "walls/shape.h"
+
+namespace powderpress {
+
+/// A flat wall across a coordinate axis.
+class Plane : public Shape {
+ public:
+  explicit Plane(Side side) : side_(side) {}
+
+  Touch touch(int face, const Vec3& point, double position) const override;
+  Vec3 origin(double position) const override { return position * Vec3::unit(side_.axis); }
+  Side side() const override { return side_; }
+
+ private:
+  Side side_;
+};
+
+/// A punch on the z axis whose face is a spherical cap. Its position is that of its rim.
+class ConcavePunch : public Plane {
+ public:
+  /// Throws std::invalid_argument unless 0 < depth <= radius / 2.
+  ConcavePunch(int facing, double radius, double depth);
+
+  Touch touch(int face, const Vec3& point, double position) const override;
+  double cup_volume(double die_radius) const override;
+
+ private:
+  double depth_;
+  double sphere_radius_;
+};
+
+/// A flat punch on the z axis with a conical edge. Its position is that of its rim.
+class BevelledPunch : public Plane {
+ public:
+  /// Throws std::invalid_argument unless 0 < width <= radius and depth > 0.
+  BevelledPunch(int facing, double radius, double width, double depth);
+
+  Touch touch(int face, const Vec3& point, double position) const override;
+  double cup_volume(double die_radius) const override;
+
+ private:
+  int face_count() const override { return 2; }
+
+  double radius_;
+  double width_;
+  double depth_;
+};
+
+}  // namespace powderpress
