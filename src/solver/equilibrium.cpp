@@ -49,7 +49,7 @@ void EquilibriumSolver::improve(std::size_t depth) {
   Level& level = levels_[depth];
   level.was_patched = !level.was_patched && relax_patch(depth);
   Effort before = level.region.peek();
-  if (!level.was_patched) level.region.iterate();
+  if (!level.was_patched) level.region.iterate(tolerated_force_);
   if (KNOB(TRACE, 0) > depth) {
     Effort after = level.region.peek();
     int above = 0; double sum2 = 0;

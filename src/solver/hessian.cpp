@@ -20,7 +20,7 @@ POWDERPRESS_KERNEL void shape_springs(const Forces::Tile& tile, float unit, floa
                                       SpringColumns& __restrict springs) noexcept {
   const float fade = KNOB(FADE, 0.85);
   const float forget = KNOB(FORGET, 1e-3);
-  const float negative = KNOB(NEGATIVE, 1);
+  const float negative = KNOB(NEGATIVE, 0);
   const int size = tile.size;
 #pragma omp simd
   for (int k = 0; k < size; ++k) {

@@ -26,11 +26,12 @@ void TrustRegion::restart(const Scales& scales, Communicator& communicator) {
   scales_ = scales;
   communicator_ = &communicator;
   trial_ = network_.where;
+  drops_.clear();
   forces_.evaluate(network_, network_.where, nullptr, scales_, communicator);
   ++effort_.evaluations;
 }
 
-void TrustRegion::iterate() {
+void TrustRegion::iterate(double tolerated_force) {
   double largest = forces_.largest;
   for (int node = 0; node < network_.nodes.walls; ++node) {
     largest = std::max(largest, std::abs(forces_.on_node[node].x));
@@ -46,22 +47,29 @@ void TrustRegion::iterate() {
   network_.halo.update(&step_[network_.nodes.of(0)], network_.nodes.stride);
   const Prediction prediction = predict(limited, largest);
 
+  const int window = KNOB(WINDOW, 0);
+  double slack = 0, sum = 0;
+  for (int k = 0; k < window && k < (int)drops_.size(); ++k) { sum += drops_[drops_.size() - 1 - k]; slack = std::max(slack, sum); }
+  const auto tolerable = [&] { return window > 0 && drop_ > -std::min(KNOB(SLACK, 0.9) * slack, KNOB(RISE, 1e9) * std::abs(predicted_)); };
   // A rejected step is shortened rather than solved for again.
   const double first_ratio = try_step(1, prediction);
   double ratio = first_ratio;
   double fraction = 1;
-  for (int retry = 0; !(ratio > 0.01) && retry < KNOB(RETRIES, 4); ++retry) {
+  for (int retry = 0; !(ratio > 0.01) && retry < KNOB(RETRIES, 4) && !tolerable(); ++retry) {
     fraction *= KNOB(SHORTEN, 0.4);
     ratio = try_step(fraction, prediction);
   }
-  if (ratio > 0.01) {
+  if (ratio > 0.01 || tolerable()) {
+    drops_.push_back(drop_);
     std::swap(network_.where, trial_);
     std::swap(forces_, trial_forces_);
   }
 
+  const double old = damping_;
   if (solved.met_negative_curvature) damping_ *= KNOB(NEGUP, 2);
   else if (!(first_ratio > KNOB(POOR, 0.25))) damping_ *= KNOB(UP, 2);
   else if (first_ratio > KNOB(GOOD, 0.6)) damping_ /= KNOB(DOWN, 3);
+  damping_ = std::max(damping_, std::min(KNOB(RAISE, 3) * old, KNOB(PULL, 0) * tolerated_force / (longest_ * scales_.stiffness())));
   damping_ = std::clamp(damping_, KNOB(MUMIN, 1e-5), kMostDamping);
 }
 
@@ -69,10 +77,12 @@ void TrustRegion::iterate() {
 bool TrustRegion::limit_step() {
   const Nodes& nodes = network_.nodes;
   bool limited = false;
+  float longest2 = 0;
   const double longest = KNOB(CAP, 0.1) / step_unit_;
   const auto limit = [&](Quad& move, double radius) {
     const auto most = static_cast<float>(longest * radius);
     const float size2 = dot_everywhere(move, move)[0];
+    longest2 = std::max(longest2, size2);
     if (size2 <= most * most) return;
     move *= most / std::sqrt(size2);
     limited = true;
@@ -81,6 +91,7 @@ bool TrustRegion::limit_step() {
   for (int i = 0; i < nodes.movers; ++i) {
     for (int k = 0; k < nodes.stride; ++k) limit(step_[nodes.of(i) + k], network_.where.radius[i]);
   }
+  longest_ = std::sqrt(communicator_->max_of(longest2)) * step_unit_;
   return limited;
 }
 
@@ -115,6 +126,7 @@ double TrustRegion::try_step(double fraction, const Prediction& prediction) {
   if (std::abs(predicted) < 1e-12 * forces_.total_force * scales_.radius) {
     drop = fraction * (prediction.slope + communicator_->sum_of(work_of(trial_forces_))) / 2;
   }
+  drop_ = drop; predicted_ = predicted;
   return predicted > 0 ? drop / predicted : (drop > 0 ? 0.5 : -1);
 }
 

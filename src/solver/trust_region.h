@@ -29,7 +29,8 @@ class TrustRegion {
   void restart(const Scales& scales, Communicator& communicator);
 
   /// Collective. Takes one step, or stays put with a smaller trust region.
-  void iterate();
+  void iterate(double tolerated_force);
+  double longest_ = 0;
 
  private:
   /// The model's drop in energy over a fraction t of the step is t slope - t^2 curvature / 2.
@@ -53,6 +54,7 @@ class TrustRegion {
   Communicator* communicator_ = nullptr;
   double damping_ = 0;
   Effort effort_;
+  std::vector<double> drops_; double drop_ = 0, predicted_ = 0;
 
   Forces forces_;
   Configuration trial_;
