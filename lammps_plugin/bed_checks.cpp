@@ -36,7 +36,8 @@ double enclosed_solid_volume(LAMMPS* lmp, const std::vector<Wall>& walls,
   double volume = 0;
   for (int i = 0; i < lmp->atom->nlocal; ++i) {
     const auto acts = [&](const Wall& wall) { return (wall.group & lmp->atom->mask[i]) != 0; };
-    if (std::all_of(walls.begin(), walls.end(), acts)) volume += sphere_volume(lmp->atom->radius[i]);
+    if (std::all_of(walls.begin(), walls.end(), acts))
+      volume += sphere_volume(lmp->atom->radius[i]);
   }
   return communicator.sum_of(volume);
 }

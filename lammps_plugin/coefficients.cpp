@@ -14,10 +14,11 @@ struct BulkKeyword {
   bool is_stress;
 };
 
-constexpr std::array kBulkKeywords{BulkKeyword{"E", &Material::youngs_modulus, kPositive, true},
-                                   BulkKeyword{"nu", &Material::poisson_ratio, kPoissonRange, false},
-                                   BulkKeyword{"kappa", &Material::kappa, kPositive, true},
-                                   BulkKeyword{"m", &Material::m, kHardeningRange, false}};
+constexpr std::array kBulkKeywords{
+    BulkKeyword{"E", &Material::youngs_modulus, kPositive, true},
+    BulkKeyword{"nu", &Material::poisson_ratio, kPoissonRange, false},
+    BulkKeyword{"kappa", &Material::kappa, kPositive, true},
+    BulkKeyword{"m", &Material::m, kHardeningRange, false}};
 
 constexpr std::array kStoredMaterial{&Material::youngs_modulus,  &Material::poisson_ratio,
                                      &Material::kappa,           &Material::m,
@@ -37,19 +38,22 @@ bool accept_number(Arguments& arguments, const char* keyword, Range range,
 
 bool accept_bulk(Arguments& arguments, BulkValues& values) {
   for (std::size_t k = 0; k < values.size(); ++k) {
-    if (accept_number(arguments, kBulkKeywords[k].name, kBulkKeywords[k].range, values[k])) return true;
+    if (accept_number(arguments, kBulkKeywords[k].name, kBulkKeywords[k].range, values[k]))
+      return true;
   }
   return false;
 }
 
-Material make_material(const Arguments& arguments, const BulkValues& values, const Coating& surface) {
+Material make_material(const Arguments& arguments, const BulkValues& values,
+                       const Coating& surface) {
   Material material;
   for (std::size_t k = 0; k < values.size(); ++k) {
     const BulkKeyword& keyword = kBulkKeywords[k];
     if (!values[k]) {
       arguments.reject(text(keyword.name, " is missing; it must be ", keyword.range.describe()));
     }
-    material.*keyword.field = *values[k] / (keyword.is_stress ? pressure_unit(arguments.lammps()) : 1);
+    material.*keyword.field =
+        *values[k] / (keyword.is_stress ? pressure_unit(arguments.lammps()) : 1);
   }
   if (!surface.toughness && !surface.fracture_energy) {
     arguments.reject(text("KIc (or omega) is missing; it must be ", kNonNegative.describe()));

@@ -16,7 +16,8 @@ void ComputeEpbAtom::compute_peratom() {
   const Bed& bed = powder().bed();
   const ContactSet& contacts = powder().contact_set();
   std::optional<std::string> complaint;
-  if (!std::equal(atom->tag, atom->tag + atom->nlocal, bed.id.begin(), bed.id.begin() + bed.owned)) {
+  if (!std::equal(atom->tag, atom->tag + atom->nlocal, bed.id.begin(),
+                  bed.id.begin() + bed.owned)) {
     complaint = name() + ": atoms have been rearranged since the last run; use run 0 first";
   }
   fail_if_any(lmp, complaint);
@@ -24,7 +25,8 @@ void ComputeEpbAtom::compute_peratom() {
   const auto particles = ParticleStatistics::of(bed, contacts, ContactRange::pairs(contacts));
   rows_.assign(atom->nmax, {});
   for (int i = 0; i < bed.owned; ++i) {
-    if ((atom->mask[i] & groupbit) != 0) rows_[i] = {particles[i].coordination, particles[i].bonded_area};
+    if ((atom->mask[i] & groupbit) != 0)
+      rows_[i] = {particles[i].coordination, particles[i].bonded_area};
   }
   array_atom = point_to(rows_);
 }

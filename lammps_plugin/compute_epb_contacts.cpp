@@ -1,9 +1,9 @@
 #include "compute_epb_contacts.h"
 
-
 namespace powderpress {
 
-ComputeEpbContacts::ComputeEpbContacts(LAMMPS* lmp, int narg, char** arg) : ComputeEpb(lmp, narg, arg) {
+ComputeEpbContacts::ComputeEpbContacts(LAMMPS* lmp, int narg, char** arg)
+    : ComputeEpb(lmp, narg, arg) {
   expect_no_arguments(narg, arg);
   local_flag = 1;
   size_local_cols = std::tuple_size_v<ContactRow>;

@@ -1,6 +1,5 @@
 #include "compute_epb_fabric.h"
 
-
 namespace powderpress {
 
 ComputeEpbFabric::ComputeEpbFabric(LAMMPS* lmp, int narg, char** arg) : ComputeEpb(lmp, narg, arg) {
@@ -36,7 +35,8 @@ void ComputeEpbFabric::compute_vector() {
 void ComputeEpbFabric::compute_array() {
   invoked_array = update->ntimestep;
   auto row = rows_.begin();
-  for (const Fabric::Bin& bin : measure().bins) *row++ = {bin.theta, bin.normals, bin.force, bin.normals_per_angle};
+  for (const Fabric::Bin& bin : measure().bins)
+    *row++ = {bin.theta, bin.normals, bin.force, bin.normals_per_angle};
 }
 
 }  // namespace powderpress

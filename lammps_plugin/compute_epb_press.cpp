@@ -16,13 +16,14 @@ ComputeEpbPress::ComputeEpbPress(LAMMPS* lmp, int narg, char** arg) : ComputeEpb
 void ComputeEpbPress::compute_vector() {
   const PressReading press = read_press(lmp, powder(), groupbit);
   if (!press.volume) {
-    fail(lmp, name() + " needs a closed chamber: along each axis two wall/epb planes or a periodic "
-                       "boundary, or a zcylinder for x and y");
+    fail(lmp, name() +
+                  " needs a closed chamber: along each axis two wall/epb planes or a periodic "
+                  "boundary, or a zcylinder for x and y");
   }
-  set_vector({*press.relative_density, press.upper_pressure.value_or(0), press.lower_pressure.value_or(0),
-              press.die_pressure.value_or(0), *press.gap, friction_ * press.die_force.value_or(0),
-              press.upper_force.value_or(0), press.lower_force.value_or(0), press.die_drag.value_or(0),
-              *press.volume});
+  set_vector({*press.relative_density, press.upper_pressure.value_or(0),
+              press.lower_pressure.value_or(0), press.die_pressure.value_or(0), *press.gap,
+              friction_ * press.die_force.value_or(0), press.upper_force.value_or(0),
+              press.lower_force.value_or(0), press.die_drag.value_or(0), *press.volume});
 }
 
 }  // namespace powderpress

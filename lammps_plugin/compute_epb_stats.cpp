@@ -11,9 +11,11 @@ ComputeEpbStats::ComputeEpbStats(LAMMPS* lmp, int narg, char** arg) : ComputeEpb
 
 void ComputeEpbStats::compute_vector() {
   FixEpbPowder& bed = powder();
-  const BedStatistics totals = BedStatistics::of(bed.bed(), bed.contact_set(), groupbit, bed.communicator());
-  set_vector({totals.coordination, totals.bonding_surface, totals.loaded_contacts, totals.intact_bonds,
-              totals.solid_volume, totals.mean_force, totals.sliding_contacts});
+  const BedStatistics totals =
+      BedStatistics::of(bed.bed(), bed.contact_set(), groupbit, bed.communicator());
+  set_vector({totals.coordination, totals.bonding_surface, totals.loaded_contacts,
+              totals.intact_bonds, totals.solid_volume, totals.mean_force,
+              totals.sliding_contacts});
 }
 
 }  // namespace powderpress

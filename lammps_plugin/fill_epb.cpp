@@ -55,12 +55,15 @@ void FillEpb::command(int narg, char** arg) {
   Arguments arguments(lmp, kName, narg, arg);
   if (domain->box_exist == 0) arguments.reject("there is no simulation box yet");
   if (domain->dimension != 3) arguments.reject("dimension is 2 but must be 3");
-  if (atom->radius_flag == 0 || atom->rmass_flag == 0) arguments.reject("it requires atom_style sphere");
+  if (atom->radius_flag == 0 || atom->rmass_flag == 0)
+    arguments.reject("it requires atom_style sphere");
   Random random(arguments.integer("the seed", Range::from(1)));
   const std::vector<Wall> walls = read_walls(arguments);
   const bool by_mass = arguments.accept("mass");
-  if (!by_mass && !arguments.accept("count")) arguments.reject_keyword("count, mass or a wall's ID");
-  const double amount = by_mass ? arguments.number("mass", kPositive) : arguments.integer("count", kCountRange);
+  if (!by_mass && !arguments.accept("count"))
+    arguments.reject_keyword("count, mass or a wall's ID");
+  const double amount =
+      by_mass ? arguments.number("mass", kPositive) : arguments.integer("count", kCountRange);
 
   checked(lmp, kName, [&] {
     std::vector<Ingredient> ingredients;
@@ -72,7 +75,8 @@ void FillEpb::command(int narg, char** arg) {
     kCountRange.check("the number of particles in that mass", count);
     const std::vector<Grain> grains = blend.draw(static_cast<int>(count), random);
     std::vector<double> radii(grains.size());
-    std::transform(grains.begin(), grains.end(), radii.begin(), [](const Grain& grain) { return grain.radius; });
+    std::transform(grains.begin(), grains.end(), radii.begin(),
+                   [](const Grain& grain) { return grain.radius; });
     const std::vector<Vec3> centres = deposit(radii, walls, existing_spheres(), random);
     check_fit(centres);
     create_atoms(grains, centres);
@@ -84,7 +88,8 @@ std::vector<Wall> FillEpb::read_walls(Arguments& arguments) const {
   std::vector<Wall> walls;
   const std::vector<FixWallEpb*> defined = fixes_of_class<FixWallEpb>(lmp);
   const auto is_next = [&](const FixWallEpb* wall) { return arguments.accept(wall->id); };
-  for (auto wall = defined.begin(); (wall = std::find_if(defined.begin(), defined.end(), is_next)) != defined.end();) {
+  for (auto wall = defined.begin();
+       (wall = std::find_if(defined.begin(), defined.end(), is_next)) != defined.end();) {
     walls.push_back((*wall)->outline());
   }
   return walls;
@@ -109,18 +114,21 @@ std::vector<Sphere> FillEpb::existing_spheres() const {
   for (std::size_t k = 0; k < all.size(); k += 4) spheres.push_back({vec3(&all[k]), all[k + 3]});
   // An order that does not depend on the ranks, which is also the quickest to insert.
   std::sort(spheres.begin(), spheres.end(), [](const Sphere& a, const Sphere& b) {
-    return std::tie(a.centre.z, a.centre.y, a.centre.x) < std::tie(b.centre.z, b.centre.y, b.centre.x);
+    return std::tie(a.centre.z, a.centre.y, a.centre.x) <
+           std::tie(b.centre.z, b.centre.y, b.centre.x);
   });
   return spheres;
 }
 
 void FillEpb::check_fit(const std::vector<Vec3>& centres) const {
   for (int axis = 0; axis < 3; ++axis) {
-    const auto [low, high] = std::minmax_element(
-        centres.begin(), centres.end(), [&](const Vec3& a, const Vec3& b) { return a[axis] < b[axis]; });
+    const auto [low, high] =
+        std::minmax_element(centres.begin(), centres.end(),
+                            [&](const Vec3& a, const Vec3& b) { return a[axis] < b[axis]; });
     if ((*low)[axis] >= domain->boxlo[axis] && (*high)[axis] < domain->boxhi[axis]) continue;
-    fail(lmp, text(kName, ": the powder spans ", (*low)[axis], " to ", (*high)[axis], " along ", "xyz"[axis],
-                   ", but the box only ", domain->boxlo[axis], " to ", domain->boxhi[axis]));
+    fail(lmp, text(kName, ": the powder spans ", (*low)[axis], " to ", (*high)[axis], " along ",
+                   "xyz"[axis], ", but the box only ", domain->boxlo[axis], " to ",
+                   domain->boxhi[axis]));
   }
 }
 
@@ -132,7 +140,8 @@ void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<V
   }
   double largest_id = 0;
   for (int i = 0; i < atom->nlocal; ++i) largest_id = std::max<double>(largest_id, atom->tag[i]);
-  const auto first_id = static_cast<LAMMPS_NS::tagint>(MpiCommunicator(world).max_of(largest_id)) + 1;
+  const auto first_id =
+      static_cast<LAMMPS_NS::tagint>(MpiCommunicator(world).max_of(largest_id)) + 1;
 
   std::vector<LAMMPS_NS::tagint> ids;
   std::vector<int> types;
@@ -148,7 +157,8 @@ void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<V
   }
   const int first_local = atom->nlocal;
   const auto count = static_cast<int>(grains.size());
-  const int made = lammps_create_atoms(lmp, count, ids.data(), types.data(), coordinates.data(), nullptr, nullptr, 0);
+  const int made = lammps_create_atoms(lmp, count, ids.data(), types.data(), coordinates.data(),
+                                       nullptr, nullptr, 0);
   const double placed = MpiCommunicator(world).sum_of(atom->nlocal - first_local);
   if (made < 0 || placed != count) {
     fail(lmp, text(kName, ": only ", placed, " of ", count, " particles lie inside the box"));

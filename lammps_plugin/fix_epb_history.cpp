@@ -184,7 +184,7 @@ void FixEpbHistory::write_data_header(FILE* /*file*/, int /*mth*/) {
 
 double FixEpbHistory::memory_usage() {
   std::size_t bytes = contacts.size() * (sizeof(ContactMemory) + sizeof(Key) + sizeof(Rotation) +
-                                       sizeof(Vec3) + sizeof(GhostOrigin));
+                                         sizeof(Vec3) + sizeof(GhostOrigin));
   for (const ContactMemory& atom_memory : contacts) {
     bytes += atom_memory.records.capacity() * sizeof(ContactMemory::Record) +
              atom_memory.grips.capacity() * sizeof(Grip);

@@ -81,8 +81,9 @@ void FixEpbPowder::setup_pre_force(int /*vflag*/) {
   checks_.check_start(*this, is_new);
   if (!bed_.has_friction() || update->nsteps == 0) return;
   if (update->whichflag == kMinimizing) {
-    fail(lmp, "minimize cannot turn particles, so it cannot be used with friction (mu > 0); "
-              "use fix quasistatic");
+    fail(lmp,
+         "minimize cannot turn particles, so it cannot be used with friction (mu > 0); "
+         "use fix quasistatic");
   }
   anchor_new_contacts(bed_, contact_set_);
   reserve_exchange();
@@ -205,8 +206,9 @@ std::vector<Wall> FixEpbPowder::current_walls() const {
 }
 
 Chamber FixEpbPowder::chamber_of(const std::vector<Wall>& walls) const {
-  return {walls, {domain->xperiodic * domain->xprd, domain->yperiodic * domain->yprd,
-                  domain->zperiodic * domain->zprd}};
+  return {walls,
+          {domain->xperiodic * domain->xprd, domain->yperiodic * domain->yprd,
+           domain->zperiodic * domain->zprd}};
 }
 
 double FixEpbPowder::damping_ratio() const {

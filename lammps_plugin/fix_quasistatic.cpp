@@ -46,8 +46,10 @@ void FixQuasistatic::init() {
   if (update->whichflag != kRunning) return;
   powder_ = &FixEpbPowder::require(lmp, "fix quasistatic");
   others_ = OtherFixes(lmp, *this);
-  if (neighbor->build_once != 0) fail(lmp, "fix quasistatic does not support neigh_modify once yes");
-  if (neighbor->includegroup != 0) fail(lmp, "fix quasistatic does not support neigh_modify include");
+  if (neighbor->build_once != 0)
+    fail(lmp, "fix quasistatic does not support neigh_modify once yes");
+  if (neighbor->includegroup != 0)
+    fail(lmp, "fix quasistatic does not support neigh_modify include");
   if (force->pair->compute_flag == 0) {
     fail(lmp, "fix quasistatic does not support pair_modify compute no");
   }
@@ -66,8 +68,9 @@ void FixQuasistatic::post_integrate() {
   const std::string failure = describe_failure();
   if (stop_on_failure_ || !std::isfinite(outcome_.residual)) {
     host.roll_back();
-    fail(lmp, failure + ". Try smaller load steps, a larger maxiter or a larger tol; "
-                        "continue yes goes on regardless");
+    fail(lmp, failure +
+                  ". Try smaller load steps, a larger maxiter or a larger tol; "
+                  "continue yes goes on regardless");
   }
   warn(lmp, failure + "; going on from a state that is not in equilibrium");
   host.set_progress(1);

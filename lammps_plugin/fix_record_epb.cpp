@@ -46,9 +46,9 @@ Fields press_fields(const PressReading& press, std::optional<double> friction) {
 }
 
 Fields bed_fields(const BedStatistics& bed) {
-  return {{"coordination", bed.coordination},       {"bonding_surface", bed.bonding_surface},
-          {"loaded_contacts", bed.loaded_contacts}, {"intact_bonds", bed.intact_bonds},
-          {"solid_volume", bed.solid_volume},       {"mean_force", bed.mean_force},
+  return {{"coordination", bed.coordination},        {"bonding_surface", bed.bonding_surface},
+          {"loaded_contacts", bed.loaded_contacts},  {"intact_bonds", bed.intact_bonds},
+          {"solid_volume", bed.solid_volume},        {"mean_force", bed.mean_force},
           {"sliding_contacts", bed.sliding_contacts}};
 }
 
@@ -57,9 +57,11 @@ Fields solver_fields(LAMMPS* lmp) {
   const std::vector<FixQuasistatic*> solvers = fixes_of_class<FixQuasistatic>(lmp);
   const bool solved = !solvers.empty() && lmp->update->setupflag == 0;
   Fields fields;
-  for (const char* name : {"residual", "iterations", "evaluations", "products", "converged", "parts"}) {
+  for (const char* name :
+       {"residual", "iterations", "evaluations", "products", "converged", "parts"}) {
     const auto column = static_cast<int>(fields.size());
-    fields.emplace_back(name, solved ? std::optional(solvers[0]->compute_vector(column)) : std::nullopt);
+    fields.emplace_back(name,
+                        solved ? std::optional(solvers[0]->compute_vector(column)) : std::nullopt);
   }
   fields.emplace_back("tolerance", solved ? std::optional(solvers[0]->tolerance()) : std::nullopt);
   return fields;
@@ -73,9 +75,10 @@ std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
     if (!material) continue;
     const Interface& like = materials.between(type, type);
     list += text(list.empty() ? "" : ", ", R"({"type": )", type + 1, R"(, "E": )",
-                 digits(material->youngs_modulus * unit), R"(, "nu": )", digits(material->poisson_ratio),
-                 R"(, "kappa": )", digits(material->kappa * unit), R"(, "m": )", digits(material->m),
-                 R"(, "KIc": )", digits(like.toughness * unit), R"(, "mu": )", digits(like.friction), "}");
+                 digits(material->youngs_modulus * unit), R"(, "nu": )",
+                 digits(material->poisson_ratio), R"(, "kappa": )", digits(material->kappa * unit),
+                 R"(, "m": )", digits(material->m), R"(, "KIc": )", digits(like.toughness * unit),
+                 R"(, "mu": )", digits(like.friction), "}");
   }
   return "[" + list + "]";
 }
@@ -91,7 +94,9 @@ FixRecordEpb::FixRecordEpb(LAMMPS* lmp, int narg, char** arg) : Fix(lmp, narg, a
 void FixRecordEpb::read_keyword(Arguments& arguments) {
   if (arguments.accept("stage")) {
     stage_ = arguments.word("the name of the stage");
-    const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '-'; };
+    const auto is_plain = [](unsigned char c) {
+      return std::isalnum(c) != 0 || c == '_' || c == '-';
+    };
     if (stage_.empty() || !std::all_of(stage_.begin(), stage_.end(), is_plain)) {
       arguments.reject(text("stage is ", stage_, " but must be letters, digits, - and _"));
     }
@@ -143,8 +148,9 @@ void FixRecordEpb::write_description() {
       .replace(text(R"({"format": )", kFolderFormat, R"(, "powderpress": ")", POWDERPRESS_VERSION,
                     R"(", "lammps": ")", lmp->version, R"(", "units": ")", update->unit_style,
                     R"(", "ranks": )", comm->nprocs, R"(, "particles": )", digits(totals[0]),
-                    R"(, "mass": )", digits(totals[1]), R"(, "xi": )", digits(powder_->bed().law->xi()),
-                    R"(, "materials": )", materials_as_json(lmp, *powder_->bed().materials), "}\n"));
+                    R"(, "mass": )", digits(totals[1]), R"(, "xi": )",
+                    digits(powder_->bed().law->xi()), R"(, "materials": )",
+                    materials_as_json(lmp, *powder_->bed().materials), "}\n"));
 }
 
 void FixRecordEpb::write_row(bool with_header) {
@@ -153,7 +159,8 @@ void FixRecordEpb::write_row(bool with_header) {
       BedStatistics::of(powder_->bed(), powder_->contact_set(), groupbit, powder_->communicator());
   std::string header = "step,stage";
   std::string row = text(update->ntimestep, ",", stage_);
-  for (const Fields& fields : {press_fields(press, friction_), bed_fields(bed), solver_fields(lmp)}) {
+  for (const Fields& fields :
+       {press_fields(press, friction_), bed_fields(bed), solver_fields(lmp)}) {
     for (const auto& [name, value] : fields) {
       header += text(",", name);
       row += "," + (value ? digits(*value) : "");

@@ -40,11 +40,13 @@ int FixWallEpb::setmask() { return POST_FORCE | MIN_POST_FORCE; }
 
 void FixWallEpb::init() {
   powder_ = &FixEpbPowder::require(lmp, name());
-  if (force->pair->compute_flag == 0) fail(lmp, name() + " does not support pair_modify compute no");
+  if (force->pair->compute_flag == 0)
+    fail(lmp, name() + " does not support pair_modify compute no");
   check_types();
   region_range_ = 4 * largest_radius();
   const bool is_solved = !fixes_of_class<FixQuasistatic>(lmp).empty();
-  if (is_driven() && (update->whichflag == kMinimizing || (update->whichflag == kRunning && !is_solved))) {
+  if (is_driven() &&
+      (update->whichflag == kMinimizing || (update->whichflag == kRunning && !is_solved))) {
     fail(lmp, name() + ": a wall given a force or a pressure requires a run with fix quasistatic");
   }
 }
@@ -111,8 +113,9 @@ void FixWallEpb::update_load(const Chamber& chamber) {
 double FixWallEpb::area_in(const Chamber& chamber) const {
   const std::optional<double> area = chamber.area(command_.side());
   if (!area || *area <= 0) {
-    fail(lmp, name() + ": a pressure needs an area, but no other walls or periodic boundaries "
-                       "enclose this one; give it a force");
+    fail(lmp, name() +
+                  ": a pressure needs an area, but no other walls or periodic boundaries "
+                  "enclose this one; give it a force");
   }
   return *area;
 }
@@ -164,9 +167,9 @@ void FixWallEpb::apply(const Contact& contact, double damping) {
   const int i = contact.first();
   double dashpot = 0;
   if (damping > 0) {
-    dashpot = damping_force(contact.interface(), contact.contact_radius(),
-                            atom->rmass[i] * force->mvv2e, damping,
-                            dot(velocity_ - vec3(atom->v[i]), contact.normal()));
+    dashpot =
+        damping_force(contact.interface(), contact.contact_radius(), atom->rmass[i] * force->mvv2e,
+                      damping, dot(velocity_ - vec3(atom->v[i]), contact.normal()));
   }
   const Vec3 on_particle = contact.force() + dashpot * contact.normal();
   accumulate(on_particle, atom->f[i]);

@@ -63,8 +63,8 @@ void LammpsHost::rebuild_lists() {
 
   const double lost = atoms_before - communicator().sum_of(atom_.nlocal);
   if (lost == 0) return;
-  fail(lmp_, text("fix quasistatic: ", lost, " atoms left the box in load step ", lmp_->update->ntimestep,
-                 "; enlarge the box, or hold the powder with walls"));
+  fail(lmp_, text("fix quasistatic: ", lost, " atoms left the box in load step ",
+                  lmp_->update->ntimestep, "; enlarge the box, or hold the powder with walls"));
 }
 
 void LammpsHost::move_to(const Configuration& configuration) {

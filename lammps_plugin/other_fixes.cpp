@@ -64,7 +64,8 @@ void OtherFixes::sort(Fix& fix) {
 }
 
 void OtherFixes::refuse(const Fix& fix, const std::string& reason) const {
-  fail(lmp_, text("fix quasistatic cannot be used with fix ", fix.id, " (", fix.style, "): ", reason));
+  fail(lmp_,
+       text("fix quasistatic cannot be used with fix ", fix.id, " (", fix.style, "): ", reason));
 }
 
 bool OtherFixes::shares_atoms(const Fix& fix) const {
@@ -92,14 +93,16 @@ std::vector<Vec3> OtherFixes::probe(double start) const {
   }
   for (Fix* fix : forces_) fix->post_force(0);
   std::vector<Vec3> result;
-  for (int i = 0; i < atom.nlocal; ++i) result.insert(result.end(), {vec3(atom.f[i]), vec3(atom.torque[i])});
+  for (int i = 0; i < atom.nlocal; ++i)
+    result.insert(result.end(), {vec3(atom.f[i]), vec3(atom.torque[i])});
   return result;
 }
 
 void OtherFixes::measure(Loading& loading) const {
   const LAMMPS_NS::Atom& atom = *lmp_->atom;
   loading.freedom.resize(atom.nlocal);
-  for (int i = 0; i < atom.nlocal; ++i) loading.freedom[i] = (atom.mask[i] & group_) != 0 ? kFree : kHeld;
+  for (int i = 0; i < atom.nlocal; ++i)
+    loading.freedom[i] = (atom.mask[i] & group_) != 0 ? kFree : kHeld;
   loading.body_force.resize(forces_.empty() ? 0 : atom.nlocal);
   loading.follows_positions = !forces_.empty();  // through a region or an atom-style variable
   if (forces_.empty()) return;
@@ -116,8 +119,9 @@ void OtherFixes::measure(Loading& loading) const {
       if (value != from_huge[first + k / 3][k % 3]) continue;
       loading.freedom[i] &= ~(1U << k);
       if (value == 0) continue;
-      complaint = text("fix quasistatic: fix setforce or freeze, or a fix after it, leaves a force of ",
-                       value, " on atom ", atom.tag[i], ", which no motion can balance; use addforce");
+      complaint =
+          text("fix quasistatic: fix setforce or freeze, or a fix after it, leaves a force of ",
+               value, " on atom ", atom.tag[i], ", which no motion can balance; use addforce");
     }
   }
   fail_if_any(lmp_, complaint);

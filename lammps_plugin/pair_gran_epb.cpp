@@ -82,15 +82,16 @@ void PairGranEpb::coeff(int narg, char** arg) {
   std::array<int, 2> low{};
   std::array<int, 2> high{};
   for (int k = 0; k < 2; ++k) {
-    LAMMPS_NS::utils::bounds(FLERR, arguments.word("an atom type"), 1, atom->ntypes, low[k], high[k],
-                             error);
+    LAMMPS_NS::utils::bounds(FLERR, arguments.word("an atom type"), 1, atom->ntypes, low[k],
+                             high[k], error);
   }
   const Coefficients coefficients = Coefficients::read(arguments);
   if (low[0] > high[1]) arguments.reject("the types name no pair I <= J");
   if (coefficients.material) {
     if (low[1] > high[0]) {
-      arguments.reject("E, nu, kappa and m belong to one type (I I); two unlike types take only "
-                       "KIc, omega, Gp and mu");
+      arguments.reject(
+          "E, nu, kappa and m belong to one type (I I); two unlike types take only "
+          "KIc, omega, Gp and mu");
     }
     warn_if_implausible(lmp, *coefficients.material);
   }
@@ -147,8 +148,8 @@ void PairGranEpb::check_atoms() const {
   std::optional<std::string> complaint;
   for (int i = 0; i < atom->nlocal && !complaint; ++i) {
     if (!materials_.material(atom->type[i] - 1) || kPositive.contains(atom->radius[i])) continue;
-    complaint = text(kName, " cannot use point particles: the radius of atom ", atom->tag[i], " is ",
-                     atom->radius[i], " but must be ", kPositive.describe());
+    complaint = text(kName, " cannot use point particles: the radius of atom ", atom->tag[i],
+                     " is ", atom->radius[i], " but must be ", kPositive.describe());
   }
   fail_if_any(lmp, complaint);
 }
@@ -222,8 +223,9 @@ void PairGranEpb::setup() {
   for (int type = 0; type < atom->ntypes; ++type) {
     const int i = lightest[type];
     if (i < 0 || !materials_.material(type)) continue;
-    shortest = std::min(shortest, suggested_timestep(law_, materials_.between(type, type),
-                                                     atom->radius[i], atom->rmass[i] * force->mvv2e));
+    shortest =
+        std::min(shortest, suggested_timestep(law_, materials_.between(type, type), atom->radius[i],
+                                              atom->rmass[i] * force->mvv2e));
   }
   shortest = -powder_->communicator().max_of(-shortest);
   if (!std::isfinite(shortest)) return;

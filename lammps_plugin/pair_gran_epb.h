@@ -26,8 +26,8 @@ class PairGranEpb : public LAMMPS_NS::Pair {
   double init_one(int i, int j) override;
   void setup() override;
   void compute(int eflag, int vflag) override;
-  double single(int i, int j, int itype, int jtype, double rsq, double factor_coul, double factor_lj,
-                double& fforce) override;
+  double single(int i, int j, int itype, int jtype, double rsq, double factor_coul,
+                double factor_lj, double& fforce) override;
 
   void write_restart(FILE* file) override { write_restart_settings(file); }
   void read_restart(FILE* file) override { read_restart_settings(file); }

@@ -17,25 +17,27 @@ void PairGranEpb::compute(int eflag, int vflag) {
   const bool tally_each = vflag_either != 0 || eflag_atom != 0 || num_tally_compute > 0;
   double energy = 0;
 
-  for_each_contact(powder_->bed(), contacts, ContactRange::pairs(contacts), [&](const Contact& contact) {
-    const int i = contact.first();
-    const int j = contact.second();
-    Vec3 force = contact.force();
-    if (damping > 0) force += damping_force_of(contact, damping) * contact.normal();
-    accumulate(force, f[i]);
-    if (contact.owns_second()) accumulate(-force, f[j]);
-    if (contact.has_friction()) {
-      accumulate(contact.torque_on(i), torque[i]);
-      if (contact.owns_second()) accumulate(contact.torque_on(j), torque[j]);
-    }
-    if (tally_each) {
-      const Vec3 branch = contact.distance() * contact.normal();
-      ev_tally_xyz(i, j, atom->nlocal, 0, contact.energy(), 0, force.x, force.y, force.z, branch.x,
-                   branch.y, branch.z);
-    } else {
-      energy += (contact.owns_second() ? 1 : 0.5) * contact.energy();
-    }
-  });
+  for_each_contact(powder_->bed(), contacts, ContactRange::pairs(contacts),
+                   [&](const Contact& contact) {
+                     const int i = contact.first();
+                     const int j = contact.second();
+                     Vec3 force = contact.force();
+                     if (damping > 0)
+                       force += damping_force_of(contact, damping) * contact.normal();
+                     accumulate(force, f[i]);
+                     if (contact.owns_second()) accumulate(-force, f[j]);
+                     if (contact.has_friction()) {
+                       accumulate(contact.torque_on(i), torque[i]);
+                       if (contact.owns_second()) accumulate(contact.torque_on(j), torque[j]);
+                     }
+                     if (tally_each) {
+                       const Vec3 branch = contact.distance() * contact.normal();
+                       ev_tally_xyz(i, j, atom->nlocal, 0, contact.energy(), 0, force.x, force.y,
+                                    force.z, branch.x, branch.y, branch.z);
+                     } else {
+                       energy += (contact.owns_second() ? 1 : 0.5) * contact.energy();
+                     }
+                   });
   if (eflag_global != 0) eng_vdwl += energy;
 }
 

@@ -13,17 +13,21 @@ struct UnitSizes {
 };
 
 std::optional<UnitSizes> unit_sizes(LAMMPS* lmp) {
-  static const std::map<std::string, UnitSizes> kSizes{
-      {"si", {1, 1}},          {"cgs", {0.1, 1e-2}},       {"micro", {1e3, 1e-6}},
-      {"nano", {1e6, 1e-9}},   {"real", {101325, 1e-10}},  {"metal", {1e5, 1e-10}},
-      {"electron", {1, 5.29177e-11}}};
+  static const std::map<std::string, UnitSizes> kSizes{{"si", {1, 1}},
+                                                       {"cgs", {0.1, 1e-2}},
+                                                       {"micro", {1e3, 1e-6}},
+                                                       {"nano", {1e6, 1e-9}},
+                                                       {"real", {101325, 1e-10}},
+                                                       {"metal", {1e5, 1e-10}},
+                                                       {"electron", {1, 5.29177e-11}}};
   const auto found = kSizes.find(lmp->update->unit_style);
   return found == kSizes.end() ? std::nullopt : std::optional(found->second);
 }
 
 void warn_of_units(LAMMPS* lmp, const std::string& name, double si_value, const char* si_unit) {
-  warn(lmp, text("pair_style gran/epb: ", name, " amounts to ", si_value, " ", si_unit,
-                 ", unlike any powder's; check that it is given in units ", lmp->update->unit_style));
+  warn(lmp,
+       text("pair_style gran/epb: ", name, " amounts to ", si_value, " ", si_unit,
+            ", unlike any powder's; check that it is given in units ", lmp->update->unit_style));
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 // The entry point that LAMMPS calls when it loads powderpressplugin.so.
 
+#include "plugin.h"
+
 #include "compute_epb_atom.h"
 #include "compute_epb_contacts.h"
 #include "compute_epb_fabric.h"
@@ -12,7 +14,6 @@
 #include "fix_wall_epb.h"
 #include "host_check.h"
 #include "pair_gran_epb.h"
-#include "plugin.h"
 
 namespace powderpress {
 namespace {
@@ -27,7 +28,8 @@ void* make_from(void* lmp, int narg, char** arg) {
   return static_cast<Base*>(new Style(static_cast<LAMMPS*>(lmp), narg, arg));
 }
 
-StyleRecord style(const char* kind, const char* name, const char* info, StyleRecord::Factory factory) {
+StyleRecord style(const char* kind, const char* name, const char* info,
+                  StyleRecord::Factory factory) {
   return {nullptr, kind, name, info, "the powderpress developers", factory, nullptr};
 }
 
@@ -48,17 +50,19 @@ StyleRecord compute(const char* name, const char* info) {
 }  // namespace
 
 std::vector<StyleRecord> style_records() {
-  return {style("pair", "gran/epb", "elasto-plastic bonded contacts", {make<PairGranEpb, LAMMPS_NS::Pair>}),
-          fix<FixWallEpb>("wall/epb", "dies and punches"),
-          fix<FixQuasistatic>("quasistatic", "static equilibrium at each step"),
-          fix<FixRecordEpb>("record/epb", "run folders for reports"),
-          fix<FixEpbPowder>(FixEpbPowder::kStyle, "contact history (internal)"),
-          compute<ComputeEpbAtom>("epb/atom", "per-particle coordination and bonded area"),
-          compute<ComputeEpbContacts>("epb/contacts", "the state of each contact"),
-          compute<ComputeEpbFabric>("epb/fabric", "orientation of contacts and forces"),
-          compute<ComputeEpbPress>("epb/press", "relative density and pressures"),
-          compute<ComputeEpbStats>("epb/stats", "coordination and bonding of a bed"),
-          style("command", "fill/epb", "ballistic deposition", {make<FillEpb, LAMMPS_NS::Command>})};
+  return {
+      style("pair", "gran/epb", "elasto-plastic bonded contacts",
+            {make<PairGranEpb, LAMMPS_NS::Pair>}),
+      fix<FixWallEpb>("wall/epb", "dies and punches"),
+      fix<FixQuasistatic>("quasistatic", "static equilibrium at each step"),
+      fix<FixRecordEpb>("record/epb", "run folders for reports"),
+      fix<FixEpbPowder>(FixEpbPowder::kStyle, "contact history (internal)"),
+      compute<ComputeEpbAtom>("epb/atom", "per-particle coordination and bonded area"),
+      compute<ComputeEpbContacts>("epb/contacts", "the state of each contact"),
+      compute<ComputeEpbFabric>("epb/fabric", "orientation of contacts and forces"),
+      compute<ComputeEpbPress>("epb/press", "relative density and pressures"),
+      compute<ComputeEpbStats>("epb/stats", "coordination and bonding of a bed"),
+      style("command", "fill/epb", "ballistic deposition", {make<FillEpb, LAMMPS_NS::Command>})};
 }
 
 }  // namespace powderpress

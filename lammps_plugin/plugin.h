@@ -8,7 +8,7 @@ namespace powderpress {
 /// it does not install.
 struct StyleRecord {
   union Factory {
-    void* (*plain)(void* lmp);                               ///< for a pair style or a command
+    void* (*plain)(void* lmp);                                 ///< for a pair style or a command
     void* (*with_arguments)(void* lmp, int narg, char** arg);  ///< for a fix or a compute
   };
 

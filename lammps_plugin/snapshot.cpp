@@ -18,20 +18,24 @@ std::string box_bounds(const LAMMPS_NS::Domain& domain) {
   for (const int periodic : domain.periodicity) bounds += periodic != 0 ? " pp" : " ff";
   const std::array tilts{domain.xy, domain.xz, domain.yz};
   for (int axis = 0; axis < 3; ++axis) {
-    bounds += "\n" + (tilted ? join(std::array{domain.boxlo_bound[axis], domain.boxhi_bound[axis], tilts[axis]}, " ")
-                             : join(std::array{domain.boxlo[axis], domain.boxhi[axis]}, " "));
+    bounds +=
+        "\n" +
+        (tilted ? join(std::array{domain.boxlo_bound[axis], domain.boxhi_bound[axis], tilts[axis]},
+                       " ")
+                : join(std::array{domain.boxlo[axis], domain.boxhi[axis]}, " "));
   }
   return bounds + "\n";
 }
 
 /// In the text format of LAMMPS's dump custom or dump local.
 template <class Row>
-void write_dump(LAMMPS* lmp, const std::filesystem::path& path, const char* item, const char* columns,
-                const std::vector<Row>& rows) {
+void write_dump(LAMMPS* lmp, const std::filesystem::path& path, const char* item,
+                const char* columns, const std::vector<Row>& rows) {
   const double total = MpiCommunicator(lmp->world).sum_of(static_cast<double>(rows.size()));
   const OutputFile file(lmp, path);
   file.replace(text("ITEM: TIMESTEP\n", lmp->update->ntimestep, "\nITEM: NUMBER OF ", item, "\n",
-                    digits(total), "\n", box_bounds(*lmp->domain), "ITEM: ", item, " ", columns, "\n"));
+                    digits(total), "\n", box_bounds(*lmp->domain), "ITEM: ", item, " ", columns,
+                    "\n"));
   std::string lines;
   for (const Row& row : rows) lines += join(row, " ") + "\n";
   file.append_from_all(lines);
@@ -50,9 +54,16 @@ std::vector<ParticleRow> particle_rows(LAMMPS* lmp, const FixEpbPowder& powder, 
     if ((bed.groups[i] & group) == 0) continue;
     const Vec3& centre = bed.configuration.position[i];
     const ParticleStatistics& particle = particles[i];
-    ParticleRow row{static_cast<double>(bed.id[i]), bed.type[i] + 1.0, bed.configuration.radius[i],
-                    centre.x, centre.y, centre.z, particle.coordination, particle.bonded_area};
-    std::transform(particle.stress.begin(), particle.stress.end(), row.end() - particle.stress.size(),
+    ParticleRow row{static_cast<double>(bed.id[i]),
+                    bed.type[i] + 1.0,
+                    bed.configuration.radius[i],
+                    centre.x,
+                    centre.y,
+                    centre.z,
+                    particle.coordination,
+                    particle.bonded_area};
+    std::transform(particle.stress.begin(), particle.stress.end(),
+                   row.end() - particle.stress.size(),
                    [&](double stress) { return stress * pressure_unit(lmp); });
     rows.push_back(row);
   }
@@ -62,11 +73,13 @@ std::vector<ParticleRow> particle_rows(LAMMPS* lmp, const FixEpbPowder& powder, 
 std::string fabric_as_json(const Fabric& fabric) {
   std::string bins;
   for (const Fabric::Bin& bin : fabric.bins) {
-    bins += text(bins.empty() ? "[" : ", [",
-                 join(std::array{bin.theta, bin.normals, bin.force, bin.normals_per_angle}, ", "), "]");
+    bins +=
+        text(bins.empty() ? "[" : ", [",
+             join(std::array{bin.theta, bin.normals, bin.force, bin.normals_per_angle}, ", "), "]");
   }
-  return text(R"({"normals": [)", join(fabric.normals, ", "), R"(], "force": [)", join(fabric.force, ", "),
-              R"(], "normals_per_angle": [)", join(fabric.normals_per_angle, ", "), R"(], "mean_force": )",
+  return text(R"({"normals": [)", join(fabric.normals, ", "), R"(], "force": [)",
+              join(fabric.force, ", "), R"(], "normals_per_angle": [)",
+              join(fabric.normals_per_angle, ", "), R"(], "mean_force": )",
               digits(fabric.mean_force), R"(, "bins": [)", bins, "]}");
 }
 

@@ -17,9 +17,13 @@ WallCommand::WallCommand(Arguments arguments)
 }
 
 void WallCommand::read_shape(Arguments& arguments) {
-  static const std::map<std::string, Side> kSides{
-      {"xlo", {0, 1}}, {"xhi", {0, -1}}, {"ylo", {1, 1}}, {"yhi", {1, -1}},
-      {"zlo", {2, 1}}, {"zhi", {2, -1}}, {"zcylinder", {Side::kRadial, -1}}};
+  static const std::map<std::string, Side> kSides{{"xlo", {0, 1}},
+                                                  {"xhi", {0, -1}},
+                                                  {"ylo", {1, 1}},
+                                                  {"yhi", {1, -1}},
+                                                  {"zlo", {2, 1}},
+                                                  {"zhi", {2, -1}},
+                                                  {"zcylinder", {Side::kRadial, -1}}};
   for (const auto& [name, side] : kSides) {
     if (!arguments.accept(name)) continue;
     shape_name_ = name;
@@ -84,11 +88,13 @@ std::shared_ptr<const Shape> WallCommand::shape(double range) const {
     return shape;
   }
   return checked(lmp_, command_, [&]() -> std::shared_ptr<const Shape> {
-    if (side_.axis == Side::kRadial) return std::make_shared<Die>(top_ ? top_->value(lmp_) : HUGE_VAL);
+    if (side_.axis == Side::kRadial)
+      return std::make_shared<Die>(top_ ? top_->value(lmp_) : HUGE_VAL);
     if (profile_ == Profile::kFlat) return std::make_shared<Plane>(side_);
     const double radius = punch_radius_.value(lmp_);
     const double depth = cup_depth_.value(lmp_);
-    if (profile_ == Profile::kCap) return std::make_shared<ConcavePunch>(side_.facing, radius, depth);
+    if (profile_ == Profile::kCap)
+      return std::make_shared<ConcavePunch>(side_.facing, radius, depth);
     return std::make_shared<BevelledPunch>(side_.facing, radius, bevel_width_.value(lmp_), depth);
   });
 }

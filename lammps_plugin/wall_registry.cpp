@@ -18,9 +18,9 @@ void WallRegistry::check_restart_claims(LAMMPS* lmp) {
     if (!stored.from_restart || !stored.position) continue;
     for (const Entry& fresh : entries_) {
       if (fresh.position || fresh.from_restart || fresh.shape != stored.shape) continue;
-      fail(lmp, text("The restart file has no history for fix ", fresh.fix_id, " wall/epb ",
-                     fresh.shape, ", but has for fix ", stored.fix_id,
-                     " of that shape; give the wall its old ID"));
+      fail(lmp,
+           text("The restart file has no history for fix ", fresh.fix_id, " wall/epb ", fresh.shape,
+                ", but has for fix ", stored.fix_id, " of that shape; give the wall its old ID"));
     }
     warn(lmp, text("The restart file has history for fix ", stored.fix_id, " wall/epb ",
                    stored.shape, ", which is not defined; the next step will drop that history"));
@@ -50,7 +50,8 @@ void WallRegistry::read(RestartReader& record) {
   next_id_ = record.get_integer();
   entries_.resize(record.get_integer());
   for (Entry& entry : entries_) {
-    entry = {record.get_text(), record.get_text(), record.get_integer(), record.get_optional(), true};
+    entry = {record.get_text(), record.get_text(), record.get_integer(), record.get_optional(),
+             true};
   }
 }
 

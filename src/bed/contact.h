@@ -14,7 +14,7 @@ class Contact {
 
   int first() const { return set_.first[c_]; }
   bool at_wall() const { return tile_.at_wall; }
-  int second() const { return set_.second[c_]; }                   ///< for a pair
+  int second() const { return set_.second[c_]; }                     ///< for a pair
   const ContactSet::Face& face() const { return set_.face_of(c_); }  ///< at a wall
 
   /// Whether this rank owns the second particle too. If not, another rank sees the pair as well.

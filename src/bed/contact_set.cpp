@@ -71,7 +71,8 @@ class ContactSet::Collector {
     const int record = bed_.memory[i].find(bed_.key[j]);
     contacts_.second.push_back(j);
     add(i, record, interface, touching, radius);
-    if (friction_) add_grip(i, record, interface, (1 / std::max(norm(branch), 1e-100)) * branch, {});
+    if (friction_)
+      add_grip(i, record, interface, (1 / std::max(norm(branch), 1e-100)) * branch, {});
   }
 
   void add(int i, int record, const Interface& interface, double touching, double radius) {
@@ -80,7 +81,8 @@ class ContactSet::Collector {
     contacts_.first.push_back(i);
     contacts_.touching.push_back(touching);
     contacts_.bonded.push_back(static_cast<char>(history.bonded));
-    for_each_coefficient([&](auto column, auto field) { (contacts_.*column).push_back(frozen.*field); });
+    for_each_coefficient(
+        [&](auto column, auto field) { (contacts_.*column).push_back(frozen.*field); });
   }
 
   // Slip has no meaning for surfaces that were far apart at the last commit, so their friction

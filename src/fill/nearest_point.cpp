@@ -47,7 +47,8 @@ std::optional<Basis> pivot(const Basis& old, const HalfSpace& violated, const Ve
     const auto holds = [&](const HalfSpace* plane) {
       return violation(*plane, basis.point) < tolerance;
     };
-    if (solve(basis, target) && std::all_of(old.planes.begin(), old.planes.begin() + old.size, holds)) {
+    if (solve(basis, target) &&
+        std::all_of(old.planes.begin(), old.planes.begin() + old.size, holds)) {
       return basis;
     }
   }
@@ -63,9 +64,10 @@ Vec3 nearest_point(const Vec3& target, const std::vector<HalfSpace>& half_spaces
   std::optional<Basis> basis = Basis{{}, 0, target};
   for (int pivots = 0; basis && pivots < kMostPivots; ++pivots) {
     const Vec3 point = basis->point;
-    const auto worst = std::max_element(
-        half_spaces.begin(), half_spaces.end(),
-        [&](const HalfSpace& a, const HalfSpace& b) { return violation(a, point) < violation(b, point); });
+    const auto worst = std::max_element(half_spaces.begin(), half_spaces.end(),
+                                        [&](const HalfSpace& a, const HalfSpace& b) {
+                                          return violation(a, point) < violation(b, point);
+                                        });
     if (worst == half_spaces.end() || violation(*worst, point) < tolerance) return point;
     basis = pivot(*basis, *worst, target, tolerance);
   }

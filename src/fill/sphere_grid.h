@@ -71,7 +71,8 @@ class SphereGrid {
   }
 
   int index(double coordinate, int axis) const {
-    return static_cast<int>(std::clamp((coordinate - low_[axis]) / width_, 0.0, counts_[axis] - 1.0));
+    return static_cast<int>(
+        std::clamp((coordinate - low_[axis]) / width_, 0.0, counts_[axis] - 1.0));
   }
 
   template <class Visit>

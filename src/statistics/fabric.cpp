@@ -77,8 +77,7 @@ Fabric FabricSums::finish(Communicator& communicator) {
     const double low = width * static_cast<double>(b);
     const double share = bin_count_[b] / std::max(contacts, 1.0);
     fabric.bins.push_back({(low + width / 2) * 180 / kPi,
-                           share / (std::cos(low) - std::cos(low + width)),
-                           share / width * 4 / kPi,
+                           share / (std::cos(low) - std::cos(low + width)), share / width * 4 / kPi,
                            bin_force_[b] / std::max(bin_count_[b], 1.0) * per_mean});
   }
   return fabric;

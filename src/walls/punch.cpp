@@ -32,7 +32,8 @@ Touch ConcavePunch::touch(int /*face*/, const Vec3& point, double position) cons
 double ConcavePunch::cup_volume(double die_radius) const {
   // The cap that the die cuts from the sphere, and the cylinder from there to the rim's plane.
   const double r = std::min(die_radius, sphere_radius_);
-  const double height = r * r / (sphere_radius_ + std::sqrt(sphere_radius_ * sphere_radius_ - r * r));
+  const double height =
+      r * r / (sphere_radius_ + std::sqrt(sphere_radius_ * sphere_radius_ - r * r));
   return kPi * height * (3 * r * r + height * height) / 6 + kPi * r * r * (depth_ - height);
 }
 
