@@ -1,0 +1,5 @@
+"""The failures that a user can mend."""
+
+
+class UserError(Exception):
+    """Bad input or a failed simulation. The message names the cause, and needs no traceback."""
