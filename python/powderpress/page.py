@@ -15,10 +15,10 @@ import base64
 import csv
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import jinja2
 import matplotlib as mpl
@@ -26,8 +26,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from powderpress import __version__
+from powderpress.errors import Missing
 
 Cell = str | float | None
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PINK, YELLOW, SKY = COLOURS = (
@@ -123,9 +126,35 @@ class Page:
         folder.mkdir(parents=True, exist_ok=True)
         self.title = title
         self.folder = folder
+        self.missing: list[str] = []
         self._blocks: list[dict[str, Any]] = []
 
+    def leave_out(self, what: str, reason: Missing) -> None:
+        """Lists something at the top of the page as missing."""
+        self.missing.append(f"{what}: {reason}.")
+
+    def attempt(
+        self,
+        what: str,
+        add: Callable[Concatenate["Page", Arguments], None],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> bool:
+        """Calls add(page, ...), and leaves that part out if it raises Missing."""
+        return bool(self.gather({what: lambda: add(self, *arguments, **keywords)}))
+
+    def gather(self, makers: Mapping[str, Callable[[], Result]]) -> list[Result]:
+        """The results that can be made. The others are left out, by name."""
+        results = []
+        for what, make in makers.items():
+            try:
+                results.append(make())
+            except Missing as reason:
+                self.leave_out(what, reason)
+        return results
+
     def section(self, heading: str) -> None:
+        """A section that stays empty is not shown."""
         self._blocks.append({"kind": "section", "text": heading})
 
     def paragraph(self, text: str) -> None:
@@ -164,8 +193,14 @@ class Page:
             lstrip_blocks=True,
         )
         environment.filters["show"] = show
+        followers = [block["kind"] for block in self._blocks[1:]] + ["section"]
+        blocks = [
+            block
+            for block, follower in zip(self._blocks, followers, strict=False)
+            if not block["kind"] == follower == "section"
+        ]
         html = environment.get_template("page.html").render(
-            title=self.title, blocks=self._blocks, version=__version__
+            title=self.title, blocks=blocks, missing=self.missing, version=__version__
         )
         path = self.folder / name
         path.write_text(html, encoding="utf-8", errors="replace")

@@ -1,0 +1,95 @@
+"""Density and stress over radius and height, averaged around the die's axis."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
+from scipy.spatial import ConvexHull
+
+from powderpress.errors import Missing
+from powderpress.run import Array, Snapshot, Steps
+
+_CELLS = 60  # along the radius; the grid only has to be finer than the smoothing
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Arrays are indexed [radius, height], and NaN outside the tablet. Compression is positive.
+
+    A field is the Gaussian-weighted sum over particles, divided by the equally weighted volume of
+    the tablet, so that it does not fade towards the walls.
+    """
+
+    r: Array  # the edges of the cells
+    z: Array
+    width: float  # the Gaussian's standard deviation: the mean particle diameter by volume
+    volume: Array  # of the tablet in each cell
+    density: Array
+    axial_stress: Array
+    radial_stress: Array
+
+    @classmethod
+    def of(cls, snapshot: Snapshot, steps: Steps) -> Self:
+        row = steps.rows(steps["step"] == snapshot.step).having("die_radius", "volume", "gap")
+        if len(row) == 0:
+            raise Missing("the bed is not between two punches in a round die")
+        particles = snapshot.particles
+        x, y, height = snapshot.centres.T
+        distance, angle = np.hypot(x, y), np.arctan2(y, x)
+        solid = 4 / 3 * np.pi * particles["radius"] ** 3
+        width = float(np.average(2 * particles["radius"], weights=solid))
+        r, z, volume = _grid(row, distance, height)
+        sigma = width / np.array([r[1] - r[0], z[1] - z[0]])
+
+        def smooth(cells: Array) -> Array:
+            return np.asarray(gaussian_filter(cells, sigma, mode="constant"))
+
+        def field(values: Array | float) -> Array:
+            place = np.clip(distance, r[0], r[-1]), np.clip(height, z[0], z[-1])
+            sums, _, _ = np.histogram2d(*place, bins=[r, z], weights=values * solid)
+            return smooth(sums) / np.where(volume > 0, smooth(volume), np.nan)
+
+        cos, sin = np.cos(angle), np.sin(angle)
+        radial = particles["pxx"] * cos**2 + particles["pyy"] * sin**2
+        radial += 2 * particles["pxy"] * sin * cos
+        return cls(r, z, width, volume, field(1.0), field(particles["pzz"]), field(radial))
+
+
+def middles(edges: Array) -> Array:
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def has_flat_punches(row: Steps) -> bool:
+    cylinder = np.pi * row["die_radius"][-1] ** 2 * row["gap"][-1]
+    return bool(np.isclose(row["volume"][-1] / cylinder, 1))
+
+
+def _grid(row: Steps, distance: Array, height: Array) -> tuple[Array, Array, Array]:
+    radius, bottom, top = (row[k][-1] for k in ("die_radius", "lower_position", "upper_position"))
+    is_flat = has_flat_punches(row)
+    if not is_flat:
+        margin = radius - distance.max() + radius / _CELLS
+        bottom, top = min(bottom, height.min() - 2 * margin), max(top, height.max() + 2 * margin)
+    r = np.linspace(0, radius, _CELLS + 1)
+    z = np.linspace(bottom, top, max(round(_CELLS * (top - bottom) / radius), _CELLS // 2) + 1)
+    volume = np.outer(np.pi * np.diff(r**2), np.diff(z))
+    if not is_flat:
+        volume *= _inside_outline(r, z, volume, (distance, height), row["volume"][-1])
+    return r, z, volume
+
+
+def _inside_outline(
+    r: Array, z: Array, volume: Array, centres: tuple[Array, Array], total: float
+) -> NDArray[np.bool_]:
+    """A run records only the volume between shaped punches, so grow the centres' hull to it."""
+    distance, height = centres
+    section = np.column_stack([np.concatenate([distance, -distance]), np.tile(height, 2)])
+    along_r, along_z, offset = ConvexHull(section, qhull_options="QJ").equations.T
+    outside = np.max(
+        middles(r)[:, None, None] * along_r + middles(z)[None, :, None] * along_z + offset, axis=2
+    )
+    order = np.argsort(outside, axis=None)
+    limit = np.interp(total, np.cumsum(volume.flat[order]), outside.flat[order])
+    return np.asarray(outside <= limit)

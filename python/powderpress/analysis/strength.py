@@ -1,0 +1,95 @@
+"""The diametral compression test."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from powderpress.analysis.cycle import Cycle
+from powderpress.errors import Missing
+from powderpress.run import Array, Snapshot
+
+# A crack sheds at least these shares of the force and of the bonds. A fall in force without a loss
+# of bonds is only the tablet settling between the platens.
+FORCE_DROP = 0.3
+BOND_LOSS = 0.02
+
+
+@dataclass(frozen=True)
+class DiametralTest:
+    diameter: float
+    thickness: float
+    travel: Array  # of the platens, from their first touch
+    force: Array
+    bonds_lost: Array  # net, since the test began
+    crack: int | None  # the row at which the force peaks before a crack
+
+    @classmethod
+    def of(cls, cycle: Cycle) -> Self:
+        rows = cycle.diametral
+        bonds = rows["intact_bonds"][0]
+        rows = rows.having("platen_gap", "platen_force")
+        force = rows["platen_force"]
+        if not np.any(force > 0):
+            raise Missing("no platens across x touch the tablet in the diametral stage")
+        touch = max(int(np.argmax(force > 0.01 * force.max())) - 1, 0)
+        travel = rows["platen_gap"][touch] - rows["platen_gap"]
+        lost = bonds - rows["intact_bonds"]
+        crack = find_crack(travel, force, lost / max(bonds, 1))
+        return cls(*_tablet_size(cycle), travel, force, lost, crack)
+
+    @property
+    def breaking_force(self) -> float:
+        if self.crack is None:
+            raise Missing("the tablet flattened without cracking")
+        return float(self.force[self.crack])
+
+    def stress(self, force: float) -> float:
+        """The tension across the loaded diameter of an elastic disc."""
+        return 2 * force / (np.pi * self.diameter * self.thickness)
+
+
+def find_crack(travel: Array, force: Array, share_lost: Array) -> int | None:
+    """The row of the largest force before the first crack, while the platens still close."""
+    cracked = (force < (1 - FORCE_DROP) * np.maximum.accumulate(force)) & (share_lost > BOND_LOSS)
+    cracked[int(np.argmax(travel)) + 1 :] = False
+    return int(np.argmax(force[: np.argmax(cracked)])) if cracked.any() else None
+
+
+def _tablet_size(cycle: Cycle) -> tuple[float, float]:
+    """Diameter and thickness when the walls last held the tablet, or else from its particles."""
+    steps = cycle.run.steps.rows(cycle.run.steps.stages != "diametral")
+    held = steps.having("die_radius", "volume")
+    held = held.rows((held["upper_force"] > 0) & (held["die_pressure"] > 0))
+    if len(held) > 0:
+        radius = float(held["die_radius"][-1])
+        return 2 * radius, float(held["volume"][-1]) / (np.pi * radius**2)
+    tested = [s for s in cycle.run.snapshots if s.stage == "diametral" and s.has_dumps]
+    if not tested:
+        raise Missing("neither a die nor a snapshot gives the tablet's size")
+    # The platens flatten the tablet along x only.
+    centres, radii = tested[0].centres, tested[0].particles["radius"][:, None]
+    _, width, height = (centres + radii).max(axis=0) - (centres - radii).min(axis=0)
+    return float(width), float(height)
+
+
+def snapshots_around_test(cycle: Cycle) -> tuple[Snapshot, Snapshot]:
+    """The last before the platens break any bond, and the last of the test."""
+    start, end = cycle.diametral["step"][[0, -1]]
+    kept = [snapshot for snapshot in cycle.run.snapshots if snapshot.has_dumps]
+    before = [snapshot for snapshot in kept if snapshot.step == start]
+    after = [snapshot for snapshot in kept if start < snapshot.step <= end]
+    if not before or not after:
+        raise Missing("the run lacks a snapshot at the start or the end of the diametral stage")
+    return before[-1], after[-1]
+
+
+def broken_bonds(before: Snapshot, after: Snapshot) -> Array:
+    """Pairs of IDs that are bonded in the first snapshot and not in the second."""
+
+    def bonds(snapshot: Snapshot) -> set[tuple[float, float]]:
+        intact = snapshot.contacts["aB"] > 0
+        ids = (snapshot.contacts[end][intact] for end in ("id1", "id2"))
+        return set(zip(*ids, strict=True))
+
+    return np.array(sorted(bonds(before) - bonds(after))).reshape(-1, 2)

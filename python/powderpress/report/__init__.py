@@ -1,0 +1,1 @@
+"""`powderpress report`: turns run folders into a page of figures and tables."""

@@ -1,0 +1,135 @@
+"""Tablets of one powder, pressed to several pressures."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+from matplotlib import colormaps
+
+from powderpress.analysis import laws
+from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.fits import fit
+from powderpress.analysis.measures import LABELS, measure_all
+from powderpress.analysis.strength import DiametralTest
+from powderpress.errors import Missing
+from powderpress.page import BLUE, GREY, ORANGE, Page, Table, literal, new_figure
+from powderpress.report.plots import fit_table, plot_fit, plot_pressures
+from powderpress.run import Columns
+
+IN_DIE = (
+    *("rho_max", "punch_MPa", "die_MPa", "transmission", "coordination", "recovery_percent"),
+    *("height_recovery_percent", "residual_die_MPa", "plastic_work_J", "elastic_work_J"),
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """In order of rising pressure."""
+
+    cycles: Sequence[Cycle]
+    measures: Columns
+
+    @classmethod
+    def of(cls, cycles: Sequence[Cycle]) -> Self:
+        measures = measure_all(cycles)
+        order = np.argsort(measures["punch_MPa"], kind="stable")
+        return cls([cycles[i] for i in order], {k: v[order] for k, v in measures.items()})
+
+    def names(self) -> list[str]:
+        """The folders' own names, or their paths if those do not tell them apart."""
+        names = [cycle.run.name for cycle in self.cycles]
+        is_clear = len(set(names)) == len(names)
+        return names if is_clear else [str(cycle.run.folder) for cycle in self.cycles]
+
+
+def summary(page: Page, series: Series) -> None:
+    if len({str(cycle.run.description["materials"]) for cycle in series.cycles}) > 1:
+        page.note("These runs differ in their materials, so curves through them mean little.")
+    for name, cycle in zip(series.names(), series.cycles, strict=True):
+        page.gather({f"Unloading of {name}": partial(getattr, cycle, "unloading")})
+    keys = [key for key, values in series.measures.items() if not np.isnan(values).all()]
+    for name, caption, shown in (
+        ("pressing", "Pressing and unloading.", [k for k in keys if k in IN_DIE]),
+        ("tablets", "The tablets.", [k for k in keys if k not in IN_DIE]),
+    ):
+        if shown:
+            columns = {LABELS[key]: series.measures[key] for key in shown}
+            page.table(name, Table.of_columns({"Run": series.names()} | columns), caption)
+
+
+def pressure(page: Page, series: Series) -> None:
+    if np.isnan(series.measures["punch_MPa"]).all():
+        raise Missing("no run has an upper punch")
+    figure, (axes,) = new_figure(panel=(7.5, 4.4))
+    colours = colormaps["viridis"](np.linspace(0, 0.85, len(series.cycles)))
+    runs = list(zip(series.names(), series.cycles, colours, strict=True))
+    for name, cycle, colour in reversed(runs):
+        with suppress(Missing):  # the summary has named the run
+            first = len(axes.lines)
+            plot_pressures(axes, cycle.in_die, labelled=False, color=colour, linewidth=1.2)
+            for line in axes.lines[first + 1 :]:
+                line.set_linestyle("--")
+            for line in axes.lines[first : first + 1]:
+                line.set_label(literal(name))
+    axes.legend()
+    page.figure("pressure", figure, "Pressure on the upper punch (solid) and the die (dashed).")
+
+
+def compressibility(page: Page, series: Series) -> None:
+    tablets = series.measures
+    if np.isnan(tablets["punch_MPa"]).all():
+        raise Missing("no run has an upper punch")
+    figure, (axes,) = new_figure()
+    for key, label, colour in (("rho_max", "Under load", GREY), ("rho_min", "Unloaded", BLUE)):
+        axes.plot(tablets["punch_MPa"], 100 * (1 - tablets[key]), "o-", color=colour, label=label)
+    axes.set(title="Compressibility", xlabel=LABELS["punch_MPa"], ylabel="Porosity (%)")
+    axes.legend()
+    page.figure("compressibility", figure, "Porosity in the die against compaction pressure.")
+
+
+def strength(page: Page, series: Series) -> None:
+    for name, cycle in zip(series.names(), series.cycles, strict=True):
+        with suppress(Missing):
+            if DiametralTest.of(cycle).crack is None:
+                page.note(f"{name} flattened without cracking, so it has no tensile strength.")
+    tablets = series.measures
+    if np.isnan(tablets["strength_MPa"]).all():
+        raise Missing("no tablet broke in a diametral test")
+    figure, (tabletability, compactibility) = new_figure(2, sharey=True)
+    tabletability.plot(tablets["punch_MPa"], tablets["strength_MPa"], "o-")
+    tabletability.set(title="Tabletability", xlabel=LABELS["punch_MPa"])
+    tabletability.set(ylabel=LABELS["strength_MPa"])
+    compactibility.plot(tablets["rho_min"], tablets["strength_MPa"], "o")
+    compactibility.set(title="Compactibility", xlabel=LABELS["rho_min"])
+    fits = page.gather({"Compactibility fit": partial(fit, laws.RYSHKEWITCH, tablets)})
+    for each in fits:
+        plot_fit(compactibility, each)
+        compactibility.legend()
+    page.figure("strength", figure, "Tensile strength against pressure, and against density.")
+    if fits:
+        page.table("compactibility", fit_table(fits), "The window is in density.")
+
+
+def unloading_laws(page: Page, series: Series) -> None:
+    tablets = series.measures
+    if np.isnan(tablets["rho_min"]).all():
+        raise Missing("no run was unloaded")
+    fits = page.gather(
+        {f"{law.name} fit": partial(fit, law, tablets) for law in laws.UNLOADING_LAWS}
+    )
+    plotted = [(law.x, law.y) for law in laws.UNLOADING_LAWS] + [("rho_max", "ejection_MPa")]
+    figure, panels = new_figure(2, 3, panel=(4.6, 3.0))
+    for axes, (x, y) in zip(panels, plotted, strict=True):
+        axes.plot(tablets[x], tablets[y], "o", color=BLUE)
+        axes.set(xlabel=LABELS[x], ylabel=LABELS[y])
+        axes.set_visible(not np.isnan(tablets[y]).all())
+        for each in fits:
+            if each.law.y == y:
+                plot_fit(axes, each, color=ORANGE)
+                axes.legend()
+    page.figure("unloading_laws", figure, "The tablets, and the laws of Gonzalez (2019).")
+    if fits:
+        page.table("unloading_laws", fit_table(fits), "The window is in density.")
