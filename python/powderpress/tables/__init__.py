@@ -1,0 +1,1 @@
+"""Reads users' tables as people save them (docs/tables.md)."""

@@ -1,0 +1,53 @@
+"""Numbers as they are typed: either decimal mark, grouped thousands, a unit behind."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+_NUMERAL = re.compile(
+    r"(?P<sign>[+-]?)(?P<digits>[.,]?\d[\d.,]*)(?P<exponent>[eE][+-]?\d+)?"
+    r" ?(?P<unit>%|[^\W\d_][^\s]{0,9})?"
+)
+_GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """A cell's value under each decimal mark that makes sense of it: both do for 1,234."""
+
+    readings: dict[str, float]
+    unit: str = ""
+
+    @staticmethod
+    def exact(value: float, unit: str = "") -> "Numeral":
+        return Numeral({".": value, ",": value}, unit)
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.readings.values())) > 1
+
+    @property
+    def evident_mark(self) -> str | None:
+        return next(iter(self.readings)) if len(self.readings) == 1 else None
+
+
+def parse_numeral(text: str) -> Numeral | None:
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip().lstrip("'")
+    match = _NUMERAL.fullmatch(_GROUPING_SPACE.sub("", text))
+    if match is None:
+        return None
+    readings = {}
+    for mark, grouping in (".,", ",."):
+        whole, _, decimals = match["digits"].partition(mark)
+        is_grouped = re.fullmatch(rf"[1-9]\d{{0,2}}([{grouping}]\d{{3}})+", whole)
+        if (grouping in whole and (match["exponent"] or not is_grouped)) or not (
+            decimals == "" or decimals.isdigit()
+        ):
+            continue
+        value = float(
+            f"{match['sign']}0{whole.replace(grouping, '')}.{decimals}{match['exponent'] or ''}"
+        )
+        if math.isfinite(value):
+            readings[mark] = value
+    return Numeral(readings, match["unit"] or "") if readings else None

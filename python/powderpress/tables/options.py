@@ -1,0 +1,53 @@
+"""The options that settle what a table leaves ambiguous."""
+
+import argparse
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)  # quantity: heading or position
+    units: Mapping[str, str] = field(default_factory=dict)  # quantity: unit
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    prefix: str = ""  # a command's second table has --strength-unit for --unit, and so on
+
+    def flag(self, name: str) -> str:
+        return f"--{self.prefix}{name}"
+
+    @classmethod
+    def from_arguments(cls, arguments: argparse.Namespace, prefix: str = "") -> Self:
+        def given(name: str) -> Any:
+            return getattr(arguments, (prefix + name).replace("-", "_"))
+
+        columns, units = dict(given("column")), dict(given("unit"))
+        return cls(columns, units, given("sheet"), given("decimal"), given("encoding"), prefix)
+
+
+def add_read_options(parser: argparse.ArgumentParser, prefix: str = "") -> None:
+    """Options with a prefix repeat those without, so the help leaves them out."""
+    group = parser if prefix else parser.add_argument_group("where the table is ambiguous")
+
+    def add(name: str, text: str, **settings: Any) -> None:
+        group.add_argument(
+            f"--{prefix}{name}", help=argparse.SUPPRESS if prefix else text, **settings
+        )
+
+    repeated = {"action": "append", "default": [], "type": _assignment}
+    add("column", "its column, by heading or from 1", metavar="QUANTITY=COLUMN", **repeated)
+    add("unit", "its unit, as in pressure=MPa", metavar="QUANTITY=UNIT", **repeated)
+    add("sheet", "the sheet of a workbook", metavar="NAME")
+    add("decimal", "the decimal mark", choices=DECIMAL_MARKS)
+    add("encoding", "the text encoding, such as cp1250", metavar="NAME")
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    quantity, _, value = text.partition("=")
+    if not value.strip():
+        raise argparse.ArgumentTypeError(f"'{text}' must have the form QUANTITY=VALUE")
+    return quantity.strip().lower().replace("-", "_"), value.strip()
