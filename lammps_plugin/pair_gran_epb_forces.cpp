@@ -67,10 +67,10 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
 
   Shear shear;
   if (record >= 0 && !remembered.grips.empty()) {
-    const FrozenGrip grip(interface, remembered.grips[record], history.bonded);
+    const FrozenGrip grip(interface, remembered.grips[record]);
     const Vec3 normal = (1 / distance) * (vec3(atom->x[i]) - vec3(atom->x[j]));
     const Slip slip = pair_slip(grip.grip, normal, {}, distance, {}, 0);
-    shear = resist(grip, slip, response.force, radius);
+    shear = resist(grip, slip, frozen, response, overlap);
   }
   const History now = advance(frozen, history, overlap);
   const double flat = frozen.flat_radius(now.max_overlap);

@@ -34,6 +34,7 @@ class Contact {
   Vec3 normal() const { return tile_.normal(k_); }  ///< towards the first particle
   double overlap() const { return tile_.overlap[k_]; }
   double distance() const { return set_.touching[c_] - overlap(); }
+  double travel() const { return tile_.travel[k_]; }  ///< at a wall: see Touch
   double normal_force() const { return tile_.force[k_]; }
   bool is_closed() const { return tile_.closure[k_] > 0; }
   bool has_friction() const { return !set_.grips.empty(); }
@@ -92,13 +93,20 @@ struct ContactRange {
   }
 };
 
-/// Calls visit(Contact) for each contact in the range, open ones included.
+/// Calls visit(Contact) for each contact in the range, open ones included, with the bed's particles
+/// and walls placed as in `where`. History is read, never changed.
+template <class Visit>
+void for_each_contact(const Bed& bed, const Configuration& where, const ContactSet& contacts,
+                      ContactRange range, Visit visit) {
+  for_each_measured_tile(contacts, where, range.begin, range.end, [&](ContactTile& tile) {
+    tile.respond(contacts, where, *bed.law);
+    for (int k = 0; k < tile.size; ++k) visit(Contact(bed, contacts, tile, k));
+  });
+}
+
 template <class Visit>
 void for_each_contact(const Bed& bed, const ContactSet& contacts, ContactRange range, Visit visit) {
-  for_each_tile(contacts, bed.configuration, *bed.law, range.begin, range.end,
-                [&](const ContactTile& tile) {
-                  for (int k = 0; k < tile.size; ++k) visit(Contact(bed, contacts, tile, k));
-                });
+  for_each_contact(bed, bed.configuration, contacts, range, visit);
 }
 
 }  // namespace powderpress

@@ -1,156 +1,201 @@
 #include "bed/contact_set.h"
 
 #include <algorithm>
-#include <utility>
+#include <array>
+
+#include "support/vectorise.h"
 
 namespace powderpress {
+namespace {
+
+/// The largest reach of an interface per unit of effective radius, for each of several.
+template <class InterfaceAt>
+std::vector<double> reaches(int count, InterfaceAt interface_at) {
+  std::vector<double> reach(count);
+  for (int k = 0; k < count; ++k) {
+    const Interface& interface = interface_at(k);
+    reach[k] = interface.modulus > 0 ? largest_reach(interface, 1) : 0;
+  }
+  return reach;
+}
+
+/// The interfaces of a batch of contacts, a column for each property that freeze() reads.
+struct InterfaceColumns {
+  static constexpr int kCapacity = 256;
+  std::array<double, kCapacity> modulus, m, hardness, c2, toughness;
+};
+
+POWDERPRESS_KERNEL void freeze_batch(const InterfaceColumns& columns, int begin, int count,
+                                     ContactSet& set) noexcept {
+  double* max_overlap = set.max_overlap.data() + begin;
+  double* radius = set.radius.data() + begin;
+  double* release = set.release.data() + begin;
+  double* peak_force = set.peak_force.data() + begin;
+  double* bond_force = set.bond_force.data() + begin;
+  double* force_scale = set.force_scale.data() + begin;
+  double* spreading = set.spreading.data() + begin;
+  double* hardening = set.hardening.data() + begin;
+#pragma GCC ivdep
+  for (int k = 0; k < count; ++k) {
+    const Interface interface {
+      columns.modulus[k], 0, columns.m[k], columns.hardness[k], columns.c2[k], columns.toughness[k],
+          0
+    };
+    const FrozenContact frozen = freeze(interface, radius[k], {max_overlap[k], true});
+    release[k] = frozen.release;
+    peak_force[k] = frozen.peak_force;
+    bond_force[k] = frozen.bond_force;
+    force_scale[k] = frozen.force_scale;
+    spreading[k] = frozen.spreading;
+    hardening[k] = frozen.hardening;
+  }
+}
+
+}  // namespace
 
 double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius) {
   return (1 + kLeash) * (first_radius + second_radius) +
          largest_reach(interface, effective_radius(first_radius, second_radius));
 }
 
-/// Calls action(column, field) for each array that holds a field of FrozenContact.
-template <class Action>
-void ContactSet::for_each_coefficient(Action action) {
-  action(&ContactSet::max_overlap, &FrozenContact::max_overlap);
-  action(&ContactSet::release, &FrozenContact::release);
-  action(&ContactSet::peak_force, &FrozenContact::peak_force);
-  action(&ContactSet::bond_force, &FrozenContact::bond_force);
-  action(&ContactSet::force_scale, &FrozenContact::force_scale);
-  action(&ContactSet::spreading, &FrozenContact::spreading);
-  action(&ContactSet::hardening, &FrozenContact::hardening);
-  action(&ContactSet::radius, &FrozenContact::radius);
-}
-
+/// Lists the contacts first, and then looks up and freezes their history.
 class ContactSet::Collector {
  public:
   Collector(const Bed& bed, ContactSet& contacts)
-      : bed_(bed), where_(bed.configuration), contacts_(contacts), friction_(bed.has_friction()) {}
+      : bed_(bed), where_(bed.configuration), set_(contacts) {}
 
-  void add_pairs() {
+  void list_pairs() {
+    const int types = bed_.materials->types();
+    const std::vector<double> reach = reaches(types * types, [&](int k) -> const Interface& {
+      return bed_.materials->between(k / types, k % types);
+    });
     const NeighbourLists& lists = bed_.neighbours;
+    std::vector<int> near;
     for (int n = 0; n < lists.listed; ++n) {
       const int i = lists.particles[n];
+      near.resize(std::max<std::size_t>(near.size(), lists.counts[i]));
+      int count = 0;
       for (int k = 0; k < lists.counts[i]; ++k) {
-        add_pair(i, lists.neighbours[i][k] & lists.index_mask);
+        const int j = lists.neighbours[i][k] & lists.index_mask;
+        // A quarter of the sum of two radii is no less than their effective radius.
+        const double range = (where_.radius[i] + where_.radius[j]) *
+                             (1 + kLeash + reach[bed_.type[i] * types + bed_.type[j]] / 4);
+        near[count] = j;  // kept only if near, which is too random to branch on
+        count += squared_norm(where_.position[i] - where_.position[j]) <= range * range ? 1 : 0;
+      }
+      set_.first.insert(set_.first.end(), count, i);
+      set_.second.insert(set_.second.end(), near.begin(), near.begin() + count);
+    }
+  }
+
+  void list_wall(int w) {
+    const Wall& wall = where_.walls[w];
+    const std::vector<double> reach =
+        reaches(bed_.materials->types(),
+                [&](int type) -> const Interface& { return wall.interfaces[type]; });
+    std::vector<int> faces;
+    for (int i = 0; i < bed_.owned; ++i) {
+      if ((bed_.groups[i] & wall.group) == 0) continue;
+      // A wall under force control has a leash of its own.
+      const double range = (1 + 2 * kLeash + reach[bed_.type[i]]) * where_.radius[i];
+      faces.clear();
+      wall.shape->faces_near(where_.position[i], wall.position, range, faces);
+      for (const int face : faces) {
+        set_.first.push_back(i);
+        set_.faces.push_back({w, face});
       }
     }
   }
 
-  void add_wall(int w) {
-    const Wall& wall = where_.walls[w];
-    std::vector<int> faces;
-    for (int i = 0; i < bed_.owned; ++i) {
-      if ((bed_.groups[i] & wall.group) == 0) continue;
-      const double radius = where_.radius[i];
-      const Interface& interface = wall.interfaces[bed_.type[i]];
-      // A wall under force control has a leash of its own.
-      const double range = (1 + 2 * kLeash + wall_reach(wall, bed_.type[i])) * radius;
-      faces.clear();
-      wall.shape->faces_near(where_.position[i], wall.position, range, faces);
-      for (const int face : faces) {
-        const int record = bed_.memory[i].find(wall_key(wall.id, face));
-        contacts_.faces.push_back({w, face});
-        add(i, record, interface, radius, radius);
-        if (!friction_) continue;
-        const Vec3 centre = where_.position[i] - wall.shape->origin(wall.position);
-        add_grip(i, record, interface, centre, bed_.unwrapping[i]);
+  void freeze_all() {
+    const int size = set_.size();
+    for (std::vector<double>* column :
+         {&set_.touching, &set_.max_overlap, &set_.release, &set_.peak_force, &set_.bond_force,
+          &set_.force_scale, &set_.spreading, &set_.hardening, &set_.radius}) {
+      column->resize(size);
+    }
+    set_.bonded.resize(size);
+    set_.grips.resize(bed_.has_friction() ? size : 0);
+    for (int begin = 0; begin < size; begin += InterfaceColumns::kCapacity) {
+      const int count = std::min(InterfaceColumns::kCapacity, size - begin);
+      InterfaceColumns columns;
+      for (int k = 0; k < count; ++k) {
+        const int c = begin + k;
+        const Interface& interface = c < set_.pairs() ? recall_pair(c) : recall_wall(c);
+        columns.modulus[k] = interface.modulus;
+        columns.m[k] = interface.m;
+        columns.hardness[k] = interface.hardness;
+        columns.c2[k] = interface.c2;
+        columns.toughness[k] = set_.bonded[c] != 0 ? interface.toughness : 0;
       }
+      freeze_batch(columns, begin, count, set_);
     }
   }
 
  private:
-  void add_pair(int i, int j) {
-    const Vec3 branch = where_.position[i] - where_.position[j];
-    const double touching = where_.radius[i] + where_.radius[j];
-    const double radius = effective_radius(where_.radius[i], where_.radius[j]);
-    const double range = (1 + kLeash) * touching + pair_reach(bed_.type[i], bed_.type[j]) * radius;
-    if (squared_norm(branch) > range * range) return;
+  const Interface& recall_pair(int c) {
+    const int i = set_.first[c];
+    const int j = set_.second[c];
     const Interface& interface = bed_.materials->between(bed_.type[i], bed_.type[j]);
-    const int record = bed_.memory[i].find(bed_.key[j]);
-    contacts_.second.push_back(j);
-    add(i, record, interface, touching, radius);
-    if (friction_)
-      add_grip(i, record, interface, (1 / std::max(norm(branch), 1e-100)) * branch, {});
+    set_.touching[c] = where_.radius[i] + where_.radius[j];
+    set_.radius[c] = effective_radius(where_.radius[i], where_.radius[j]);
+    const int record = recall_history(c, bed_.key[j]);
+    if (!set_.grips.empty()) {
+      const Vec3 branch = where_.position[i] - where_.position[j];
+      recall_grip(c, record, interface, (1 / (norm(branch) + kTiny<double>)) * branch, {});
+    }
+    return interface;
   }
 
-  void add(int i, int record, const Interface& interface, double touching, double radius) {
-    const History history = record < 0 ? History{} : bed_.memory[i].records[record].history;
-    const FrozenContact frozen = freeze(interface, radius, history);
-    contacts_.first.push_back(i);
-    contacts_.touching.push_back(touching);
-    contacts_.bonded.push_back(static_cast<char>(history.bonded));
-    for_each_coefficient(
-        [&](auto column, auto field) { (contacts_.*column).push_back(frozen.*field); });
+  const Interface& recall_wall(int c) {
+    const int i = set_.first[c];
+    const Wall& wall = where_.walls[set_.face_of(c).wall];
+    const Interface& interface = wall.interfaces[bed_.type[i]];
+    set_.touching[c] = set_.radius[c] = where_.radius[i];
+    const int record = recall_history(c, wall_key(wall.id, set_.face_of(c).face));
+    if (!set_.grips.empty()) {
+      recall_grip(c, record, interface, where_.position[i] - wall.shape->origin(wall.position),
+                  bed_.unwrapping[i]);
+    }
+    return interface;
+  }
+
+  int recall_history(int c, Key partner) {
+    const ContactMemory& memory = bed_.memory[set_.first[c]];
+    const int record = memory.find(partner);
+    const History history = record < 0 ? History{} : memory.records[record].history;
+    set_.max_overlap[c] = history.max_overlap;
+    set_.bonded[c] = static_cast<char>(history.bonded);
+    return record;
   }
 
   // Slip has no meaning for surfaces that were far apart at the last commit, so their friction
   // starts with the next one.
-  void add_grip(int i, int record, const Interface& interface, const Vec3& anchor_now,
-                const Vec3& unwrapping) {
-    const ContactMemory& memory = bed_.memory[i];
+  void recall_grip(int c, int record, const Interface& interface, const Vec3& anchor_now,
+                   const Vec3& unwrapping) {
+    const ContactMemory& memory = bed_.memory[set_.first[c]];
     if (record < 0 || memory.grips.empty()) {
-      contacts_.grips.emplace_back(Interface{}, Grip{anchor_now, {}}, false);
+      set_.grips[c] = {Interface{}, Grip{anchor_now, {}}};
       return;
     }
     const Grip& grip = memory.grips[record];
-    contacts_.grips.emplace_back(interface, Grip{grip.anchor - unwrapping, grip.shear},
-                                 memory.records[record].history.bonded);
-  }
-
-  /// The largest reach per unit of effective radius.
-  double pair_reach(int first_type, int second_type) {
-    return cached_reach(bed_.materials->between(first_type, second_type));
-  }
-  double wall_reach(const Wall& wall, int type) { return cached_reach(wall.interfaces[type]); }
-
-  double cached_reach(const Interface& interface) {
-    for (const auto& [known, reach] : reaches_) {
-      if (known == &interface) return reach;
-    }
-    return reaches_.emplace_back(&interface, largest_reach(interface, 1)).second;
+    set_.grips[c] = {interface, Grip{grip.anchor - unwrapping, grip.shear}};
   }
 
   const Bed& bed_;
   const Configuration& where_;
-  ContactSet& contacts_;
-  bool friction_;
-  std::vector<std::pair<const Interface*, double>> reaches_;
+  ContactSet& set_;
 };
 
 void ContactSet::collect(const Bed& bed) {
-  select(*this, {}, {});
-  Collector collector(bed, *this);
-  collector.add_pairs();
-  const int walls = static_cast<int>(bed.configuration.walls.size());
-  for (int w = 0; w < walls; ++w) collector.add_wall(w);
-}
-
-void ContactSet::select(const ContactSet& whole, const std::vector<int>& contacts,
-                        const std::vector<int>& renumbered) {
-  const auto copy = [&](auto column) {
-    (this->*column).resize(contacts.size());
-    std::transform(contacts.begin(), contacts.end(), (this->*column).begin(),
-                   [&](int c) { return (whole.*column)[c]; });
-  };
-  for_each_coefficient([&](auto column, auto /*field*/) { copy(column); });
-  copy(&ContactSet::touching);
-  copy(&ContactSet::bonded);
-  grips.clear();
-  if (!whole.grips.empty()) copy(&ContactSet::grips);
-
   first.clear();
   second.clear();
   faces.clear();
-  for (const int c : contacts) {
-    first.push_back(renumbered[whole.first[c]]);
-    if (c < whole.pairs()) {
-      second.push_back(renumbered[whole.second[c]]);
-    } else {
-      faces.push_back(whole.face_of(c));
-    }
-  }
+  Collector collector(bed, *this);
+  collector.list_pairs();
+  const int walls = static_cast<int>(bed.configuration.walls.size());
+  for (int w = 0; w < walls; ++w) collector.list_wall(w);
+  collector.freeze_all();
 }
 
 }  // namespace powderpress

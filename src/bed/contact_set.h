@@ -41,16 +41,8 @@ struct ContactSet {
   /// Replaces the contents by the contacts of `bed`.
   void collect(const Bed& bed);
 
-  /// Replaces the contents by the listed contacts of `whole`, in rising order, with particles
-  /// renumbered.
-  void select(const ContactSet& whole, const std::vector<int>& contacts,
-              const std::vector<int>& renumbered);
-
  private:
   class Collector;
-
-  template <class Action>
-  static void for_each_coefficient(Action action);
 };
 
 }  // namespace powderpress

@@ -19,12 +19,11 @@ POWDERPRESS_KERNEL void measure_pairs(const ContactSet& contacts, const Vec3* po
   }
   for (int k = 0; k < size; ++k) {
     const double distance = norm(tile.normal(k));
-    const double reciprocal = 1 / (distance + 1e-100);
+    const double reciprocal = 1 / (distance + kTiny<double>);
     tile.nx[k] *= reciprocal;
     tile.ny[k] *= reciprocal;
     tile.nz[k] *= reciprocal;
     tile.overlap[k] = touching[k] - distance;
-    tile.curvature[k] = -reciprocal;
   }
 }
 
@@ -39,7 +38,6 @@ void measure_walls(const ContactSet& contacts, const Configuration& where, Conta
     tile.ny[k] = touch.normal.y;
     tile.nz[k] = touch.normal.z;
     tile.overlap[k] = contacts.touching[c] - touch.distance;
-    tile.curvature[k] = touch.concavity;
     tile.travel[k] = touch.travel;
   }
 }
@@ -57,22 +55,6 @@ POWDERPRESS_KERNEL void apply_law(const ContactSet& contacts, const ContactLaw& 
   }
 }
 
-Slip slip_of(const ContactSet& contacts, const Configuration& where, const ContactTile& tile,
-             int k) {
-  const int c = tile.begin + k;
-  const int i = contacts.first[c];
-  const Grip& grip = contacts.grips[c].grip;
-  const double squeeze = 1 - tile.overlap[k] / contacts.touching[c];
-  if (tile.at_wall) {
-    const Wall& wall = where.walls[contacts.face_of(c).wall];
-    return wall_slip(grip, tile.normal(k), where.position[i] - wall.shape->origin(wall.position),
-                     where.rotation[i], squeeze * where.radius[i]);
-  }
-  const int j = contacts.second[c];
-  return pair_slip(grip, tile.normal(k), where.rotation[i], squeeze * where.radius[i],
-                   where.rotation[j], squeeze * where.radius[j]);
-}
-
 POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts, const Configuration& where,
                                        ContactTile& __restrict tile) noexcept {
   for (int k = 0; k < tile.size; ++k) {
@@ -81,23 +63,41 @@ POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts, const Configu
       tile.shear[k] = {};
       continue;
     }
-    const double radius = contacts.frozen(c).contact_radius(tile.overlap[k], tile.closure[k]);
-    tile.shear[k] =
-        resist(contacts.grips[c], slip_of(contacts, where, tile, k), tile.force[k], radius);
+    const Response response{tile.force[k], tile.stiffness[k], tile.energy[k], tile.closure[k]};
+    tile.shear[k] = resist(contacts.grips[c], tile.slip(contacts, where, k), contacts.frozen(c),
+                           response, tile.overlap[k]);
   }
 }
 
 }  // namespace
 
-void ContactTile::evaluate(const ContactSet& contacts, const Configuration& where,
-                           const ContactLaw& law) {
+void ContactTile::measure(const ContactSet& contacts, const Configuration& where) {
   if (at_wall) {
     measure_walls(contacts, where, *this);
   } else {
     measure_pairs(contacts, where.position.data(), *this);
   }
+}
+
+void ContactTile::respond(const ContactSet& contacts, const Configuration& where,
+                          const ContactLaw& law) {
   apply_law(contacts, law, *this);
   if (!contacts.grips.empty()) apply_friction(contacts, where, *this);
+}
+
+Slip ContactTile::slip(const ContactSet& contacts, const Configuration& where, int k) const {
+  const int c = begin + k;
+  const int i = contacts.first[c];
+  const Grip& grip = contacts.grips[c].grip;
+  const double squeeze = 1 - overlap[k] / contacts.touching[c];
+  if (at_wall) {
+    const Wall& wall = where.walls[contacts.face_of(c).wall];
+    return wall_slip(grip, normal(k), where.position[i] - wall.shape->origin(wall.position),
+                     where.rotation[i], squeeze * where.radius[i]);
+  }
+  const int j = contacts.second[c];
+  return pair_slip(grip, normal(k), where.rotation[i], squeeze * where.radius[i], where.rotation[j],
+                   squeeze * where.radius[j]);
 }
 
 }  // namespace powderpress

@@ -20,25 +20,29 @@ struct ContactTile {
 
   alignas(64) Column<double> nx, ny, nz;  ///< the unit normal, towards the first particle
   alignas(64) Column<double> overlap, force, stiffness, energy, closure;
-  alignas(64) Column<double> curvature;  ///< sideways stiffness per unit of force
-  Column<double> travel;                 ///< Touch::travel, at walls
-  Column<Shear> shear;                   ///< with friction
+  Column<double> travel;  ///< Touch::travel, at walls
+  Column<Shear> shear;    ///< with friction
 
   Vec3 normal(int k) const { return {nx[k], ny[k], nz[k]}; }
 
-  void evaluate(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
+  /// Finds the normals and overlaps.
+  void measure(const ContactSet& contacts, const Configuration& where);
+
+  /// These two follow measure().
+  void respond(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
+  Slip slip(const ContactSet& contacts, const Configuration& where, int k) const;
 };
 
-/// Evaluates contacts [begin, end) tile by tile. History is read, never changed.
+/// Measures contacts [begin, end) tile by tile, without their forces.
 template <class Visit>
-void for_each_tile(const ContactSet& contacts, const Configuration& where, const ContactLaw& law,
-                   int begin, int end, Visit visit) {
+void for_each_measured_tile(const ContactSet& contacts, const Configuration& where, int begin,
+                            int end, Visit visit) {
   ContactTile tile;
   for (tile.begin = begin; tile.begin < end; tile.begin += tile.size) {
     tile.at_wall = tile.begin >= contacts.pairs();
     const int limit = tile.at_wall ? end : std::min(end, contacts.pairs());
     tile.size = std::min(ContactTile::kCapacity, limit - tile.begin);
-    tile.evaluate(contacts, where, law);
+    tile.measure(contacts, where);
     visit(tile);
   }
 }

@@ -4,23 +4,6 @@
 
 namespace powderpress {
 
-FrozenContact freeze(const Interface& interface, double radius, const History& history) {
-  FrozenContact contact;
-  contact.radius = radius;
-  contact.force_scale = interface.hardness * radius * radius;
-  contact.spreading = 2 * interface.c2 / radius;
-  contact.hardening = 0.5 / interface.m;
-  if (history.max_overlap <= 0) return contact;
-
-  const double q = contact.spreading * history.max_overlap;
-  const double flat = contact.flat_radius(history.max_overlap);
-  contact.max_overlap = history.max_overlap;
-  contact.peak_force = contact.force_scale * q * fractional_power(q, contact.hardening);
-  contact.release = 3 * contact.peak_force / (4 * interface.modulus * flat);
-  if (history.bonded) contact.bond_force = 2 * interface.toughness * flat * std::sqrt(kPi * flat);
-  return contact;
-}
-
 History advance(const FrozenContact& contact, const History& history, double overlap) {
   if (overlap > history.max_overlap) return {overlap, true};
   const bool touching = history.max_overlap - overlap < contact.release;
@@ -48,6 +31,7 @@ ContactLaw::ContactLaw(double xi) : xi_(Range::from(0).up_to(1).check("xi", xi))
     const double angle = position * kWidth;
     return kWidth * std::sin(angle) * bond_shape(std::cos(angle), std::sin(angle)).pull;
   };
+  auto& [spline, rounded_spline] = work_splines_;
   double value = 0;
   for (int i = 0; i <= kIntervals; ++i) {  // one interval spare, for an angle rounded up to pi/2
     const double middle = i + 0.5;
@@ -56,9 +40,10 @@ ContactLaw::ContactLaw(double xi) : xi_(Range::from(0).up_to(1).check("xi", xi))
     const double left = slope(i);
     const double right = slope(i + 1);
     const std::array cubic{value, left, 3 * rise - 2 * left - right, left + right - 2 * rise};
-    work_spline_.insert(work_spline_.end(), cubic.begin(), cubic.end());
+    spline.insert(spline.end(), cubic.begin(), cubic.end());
     value += rise;
   }
+  rounded_spline.assign(spline.begin(), spline.end());
 }
 
 }  // namespace powderpress

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <vector>
 
 #include "law/material.h"
@@ -23,40 +24,59 @@ struct History {
 };
 
 /// The coefficients of one contact's force against overlap, while its history is frozen.
-struct FrozenContact {
-  double max_overlap = 0;
-  double release = 0;      ///< how far below max_overlap the surfaces part
-  double peak_force = 0;   ///< the force at max_overlap
-  double bond_force = 0;   ///< 2 K_Ic sqrt(pi a_B^3)
-  double force_scale = 0;  ///< in plastic flow P = force_scale q^(1 + hardening) ...
-  double spreading = 0;    ///< ... where q = (a / radius)^2 = spreading * overlap
-  double hardening = 0;    ///< 1 / (2 m)
-  double radius = 0;       ///< effective radius of the two bodies
+template <class Real>
+struct BasicFrozenContact {
+  Real max_overlap = 0;
+  Real release = 0;      ///< how far below max_overlap the surfaces part
+  Real peak_force = 0;   ///< the force at max_overlap
+  Real bond_force = 0;   ///< 2 K_Ic sqrt(pi a_B^3)
+  Real force_scale = 0;  ///< in plastic flow P = force_scale q^(1 + hardening) ...
+  Real spreading = 0;    ///< ... where q = (a / radius)^2 = spreading * overlap
+  Real hardening = 0;    ///< 1 / (2 m)
+  Real radius = 0;       ///< effective radius of the two bodies
 
   /// The radius of the flat left by plastic flow up to `overlap`.
-  double flat_radius(double overlap) const { return radius * std::sqrt(spreading * overlap); }
+  Real flat_radius(Real overlap) const { return radius * std::sqrt(spreading * overlap); }
 
   /// The contact radius a, given Response::closure at the same overlap.
-  double contact_radius(double overlap, double closure) const {
-    return closure * flat_radius(std::max(overlap, max_overlap));
+  Real contact_radius(Real overlap, Real closure) const {
+    return closure * flat_radius(overlap > max_overlap ? overlap : max_overlap);
   }
 
   /// The gap up to which the contact still acts; zero unless it recovers past its first touch.
-  double reach() const { return std::max(0.0, release - max_overlap); }
+  Real reach() const { return std::max(Real{0}, release - max_overlap); }
 };
 
-struct Response {
-  double force = 0;      ///< positive repels
-  double stiffness = 0;  ///< d force / d overlap
-  double energy = 0;     ///< the integral of force over overlap, zero when apart
-  double closure = 0;    ///< a / a_P: one in plastic flow, zero when apart
+template <class Real>
+struct BasicResponse {
+  Real force = 0;      ///< positive repels
+  Real stiffness = 0;  ///< d force / d overlap
+  Real energy = 0;     ///< the integral of force over overlap, zero when apart
+  Real closure = 0;    ///< a / a_P: one in plastic flow, zero when apart
 };
+
+using FrozenContact = BasicFrozenContact<double>;
+using Response = BasicResponse<double>;
 
 inline double effective_radius(double first, double second) {
   return first * second / (first + second);
 }
 
-FrozenContact freeze(const Interface& interface, double radius, const History& history);
+inline FrozenContact freeze(const Interface& interface, double radius, const History& history) {
+  FrozenContact contact;
+  contact.max_overlap = history.max_overlap;
+  contact.radius = radius;
+  contact.force_scale = interface.hardness * radius * radius;
+  contact.spreading = 2 * interface.c2 / radius;
+  contact.hardening = 0.5 / interface.m;
+
+  const double q = contact.spreading * history.max_overlap;
+  const double flat = contact.flat_radius(history.max_overlap);
+  contact.peak_force = contact.force_scale * q * fractional_power(q, contact.hardening);
+  contact.release = 3 * contact.peak_force / (4 * interface.modulus * flat + kTiny<double>);
+  if (history.bonded) contact.bond_force = 2 * interface.toughness * flat * std::sqrt(kPi * flat);
+  return contact;
+}
 
 /// The history after the contact has come to rest at `overlap`.
 History advance(const FrozenContact& contact, const History& history, double overlap);
@@ -74,8 +94,15 @@ class ContactLaw {
 
   double xi() const { return xi_; }
 
-  /// Free of branches, so that a loop over contacts vectorises.
-  Response respond(const FrozenContact& contact, double overlap) const;
+  Response respond(const FrozenContact& contact, double overlap) const {
+    return respond(contact, overlap, contact.max_overlap - overlap);
+  }
+
+  /// The same in either precision, for a caller that knows the retreat, max_overlap - overlap,
+  /// better than that difference gives it. Free of branches, so a loop over contacts vectorises.
+  template <class Real>
+  BasicResponse<Real> respond(const BasicFrozenContact<Real>& contact, Real overlap,
+                              Real retreat) const;
 
   /// The bond's pull over FrozenContact::bond_force, at s = (max_overlap - overlap) / release.
   double bond_pull(double s) const { return bond_shape(s, std::sqrt(1 - s * s)).pull; }
@@ -85,73 +112,83 @@ class ContactLaw {
 
  private:
   static constexpr int kIntervals = 512;
-  static constexpr double kTiny = 1e-100;  // keeps 0 / 0 at zero in the branch that is not taken
 
+  template <class Real>
   struct BondShape {
-    double pull;
-    double slope;  ///< d pull / d s
+    Real pull;
+    Real slope;  ///< d pull / d s
   };
 
-  BondShape bond_shape(double s, double closure) const;
-  double bond_work_at_angle(double angle) const;
+  template <class Real>
+  BondShape<Real> bond_shape(Real s, Real closure) const;
+
+  template <class Real>
+  Real bond_work_at_angle(Real angle) const;
 
   double xi_;
-  std::vector<double> work_spline_;  ///< four cubic coefficients per interval of acos(s)
+
+  /// Four cubic coefficients per interval of acos(s), in each precision.
+  std::tuple<std::vector<double>, std::vector<float>> work_splines_;
 };
 
-inline ContactLaw::BondShape ContactLaw::bond_shape(double s, double closure) const {
+template <class Real>
+ContactLaw::BondShape<Real> ContactLaw::bond_shape(Real s, Real closure) const {
   // With alpha = closure, pull = (1 + xi)^2 alpha^(3/2) (1 - alpha) / (xi + 1 - alpha). Writing
   // 1 - alpha as s^2 / (1 + alpha) avoids cancellation at the onset of unloading.
-  const double root = std::sqrt(closure);
-  const double denominator = xi_ * (1 + closure) + s * s + kTiny;
-  const double reciprocal = 1 / (denominator * root + kTiny);
-  const double over_denominator = reciprocal * root;
-  const double over_root = reciprocal * denominator;
-  const double engaged = s * s * over_denominator;
-  const double sharpness = (1 + closure) * over_denominator;
-  const double scale = (1 + xi_) * (1 + xi_);
+  const auto xi = static_cast<Real>(xi_);
+  const Real root = std::sqrt(closure);
+  const Real denominator = xi * (1 + closure) + s * s + kTiny<Real>;
+  const Real reciprocal = 1 / (denominator * root + kTiny<Real>);
+  const Real over_denominator = reciprocal * root;
+  const Real over_root = reciprocal * denominator;
+  const Real engaged = s * s * over_denominator;
+  const Real sharpness = (1 + closure) * over_denominator;
+  const Real scale = (1 + xi) * (1 + xi);
   return {scale * closure * root * engaged,
-          scale * s * (root * xi_ * sharpness * sharpness - 1.5 * engaged * over_root)};
+          scale * s * (root * xi * sharpness * sharpness - Real{1.5} * engaged * over_root)};
 }
 
-inline double ContactLaw::bond_work_at_angle(double angle) const {
-  const double position = angle * (kIntervals / (kPi / 2));
+template <class Real>
+Real ContactLaw::bond_work_at_angle(Real angle) const {
+  const Real position = angle * static_cast<Real>(kIntervals / (kPi / 2));
   const int interval = static_cast<int>(position);
-  const double t = position - interval;
-  const double* spline = work_spline_.data();
+  const Real t = position - static_cast<Real>(interval);
+  const Real* spline = std::get<std::vector<Real>>(work_splines_).data();
   const int at = 4 * interval;
   return spline[at] + t * (spline[at + 1] + t * (spline[at + 2] + t * spline[at + 3]));
 }
 
-inline Response ContactLaw::respond(const FrozenContact& contact, double overlap) const {
-  const double retreat = contact.max_overlap - overlap;
+template <class Real>
+BasicResponse<Real> ContactLaw::respond(const BasicFrozenContact<Real>& contact, Real overlap,
+                                        Real retreat) const {
   const bool flowing = retreat <= 0;
-  const double over_release = 1 / (contact.release + kTiny);
-  const double unclamped = retreat * over_release;
-  const double s = flowing ? 0.0 : (unclamped < 1 ? unclamped : 1.0);
-  const double closure = std::sqrt((1 - s) * (1 + s));
-  const double angle = closure * angle_over_sine(s);
+  const Real over_release = 1 / (contact.release + kTiny<Real>);
+  const Real unclamped = retreat * over_release;
+  const Real s = flowing ? 0 : (unclamped < 1 ? unclamped : 1);
+  const Real closure = std::sqrt((1 - s) * (1 + s));
+  const Real angle = closure * angle_over_sine(s);
 
   // Elastic recovery of the flat, less the pull of its bond.
-  const double punch = 2 / kPi * contact.peak_force;
-  const BondShape bond = bond_shape(s, closure);
-  const double elastic_force = punch * (angle - s * closure) - contact.bond_force * bond.pull;
-  const double elastic_stiffness =
+  constexpr auto kThird = static_cast<Real>(1.0 / 3);
+  const Real punch = static_cast<Real>(2 / kPi) * contact.peak_force;
+  const BondShape<Real> bond = bond_shape(s, closure);
+  const Real elastic_force = punch * (angle - s * closure) - contact.bond_force * bond.pull;
+  const Real elastic_stiffness =
       (2 * punch * closure + contact.bond_force * bond.slope) * over_release;
-  const double elastic_energy =
-      contact.release * (punch * (closure * (1 - closure * closure * (1.0 / 3)) - s * angle) -
+  const Real elastic_energy =
+      contact.release * (punch * (closure * (1 - kThird * closure * closure) - s * angle) -
                          contact.bond_force * bond_work_at_angle(angle));
 
   // Plastic flow, by the similarity solution.
-  const double secant = contact.force_scale * contact.spreading *
-                        fractional_power(std::abs(contact.spreading * overlap), contact.hardening);
-  const double plastic_force = secant * overlap;
-  const double plastic_work = (plastic_force * overlap - contact.peak_force * contact.max_overlap) /
-                              (2 + contact.hardening);
+  const Real secant = contact.force_scale * contact.spreading *
+                      fractional_power(std::abs(contact.spreading * overlap), contact.hardening);
+  const Real plastic_force = secant * overlap;
+  const Real plastic_work = (plastic_force * overlap - contact.peak_force * contact.max_overlap) /
+                            (2 + contact.hardening);
 
   return {flowing ? plastic_force : elastic_force,
           flowing ? (1 + contact.hardening) * secant : elastic_stiffness,
-          elastic_energy + (flowing ? plastic_work : 0.0), closure};
+          elastic_energy + (flowing ? plastic_work : 0), closure};
 }
 
 }  // namespace powderpress

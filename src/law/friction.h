@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "law/material.h"
+#include "law/contact_law.h"
 #include "support/rotation.h"
 #include "support/vec3.h"
 
@@ -18,35 +18,41 @@ struct Grip {
   Vec3 shear;   ///< the tangential force on the particle
 };
 
-/// The coefficients of one contact's tangential force, while its history is frozen.
-struct FrozenGrip {
-  Grip grip;
-  double friction = 0;
-  double stiffness_per_radius = 0;  ///< Mindlin's 8 G
-  double bond_strength = 0;         ///< 2 K_Ic sqrt(pi) for an intact bond
-
-  FrozenGrip() = default;
-  FrozenGrip(const Interface& interface, const Grip& committed, bool bonded)
-      : grip(committed),
-        friction(interface.friction),
-        stiffness_per_radius(8 * interface.shear_modulus),
-        bond_strength(bonded ? 2 * std::sqrt(kPi) * interface.toughness : 0) {}
+/// The coefficients of one contact's tangential force.
+template <class Real>
+struct Roughness {
+  Real friction = 0;
+  Real stiffness_per_radius = 0;  ///< Mindlin's 8 G
 };
 
-struct Shear {
-  Vec3 force;    ///< on the first particle
-  Vec3 elastic;  ///< what the force would be without a limit
-  double stiffness = 0;
-  double limit = 0;
+/// One contact's friction, while its history is frozen.
+struct FrozenGrip : Roughness<double> {
+  Grip grip;
 
-  double energy() const { return stiffness > 0 ? squared_norm(force) / (2 * stiffness) : 0; }
+  FrozenGrip() = default;
+  FrozenGrip(const Interface& interface, const Grip& committed)
+      : Roughness{interface.friction, 8 * interface.shear_modulus}, grip(committed) {}
+};
+
+template <class Real>
+struct BasicShear {
+  Vector3<Real> force;    ///< on the first particle
+  Vector3<Real> elastic;  ///< what the force would be without a limit
+  Real stiffness = 0;
+  Real limit = 0;
+
+  Real energy() const { return stiffness > 0 ? squared_norm(force) / (2 * stiffness) : 0; }
 };
 
 /// How two surfaces have moved past each other since the last commit.
-struct Slip {
-  Vec3 distance;  ///< of the first surface over the second
-  Vec3 carried;   ///< the committed shear force, turned with the contact
+template <class Real>
+struct BasicSlip {
+  Vector3<Real> distance;  ///< of the first surface over the second
+  Vector3<Real> carried;   ///< the committed shear force, turned with the contact
 };
+
+using Shear = BasicShear<double>;
+using Slip = BasicSlip<double>;
 
 /// The tangent vector at `normal` that points to `direction`, with the angle between as its length.
 inline Vec3 arc_towards(const Vec3& direction, const Vec3& normal) {
@@ -73,22 +79,37 @@ inline Slip wall_slip(const Grip& grip, const Vec3& normal, const Vec3& centre,
           tangential(grip.shear, normal)};
 }
 
-inline Shear resist(const FrozenGrip& contact, const Slip& slip, double normal_force,
-                    double contact_radius) {
-  Shear shear;
-  shear.stiffness = contact.stiffness_per_radius * contact_radius;
-  const double bond = contact.bond_strength * contact_radius * std::sqrt(contact_radius);
-  shear.limit = contact.friction * (std::max(normal_force, 0.0) + bond);
-  shear.elastic = slip.carried - shear.stiffness * slip.distance;
-  const double size = norm(shear.elastic);
-  shear.force = (size > shear.limit ? shear.limit / size : 1.0) * shear.elastic;
-  return shear;
+/// The share of an elastic force of the given size that a contact can carry.
+template <class Real>
+Real share_within(Real limit, Real size) {
+  return (size > limit ? limit : 1) / (size > limit ? size : 1);
+}
+
+/// The limit is mu times the compressive force. An intact bond keeps, if that is more, mu times the
+/// force that formed its remaining area, or times its tensile strength if that is less.
+template <class Real>
+BasicShear<Real> resist(const Roughness<Real>& contact, const BasicSlip<Real>& slip,
+                        const BasicFrozenContact<Real>& normal, const BasicResponse<Real>& response,
+                        Real overlap) {
+  const Real radius = normal.contact_radius(overlap, response.closure);
+  const Real stiffness = contact.stiffness_per_radius * radius;
+  const Real formed = normal.peak_force * response.closure * response.closure;
+  const Real tensile = normal.bond_force * response.closure * std::sqrt(response.closure);
+  const Real bond = formed < tensile ? formed : tensile;
+  const Real limit = contact.friction * (response.force > bond ? response.force : bond);
+  const Vector3<Real> elastic = slip.carried - stiffness * slip.distance;
+  // Spelt out, because GCC does not vectorise the copy of a whole vector.
+  return {share_within(limit, norm(elastic)) * elastic,
+          {elastic.x, elastic.y, elastic.z},
+          stiffness,
+          limit};
 }
 
 /// The potential whose gradient is the capped force, while stiffness and limit are held: the work
 /// to stretch the spring to `elastic_force`, sliding included.
-inline double shear_potential(double elastic_force, double stiffness, double limit) {
-  const double held = std::min(elastic_force, limit);
+template <class Real>
+Real shear_potential(Real elastic_force, Real stiffness, Real limit) {
+  const Real held = elastic_force < limit ? elastic_force : limit;
   return held * (elastic_force - held / 2) / stiffness;
 }
 

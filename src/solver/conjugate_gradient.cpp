@@ -1,7 +1,5 @@
 #include "solver/conjugate_gradient.h"
 
-#include <array>
-
 #include "solver/knob.h"
 #include "support/vectorise.h"
 
@@ -10,74 +8,90 @@ namespace {
 
 using Vectors = ConjugateGradient::Vectors;
 
-constexpr Quad kAxes{1, 1, 1, 0};
+/// The columns of Vectors::inverse.
+template <class Float>
+struct Symmetric {
+  template <class Columns>
+  explicit Symmetric(Columns& c)
+      : xx(c[0].data()),
+        yy(c[1].data()),
+        zz(c[2].data()),
+        xy(c[3].data()),
+        yz(c[4].data()),
+        zx(c[5].data()) {}
 
-/// The inverse of block + damping I within the free directions; zero in the others.
-Block invert(const Block& block, float damping, unsigned freedom) {
+  Float *xx, *yy, *zz, *xy, *yz, *zx;
+};
+
+/// Inverts each block + damping I within its node's free directions, with zeros in the others.
+POWDERPRESS_KERNEL void invert_blocks(const float* blocks, const float* freedom, float damping,
+                                      int count, Vectors& v) noexcept {
   constexpr float kSafety = 1e-3F;  // keeps a nearly singular block invertible in single precision
-  static constexpr std::array<Quad, 8> kMasks{Quad{0, 0, 0, 0}, Quad{1, 0, 0, 0}, Quad{0, 1, 0, 0},
-                                              Quad{1, 1, 0, 0}, Quad{0, 0, 1, 0}, Quad{1, 0, 1, 0},
-                                              Quad{0, 1, 1, 0}, Quad{1, 1, 1, 0}};
-  const Quad free = kMasks[freedom & 7U];
-  const Quad d = kAxes * (block.diagonal + damping + kSafety * sum_everywhere(block.diagonal));
-  const Quad o = block.off_diagonal * free * yzx(free);
-  const Block cofactors{yzx(d) * zxy(d) - yzx(o) * yzx(o), yzx(o) * zxy(o) - o * zxy(d)};
-  const float determinant = d[0] * cofactors.diagonal[0] + o[0] * cofactors.off_diagonal[0] +
-                            o[2] * cofactors.off_diagonal[2];
-  const float scale = 1 / determinant;
-  return {scale * free * cofactors.diagonal, scale * cofactors.off_diagonal};
-}
-
-POWDERPRESS_KERNEL void start(const Network& network, const Block* diagonal, float damping,
-                              const Vec3* force, double force_unit, Vectors& v) noexcept {
-  const Nodes nodes = network.nodes;
-  for (int i = 0; i < nodes.movers; ++i) {
-    for (int k = 0; k < nodes.stride; ++k) {
-      const int node = nodes.of(i) + k;
-      v.inverse[node] = invert(diagonal[node], damping, network.freedom[i] >> (3 * k));
-    }
-  }
-  for (int node = 0; node < nodes.unknown(); ++node) {
-    v.residual[node] = quad(force_unit * force[node]);
-    v.preconditioned[node] = v.inverse[node] * v.residual[node];
-    v.product[node] = damping * v.preconditioned[node];
+  const Symmetric<float> inverse(v.inverse);
+#pragma GCC ivdep
+  for (int n = 0; n < count; ++n) {
+    const Vec3f free = read(freedom, n);
+    const Vec3f plain = read(blocks, 2 * n);
+    const Vec3f off = read(blocks, 2 * n + 1);
+    const float shift = damping + kSafety * (plain.x + plain.y + plain.z);
+    const Vec3f d = plain + Vec3f{shift, shift, shift};
+    const float xy = off.x * free.x * free.y;
+    const float yz = off.y * free.y * free.z;
+    const float zx = off.z * free.z * free.x;
+    const Vec3f cofactors{d.y * d.z - yz * yz, yz * zx - xy * d.z, xy * yz - zx * d.y};
+    const float scale = 1 / dot(cofactors, {d.x, xy, zx});
+    inverse.xx[n] = scale * free.x * cofactors.x;
+    inverse.yy[n] = scale * free.y * (d.z * d.x - zx * zx);
+    inverse.zz[n] = scale * free.z * (d.x * d.y - xy * xy);
+    inverse.xy[n] = scale * cofactors.y;
+    inverse.yz[n] = scale * (zx * xy - yz * d.x);
+    inverse.zx[n] = scale * cofactors.z;
   }
 }
 
-/// One pass for all the vector updates. It leaves the damping's part of the next product.
+POWDERPRESS_KERNEL void precondition(Vectors& v, int count) noexcept {
+  const Symmetric<const float> m(v.inverse);
+  const float* residual = floats(v.residual);
+  float* preconditioned = floats(v.preconditioned);
+#pragma GCC ivdep
+  for (int n = 0; n < count; ++n) {
+    const Vec3f r = read(residual, n);
+    write(preconditioned, n,
+          {dot(r, {m.xx[n], m.xy[n], m.zx[n]}), dot(r, {m.xy[n], m.yy[n], m.yz[n]}),
+           dot(r, {m.zx[n], m.yz[n], m.zz[n]})});
+  }
+}
+
+/// One pass for all the vector updates. It also clears the product for the next one.
 POWDERPRESS_KERNEL void advance(Vectors& v, int count, float alpha, float beta, float damping,
-                                Quad* __restrict step) noexcept {
-  Quad* __restrict residual = v.residual.data();
-  Quad* __restrict preconditioned = v.preconditioned.data();
-  Quad* __restrict product = v.product.data();
-  Quad* __restrict direction = v.direction.data();
-  Quad* __restrict direction_product = v.direction_product.data();
-  const Block* __restrict inverse = v.inverse.data();
-  for (int node = 0; node < count; ++node) {
-    const Quad p = preconditioned[node] + beta * direction[node];
-    const Quad q = product[node] + beta * direction_product[node];
-    const Quad r = residual[node] - alpha * q;
-    const Quad z = inverse[node] * r;
-    step[node] += alpha * p;
-    direction[node] = p;
-    direction_product[node] = q;
-    residual[node] = r;
-    preconditioned[node] = z;
-    product[node] = damping * z;
+                                float* step) noexcept {
+  const float* z = floats(v.preconditioned);
+  float* r = floats(v.residual);
+  float* w = floats(v.product);
+  float* p = floats(v.direction);
+  float* q = floats(v.direction_product);
+#pragma omp simd
+  for (int k = 0; k < kQuad * count; ++k) {
+    p[k] = z[k] + beta * p[k];
+    q[k] = w[k] + damping * z[k] + beta * q[k];
+    step[k] += alpha * p[k];
+    r[k] -= alpha * q[k];
+    w[k] = 0;
   }
 }
 
-/// The products of `preconditioned` with `residual` and with `product`.
-POWDERPRESS_KERNEL void dot_products(const Vectors& v, int count, double* sums) noexcept {
-  const auto* z = reinterpret_cast<const float*>(v.preconditioned.data());
-  const auto* r = reinterpret_cast<const float*>(v.residual.data());
-  const auto* w = reinterpret_cast<const float*>(v.product.data());
+/// z . r and z . (H + damping I) z, for the preconditioned residual z.
+POWDERPRESS_KERNEL void dot_products(const Vectors& v, int count, float damping,
+                                     double* sums) noexcept {
+  const float* z = floats(v.preconditioned);
+  const float* r = floats(v.residual);
+  const float* w = floats(v.product);
   float zr = 0;
   float zw = 0;
 #pragma omp simd reduction(+ : zr, zw)
-  for (int k = 0; k < 4 * count; ++k) {
+  for (int k = 0; k < kQuad * count; ++k) {
     zr += z[k] * r[k];
-    zw += z[k] * w[k];
+    zw += z[k] * (w[k] + damping * z[k]);
   }
   sums[0] = zr;
   sums[1] = zw;
@@ -86,26 +100,27 @@ POWDERPRESS_KERNEL void dot_products(const Vectors& v, int count, double* sums) 
 }  // namespace
 
 ConjugateGradient::Result ConjugateGradient::solve(Network& network, const Hessian& hessian,
-                                                   float damping, const Forces& forces,
-                                                   double force_unit, Communicator& communicator,
+                                                   float damping, const std::vector<Quad>& force,
+                                                   Communicator& communicator,
                                                    std::vector<Quad>& step) {
   const Nodes& nodes = network.nodes;
-  prepare(network, hessian, damping, forces, force_unit, communicator);
-  step.assign(nodes.count(), Quad{});
+  vectors_.residual = force;
+  prepare(network, hessian, damping, communicator);
+  step.resize(nodes.count());
+  clear(step);
 
   const int most = KNOB(CGMAX, 50);
-  const double eta = KNOB(ETA, 0.35);
-  const double nash = KNOB(NASH, 0);
-  double gain = 0;
+  const double eta = KNOB(ETA, 0.3);
   double first_size = 0;
   double last_size = 0;
   double last_alpha = 0;
   for (int iteration = 1;; ++iteration) {
-    share_wall_nodes(nodes.walls, damping, communicator);
+    precondition(vectors_, nodes.unknown());
+    share_wall_nodes(nodes.walls, communicator);
     network.halo.update(&vectors_.preconditioned[nodes.of(0)], nodes.stride);
-    hessian.add_product(vectors_.preconditioned.data(), vectors_.product.data());
+    hessian.add_product(vectors_.preconditioned, vectors_.product);
     std::array<double, 2> sums{};
-    dot_products(vectors_, nodes.unknown(), sums.data());
+    dot_products(vectors_, nodes.unknown(), damping, sums.data());
     communicator.sum_each(sums);
 
     const double size = sums[0];
@@ -118,44 +133,39 @@ ConjugateGradient::Result ConjugateGradient::solve(Network& network, const Hessi
 
     const double alpha = convex ? size / curvature : 1;
     advance(vectors_, nodes.unknown(), static_cast<float>(alpha), static_cast<float>(beta), damping,
-            step.data());
+            floats(step));
     if (is_first) first_size = size;
-    gain += alpha * size;
-    if (!convex || size < eta * eta * first_size || iteration == most || iteration * alpha * size < nash * gain) return {iteration, !convex};
+    if (!convex || size < eta * eta * first_size || iteration == most) return {iteration, !convex};
     last_size = size;
     last_alpha = alpha;
   }
 }
 
 void ConjugateGradient::prepare(const Network& network, const Hessian& hessian, float damping,
-                                const Forces& forces, double force_unit,
                                 Communicator& communicator) {
   const Nodes& nodes = network.nodes;
-  vectors_.inverse.resize(nodes.unknown());
-  vectors_.residual.resize(nodes.unknown());
-  vectors_.direction.assign(nodes.unknown(), Quad{});
-  vectors_.direction_product.assign(nodes.unknown(), Quad{});
-  for (std::vector<Quad>* with_ghosts : {&vectors_.preconditioned, &vectors_.product}) {
-    with_ghosts->resize(nodes.unknown());
-    with_ghosts->resize(nodes.count(), Quad{});
+  for (std::vector<Quad>* vector : {&vectors_.preconditioned, &vectors_.product,
+                                    &vectors_.direction, &vectors_.direction_product}) {
+    vector->resize(nodes.count());
+    clear(*vector);
   }
+  for (std::vector<float>& column : vectors_.inverse) column.resize(nodes.unknown());
+  invert_blocks(floats(hessian.blocks()), floats(network.freedom), damping, nodes.unknown(),
+                vectors_);
   for (int node = 0; node < nodes.walls; ++node) {
-    const double stiffness = communicator.sum_of(hessian.diagonal()[node].diagonal[0] + damping);
-    vectors_.inverse[node] = {quad({1 / stiffness, 0, 0}), Quad{}};
+    const double stiffness = communicator.sum_of(hessian.blocks()[node].diagonal[0] + damping);
+    vectors_.inverse[0][node] = static_cast<float>(1 / stiffness);
   }
-  start(network, hessian.diagonal().data(), damping, forces.on_node.data(), force_unit, vectors_);
 }
 
 // Each rank has preconditioned its own share of a wall's residual; the sum is the displacement.
-void ConjugateGradient::share_wall_nodes(int walls, float damping, Communicator& communicator) {
+void ConjugateGradient::share_wall_nodes(int walls, Communicator& communicator) {
   if (walls == 0) return;
   std::vector<double> shares(walls);
   for (int node = 0; node < walls; ++node) shares[node] = vectors_.preconditioned[node][0];
   communicator.sum_each(shares);
-  for (int node = 0; node < walls; ++node) {
+  for (int node = 0; node < walls; ++node)
     vectors_.preconditioned[node] = quad({shares[node], 0, 0});
-    vectors_.product[node] = damping * vectors_.preconditioned[node];
-  }
 }
 
 }  // namespace powderpress

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "solver/hessian.h"
@@ -15,24 +16,24 @@ class ConjugateGradient {
     bool met_negative_curvature = false;  ///< the step is then the one reached so far
   };
 
-  /// Collective. Writes the unknown nodes of `step`, for the right-hand side force_unit * forces.
-  Result solve(Network& network, const Hessian& hessian, float damping, const Forces& forces,
-               double force_unit, Communicator& communicator, std::vector<Quad>& step);
+  /// Collective. Writes the unknown nodes of `step`, and zeroes the rest.
+  Result solve(Network& network, const Hessian& hessian, float damping,
+               const std::vector<Quad>& force, Communicator& communicator, std::vector<Quad>& step);
 
   /// The vectors of the iteration, by node.
   struct Vectors {
     std::vector<Quad> residual;
     std::vector<Quad> preconditioned;
-    std::vector<Quad> product;  ///< of the matrix and `preconditioned`
+    std::vector<Quad> product;  ///< of H and `preconditioned`
     std::vector<Quad> direction;
     std::vector<Quad> direction_product;
-    std::vector<Block> inverse;
+    std::array<std::vector<float>, 6> inverse;  ///< of each block: xx, yy, zz, xy, yz, zx
   };
 
  private:
-  void prepare(const Network& network, const Hessian& hessian, float damping, const Forces& forces,
-               double force_unit, Communicator& communicator);
-  void share_wall_nodes(int walls, float damping, Communicator& communicator);
+  void prepare(const Network& network, const Hessian& hessian, float damping,
+               Communicator& communicator);
+  void share_wall_nodes(int walls, Communicator& communicator);
 
   Vectors vectors_;
 };

@@ -5,6 +5,7 @@
 #include "solver/effort.h"
 #include "solver/host.h"
 #include "solver/patch.h"
+#include "solver/predictor.h"
 #include "solver/trust_region.h"
 
 namespace powderpress {
@@ -20,6 +21,7 @@ struct Outcome {
   /// The largest net force on a mobile particle over max(mean |P|, 0.01 kappa R^2), or that on a
   /// driven wall over its load, whichever is larger.
   double residual = 0;
+  bool is_jammed = false;      ///< whether the mean contact force is above its floor
   double reference_force = 0;  ///< the residual's denominator
 
   /// The particle with the largest net force, in the host's numbering, on the rank that owns it.
@@ -29,12 +31,12 @@ struct Outcome {
   Effort effort;
 };
 
-/// Moves a host's particles to a minimum of the contact energy, with history frozen. The object
-/// keeps nothing between calls but its work space.
+/// Moves a host's particles to a minimum of the contact energy, with history frozen.
 class EquilibriumSolver {
  public:
-  /// Collective. Converged or not, the host is left in the configuration that the outcome describes.
-  Outcome solve(Host& host, const SolverSettings& settings);
+  /// Collective. Converged or not, the host is left in the configuration that the outcome
+  /// describes. With `repeat_last_move`, the search starts from the move that the last call made.
+  Outcome solve(Host& host, const SolverSettings& settings, bool repeat_last_move = false);
 
  private:
   /// A network's minimiser, and the patch of it that the next level works on.
@@ -45,15 +47,16 @@ class EquilibriumSolver {
     bool was_patched = false;
   };
 
-  void gather(Host& host);
+  void gather(Host& host, bool exactly, bool predict);
+  int descend(double goal, int most_iterations, bool exactly);
   void improve(std::size_t depth);
   bool relax_patch(std::size_t depth);
-  double residual() const;
   int worst_particle();
 
-  std::array<Level, 4> levels_;
+  Problem problem_;
+  Predictor predictor_;
+  std::array<Level, 5> levels_;
   Communicator* communicator_ = nullptr;
-  Scales scales_;
   double tolerated_force_ = 0;
   Effort effort_;
 };

@@ -1,217 +1,140 @@
 #include "solver/forces.h"
 
-#include <algorithm>
 #include <array>
+#include <numeric>
 
-#include "solver/knob.h"
+#include "bed/contact_set.h"
 #include "support/vectorise.h"
 
 namespace powderpress {
 namespace {
 
-/// Sums over a rank's contacts, in the order in which they are reduced. The forces on driven walls
-/// follow them.
-enum Sum { kEnergyDrop, kTotalForce, kLoadedContacts, kSums };
+/// The wall contacts of a tile, as indices into Network::wall_links.
+struct WallRun {
+  WallRun(const Network& network, int tile)
+      : begin((tile - network.wall_tile) * kLanes),
+        size(std::min(kLanes, static_cast<int>(network.wall_links.size()) - begin)) {}
 
-using Weights = ContactTile::Column<double>;
+  int begin;
+  int size;
+};
 
-/// A contact that two ranks see counts half on each.
-POWDERPRESS_KERNEL void weigh(const Network& network, const ContactTile& tile,
-                              Weights& __restrict weights) noexcept {
-  if (tile.at_wall) {
-    weights.fill(1);
-    return;
+void measure_walls(const Network& network, int tile, const std::vector<Quad>& displacement,
+                   TileScratch& scratch, Forces& forces) {
+  const WallRun run(network, tile);
+  LinkStates& states = forces.links[tile];
+  const double unit = network.length_unit;
+  for (int k = 0; k < run.size; ++k) {
+    const WallLink& link = network.wall_links[run.begin + k];
+    const Wall& wall = network.walls[link.wall];
+    const Quad moved = at_slot(floats(displacement), network.links[tile].first[k]);
+    const double wall_moved = link.wall_node < 0 ? 0 : displacement[link.wall_node][0];
+    const Touch touch = wall.shape->touch(link.face, link.home + unit * vec3(moved),
+                                          wall.position + unit * wall_moved);
+    scratch.relative[k] = moved;
+    if (wall_moved != 0)
+      scratch.relative[k] -= quad(wall_moved * wall.shape->carried_by_position());
+    states.set_vector(LinkStates::kNormal, k, touch.normal);
+    states[LinkStates::kRetreat][k] =
+        static_cast<float>((touch.distance - link.yield_distance) / unit);
+    states[LinkStates::kCurvature][k] = static_cast<float>(touch.concavity * unit);
+    forces.travel[run.begin + k] = static_cast<float>(touch.travel);
   }
-  const int* second = network.contacts.second.data() + tile.begin;
-  const int shared_from = network.shared_from;
-  const int size = tile.size;
-  for (int k = 0; k < size; ++k) weights[k] = second[k] < shared_from ? 1.0 : 0.5;
-}
-
-POWDERPRESS_KERNEL void keep(const ContactTile& tile, const Weights& weights,
-                             Forces::Tile& __restrict kept, double* sums) noexcept {
-  double total = 0;
-  double loaded = 0;
-  const int size = tile.size;
-#pragma omp simd reduction(+ : total, loaded)
-  for (int k = 0; k < size; ++k) {
-    kept.overlap[k] = tile.overlap[k];
-    kept.force[k] = tile.force[k];
-    kept.energy[k] = tile.energy[k];
-    kept.nx[k] = static_cast<float>(tile.nx[k]);
-    kept.ny[k] = static_cast<float>(tile.ny[k]);
-    kept.nz[k] = static_cast<float>(tile.nz[k]);
-    kept.stiffness[k] = static_cast<float>(tile.stiffness[k]);
-    kept.sideways[k] = static_cast<float>(tile.force[k] * tile.curvature[k]);
-    const double weight = weights[k];
-    total += weight * std::abs(tile.force[k]);
-    loaded += tile.force[k] != 0 ? weight : 0.0;
-  }
-  kept.begin = tile.begin;
-  kept.size = size;
-  sums[kTotalForce] += total;
-  sums[kLoadedContacts] += loaded;
-}
-
-// A model fails locally: a gap closes, or a yielding contact unloads onto its stiff bond. The
-// contact that proved stiffer than its tangent is remembered as such, which tightens the trust
-// region there and nowhere else.
-POWDERPRESS_KERNEL double compare(const ContactTile& tile, const Forces::Tile& before,
-                                  const Weights& weights, double least_move,
-                                  float* memory) noexcept {
-  const float surprise = KNOB(SURPRISE, 1.5);
-  double drop = 0;
-  const int size = tile.size;
-#pragma omp simd reduction(+ : drop)
-  for (int k = 0; k < size; ++k) {
-    drop += weights[k] * (before.energy[k] - tile.energy[k]);
-    const double move = tile.overlap[k] - before.overlap[k];
-    const bool moved = std::abs(move) > least_move;
-    const float secant = static_cast<float>(moved ? tile.force[k] - before.force[k] : 0.0) /
-                         static_cast<float>(moved ? move : 1.0);
-    const float known = memory[k];
-    const float expected = surprise * before.stiffness[k];
-    memory[k] = secant > (expected > known ? expected : known) ? secant : known;
-  }
-  return drop;
-}
-
-POWDERPRESS_KERNEL void add_pair_forces(const Network& network, const ContactTile& tile,
-                                        Vec3* __restrict on_node) noexcept {
-  const int* first = network.contacts.first.data() + tile.begin;
-  const int* second = network.contacts.second.data() + tile.begin;
-  const Nodes nodes = network.nodes;
-  for (int k = 0; k < tile.size; ++k) {
-    const Vec3 force = tile.force[k] * tile.normal(k);
-    on_node[nodes.of(first[k])] += force;
-    on_node[nodes.of(second[k])] -= force;
+  for (int k = run.size; k < kLanes; ++k) {
+    scratch.relative[k] = Quad{};
+    states.clear_lane(k);
+    states[LinkStates::kRetreat][k] = 1;
   }
 }
 
-void add_wall_forces(const Network& network, const ContactTile& tile, Forces& forces) {
-  const std::vector<int>& driven = network.driven_walls;
-  for (int k = 0; k < tile.size; ++k) {
-    const int c = tile.begin + k;
-    forces.on_node[network.nodes.of(network.contacts.first[c])] += tile.force[k] * tile.normal(k);
-    const auto found = std::find(driven.begin(), driven.end(), network.contacts.face_of(c).wall);
-    if (found == driven.end()) continue;
-    const auto node = static_cast<int>(found - driven.begin());
-    forces.on_node[node].x -= tile.force[k] * tile.travel[k];
-    if (network.nodes.rotate()) {
-      const Shape& shape = *network.where.walls[*found].shape;
-      forces.on_node[node].x -= dot(tile.shear[k].force, shape.origin(1) - shape.origin(0));
-    }
-    forces.drives.push_back({c, node, static_cast<float>(tile.travel[k]),
-                             static_cast<float>(tile.stiffness[k]), quad(tile.normal(k))});
+void add_reactions(const Network& network, int tile, const TileScratch& scratch,
+                   const Forces& forces, double* on_wall) {
+  const WallRun run(network, tile);
+  for (int k = 0; k < run.size; ++k) {
+    const WallLink& link = network.wall_links[run.begin + k];
+    if (link.wall_node < 0) continue;
+    const float force = forces.links[tile][LinkStates::kForce][k];
+    on_wall[link.wall_node] -= force * forces.travel[run.begin + k];
+    if (!network.nodes.rotate()) continue;
+    const Vec3f pressing = force * forces.links[tile].vector(LinkStates::kNormal, k);
+    const Vec3 shear = vec3(scratch.force[k]) - Vec3{pressing.x, pressing.y, pressing.z};
+    on_wall[link.wall_node] -= dot(shear, network.walls[link.wall].shape->carried_by_position());
   }
 }
 
-POWDERPRESS_KERNEL void add_friction(const Network& network, const ContactTile& tile,
-                                     Forces& forces) noexcept {
-  for (int k = 0; k < tile.size; ++k) {
-    const Shear& shear = tile.shear[k];
-    if (shear.limit <= 0) continue;
-    const int c = tile.begin + k;
-    const double lever = 1 - tile.overlap[k] / network.contacts.touching[c];
-    const Vec3 twist = lever * cross(shear.force, tile.normal(k));
-    Vec3* first = &forces.on_node[network.nodes.of(network.contacts.first[c])];
-    Vec3* second = &forces.on_node[network.second_node(c)];
-    first[0] += shear.force;
-    first[1] += twist;
-    second[0] -= shear.force;
-    second[1] += twist;
-    forces.grasps.push_back({c, static_cast<float>(shear.limit),
-                             quad(shear.elastic, shear.stiffness), quad(tile.normal(k), lever)});
-  }
+POWDERPRESS_KERNEL void add_loads_and_hold(const Network& network,
+                                           std::vector<Quad>& on_node) noexcept {
+  const float* freedom = floats(network.freedom);
+  const float* load = floats(network.load);
+  float* force = floats(on_node);
+  const int count = kQuad * network.nodes.unknown();
+#pragma omp simd
+  for (int k = 0; k < count; ++k) force[k] = freedom[k] * (force[k] + load[k]);
 }
 
-Vec3 where_free(const Vec3& force, unsigned freedom) {
-  return {(freedom & 1U) != 0 ? force.x : 0, (freedom & 2U) != 0 ? force.y : 0,
-          (freedom & 4U) != 0 ? force.z : 0};
-}
-
-/// Adds body forces, removes reactions, and finds this rank's largest force and stray.
-void finish_particles(const Network& network, const Configuration& where, Forces& forces) {
-  const Nodes& nodes = network.nodes;
-  double largest = 0;
-  double stray = 0;
-  for (int i = 0; i < nodes.movers; ++i) {
-    Vec3* force = &forces.on_node[nodes.of(i)];
-    if (!network.body_force.empty()) *force += network.body_force[i];
-    if (network.freedom[i] != kFree) {
-      for (int k = 0; k < nodes.stride; ++k) {
-        force[k] = where_free(force[k], network.freedom[i] >> (3 * k));
-      }
-    }
-    largest = std::max(largest, forces.squared_imbalance(nodes, i));
-    const double moved = squared_norm(where.position[i] - network.home[i]);
-    const double radius2 = where.radius[i] * where.radius[i];
-    if (moved > stray * radius2) stray = moved / radius2;
-  }
-  forces.largest = std::sqrt(largest);
-  forces.stray = std::sqrt(stray) / kLeash;
-}
-
-/// Adds the loads to the reactions that all ranks have summed, and gives each rank an equal share.
-void finish_walls(const Network& network, const Configuration& where, const double* reactions,
-                  const Scales& scales, int ranks, Forces& forces) {
-  forces.wall_imbalance = 0;
-  for (int node = 0; node < network.nodes.walls; ++node) {
-    const Wall& wall = where.walls[network.driven_walls[node]];
-    const double net = wall.shape->side().facing * *wall.load + reactions[node];
-    const double reference = std::max(std::abs(*wall.load), forces.reference(scales));
-    const double moved = std::abs(wall.position - network.wall_home[node]);
-    forces.on_node[node].x = net / ranks;
-    forces.wall_imbalance = std::max(forces.wall_imbalance, std::abs(net) / reference);
-    forces.stray = std::max(forces.stray, moved / (kLeash * scales.smallest_radius));
-  }
-}
-
-int tiles_for(int contacts) {
-  return (contacts + ContactTile::kCapacity - 1) / ContactTile::kCapacity;
-}
+double total(const Lanes<float>& lanes) { return std::accumulate(lanes.begin(), lanes.end(), 0.0); }
 
 }  // namespace
 
-void Forces::evaluate(Network& network, const Configuration& where, const Forces* before,
-                      const Scales& scales, Communicator& communicator) {
-  const ContactSet& contacts = network.contacts;
-  const double least_move = 1e-12 * scales.radius;  // below it, a secant is round-off
-  on_node.assign(network.nodes.count(), {});
-  tiles.resize(tiles_for(contacts.pairs()) + tiles_for(contacts.size() - contacts.pairs()));
-  grasps.clear();
-  drives.clear();
+void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, const Forces* before,
+                      Communicator& communicator) {
+  const Nodes& nodes = network.nodes;
+  on_node.resize(nodes.count());
+  clear(on_node);
+  links.resize(network.links.size());
+  grips.resize(network.grips.size());
+  travel.resize(network.wall_links.size());
 
-  std::vector<double> sums(kSums);
-  std::size_t t = 0;
-  for_each_tile(contacts, where, *network.law, 0, contacts.size(), [&](const ContactTile& tile) {
-    alignas(64) Weights weights;
-    weigh(network, tile, weights);
-    keep(tile, weights, tiles[t], sums.data());
-    if (before != nullptr) {
-      sums[kEnergyDrop] +=
-          compare(tile, before->tiles[t], weights, least_move, &network.secant_memory[tile.begin]);
-    }
-    if (tile.at_wall) {
-      add_wall_forces(network, tile, *this);
+  enum { kCorrection, kTotalForce, kLoaded, kWalls };
+  std::vector<double> sums(kWalls + nodes.walls);
+  LaneSums lane_sums;
+  TileScratch scratch;
+  for (int t = 0; t < static_cast<int>(links.size()); ++t) {
+    Links& tile = network.links[t];
+    const bool at_wall = t >= network.wall_tile;
+    if (at_wall) {
+      measure_walls(network, t, displacement, scratch, *this);
     } else {
-      add_pair_forces(network, tile, on_node.data());
+      measure_pairs(tile, floats(displacement), scratch, links[t]);
     }
-    if (network.nodes.rotate()) add_friction(network, tile, *this);
-    ++t;
-  });
-  finish_particles(network, where, *this);
+    apply_law(tile, *network.law, scratch, links[t], lane_sums);
+    if (nodes.rotate())
+      apply_friction(tile, network.grips[t], floats(displacement), links[t], scratch, grips[t]);
+    add_to_nodes(tile, scratch, nodes.rotate(), floats(on_node));
+    if (at_wall && nodes.walls > 0) add_reactions(network, t, scratch, *this, &sums[kWalls]);
+    if (before == nullptr) continue;
+    compare(before->links[t], links[t], tile, lane_sums);
+    if (nodes.rotate()) compare(before->grips[t], grips[t], tile, network.grips[t], lane_sums);
+  }
 
-  for (int node = 0; node < network.nodes.walls; ++node) sums.push_back(on_node[node].x);
+  sums[kCorrection] = total(lane_sums.energy_correction);
+  sums[kTotalForce] = total(lane_sums.total_force);
+  sums[kLoaded] = total(lane_sums.loaded_contacts);
   communicator.sum_each(sums);
-  std::array maxima{largest, stray};
-  communicator.max(maxima.data(), maxima.size());
-  energy_drop = sums[kEnergyDrop];
+  energy_correction = sums[kCorrection];
   total_force = sums[kTotalForce];
-  loaded_contacts = sums[kLoadedContacts];
-  largest = maxima[0];
-  stray = maxima[1];
-  finish_walls(network, where, sums.data() + kSums, scales, communicator.size(), *this);
+  loaded_contacts = sums[kLoaded];
+  for (int node = 0; node < nodes.walls; ++node)
+    on_node[node][0] = static_cast<float>(sums[kWalls + node] / communicator.size());
+  add_loads_and_hold(network, on_node);
+  find_extremes(network, displacement, communicator);
+}
+
+void Forces::find_extremes(const Network& network, const std::vector<Quad>& displacement,
+                           Communicator& communicator) {
+  const Nodes& nodes = network.nodes;
+  std::array<double, 2> squares{
+      largest_square(on_node, nullptr, nodes.walls, nodes.unknown()),
+      largest_square(displacement, network.over_radius2.data(), 0, nodes.unknown())};
+  communicator.max(squares.data(), squares.size());
+  largest = std::sqrt(squares[0]);
+  stray = std::sqrt(squares[1]) / kLeash;
+  wall_imbalance = 0;
+  for (int node = 0; node < nodes.walls; ++node) {
+    const double ranks = communicator.size();  // each holds an equal share
+    const double load = std::max(ranks * std::abs(network.load[node][0]), reference());
+    wall_imbalance = std::max(wall_imbalance, ranks * std::abs(on_node[node][0]) / load);
+  }
 }
 
 }  // namespace powderpress

@@ -5,11 +5,11 @@
 namespace powderpress {
 namespace {
 
-std::vector<int> flagged_only(const std::vector<int>& particles, const std::vector<char>& flagged,
-                              const std::vector<int>& renumbered) {
+std::vector<int> kept_of(const std::vector<int>& particles,
+                         const std::function<int(int)>& renumber) {
   std::vector<int> kept;
   for (const int particle : particles) {
-    if (flagged[particle] != 0) kept.push_back(renumbered[particle]);
+    if (const int index = renumber(particle); index >= 0) kept.push_back(index);
   }
   return kept;
 }
@@ -40,19 +40,19 @@ void Halo::connect(Communicator& communicator, const std::vector<int>& ghosts,
   transmit();  // tells each peer which of its particles to send, and in which order
   for (Link& link : links_) {
     link.sent.resize(offered[link.peer]);
-    if (!link.sent.empty()) std::memcpy(link.sent.data(), link.incoming.data(), link.incoming.size());
+    if (!link.sent.empty())
+      std::memcpy(link.sent.data(), link.incoming.data(), link.incoming.size());
   }
 }
 
-void Halo::select(const Halo& whole, const std::vector<char>& flagged,
-                  const std::vector<int>& renumbered) {
+void Halo::select(const Halo& whole, const std::function<int(int)>& renumber) {
   communicator_ = whole.communicator_;
   links_.clear();
   for (const Link& link : whole.links_) {
     Link part;
     part.peer = link.peer;
-    part.sent = flagged_only(link.sent, flagged, renumbered);
-    part.received = flagged_only(link.received, flagged, renumbered);
+    part.sent = kept_of(link.sent, renumber);
+    part.received = kept_of(link.received, renumber);
     if (!part.sent.empty() || !part.received.empty()) links_.push_back(std::move(part));
   }
 }

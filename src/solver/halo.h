@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstring>
+#include <functional>
 #include <vector>
 
 #include "support/communicator.h"
@@ -21,10 +22,9 @@ class Halo {
   void connect(Communicator& communicator, const std::vector<int>& ghosts,
                const std::vector<GhostOrigin>& origins, int owned);
 
-  /// Becomes the part of `whole` whose particles are flagged, renumbered. The flags of ghosts must
-  /// agree with their owners'.
-  void select(const Halo& whole, const std::vector<char>& flagged,
-              const std::vector<int>& renumbered);
+  /// Becomes the part of `whole` for whose particles `renumber` gives a new index and not -1.
+  /// It must keep a ghost exactly when the ghost's rank keeps its owner.
+  void select(const Halo& whole, const std::function<int(int)>& renumber);
 
   /// Collective among neighbours. Each particle has `stride` consecutive values.
   template <class Value>

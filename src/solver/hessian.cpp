@@ -8,204 +8,193 @@
 namespace powderpress {
 namespace {
 
-using NormalSprings = Hessian::NormalSprings;
+using Block = Hessian::Block;
+using Ends = Hessian::Ends;
+using ShearSpring = Hessian::ShearSpring;
 
-/// The springs of one tile, a column per lane of their Quads.
-struct SpringColumns {
-  alignas(64) ContactTile::Column<float> x, y, z, sideways, excess;
-};
+float larger(float a, float b) { return a > b ? a : b; }
+
+/// Adds a b^T, for parallel a and b.
+void add_outer(Quad a, Quad b, Block& block) {
+  block.diagonal += a * b;
+  block.off_diagonal += a * yzx(b);
+}
 
 // A contact's Hessian is k n n^T + t (I - n n^T) = (k - t) n n^T + t I, with t = -P / r for a pair.
-POWDERPRESS_KERNEL void shape_springs(const Forces::Tile& tile, float unit, float* memory,
-                                      SpringColumns& __restrict springs) noexcept {
+// Returns how many springs it wrote.
+POWDERPRESS_KERNEL int add_normal_springs(Links& __restrict links, const LinkStates& states,
+                                          float narrow, Lanes<float>& __restrict stiffness,
+                                          Quad* __restrict springs, Ends* __restrict ends,
+                                          Block* __restrict blocks) noexcept {
   const float fade = KNOB(FADE, 0.85);
   const float forget = KNOB(FORGET, 1e-3);
-  const float negative = KNOB(NEGATIVE, 0);
-  const int size = tile.size;
-#pragma omp simd
-  for (int k = 0; k < size; ++k) {
-    const float tangent = tile.stiffness[k] * unit;
-    const float remembered = memory[k] * unit;
-    const bool remembers = remembered > forget;
-    const float stiffness = remembers && remembered > tangent ? remembered : (tangent < 0 ? negative * tangent : tangent);
-    memory[k] = remembers ? fade * memory[k] : 0.0F;
-    const float sideways = tile.sideways[k] * unit;
-    const float root = std::sqrt(std::abs(stiffness - sideways));
-    springs.x[k] = root * tile.nx[k];
-    springs.y[k] = root * tile.ny[k];
-    springs.z[k] = root * tile.nz[k];
-    springs.sideways[k] = sideways;
-    springs.excess[k] = stiffness - sideways;
+  alignas(64) Lanes<Quad> shaped;
+  alignas(64) Lanes<int> needed;
+  for (int k = 0; k < kLanes; ++k) {
+    const float force = states[LinkStates::kForce][k];
+    const float remembered = links[Links::kSecantMemory][k];
+    const float pull = (links[Links::kRelease][k] < narrow ? -force : 0) /
+                       larger(states[LinkStates::kRetreat][k], kTiny<float>);
+    const float along = larger(larger(states[LinkStates::kStiffness][k], remembered), pull);
+    const float sideways = force * states[LinkStates::kCurvature][k];
+    links[Links::kSecantMemory][k] = remembered > forget ? fade * remembered : 0;
+    stiffness[k] = along;
+    write(floats(shaped), k,
+          std::sqrt(larger(along - sideways, 0)) * states.vector(LinkStates::kNormal, k), sideways);
+    needed[k] = along > 0 || sideways != 0 ? 1 : 0;
   }
-}
-
-POWDERPRESS_KERNEL void sort_springs(const Network& network, const Forces::Tile& tile,
-                                     const SpringColumns& columns,
-                                     NormalSprings& __restrict stiffening,
-                                     NormalSprings& __restrict softening) noexcept {
-  const Nodes nodes = network.nodes;
-  const int* first = network.contacts.first.data() + tile.begin;
-  const bool at_wall = tile.begin >= network.contacts.pairs();
-  const int* second = at_wall ? nullptr : network.contacts.second.data() + tile.begin;
-  NormalSprings::Ends* ends = stiffening.ends.data();
-  Quad* springs = stiffening.springs.data();
-  int count = stiffening.count;
-  for (int k = 0; k < tile.size; ++k) {
-    // Written first and kept only if needed: whether a contact is open is too random to branch on.
-    ends[count] = {nodes.of(first[k]), at_wall ? nodes.fixed() : nodes.of(second[k])};
-    springs[count] = Quad{columns.x[k], columns.y[k], columns.z[k], columns.sideways[k]};
-    if (columns.excess[k] < 0) {
-      softening.ends.push_back(ends[count]);
-      softening.springs.push_back(springs[count]);
-      ++softening.count;
-    }
-    count += columns.excess[k] > 0 ? 1 : 0;
+  // Each is written first and kept only if needed, which is too random to branch on.
+  long count = 0;
+#pragma GCC unroll 4
+  for (int k = 0; k < kLanes; ++k) {
+    springs[count] = shaped[k];
+    ends[count] = {links.first[k], links.second[k]};
+    count += needed[k];
   }
-  stiffening.count = count;
-}
-
-POWDERPRESS_KERNEL void add_diagonal(const NormalSprings& normal, int begin,
-                                     Block* __restrict diagonal) noexcept {
-  for (int c = begin; c < normal.count; ++c) {
-    const Block block = Block::outer(normal.springs[c], normal.springs[c]);
-    diagonal[normal.ends[c].first] += block;
-    diagonal[normal.ends[c].second] += block;
+  for (long c = 0; c < count; ++c) {
+    add_outer(springs[c], springs[c], blocks[ends[c].first / kQuad]);
+    add_outer(springs[c], springs[c], blocks[ends[c].second / kQuad]);
   }
-}
-
-template <int Sign>
-void add_normal_product(const NormalSprings& normal, const Quad* __restrict move,
-                        Quad* __restrict result) {
-  const NormalSprings::Ends* ends = normal.ends.data();
-  const Quad* springs = normal.springs.data();
-  const int count = normal.count;
-  for (int c = 0; c < count; ++c) {
-    const auto [first, second] = ends[c];
-    const Quad spring = springs[c];
-    const Quad relative = move[first] - move[second];
-    const Quad force = spare_everywhere(spring) * relative +
-                       static_cast<float>(Sign) * spring * dot_everywhere(spring, relative);
-    result[first] += force;
-    result[second] -= force;
-  }
-}
-
-POWDERPRESS_KERNEL void add_normal_products(const NormalSprings& stiffening,
-                                            const NormalSprings& softening, const Quad* move,
-                                            Quad* result) noexcept {
-  add_normal_product<1>(stiffening, move, result);
-  add_normal_product<-1>(softening, move, result);
-}
-
-Vec3 any_tangent(const Vec3& normal) {
-  return cross(normal, Vec3::unit(std::abs(normal.x) < 0.5 ? 0 : 1));
+  return static_cast<int>(count);
 }
 
 // A sliding contact has no stiffness along its slip, until the slip reverses. It is given a share
 // of its secant stiffness there, which fades for as long as it keeps sliding.
-POWDERPRESS_KERNEL void shape_shear_springs(Network& network, const Forces& forces, float unit,
-                                            Hessian::ShearSpring* springs,
-                                            Block* diagonal) noexcept {
+POWDERPRESS_KERNEL int add_shear_springs(const Links& links, const LinkStates& states,
+                                         Grips& __restrict grips, const GripStates& grip_states,
+                                         ShearSpring* __restrict springs,
+                                         Block* __restrict blocks) noexcept {
   const float fade = KNOB(SFADE, 0.6);
   const float least = KNOB(SLEAST, 0.05);
-  for (const Forces::Grasp& grasp : forces.grasps) {
-    const Vec3 normal = vec3(grasp.normal);
-    const double size = norm(vec3(grasp.elastic));
-    const bool sliding = size > grasp.limit;
-    float& memory = network.sticking_memory[grasp.contact];
-    const double across = grasp.elastic[3] * unit * (sliding ? grasp.limit / size : 1.0);
-    const double along = sliding ? memory * across : across;
-    memory = sliding ? std::max(fade * memory, least) : 1.0F;
+  alignas(64) Lanes<Quad> along;
+  alignas(64) Lanes<Quad> across;
+  for (int k = 0; k < kLanes; ++k) {
+    const Vec3f normal = states.vector(LinkStates::kNormal, k);
+    const Vec3f elastic = grip_states.vector(GripStates::kElastic, k);
+    const float size = norm(elastic);
+    const float limit = grip_states[GripStates::kLimit][k];
+    const float sliding = size > limit ? 1 : 0;
+    const float secant = grip_states[GripStates::kStiffness][k] * share_within(limit, size);
+    const float memory = size > limit ? grips[Grips::kStickingMemory][k] : 1;
+    grips[Grips::kStickingMemory][k] = size > limit ? larger(fade * memory, least) : 1;
 
-    const Vec3 direction = sliding ? vec3(grasp.elastic) : any_tangent(normal);
-    const Vec3 tangent = (1 / norm(direction)) * direction;
-    const Hessian::ShearSpring spring{quad(tangent, along), quad(cross(normal, tangent), across),
-                                      network.nodes.of(network.contacts.first[grasp.contact]),
-                                      network.second_node(grasp.contact), grasp.normal[3]};
-    *springs++ = spring;
-
+    // Any tangent serves a contact that sticks.
+    const float off_x = std::abs(normal.x) < 0.5F ? 1 : 0;
+    const Vec3f direction =
+        sliding * elastic + (1 - sliding) * cross(normal, {off_x, 1 - off_x, 0});
+    const Vec3f tangent = (1 / (norm(direction) + kTiny<float>)) * direction;
+    write(floats(along), k, tangent, memory * secant);
+    write(floats(across), k, cross(normal, tangent), secant);
+  }
+  long count = 0;
+  for (int k = 0; k < kLanes; ++k) {
+    springs[count] = {
+        along[k], across[k], {links.first[k], links.second[k]}, grip_states[GripStates::kLever][k]};
+    count += grip_states[GripStates::kLimit][k] > 0 ? 1 : 0;
+  }
+  for (long c = 0; c < count; ++c) {
+    const ShearSpring& spring = springs[c];
     const float lever2 = spring.lever * spring.lever;
-    Block moving = Block::outer(spring.along[3] * spring.along, spring.along);
-    moving += Block::outer(spring.across[3] * spring.across, spring.across);
-    Block turning = Block::outer(lever2 * spring.along[3] * spring.across, spring.across);
-    turning += Block::outer(lever2 * spring.across[3] * spring.along, spring.along);
-    for (const int node : {spring.first, spring.second}) {
-      diagonal[node] += moving;
-      diagonal[node + 1] += turning;
+    for (const unsigned slot : {spring.ends.first, spring.ends.second}) {
+      Block* moving = &blocks[slot / kQuad];
+      add_outer(spring.along[3] * spring.along, spring.along, moving[0]);
+      add_outer(spring.across[3] * spring.across, spring.across, moving[0]);
+      add_outer(lever2 * spring.along[3] * spring.across, spring.across, moving[1]);
+      add_outer(lever2 * spring.across[3] * spring.along, spring.along, moving[1]);
     }
+  }
+  return static_cast<int>(count);
+}
+
+POWDERPRESS_KERNEL void add_normal_product(const Quad* springs, const Ends* ends, int count,
+                                           const float* move, float* __restrict result) noexcept {
+#pragma GCC unroll 4
+  for (int c = 0; c < count; ++c) {
+    const auto [first, second] = ends[c];
+    const Quad spring = springs[c];
+    const Quad relative = at_slot(move, first) - at_slot(move, second);
+    const Quad force =
+        spare_everywhere(spring) * relative + spring * sum_everywhere(spring * relative);
+    at_slot(result, first) += force;
+    at_slot(result, second) -= force;
   }
 }
 
 // With n x along = across, the slip d - turn x n has the components below.
-POWDERPRESS_KERNEL void add_shear_product(const std::vector<Hessian::ShearSpring>& springs,
-                                          const Quad* __restrict move,
-                                          Quad* __restrict result) noexcept {
-  for (const Hessian::ShearSpring& spring : springs) {
-    const int first = spring.first;
-    const int second = spring.second;
-    const Quad relative = move[first] - move[second];
-    const Quad turn = spring.lever * (move[first + 1] + move[second + 1]);
-    const Quad along =
-        spare_everywhere(spring.along) * sum_everywhere(relative * spring.along - turn * spring.across);
-    const Quad across =
-        spare_everywhere(spring.across) * sum_everywhere(relative * spring.across + turn * spring.along);
+POWDERPRESS_KERNEL void add_shear_product(const ShearSpring* springs, int count, const float* move,
+                                          float* __restrict result) noexcept {
+  for (int c = 0; c < count; ++c) {
+    const ShearSpring spring = springs[c];
+    const auto [first, second] = spring.ends;
+    const Quad relative = at_slot(move, first) - at_slot(move, second);
+    const Quad turn = spring.lever * (at_slot(move + kQuad, first) + at_slot(move + kQuad, second));
+    const Quad along = spare_everywhere(spring.along) *
+                       sum_everywhere(relative * spring.along - turn * spring.across);
+    const Quad across = spare_everywhere(spring.across) *
+                        sum_everywhere(relative * spring.across + turn * spring.along);
     const Quad force = along * spring.along + across * spring.across;
     const Quad twist = spring.lever * (across * spring.along - along * spring.across);
-    result[first] += force;
-    result[first + 1] += twist;
-    result[second] -= force;
-    result[second + 1] += twist;
+    at_slot(result, first) += force;
+    at_slot(result + kQuad, first) += twist;
+    at_slot(result, second) -= force;
+    at_slot(result + kQuad, second) += twist;
   }
 }
 
 }  // namespace
 
-void Hessian::assemble(Network& network, const Forces& forces, const Scales& scales) {
-  const auto unit = static_cast<float>(1 / scales.stiffness());
-  diagonal_.assign(network.nodes.count(), Block{});
-  add_drive_springs(network, forces, unit);
-
-  stiffening_.ends.resize(network.contacts.size());
-  stiffening_.springs.resize(network.contacts.size());
-  softening_.ends.clear();
-  softening_.springs.clear();
-  stiffening_.count = softening_.count = 0;
-  for (const Forces::Tile& tile : forces.tiles) {
-    SpringColumns columns;
-    const int begin = stiffening_.count;
-    shape_springs(tile, unit, &network.secant_memory[tile.begin], columns);
-    sort_springs(network, tile, columns, stiffening_, softening_);
-    add_diagonal(stiffening_, begin, diagonal_.data());
+void Hessian::assemble(Network& network, const Forces& forces, float narrow) {
+  const std::size_t room = network.links.size() * kLanes;
+  normal_.resize(std::max(room, normal_.size()));
+  normal_ends_.resize(normal_.size());
+  shear_.resize(std::max(network.grips.size() * kLanes, shear_.size()));
+  blocks_.resize(network.nodes.count());
+  clear(blocks_);
+  drives_.clear();
+  normal_count_ = shear_count_ = 0;
+  for (int t = 0; t < static_cast<int>(network.links.size()); ++t) {
+    alignas(64) Lanes<float> stiffness;
+    normal_count_ +=
+        add_normal_springs(network.links[t], forces.links[t], narrow, stiffness,
+                           &normal_[normal_count_], &normal_ends_[normal_count_], blocks_.data());
+    if (network.nodes.rotate()) {
+      shear_count_ += add_shear_springs(network.links[t], forces.links[t], network.grips[t],
+                                        forces.grips[t], &shear_[shear_count_], blocks_.data());
+    }
+    if (t >= network.wall_tile && network.nodes.walls > 0)
+      add_drive_springs(network, forces, t, stiffness);
   }
-
-  shear_.resize(forces.grasps.size());
-  shape_shear_springs(network, forces, unit, shear_.data(), diagonal_.data());
 }
 
 // The overlap changes by travel * wall - n . particle. The normal springs hold the particle's own
 // term of its square; these hold the rest.
-void Hessian::add_drive_springs(const Network& network, const Forces& forces, float unit) {
-  drives_.clear();
-  for (const Forces::Drive& drive : forces.drives) {
-    const float remembered = network.secant_memory[drive.contact];
-    const float stiffness =
-        unit * (remembered > 0 ? std::max(remembered, drive.stiffness) : drive.stiffness);
-    Quad coupling = -stiffness * drive.travel * drive.normal;
-    coupling[3] = stiffness * drive.travel * drive.travel;
+void Hessian::add_drive_springs(const Network& network, const Forces& forces, int tile,
+                                const Lanes<float>& stiffness) {
+  const int begin = (tile - network.wall_tile) * kLanes;
+  const int size = std::min(kLanes, static_cast<int>(network.wall_links.size()) - begin);
+  for (int k = 0; k < size; ++k) {
+    const int node = network.wall_links[begin + k].wall_node;
+    if (node < 0) continue;
+    const float travel = forces.travel[begin + k];
+    const Vec3f coupling =
+        -stiffness[k] * travel * forces.links[tile].vector(LinkStates::kNormal, k);
+    const float own = stiffness[k] * travel * travel;
     drives_.push_back(
-        {coupling, network.nodes.of(network.contacts.first[drive.contact]), drive.wall_node});
-    diagonal_[drive.wall_node].diagonal[0] += std::max(coupling[3], 0.0F);
+        {Quad{coupling.x, coupling.y, coupling.z, own}, network.links[tile].first[k], node});
+    blocks_[node].diagonal[0] += own;
   }
 }
 
-void Hessian::add_product(const Quad* move, Quad* result) const {
-  add_normal_products(stiffening_, softening_, move, result);
-  add_shear_product(shear_, move, result);
+void Hessian::add_product(const std::vector<Quad>& move, std::vector<Quad>& result) const {
+  add_normal_product(normal_.data(), normal_ends_.data(), normal_count_, floats(move),
+                     floats(result));
+  add_shear_product(shear_.data(), shear_count_, floats(move), floats(result));
   for (const DriveSpring& drive : drives_) {
-    const float wall = move[drive.wall][0];
-    result[drive.particle] += wall * drive.coupling;
-    result[drive.wall][0] +=
-        dot_everywhere(drive.coupling, move[drive.particle])[0] + drive.coupling[3] * wall;
+    const float wall = move[drive.wall_node][0];
+    at_slot(floats(result), drive.particle_slot) += wall * drive.coupling;
+    result[drive.wall_node][0] +=
+        sum_everywhere(drive.coupling * at_slot(floats(move), drive.particle_slot))[0] +
+        drive.coupling[3] * wall;
   }
 }
 

@@ -17,20 +17,26 @@ StepOutcome LoadStepper::take_step(SteppingHost& host, const StepSettings& setti
   outcome_ = {};
   if (settings.force_change) {
     take_adaptive_parts(host, settings);
-  } else {
-    reach(host, settings, 0, 1);
+    return outcome_;
   }
+  // Only a jammed bed under a steady stroke repeats its last move. Loose particles would coast.
+  const double advance = host.advance_in_radii();
+  const bool is_steady = advance > 0 && std::abs(advance - last_advance_) < 0.1 * advance;
+  reach(host, settings, 0, 1, is_steady);
+  const bool may_repeat = outcome_.converged && outcome_.is_jammed && outcome_.parts == 1;
+  last_advance_ = may_repeat ? advance : 0;
   return outcome_;
 }
 
 /// History stays frozen throughout, so the parts only guide the search to the same load step's end.
-bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double from, double to) {
+bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double from, double to,
+                        bool repeat_last_move) {
   const double needed = std::ceil((to - from) * host.advance_in_radii() / kLongestAdvance);
   auto parts = static_cast<long>(std::clamp(needed, 1.0, kMostParts));
   for (int attempt = 0;; ++attempt, parts *= 4) {
     for (long left = parts - 1; left >= 0; --left) {
       host.set_progress(to - (to - from) * static_cast<double>(left) / static_cast<double>(parts));
-      Outcome part = solver_.solve(host, settings.solver);
+      Outcome part = solver_.solve(host, settings.solver, repeat_last_move && parts == 1);
       part.effort.add(outcome_.effort);
       outcome_ = {part, outcome_.parts + 1};
       if (!part.converged) break;

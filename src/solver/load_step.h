@@ -45,12 +45,14 @@ class LoadStepper {
   StepOutcome take_step(SteppingHost& host, const StepSettings& settings);
 
  private:
-  bool reach(SteppingHost& host, const StepSettings& settings, double from, double to);
+  bool reach(SteppingHost& host, const StepSettings& settings, double from, double to,
+             bool repeat_last_move = false);
   void take_adaptive_parts(SteppingHost& host, const StepSettings& settings);
 
   EquilibriumSolver solver_;
   StepOutcome outcome_;
-  double part_length_ = 1;  ///< carried from step to step, as the best guess for the next
+  double last_advance_ = 0;  ///< of the last step, if its move is worth repeating
+  double part_length_ = 1;   ///< carried from step to step, as the best guess for the next
 };
 
 }  // namespace powderpress

@@ -2,26 +2,11 @@
 
 #include <vector>
 
-#include "bed/contact_set.h"
+#include "bed/bed.h"
 #include "solver/halo.h"
-#include "solver/host.h"
+#include "solver/lanes.h"
 
 namespace powderpress {
-
-/// Typical magnitudes in a bed, the same on every rank.
-struct Scales {
-  double radius = 1;
-  double smallest_radius = 1;
-  double kappa = 1;
-
-  /// Collective.
-  static Scales of(const Bed& bed, Communicator& communicator);
-
-  double stiffness() const { return kappa * radius; }
-
-  /// Forces are judged against the mean contact force, but never against less than this.
-  double force_floor() const { return 0.01 * kappa * radius * radius; }
-};
 
 /// Numbers the unknowns, in nodes of three. First comes a node for each wall under force control,
 /// of which only x is used. Each particle then has a node for its displacement and, with friction,
@@ -37,43 +22,98 @@ struct Nodes {
 
   bool rotate() const { return stride == 2; }
   int of(int particle) const { return walls + stride * particle; }
-  int fixed() const { return of(particles); }
   int unknown() const { return of(movers); }
   int count() const { return of(particles + 1); }
+  unsigned slot(int particle) const { return kQuad * of(particle); }
+  unsigned fixed_slot() const { return slot(particles); }
+};
+
+/// A contact as it was at home, and the coefficients of its frozen history.
+struct LinkFields {
+  enum Name {
+    kBranch,  ///< for a pair, from the second centre to the first
+    kDistance = kBranch + 3,
+    kRetreat,  ///< from the largest overlap
+    kMaxOverlap,
+    kRelease,
+    kPeakForce,
+    kBondForce,
+    kForceScale,
+    kSpreading,
+    kHardening,
+    kShare,         ///< a half if another rank has the contact too
+    kSecantMemory,  ///< the stiffness that recent trials met, where it exceeded the tangent
+    kColumns
+  };
+};
+
+struct Links : Columns<LinkFields> {
+  Lanes<unsigned> first;  ///< slots of the particles' nodes
+  Lanes<unsigned> second;
+
+  /// Makes a lane a contact that never closes.
+  void pad(int lane, unsigned fixed_slot) {
+    clear_lane(lane);
+    columns[kBranch][lane] = columns[kDistance][lane] = columns[kRetreat][lane] = 1;
+    first[lane] = second[lane] = fixed_slot;
+  }
+};
+
+/// The friction of a contact, with its slip at home.
+struct GripFields {
+  enum Name {
+    kSlip,
+    kCarried = kSlip + 3,
+    kFriction = kCarried + 3,
+    kStiffnessPerRadius,
+    kRadius,
+    kOverTouching,
+
+    /// The share of its secant stiffness that a sliding contact is given along its slip.
+    kStickingMemory,
+    kColumns
+  };
+};
+
+using Grips = Columns<GripFields>;
+
+/// What a wall contact needs to find its distance, in the bed's own units.
+struct WallLink {
+  int wall;
+  int face;
+  int wall_node;  ///< -1 unless the wall is driven
+  Vec3 home;
+  double yield_distance;  ///< at which the retreat is zero
 };
 
 /// One rank's part of an equilibrium problem: a whole bed, or a patch of one.
+///
+/// It is held in single precision, which doubles the width of every vector instruction. That costs
+/// no accuracy where it matters, because the unknowns are displacements from a home configuration
+/// whose distances were worked out in double precision. Lengths are in units of the mean radius R
+/// and forces in units of kappa R^2.
 struct Network {
-  Configuration where;
-  ContactSet contacts;
   const ContactLaw* law = nullptr;
+  double length_unit = 1;
   Nodes nodes;
   Halo halo;
+  std::vector<Wall> walls;  ///< at home
 
-  /// A pair whose second particle has this index or a higher one is on another rank's list too.
-  int shared_from = 0;
+  /// Pairs come first, and wall contacts from tile `wall_tile` on.
+  std::vector<Links> links;
+  std::vector<Grips> grips;  ///< by tile; empty without friction
+  int wall_tile = 0;
+  std::vector<WallLink> wall_links;
 
-  std::vector<int> driven_walls;  ///< the wall of each leading node
-  std::vector<Freedom> freedom;   ///< by mover
-  std::vector<Vec3> body_force;   ///< by mover; may be empty
+  std::vector<Quad> displacement;  ///< by node
 
-  /// Where the movers and the driven walls were when the contacts were collected.
-  std::vector<Vec3> home;
-  std::vector<double> wall_home;
+  // By unknown node:
+  std::vector<Quad> freedom;  ///< one along the free directions, else zero
+  std::vector<Quad> load;
+  std::vector<float> over_radius2;  ///< 1 / radius^2, the measure of a node's moves
 
-  /// By contact: the stiffness that recent trials met where it exceeded the tangent.
-  std::vector<float> secant_memory;
-
-  /// By contact, with friction: the share of its secant stiffness that a sliding contact is given
-  /// along the direction of sliding.
-  std::vector<float> sticking_memory;
-
-  /// Collective. Becomes the problem of the host's whole bed.
-  void assemble(Host& host);
-
-  int second_node(int contact) const {
-    return contact < contacts.pairs() ? nodes.of(contacts.second[contact]) : nodes.fixed();
-  }
+  /// Sizes the tiles for so many contacts, and pads them.
+  void make_room(int pairs, int at_walls);
 };
 
 }  // namespace powderpress

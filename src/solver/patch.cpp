@@ -2,121 +2,196 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
+
+#include "support/vectorise.h"
 
 namespace powderpress {
 namespace {
 
 constexpr int kUnused = -1;
 
-/// part[k] = whole[indices[k]] for the first `count` indices; an empty array stays empty.
-template <class Value>
-void gather(const std::vector<Value>& whole, const std::vector<int>& indices, std::size_t count,
-            std::vector<Value>& part) {
-  part.resize(whole.empty() ? 0 : count);
-  for (std::size_t k = 0; k < part.size(); ++k) part[k] = whole[indices[k]];
+POWDERPRESS_KERNEL void mark_above(const float* force, float threshold, int count,
+                                   char* __restrict marked) noexcept {
+  for (int n = 0; n < count; ++n)
+    marked[n] = static_cast<char>(squared_norm(read(force, n)) > threshold * threshold);
 }
 
-template <class Value>
-void scatter(const std::vector<Value>& part, const std::vector<int>& indices,
-             std::vector<Value>& whole) {
-  for (std::size_t k = 0; k < part.size(); ++k) whole[indices[k]] = part[k];
+POWDERPRESS_KERNEL int count_marks(const char* marked, int count) noexcept {
+  int total = 0;
+  for (int n = 0; n < count; ++n) total += marked[n];
+  return total;
 }
 
 }  // namespace
 
 double Patch::mark(Network& whole, const Forces& forces, double threshold, int layers,
                    double largest_share, Communicator& communicator) {
-  const int movers = whole.nodes.movers;
-  marked_.assign(whole.nodes.particles, 0);
-  for (int i = 0; i < movers; ++i) {
-    marked_[i] = static_cast<char>(forces.squared_imbalance(whole.nodes, i) > threshold * threshold);
+  const Nodes& nodes = whole.nodes;
+  marked_.assign(nodes.count(), 0);
+  mark_above(floats(forces.on_node), static_cast<float>(threshold), nodes.unknown(),
+             marked_.data());
+  std::fill_n(marked_.begin(), nodes.walls, 0);
+  for (int i = 0; nodes.rotate() && i < nodes.movers; ++i) {
+    if (std::exchange(marked_[nodes.of(i) + 1], 0) != 0) marked_[nodes.of(i)] = 1;
   }
   for (int layer = 0;; ++layer) {
-    std::array counts{static_cast<double>(std::count(marked_.begin(), marked_.begin() + movers, 1)),
-                      static_cast<double>(movers)};
+    std::array<double, 2> counts{1.0 * count_marks(marked_.data(), nodes.unknown()),
+                                 1.0 * nodes.movers};
     communicator.sum_each(counts);
     const double share = counts[0] / counts[1];
     if (share > largest_share) return share;
-    whole.halo.update(marked_.data());
+    whole.halo.update(&marked_[nodes.of(0)], nodes.stride);
     if (layer == layers) return share;
     grow(whole);
   }
 }
 
-void Patch::grow(Network& whole) {
-  const int* first = whole.contacts.first.data();
-  const int* second = whole.contacts.second.data();
-  const int pairs = whole.contacts.pairs();
+void Patch::grow(const Network& whole) {
   grown_ = marked_;
   const char* marked = marked_.data();
   char* grown = grown_.data();
-  for (int c = 0; c < pairs; ++c) {
-    const int i = first[c];
-    const int j = second[c];
-    if (marked[i] != marked[j]) grown[i] = grown[j] = 1;
+  for (int t = 0; t < whole.wall_tile; ++t) {
+    const Links& links = whole.links[t];
+    for (int k = 0; k < kLanes; ++k) {
+      const unsigned i = links.first[k] / kQuad;
+      const unsigned j = links.second[k] / kQuad;
+      if (marked[i] != marked[j]) grown[i] = grown[j] = 1;
+    }
   }
-  std::copy_n(grown, whole.nodes.movers, marked_.begin());
+  std::copy_n(grown, whole.nodes.unknown(), marked_.begin());
 }
 
 void Patch::extract(const Network& whole, Network& part) {
-  const ContactSet& contacts = whole.contacts;
-  const int movers = whole.nodes.movers;
-  const auto moves_here = [&](int particle) { return particle < movers && marked_[particle] != 0; };
-  contacts_.clear();
-  for (int c = 0; c < contacts.size(); ++c) {
-    if (moves_here(contacts.first[c]) || (c < contacts.pairs() && moves_here(contacts.second[c]))) {
-      contacts_.push_back(c);
-    }
-  }
+  list_contacts(whole);
   number_particles(whole, part);
-
   part.law = whole.law;
-  part.contacts.select(contacts, contacts_, renumbered_);
-  part.halo.select(whole.halo, marked_, renumbered_);
-  part.where.walls = whole.where.walls;
-  gather(whole.where.position, particles_, particles_.size(), part.where.position);
-  gather(whole.where.radius, particles_, particles_.size(), part.where.radius);
-  gather(whole.where.rotation, particles_, particles_.size(), part.where.rotation);
-  gather(whole.freedom, particles_, part.nodes.movers, part.freedom);
-  gather(whole.body_force, particles_, part.nodes.movers, part.body_force);
-  gather(whole.home, particles_, part.nodes.movers, part.home);
-  gather(whole.secant_memory, contacts_, contacts_.size(), part.secant_memory);
-  gather(whole.sticking_memory, contacts_, contacts_.size(), part.sticking_memory);
+  part.length_unit = whole.length_unit;
+  part.walls = whole.walls;
+  part.halo.select(whole.halo, [&](int particle) {
+    const int node = whole.nodes.of(particle);
+    return marked_[node] != 0 ? renumbered_[node] : kUnused;
+  });
+  copy_nodes(whole, part);
+  copy_contacts(whole, part);
+}
+
+/// Those of the marked particles that this rank solves for. The first of a pair is never a ghost.
+void Patch::list_contacts(const Network& whole) {
+  grown_ = marked_;
+  std::fill(grown_.begin() + whole.nodes.unknown(), grown_.end(), 0);
+  const char* moves_here = grown_.data();
+  contacts_.resize(whole.links.size() * kLanes);
+  int* listed = contacts_.data();
+  int count = 0;
+  pairs_ = 0;
+  for (int t = 0; t < static_cast<int>(whole.links.size()); ++t) {
+    const Links& links = whole.links[t];
+    for (int k = 0; k < kLanes; ++k) {
+      listed[count] = t * kLanes + k;
+      count += moves_here[links.first[k] / kQuad] | moves_here[links.second[k] / kQuad];
+    }
+    if (t < whole.wall_tile) pairs_ = count;
+  }
+  contacts_.resize(count);
 }
 
 /// The order is: marked movers, the particles held around them, marked ghosts.
 void Patch::number_particles(const Network& whole, Network& part) {
-  particles_.clear();
-  renumbered_.assign(whole.nodes.particles, kUnused);
-  const auto add = [&](int particle) {
-    renumbered_[particle] = static_cast<int>(particles_.size());
-    particles_.push_back(particle);
+  const Nodes& nodes = whole.nodes;
+  nodes_.clear();
+  renumbered_.assign(nodes.count(), kUnused);
+  const auto add = [&](int node) {
+    renumbered_[node] = static_cast<int>(nodes_.size());
+    nodes_.push_back(node);
   };
   const auto add_marked = [&](int begin, int end) {
-    for (int i = begin; i < end; ++i) {
-      if (marked_[i] != 0) add(i);
+    for (int node = begin; node < end; ++node) {
+      if (marked_[node] != 0) add(node);
     }
   };
-  const auto add_if_held = [&](int particle) {
-    if (marked_[particle] == 0 && renumbered_[particle] == kUnused) add(particle);
-  };
 
-  add_marked(0, whole.nodes.movers);
-  const auto movers = static_cast<int>(particles_.size());
-  for (const int c : contacts_) {
-    add_if_held(whole.contacts.first[c]);
-    if (c < whole.contacts.pairs()) add_if_held(whole.contacts.second[c]);
+  add_marked(0, nodes.unknown());
+  const auto movers = static_cast<int>(nodes_.size());
+  for (int k = 0; k < pairs_; ++k) {
+    const Links& links = whole.links[contacts_[k] / kLanes];
+    for (const unsigned slot :
+         {links.first[contacts_[k] % kLanes], links.second[contacts_[k] % kLanes]}) {
+      const auto node = static_cast<int>(slot / kQuad);
+      if (marked_[node] == 0 && renumbered_[node] == kUnused) add(node);
+    }
   }
-  part.shared_from = static_cast<int>(particles_.size());
-  add_marked(whole.nodes.movers, whole.nodes.particles);
-  part.nodes = {0, whole.nodes.stride, movers, static_cast<int>(particles_.size())};
+  held_end_ = static_cast<int>(nodes_.size());
+  add_marked(nodes.unknown(), nodes.count());
+  part.nodes = {0, nodes.stride, movers, static_cast<int>(nodes_.size())};
+  renumbered_[nodes.of(nodes.particles)] = part.nodes.particles;
+}
+
+void Patch::copy_nodes(const Network& whole, Network& part) const {
+  const int stride = part.nodes.stride;
+  const auto copy = [&](const auto& from, int particles, auto& to) {
+    to.resize(stride * particles);
+    for (int i = 0; i < particles; ++i) {
+      for (int k = 0; k < stride; ++k) to[stride * i + k] = from[nodes_[i] + k];
+    }
+  };
+  copy(whole.displacement, part.nodes.particles, part.displacement);
+  part.displacement.resize(part.nodes.count(), Quad{});
+  copy(whole.freedom, part.nodes.movers, part.freedom);
+  copy(whole.load, part.nodes.movers, part.load);
+  copy(whole.over_radius2, part.nodes.movers, part.over_radius2);
+}
+
+void Patch::copy_contacts(const Network& whole, Network& part) const {
+  const auto count = static_cast<int>(contacts_.size());
+  part.make_room(pairs_, count - pairs_);
+  for (int k = 0; k < count; ++k) {
+    const unsigned from = contacts_[k];
+    const unsigned to = place_of(k);
+    const Links& source = whole.links[from / kLanes];
+    Links& links = part.links[to / kLanes];
+    const int lane = static_cast<int>(to % kLanes);
+    const int source_lane = static_cast<int>(from % kLanes);
+    const int second = renumbered_[source.second[source_lane] / kQuad];
+    links.copy_lane(lane, source, source_lane);
+    links.first[lane] = part.nodes.slot(renumbered_[source.first[source_lane] / kQuad]);
+    links.second[lane] = part.nodes.slot(second);
+    links[Links::kShare][lane] = k < pairs_ && second >= held_end_ ? 0.5F : 1.0F;
+    if (part.nodes.rotate())
+      part.grips[to / kLanes].copy_lane(lane, whole.grips[from / kLanes], source_lane);
+    if (k < pairs_) continue;
+
+    // A driven wall is held where it now is, with the slip that its move has caused.
+    WallLink& link = part.wall_links[k - pairs_] =
+        whole.wall_links[from - whole.wall_tile * kLanes];
+    if (link.wall_node < 0) continue;
+    const double moved = whole.displacement[link.wall_node][0];
+    const Wall& wall = whole.walls[link.wall];
+    part.walls[link.wall].position = wall.position + whole.length_unit * moved;
+    link.wall_node = -1;
+    if (!part.nodes.rotate()) continue;
+    Grips& grips = part.grips[to / kLanes];
+    const Quad carried = quad(moved * wall.shape->carried_by_position());
+    grips.set_vector(Grips::kSlip, lane,
+                     grips.vector(Grips::kSlip, lane) - Vec3f{carried[0], carried[1], carried[2]});
+  }
 }
 
 void Patch::merge(const Network& part, Network& whole) const {
-  scatter(part.where.position, particles_, whole.where.position);
-  scatter(part.where.rotation, particles_, whole.where.rotation);
-  scatter(part.secant_memory, contacts_, whole.secant_memory);
-  scatter(part.sticking_memory, contacts_, whole.sticking_memory);
+  const int stride = part.nodes.stride;
+  for (int i = 0; i < part.nodes.particles; ++i) {
+    for (int k = 0; k < stride; ++k)
+      whole.displacement[nodes_[i] + k] = part.displacement[stride * i + k];
+  }
+  for (int k = 0; k < static_cast<int>(contacts_.size()); ++k) {
+    const unsigned from = place_of(k);
+    const unsigned to = contacts_[k];
+    whole.links[to / kLanes][Links::kSecantMemory][to % kLanes] =
+        part.links[from / kLanes][Links::kSecantMemory][from % kLanes];
+    if (!part.nodes.rotate()) continue;
+    whole.grips[to / kLanes][Grips::kStickingMemory][to % kLanes] =
+        part.grips[from / kLanes][Grips::kStickingMemory][from % kLanes];
+  }
 }
 
 }  // namespace powderpress

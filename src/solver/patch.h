@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "solver/forces.h"
-#include "solver/network.h"
 
 namespace powderpress {
 
@@ -21,18 +20,28 @@ class Patch {
   /// Makes `part` the network of the marked particles.
   void extract(const Network& whole, Network& part);
 
-  /// Copies places and memories back.
+  /// Copies displacements and memories back.
   void merge(const Network& part, Network& whole) const;
 
  private:
-  void grow(Network& whole);
+  void grow(const Network& whole);
+  void list_contacts(const Network& whole);
   void number_particles(const Network& whole, Network& part);
+  void copy_nodes(const Network& whole, Network& part) const;
+  void copy_contacts(const Network& whole, Network& part) const;
 
-  std::vector<char> marked_;  ///< by particle of the whole
+  /// The place in the part of the k-th listed contact.
+  int place_of(int k) const { return k < pairs_ ? k : k - pairs_ + tiles_for(pairs_) * kLanes; }
+
+  // By node of the whole. Only a particle's first node counts.
+  std::vector<char> marked_;
   std::vector<char> grown_;
-  std::vector<int> contacts_;    ///< of the whole, by contact of the part
-  std::vector<int> particles_;   ///< of the whole, by particle of the part
-  std::vector<int> renumbered_;  ///< the inverse of particles_
+  std::vector<int> renumbered_;  ///< its particle in the part
+
+  std::vector<int> contacts_;  ///< places in the whole: pairs, then wall contacts
+  int pairs_ = 0;
+  std::vector<int> nodes_;  ///< first nodes in the whole, by particle of the part
+  int held_end_ = 0;        ///< in nodes_
 };
 
 }  // namespace powderpress

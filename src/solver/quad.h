@@ -1,16 +1,21 @@
 #pragma once
 
+#include <cstring>
+#include <vector>
+
 #include "support/vec3.h"
 
 namespace powderpress {
 
+using Vec3f = Vector3<float>;
+
 /// A three-vector in single precision, padded to one SIMD register (SSE, NEON). The fourth lane is
 /// spare: zero in a displacement, ignored in a force.
 using Quad = float __attribute__((vector_size(16)));
+constexpr int kQuad = 4;
 
-inline Quad quad(const Vec3& v, double spare = 0) {
-  return Quad{static_cast<float>(v.x), static_cast<float>(v.y), static_cast<float>(v.z),
-              static_cast<float>(spare)};
+inline Quad quad(const Vec3& v) {
+  return Quad{static_cast<float>(v.x), static_cast<float>(v.y), static_cast<float>(v.z), 0};
 }
 
 inline Vec3 vec3(Quad q) { return {q[0], q[1], q[2]}; }
@@ -19,25 +24,57 @@ inline Quad yzx(Quad q) { return Quad{q[1], q[2], q[0], q[3]}; }
 inline Quad zxy(Quad q) { return Quad{q[2], q[0], q[1], q[3]}; }
 inline Quad spare_everywhere(Quad q) { return Quad{q[3], q[3], q[3], q[3]}; }
 
-/// The sum, or the dot product, of the first three lanes, in each of those lanes.
+/// The sum of the first three lanes, in each of those lanes.
 inline Quad sum_everywhere(Quad q) { return q + yzx(q) + zxy(q); }
-inline Quad dot_everywhere(Quad a, Quad b) { return sum_everywhere(a * b); }
 
-/// A symmetric 3 x 3 matrix.
-struct Block {
-  Quad diagonal;      ///< xx, yy, zz
-  Quad off_diagonal;  ///< xy, yz, zx
+// Loops that gather and scatter take an array of Quads one at a time. Loops that stream through it
+// see it as plain floats, which lets the compiler use its widest registers.
 
-  /// a b^T, for parallel a and b.
-  static Block outer(Quad a, Quad b) { return {a * b, a * yzx(b)}; }
+template <class Quads>
+const float* floats(const Quads& quads) {
+  return reinterpret_cast<const float*>(quads.data());
+}
 
-  Quad operator*(Quad v) const { return diagonal * v + off_diagonal * yzx(v) + zxy(off_diagonal * v); }
+template <class Quads>
+float* floats(Quads& quads) {
+  return reinterpret_cast<float*>(quads.data());
+}
 
-  Block& operator+=(const Block& other) {
-    diagonal += other.diagonal;
-    off_diagonal += other.off_diagonal;
-    return *this;
-  }
-};
+/// A slot is kQuad times an index, which saves a shift for each address.
+inline const Quad& at_slot(const float* values, unsigned slot) {
+  return *reinterpret_cast<const Quad*>(values + slot);
+}
+
+inline Quad& at_slot(float* values, unsigned slot) {
+  return *reinterpret_cast<Quad*>(values + slot);
+}
+
+inline Vec3f read(const float* values, int index) {
+  return {values[kQuad * index], values[kQuad * index + 1], values[kQuad * index + 2]};
+}
+
+inline void write(float* values, int index, const Vec3f& v, float spare = 0) {
+  values[kQuad * index] = v.x;
+  values[kQuad * index + 1] = v.y;
+  values[kQuad * index + 2] = v.z;
+  values[kQuad * index + 3] = spare;
+}
+
+/// Much faster than assign() or std::fill(), which store one Quad at a time.
+template <class Value>
+void clear(std::vector<Value>& values) {
+  if (!values.empty()) std::memset(values.data(), 0, values.size() * sizeof(Value));
+}
+
+/// The dot product of the first `count` Quads of two arrays, one of them a displacement.
+double dot_product(const std::vector<Quad>& a, const std::vector<Quad>& b, int count) noexcept;
+
+/// The largest of |v|^2 * weight over Quads [begin, end); no weights means ones.
+float largest_square(const std::vector<Quad>& values, const float* weights, int begin,
+                     int end) noexcept;
+
+/// result = a + factor * b
+void add_scaled(const std::vector<Quad>& a, float factor, const std::vector<Quad>& b,
+                std::vector<Quad>& result) noexcept;
 
 }  // namespace powderpress

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <deque>
 #include <vector>
 
 #include "solver/conjugate_gradient.h"
 #include "solver/effort.h"
-#include "solver/forces.h"
-#include "solver/hessian.h"
+#include "solver/problem.h"
 
 namespace powderpress {
 
@@ -18,6 +18,10 @@ class TrustRegion {
  public:
   Network& network() { return network_; }
   const Forces& forces() const { return forces_; }
+  void inherit(const TrustRegion& other) {
+    damping_ = other.damping_;
+    longest_ = other.longest_;
+  }
   double damping() const { return damping_; }
   void set_damping(double damping) { damping_ = damping; }
 
@@ -25,45 +29,46 @@ class TrustRegion {
   Effort take_effort();
   Effort peek() const { return effort_; }
 
-  /// Collective. Must follow any change to the network from outside.
-  void restart(const Scales& scales, Communicator& communicator);
+  /// Collective. Must follow any change to the network from outside. Given the problem of which
+  /// the network is the whole, all net forces from here on are exact.
+  void restart(Communicator& communicator, Problem* exact = nullptr);
+
+  /// Collective. Makes the present net forces exact.
+  void verify(Problem& problem);
 
   /// Collective. Takes one step, or stays put with a smaller trust region.
   void iterate(double tolerated_force);
-  double longest_ = 0;
 
  private:
   /// The model's drop in energy over a fraction t of the step is t slope - t^2 curvature / 2.
   struct Prediction {
     double slope = 0;
     double curvature = 0;
-    double external_slope = 0;  ///< the part of the slope that is work of loads and body forces
 
     double drop(double t) const { return t * (slope - t * curvature / 2); }
   };
 
-  bool limit_step();
-  Prediction predict(bool step_was_limited, double force_unit);
+  void evaluate(const std::vector<Quad>& displacement, const Forces* before, Forces& forces);
+  double limit_step();
+  Prediction predict(bool step_was_limited);
   double try_step(double fraction, const Prediction& prediction);
-  void place_trial(double length);
-  double work_of(const Forces& forces) const;
-  double external_work() const;
+  double tolerable_rise() const;
 
   Network network_;
-  Scales scales_;
   Communicator* communicator_ = nullptr;
+  Problem* exact_ = nullptr;
   double damping_ = 0;
+  double longest_ = 0;
   Effort effort_;
-  std::vector<double> drops_; double drop_ = 0, predicted_ = 0;
+  std::deque<double> recent_drops_;  ///< the latest first
 
   Forces forces_;
-  Configuration trial_;
+  std::vector<Quad> trial_;
   Forces trial_forces_;
 
   Hessian hessian_;
   ConjugateGradient conjugate_gradient_;
   std::vector<Quad> step_;
-  double step_unit_ = 0;  ///< the length that a one in step_ stands for
   std::vector<Quad> step_product_;
 };
 

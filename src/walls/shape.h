@@ -44,6 +44,9 @@ class Shape {
   /// A point that moves with the wall's material; friction measures slip from it.
   virtual Vec3 origin(double position) const = 0;
 
+  /// How far the material moves per unit rise of the position.
+  Vec3 carried_by_position() const { return origin(1) - origin(0); }
+
   virtual Side side() const { return {}; }
 
   /// The volume that a punch holds behind its position, inside a die of the given radius.

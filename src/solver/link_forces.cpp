@@ -1,0 +1,180 @@
+#include "solver/link_forces.h"
+
+#include "solver/knob.h"
+#include "support/vectorise.h"
+
+namespace powderpress {
+namespace {
+
+/// The relative size below which a difference of single-precision energies is round-off.
+constexpr float kRoundOff = 2e-6F;
+
+float beyond(float round_off, float value) { return std::abs(value) > round_off ? value : 0; }
+
+BasicFrozenContact<float> frozen(const Links& links, int k, float radius) {
+  return {links[Links::kMaxOverlap][k], links[Links::kRelease][k],
+          links[Links::kPeakForce][k],  links[Links::kBondForce][k],
+          links[Links::kForceScale][k], links[Links::kSpreading][k],
+          links[Links::kHardening][k],  radius};
+}
+
+}  // namespace
+
+POWDERPRESS_KERNEL void measure_pairs(const Links& links, const float* displacement,
+                                      TileScratch& __restrict scratch,
+                                      LinkStates& __restrict states) noexcept {
+#pragma GCC unroll 4
+  for (int k = 0; k < kLanes; ++k) {
+    scratch.relative[k] =
+        at_slot(displacement, links.first[k]) - at_slot(displacement, links.second[k]);
+  }
+  for (int k = 0; k < kLanes; ++k) {
+    const Vec3f home = links.vector(Links::kBranch, k);
+    const Vec3f relative = read(floats(scratch.relative), k);
+    const Vec3f branch = home + relative;
+    const float distance = norm(branch) + kTiny<float>;
+    const float reciprocal = 1 / distance;
+    // r - r0 = (r^2 - r0^2) / (r + r0) keeps its relative precision however small the move.
+    const float growth = dot(relative, home + branch) / (distance + links[Links::kDistance][k]);
+    states.set_vector(LinkStates::kNormal, k, reciprocal * branch);
+    states[LinkStates::kRetreat][k] = links[Links::kRetreat][k] + growth;
+    states[LinkStates::kCurvature][k] = -reciprocal;
+  }
+}
+
+POWDERPRESS_KERNEL void apply_law(const Links& links, const ContactLaw& law,
+                                  TileScratch& __restrict scratch, LinkStates& __restrict states,
+                                  LaneSums& __restrict sums) noexcept {
+  for (int k = 0; k < kLanes; ++k) {
+    const float retreat = states[LinkStates::kRetreat][k];
+    const BasicFrozenContact<float> contact = frozen(links, k, 0);
+    const BasicResponse<float> response =
+        law.respond(contact, contact.max_overlap - retreat, retreat);
+    states[LinkStates::kForce][k] = response.force;
+    states[LinkStates::kStiffness][k] = response.stiffness;
+    states[LinkStates::kEnergy][k] = response.energy;
+    scratch.closure[k] = response.closure;
+  }
+  for (int k = 0; k < kLanes; ++k) {
+    const float force = states[LinkStates::kForce][k];
+    const float share = links[Links::kShare][k];
+    write(floats(scratch.force), k, force * states.vector(LinkStates::kNormal, k));
+    sums.total_force[k] += share * std::abs(force);
+    sums.loaded_contacts[k] += force != 0 ? share : 0;
+  }
+}
+
+POWDERPRESS_KERNEL void apply_friction(const Links& links, const Grips& grips,
+                                       const float* displacement, const LinkStates& states,
+                                       TileScratch& __restrict scratch,
+                                       GripStates& __restrict grip_states) noexcept {
+  alignas(64) Lanes<Quad> turn;
+#pragma GCC unroll 4
+  for (int k = 0; k < kLanes; ++k) {
+    turn[k] = at_slot(displacement + kQuad, links.first[k]) +
+              at_slot(displacement + kQuad, links.second[k]);
+  }
+#pragma GCC ivdep
+  for (int k = 0; k < kLanes; ++k) {
+    const BasicFrozenContact<float> contact = frozen(links, k, grips[Grips::kRadius][k]);
+    const float overlap = contact.max_overlap - states[LinkStates::kRetreat][k];
+    const float lever = 1 - overlap * grips[Grips::kOverTouching][k];
+    const Vec3f normal = states.vector(LinkStates::kNormal, k);
+    const Vec3f sliding = grips.vector(Grips::kSlip, k) + read(floats(scratch.relative), k);
+    const BasicSlip<float> slip{
+        tangential(sliding, normal) - lever * cross(read(floats(turn), k), normal),
+        tangential(grips.vector(Grips::kCarried, k), normal)};
+    const Roughness<float> roughness{grips[Grips::kFriction][k],
+                                     grips[Grips::kStiffnessPerRadius][k]};
+    const float force = states[LinkStates::kForce][k];
+    const BasicShear<float> shear =
+        resist(roughness, slip, contact, {force, 0, 0, scratch.closure[k]}, overlap);
+    grip_states.set_vector(GripStates::kElastic, k, shear.elastic);
+    grip_states[GripStates::kStiffness][k] = shear.stiffness;
+    grip_states[GripStates::kLimit][k] = shear.limit;
+    grip_states[GripStates::kLever][k] = lever;
+    write(floats(scratch.force), k, force * normal + shear.force);
+    write(floats(scratch.twist), k, lever * cross(shear.force, normal));
+  }
+}
+
+POWDERPRESS_KERNEL void add_to_nodes(const Links& links, const TileScratch& scratch,
+                                     bool with_twist, float* __restrict on_node) noexcept {
+#pragma GCC unroll 4
+  for (int k = 0; k < kLanes; ++k) {
+    at_slot(on_node, links.first[k]) += scratch.force[k];
+    at_slot(on_node, links.second[k]) -= scratch.force[k];
+  }
+  if (!with_twist) return;
+#pragma GCC unroll 4
+  for (int k = 0; k < kLanes; ++k) {
+    at_slot(on_node + kQuad, links.first[k]) += scratch.twist[k];
+    at_slot(on_node + kQuad, links.second[k]) += scratch.twist[k];
+  }
+}
+
+POWDERPRESS_KERNEL void compare(const LinkStates& before, const LinkStates& after,
+                                Links& __restrict links, LaneSums& __restrict sums) noexcept {
+  using State = LinkStates;
+  const float surprise = KNOB(SURPRISE, 1.5);
+  for (int k = 0; k < kLanes; ++k) {
+    const float parting = after[State::kRetreat][k] - before[State::kRetreat][k];
+    const float old_force = before[State::kForce][k];
+    const float new_force = after[State::kForce][k];
+
+    // The contact's part of the trapezoid rule's work is (P n + P' n') . (r' n' - r n) / 2.
+    const float versine =
+        squared_norm(after.vector(State::kNormal, k) - before.vector(State::kNormal, k)) / 2;
+    const float old_distance =
+        links[Links::kDistance][k] + before[State::kRetreat][k] - links[Links::kRetreat][k];
+    const float trapezoid =
+        ((old_force + new_force) * parting +
+         versine * (new_force * old_distance - old_force * (old_distance + parting))) /
+        2;
+    const float drop = before[State::kEnergy][k] - after[State::kEnergy][k];
+    const float magnitude = std::abs(before[State::kEnergy][k]) +
+                            links[Links::kPeakForce][k] * links[Links::kMaxOverlap][k] +
+                            links[Links::kBondForce][k] * links[Links::kRelease][k];
+    sums.energy_correction[k] +=
+        links[Links::kShare][k] * beyond(kRoundOff * magnitude, drop - trapezoid);
+
+    // A model fails locally: a gap closes, or a yielding contact unloads onto its stiff bond. The
+    // contact that proved stiffer than its tangent is remembered as such, which tightens the trust
+    // region there and nowhere else.
+    const float noise = 10 * kRoundOff * (std::abs(old_force) + links[Links::kPeakForce][k]);
+    const float secant = beyond(noise, old_force - new_force) / (parting != 0 ? parting : 1);
+    const float known = links[Links::kSecantMemory][k];
+    const float expected = surprise * before[State::kStiffness][k];
+    links[Links::kSecantMemory][k] =
+        secant > (expected > known ? expected : known) ? secant : known;
+  }
+}
+
+// Friction has an energy only while stiffness and limit are held. Within that energy the trapezoid
+// rule is exact for a spring that sticks, and is corrected here for one that starts or stops
+// sliding.
+POWDERPRESS_KERNEL void compare(const GripStates& before, const GripStates& after,
+                                const Links& links, Grips& __restrict grips,
+                                LaneSums& __restrict sums) noexcept {
+  for (int k = 0; k < kLanes; ++k) {
+    const float stiffness = before[GripStates::kStiffness][k] + kTiny<float>;
+    const float limit = before[GripStates::kLimit][k];
+    const Vec3f from = before.vector(GripStates::kElastic, k);
+    const Vec3f to = after.vector(GripStates::kElastic, k);
+    const float old_size = norm(from);
+    const float new_size = norm(to);
+    const Vec3f mean_force =
+        0.5F * (share_within(limit, old_size) * from + share_within(limit, new_size) * to);
+    const float old_energy = shear_potential(old_size, stiffness, limit);
+    const float new_energy = shear_potential(new_size, stiffness, limit);
+    const float correction = old_energy - new_energy + dot(mean_force, to - from) / stiffness;
+    sums.energy_correction[k] +=
+        links[Links::kShare][k] * beyond(kRoundOff * (old_energy + new_energy), correction);
+
+    const float memory = grips[Grips::kStickingMemory][k];
+    grips[Grips::kStickingMemory][k] =
+        dot(from, to) < after[GripStates::kLimit][k] * old_size ? 1 : memory;
+  }
+}
+
+}  // namespace powderpress

@@ -1,0 +1,220 @@
+#include "solver/problem.h"
+
+#include <algorithm>
+#include <array>
+
+#include "bed/contact.h"
+
+namespace powderpress {
+namespace {
+
+std::vector<int> ghosts_in_contact(const ContactSet& contacts, const Nodes& nodes) {
+  std::vector<char> used(nodes.particles);
+  for (const int particle : contacts.second) used[particle] = 1;
+  std::vector<int> ghosts;
+  for (int particle = nodes.movers; particle < nodes.particles; ++particle) {
+    if (used[particle] != 0) ghosts.push_back(particle);
+  }
+  return ghosts;
+}
+
+Quad free_directions(unsigned bits) {
+  return Quad{static_cast<float>(bits & 1U), static_cast<float>((bits >> 1U) & 1U),
+              static_cast<float>((bits >> 2U) & 1U), 0};
+}
+
+/// Writes the columns that come straight from a run of contacts.
+void copy_coefficients(const ContactSet& contacts, int begin, int count, const Scales& scales,
+                       Links& links) {
+  const auto copy = [&](const std::vector<double>& column, double factor, Links::Name name) {
+    std::transform(&column[begin], &column[begin] + count, links[name].begin(),
+                   [factor](double value) { return static_cast<float>(factor * value); });
+  };
+  copy(contacts.max_overlap, 1 / scales.radius, Links::kMaxOverlap);
+  copy(contacts.release, 1 / scales.radius, Links::kRelease);
+  copy(contacts.peak_force, 1 / scales.force(), Links::kPeakForce);
+  copy(contacts.bond_force, 1 / scales.force(), Links::kBondForce);
+  copy(contacts.force_scale, 1 / scales.force(), Links::kForceScale);
+  copy(contacts.spreading, scales.radius, Links::kSpreading);
+  copy(contacts.hardening, 1, Links::kHardening);
+  links[Links::kSecantMemory].fill(0);
+}
+
+}  // namespace
+
+Scales Scales::of(const Bed& bed, Communicator& communicator) {
+  std::array<double, 3> sums{static_cast<double>(bed.owned), 0, 0};
+  double smallest = HUGE_VAL;
+  for (int i = 0; i < bed.owned; ++i) {
+    sums[1] += bed.configuration.radius[i];
+    sums[2] += bed.materials->material(bed.type[i])->kappa;
+    smallest = std::min(smallest, bed.configuration.radius[i]);
+  }
+  communicator.sum_each(sums);
+  smallest = -communicator.max_of(-smallest);
+  if (sums[0] == 0) return {};
+  return {sums[1] / sums[0], smallest, sums[2] / sums[0], sums[0]};
+}
+
+void Problem::pose(Host& host, Network& network) {
+  host_ = &host;
+  const Bed& bed = host.bed();
+  scales_ = Scales::of(bed, host.communicator());
+  contacts_.collect(bed);
+  placed_ = bed.configuration;
+  driven_walls_.clear();
+  for (std::size_t w = 0; w < placed_.walls.size(); ++w) {
+    if (placed_.walls[w].load) driven_walls_.push_back(static_cast<int>(w));
+  }
+  nodes_ = {static_cast<int>(driven_walls_.size()), bed.has_friction() ? 2 : 1, bed.owned,
+            static_cast<int>(placed_.position.size())};
+
+  network.law = bed.law;
+  network.length_unit = scales_.radius;
+  network.nodes = nodes_;
+  network.walls = placed_.walls;
+  network.halo.connect(host.communicator(), ghosts_in_contact(contacts_, nodes_),
+                       host.ghost_origins(), bed.owned);
+  describe_nodes(network);
+  describe_contacts(network);
+}
+
+int Problem::node_of_wall(int wall) const {
+  const auto found = std::find(driven_walls_.begin(), driven_walls_.end(), wall);
+  return found == driven_walls_.end() ? -1 : static_cast<int>(found - driven_walls_.begin());
+}
+
+/// This rank's share of the external force on a wall's node or a particle's first node.
+Vec3 Problem::load_on(int node) const {
+  if (node < nodes_.walls) {
+    const Wall& wall = placed_.walls[driven_walls_[node]];
+    return {wall.shape->side().facing * *wall.load / host_->communicator().size(), 0, 0};
+  }
+  const std::vector<Vec3>& body_force = host_->loading().body_force;
+  return body_force.empty() ? Vec3{} : body_force[(node - nodes_.walls) / nodes_.stride];
+}
+
+void Problem::describe_nodes(Network& network) const {
+  network.displacement.assign(nodes_.count(), Quad{});
+  network.freedom.resize(nodes_.unknown());
+  network.load.resize(nodes_.unknown());
+  network.over_radius2.resize(nodes_.unknown());
+  const auto describe = [&](int node, unsigned freedom, const Vec3& load, double radius) {
+    network.freedom[node] = free_directions(freedom);
+    network.load[node] = quad((1 / scales_.force()) * load);
+    network.over_radius2[node] =
+        static_cast<float>(scales_.radius * scales_.radius / (radius * radius));
+  };
+  for (int node = 0; node < nodes_.walls; ++node)
+    describe(node, 1, load_on(node), scales_.smallest_radius);
+  for (int i = 0; i < nodes_.movers; ++i) {
+    const unsigned freedom = host_->loading().freedom[i];
+    describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), placed_.radius[i]);
+    if (nodes_.rotate()) describe(nodes_.of(i) + 1, freedom >> 3U, {}, placed_.radius[i]);
+  }
+}
+
+void Problem::describe_contacts(Network& network) const {
+  static_assert(ContactTile::kCapacity % kLanes == 0);
+  const int pairs = contacts_.pairs();
+  const double per_length = 1 / scales_.radius;
+  network.make_room(pairs, contacts_.size() - pairs);
+  for_each_measured_tile(contacts_, placed_, 0, contacts_.size(), [&](const ContactTile& tile) {
+    const int shift = tile.at_wall ? network.wall_tile * kLanes - pairs : 0;
+    for (int k = 0; k < tile.size; ++k) {
+      const int c = tile.begin + k;
+      const int lane = k % kLanes;
+      Links& links = network.links[(c + shift) / kLanes];
+      if (lane == 0)
+        copy_coefficients(contacts_, c, std::min(kLanes, tile.size - k), scales_, links);
+      const int i = contacts_.first[c];
+      const int j = tile.at_wall ? nodes_.particles : contacts_.second[c];
+      const double distance =
+          tile.at_wall ? 0 : per_length * (contacts_.touching[c] - tile.overlap[k]);
+      links.first[lane] = nodes_.slot(i);
+      links.second[lane] = nodes_.slot(j);
+      links.set_vector(Links::kBranch, lane, distance * tile.normal(k));
+      links[Links::kDistance][lane] = static_cast<float>(distance);
+      links[Links::kRetreat][lane] =
+          static_cast<float>(per_length * (contacts_.max_overlap[c] - tile.overlap[k]));
+      links[Links::kShare][lane] = tile.at_wall || j < nodes_.movers ? 1.0F : 0.5F;
+      if (nodes_.rotate())
+        describe_grip(c, tile.slip(contacts_, placed_, k), network.grips[(c + shift) / kLanes],
+                      lane);
+      if (!tile.at_wall) continue;
+      const ContactSet::Face& face = contacts_.face_of(c);
+      network.wall_links[c - pairs] = {face.wall, face.face, node_of_wall(face.wall),
+                                       placed_.position[i],
+                                       contacts_.touching[c] - contacts_.max_overlap[c]};
+    }
+  });
+}
+
+void Problem::describe_grip(int contact, const Slip& slip, Grips& grips, int lane) const {
+  const FrozenGrip& grip = contacts_.grips[contact];
+  const auto set = [&](Grips::Name name, double value) {
+    grips[name][lane] = static_cast<float>(value);
+  };
+  grips.set_vector(Grips::kSlip, lane, (1 / scales_.radius) * slip.distance);
+  grips.set_vector(Grips::kCarried, lane, (1 / scales_.force()) * slip.carried);
+  set(Grips::kFriction, grip.friction);
+  set(Grips::kStiffnessPerRadius, grip.stiffness_per_radius / scales_.kappa);
+  set(Grips::kRadius, contacts_.radius[contact] / scales_.radius);
+  set(Grips::kOverTouching, scales_.radius / contacts_.touching[contact]);
+  set(Grips::kStickingMemory, 1);
+}
+
+const Configuration& Problem::place(const std::vector<Quad>& displacement) {
+  const Configuration& home = host_->bed().configuration;
+  const auto moved = [&](int node) { return scales_.radius * vec3(displacement[node]); };
+  for (int node = 0; node < nodes_.walls; ++node) {
+    const int wall = driven_walls_[node];
+    placed_.walls[wall].position = home.walls[wall].position + moved(node).x;
+  }
+  for (int i = 0; i < nodes_.particles; ++i) {
+    placed_.position[i] = home.position[i] + moved(nodes_.of(i));
+    if (!nodes_.rotate()) continue;
+    placed_.rotation[i] =
+        home.rotation[i].then_turned((1 / home.radius[i]) * moved(nodes_.of(i) + 1));
+  }
+  return placed_;
+}
+
+void Problem::evaluate_exactly(const Network& network, const std::vector<Quad>& displacement,
+                               Forces& forces) {
+  const Configuration& where = place(displacement);
+  exact_forces_.assign(nodes_.count(), {});
+  for (int node = 0; node < nodes_.walls; ++node) exact_forces_[node] = load_on(node);
+  for (int i = 0; i < nodes_.movers; ++i) exact_forces_[nodes_.of(i)] = load_on(nodes_.of(i));
+
+  const auto act_on = [&](int particle, const Vec3& force, const Contact& contact) {
+    exact_forces_[nodes_.of(particle)] += force;
+    if (!nodes_.rotate()) return;
+    exact_forces_[nodes_.of(particle) + 1] +=
+        (1 / where.radius[particle]) * contact.torque_on(particle);
+  };
+  for_each_contact(
+      host_->bed(), where, contacts_, ContactRange::all(contacts_), [&](const Contact& contact) {
+        act_on(contact.first(), contact.force(), contact);
+        if (!contact.at_wall()) {
+          act_on(contact.second(), -contact.force(), contact);
+        } else if (const int node = node_of_wall(contact.face().wall); node >= 0) {
+          const Vec3 carried = where.walls[contact.face().wall].shape->carried_by_position();
+          exact_forces_[node].x -=
+              contact.normal_force() * contact.travel() + dot(contact.shear().force, carried);
+        }
+      });
+
+  // The ranks' shares of a wall's force nearly cancel, so they are summed before rounding.
+  Communicator& communicator = host_->communicator();
+  for (int node = 0; node < nodes_.walls; ++node) {
+    exact_forces_[node].x = communicator.sum_of(exact_forces_[node].x) / communicator.size();
+  }
+  for (int node = 0; node < nodes_.unknown(); ++node) {
+    forces.on_node[node] =
+        network.freedom[node] * quad((1 / scales_.force()) * exact_forces_[node]);
+  }
+  forces.find_extremes(network, displacement, communicator);
+}
+
+}  // namespace powderpress
