@@ -54,6 +54,22 @@ void BedChecks::check_start(FixEpbPowder& powder, const std::vector<bool>& wall_
                                    : ": one particle is inside the other"));
 }
 
+void BedChecks::check_images(FixEpbPowder& powder, double cutoff) {
+  const Chamber walls_alone(powder.current_walls(), {});
+  const std::optional<double> die = walls_alone.die_radius();
+  // Each of two particles sinks into its wall by up to a quarter of its radius.
+  const double needed = cutoff / 4;
+  for (int axis = 0; axis < 3 && !warned_of_images_; ++axis) {
+    const std::optional<double> span = axis < 2 && die ? 2 * *die : walls_alone.length(axis);
+    const double period = lmp_->domain->prd[axis];
+    if (lmp_->domain->periodicity[axis] == 0 || !span || period - *span >= needed) continue;
+    warned_of_images_ = true;
+    warn(lmp_, text("The walls are ", *span, " apart along ", kAxisNames[axis],
+                    " in a periodic box of ", period, ", so particles may touch through them; ",
+                    "use boundary f, or a box longer than ", *span + needed));
+  }
+}
+
 void BedChecks::check_chamber(FixEpbPowder& powder) {
   const std::vector<Wall> walls = powder.current_walls();
   const Chamber chamber = powder.chamber_of(walls);

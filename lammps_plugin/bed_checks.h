@@ -17,6 +17,9 @@ class BedChecks {
   /// Before a run. No particle may lie behind a wall that is new.
   void check_start(FixEpbPowder& powder, const std::vector<bool>& wall_is_new);
 
+  /// Before a run. Warns if particles at opposite walls can meet through a periodic boundary.
+  void check_images(FixEpbPowder& powder, double cutoff);
+
   /// After the walls have moved.
   void check_chamber(FixEpbPowder& powder);
 
@@ -27,6 +30,7 @@ class BedChecks {
   LAMMPS* lmp_;
   bool warned_of_density_ = false;
   bool warned_of_width_ = false;
+  bool warned_of_images_ = false;
 };
 
 /// Fails if a particle could touch two periodic images of another, which would share one history.

@@ -1,10 +1,13 @@
 #include "fix_epb_history.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 #include "atom.h"
+#include "atom_access.h"
 #include "comm.h"
+#include "domain.h"
 #include "mpi_communicator.h"
 
 namespace powderpress {
@@ -28,7 +31,13 @@ void get(Value& value, double*& cursor) {
 }
 
 constexpr int kExchangeHeader = kDoubles<Key> + kDoubles<Rotation> + kDoubles<Vec3>;
-constexpr int kRestartHeader = 2;  // the record's length, and the key
+constexpr int kRestartHeader = 2 + kDoubles<Vec3>;  // the record's length, the key, the position
+
+Vec3 unwrapped_position(LAMMPS* lmp, int i) {
+  std::array<double, 3> position{};
+  lmp->domain->unmap(lmp->atom->x[i], lmp->atom->image[i], position.data());
+  return vec3(position.data());
+}
 
 }  // namespace
 
@@ -156,14 +165,28 @@ void FixEpbHistory::restart(char* block) {
 int FixEpbHistory::pack_restart(int i, double* buffer) {
   buffer[0] = size_restart(i);
   buffer[1] = static_cast<double>(key[i]);
+  store(unwrapped_position(lmp, i), buffer + 2);
   return kRestartHeader + contacts[i].pack(buffer + kRestartHeader);
 }
 
+// Until a fix claims them, LAMMPS leaves the records in the order in which it read the atoms, even
+// if delete_atoms or balance changes that order. The position shows whose record this is.
 void FixEpbHistory::unpack_restart(int i, int nth) {
+  if (records_misplaced_) return;
   const double* record = atom->extra[i];
   for (int other = 0; other < nth; ++other) record += static_cast<int>(record[0]);
+  const double offset = norm(vec3(record + 2) - unwrapped_position(lmp, i));
+  records_misplaced_ = !(offset < 1e-9 * domain->xprd);
+  if (records_misplaced_) return;
   key[i] = static_cast<Key>(record[1]);
   contacts[i].unpack(record + kRestartHeader);
+}
+
+void FixEpbHistory::check_restored_atoms() const {
+  if (MpiCommunicator(world).max_of(records_misplaced_ ? 1 : 0) == 0) return;
+  fail(lmp,
+       "Atoms were deleted or moved after read_restart, before pair_style gran/epb had taken up "
+       "their contact history; define the walls first, or use run 0");
 }
 
 int FixEpbHistory::size_restart(int i) { return kRestartHeader + contacts[i].packed_size(); }

@@ -49,6 +49,9 @@ class FixEpbHistory : public LAMMPS_NS::Fix {
   /// Collective.
   bool holds_history();
 
+  /// Collective. Fails if the records of a restart file no longer matched the atoms.
+  void check_restored_atoms() const;
+
   // By atom. Contacts and shift are for owned atoms only.
   std::vector<ContactMemory> contacts;
   std::vector<Key> key;
@@ -63,6 +66,7 @@ class FixEpbHistory : public LAMMPS_NS::Fix {
 
   Message message_ = Message::kIdentity;
   Key keys_used_ = 0;
+  bool records_misplaced_ = false;
 };
 
 }  // namespace powderpress

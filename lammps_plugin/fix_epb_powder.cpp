@@ -10,6 +10,7 @@
 #include "fix_wall_epb.h"
 #include "modify.h"
 #include "neigh_list.h"
+#include "other_fixes.h"
 #include "pair_gran_epb.h"
 #include "update.h"
 
@@ -52,6 +53,7 @@ void FixEpbPowder::init() {
   quasistatic_ = !fixes_of_class<FixQuasistatic>(lmp).empty();
   spun_at_step_ = -1;
   if (pair_ == nullptr) return;
+  if (update->whichflag == kMinimizing) refuse_fixes_that_minimize_skips(lmp);
   materials_ = pair_->materials();
   law_ = pair_->law();
   for (FixWallEpb* wall : wall_fixes_) wall->attach(walls, materials_);
@@ -79,6 +81,7 @@ void FixEpbPowder::setup_pre_force(int /*vflag*/) {
   read_bed();
   collect_contacts();
   checks_.check_start(*this, is_new);
+  checks_.check_images(*this, pair_->largest_cutoff());
   if (!bed_.has_friction() || update->nsteps == 0) return;
   if (update->whichflag == kMinimizing) {
     fail(lmp,
@@ -96,6 +99,7 @@ void FixEpbPowder::initial_integrate(int /*vflag*/) {
 
 void FixEpbPowder::pre_force(int /*vflag*/) {
   if (pair_ == nullptr) return;
+  pair_->check_growth();
   spin_atoms();
   commit();
 }

@@ -1,5 +1,6 @@
 #include "fix_quasistatic.h"
 
+#include <algorithm>
 #include <array>
 
 #include "arguments.h"
@@ -63,6 +64,7 @@ void FixQuasistatic::post_integrate() {
 
   LammpsHost host(lmp, *powder_, others_);
   outcome_ = stepper_.take_step(host, settings_);
+  warn_of_unfelt_forces(host.loading());
   if (outcome_.converged) return;
 
   const std::string failure = describe_failure();
@@ -85,6 +87,19 @@ void FixQuasistatic::stop_atoms() {
     store({}, atom->v[i]);
     store({}, atom->omega[i]);
   }
+}
+
+// A powder particle's weight is typically a hundredth of the force that the default tol lets pass.
+void FixQuasistatic::warn_of_unfelt_forces(const Loading& loading) {
+  if (warned_of_unfelt_forces_) return;
+  double largest = 0;
+  for (const Vec3& body_force : loading.body_force) largest = std::max(largest, norm(body_force));
+  largest = powder_->communicator().max_of(largest);
+  if (largest == 0 || largest >= tolerance() * outcome_.reference_force) return;
+  warned_of_unfelt_forces_ = true;
+  warn(lmp, text("fix quasistatic: the largest force of gravity or addforce, ", largest,
+                 ", is within the tolerance and moves no particle; that takes a tol below ",
+                 largest / outcome_.reference_force));
 }
 
 std::string FixQuasistatic::describe_failure() const {

@@ -7,7 +7,6 @@
 namespace powderpress {
 
 class FixEpbPowder;
-class LammpsHost;
 
 /// fix quasistatic; see docs/commands/fix_quasistatic.md.
 ///
@@ -28,10 +27,12 @@ class FixQuasistatic : public LAMMPS_NS::Fix {
 
  private:
   void stop_atoms();
+  void warn_of_unfelt_forces(const Loading& loading);
   std::string describe_failure() const;
 
   StepSettings settings_;
   bool stop_on_failure_ = true;
+  bool warned_of_unfelt_forces_ = false;
   FixEpbPowder* powder_ = nullptr;
   OtherFixes others_;
   LoadStepper stepper_;

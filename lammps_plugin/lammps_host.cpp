@@ -31,7 +31,11 @@ void LammpsHost::refresh() {
 
 // Neighbor::decide() would not serve: it counts timesteps, and obeys every and delay.
 void LammpsHost::update_ghosts_and_lists() {
-  if (lmp_->neighbor->dist_check == 0 || lmp_->neighbor->check_distance() != 0) {
+  LAMMPS_NS::Neighbor& neighbor = *lmp_->neighbor;
+  const LAMMPS_NS::bigint dangerous_builds = neighbor.ndanger;
+  const bool is_stale = neighbor.dist_check == 0 || neighbor.check_distance() != 0;
+  neighbor.ndanger = dangerous_builds;  // the solver checks before it could miss a contact
+  if (is_stale) {
     rebuild_lists();
   } else {
     lmp_->comm->forward_comm();

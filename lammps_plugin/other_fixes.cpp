@@ -54,6 +54,8 @@ void OtherFixes::sort(Fix& fix) {
     refuse(fix, "there can be only one, whose group holds all mobile atoms");
   } else if (changes_box) {
     refuse(fix, "it changes the box outside the equilibrium; use fix deform");
+  } else if ((hooks & PRE_EXCHANGE) != 0 && fix.next_reneighbor > lmp_->update->ntimestep) {
+    refuse(fix, "it is still to add, remove or change atoms, outside the equilibrium");
   } else if (fix.time_integrate != 0) {
     if (shares_atoms(fix)) refuse(fix, "it is a second integrator on the same atoms");
   } else if ((hooks & (POST_FORCE | PRE_FORCE | PRE_REVERSE)) != 0) {
@@ -76,11 +78,15 @@ bool OtherFixes::shares_atoms(const Fix& fix) const {
   return MpiCommunicator(lmp_->world).max_of(shares ? 1 : 0) > 0;
 }
 
-// fix deform sets the box from the timestep number, so its own call at the step's end then changes
-// nothing more.
+// fix deform sets the box from the timestep number, so its own call later in the step then changes
+// nothing more. With an interval of zero, which newer LAMMPS allows, it acts in post_integrate.
 void OtherFixes::deform_box() const {
   for (Fix* fix : deformations_) {
-    if (fix->nevery > 0 && lmp_->update->ntimestep % fix->nevery == 0) fix->end_of_step();
+    if (fix->nevery == 0) {
+      fix->post_integrate();
+    } else if (lmp_->update->ntimestep % fix->nevery == 0) {
+      fix->end_of_step();
+    }
   }
 }
 
@@ -125,6 +131,15 @@ void OtherFixes::measure(Loading& loading) const {
     }
   }
   fail_if_any(lmp_, complaint);
+}
+
+void refuse_fixes_that_minimize_skips(LAMMPS* lmp) {
+  for (Fix* fix : fixes_of_class<Fix>(lmp)) {
+    if (!is_one_of(*fix, {"gravity", "freeze", "wall/gran", "wall/gran/region"})) continue;
+    if ((lmp->modify->get_fix_mask(fix) & MIN_POST_FORCE) != 0) continue;
+    fail(lmp, text("minimize would ignore fix ", fix->id, " (", fix->style,
+                   "); use addforce, setforce or wall/epb in its place"));
+  }
 }
 
 }  // namespace powderpress

@@ -37,4 +37,7 @@ class OtherFixes {
   std::vector<LAMMPS_NS::Fix*> deformations_;
 };
 
+/// Fails on a fix whose force LAMMPS's minimize would leave out without a word.
+void refuse_fixes_that_minimize_skips(LAMMPS* lmp);
+
 }  // namespace powderpress

@@ -29,6 +29,11 @@ bool is_default_skin(LAMMPS* lmp) {
   return found != kDefaults.end() && found->second == lmp->neighbor->skin;
 }
 
+/// LAMMPS keeps this setting protected, and checks it only against full neighbour lists.
+struct CommSettings : LAMMPS_NS::Comm {
+  static bool reduces_ghosts(const Comm& comm) { return comm.*&CommSettings::multi_reduce != 0; }
+};
+
 }  // namespace
 
 PairGranEpb* PairGranEpb::find(LAMMPS* lmp) {
@@ -58,6 +63,9 @@ void PairGranEpb::allocate() {
   std::fill_n(setflag[0], rows * rows, 0);
   std::fill_n(cutsq[0], rows * rows, 0.0);
   materials_ = MaterialTable(atom->ntypes);
+  if (force->pair != this) return;  // a hybrid style reads setflag to see which types are ours
+  // LAMMPS would not say which type lacks a material, so leave that check to init_one().
+  for (int i = 1; i < rows; ++i) setflag[i][i] = 1;
 }
 
 void PairGranEpb::settings(int narg, char** arg) {
@@ -116,7 +124,8 @@ void PairGranEpb::apply(const Coefficients& coefficients, int i, int j) {
 }
 
 void PairGranEpb::init_style() {
-  check_atoms();
+  check_settings();
+  check_point_particles();
   attach_history();
   find_largest_radii();
   const double radius = *std::max_element(largest_radius_.begin(), largest_radius_.end());
@@ -130,7 +139,7 @@ void PairGranEpb::init_style() {
   neighbor->add_request(this, LAMMPS_NS::NeighConst::REQ_NEWTON_OFF);
 }
 
-void PairGranEpb::check_atoms() const {
+void PairGranEpb::check_settings() const {
   if (domain->dimension != 3) fail(lmp, text(kName, " is for spheres in 3d, but dimension is 2"));
   if (atom->radius_flag == 0 || atom->rmass_flag == 0 || atom->omega_flag == 0 ||
       atom->torque_flag == 0) {
@@ -145,11 +154,29 @@ void PairGranEpb::check_atoms() const {
       std::strcmp(force->pair_style, "hybrid/molecular") == 0) {
     fail(lmp, text(kName, " does not support pair_style ", force->pair_style));
   }
+  if (CommSettings::reduces_ghosts(*comm)) {
+    fail(lmp, text(kName, " does not support comm_modify reduce/multi"));
+  }
+}
+
+void PairGranEpb::check_point_particles() const {
   std::optional<std::string> complaint;
   for (int i = 0; i < atom->nlocal && !complaint; ++i) {
     if (!materials_.material(atom->type[i] - 1) || kPositive.contains(atom->radius[i])) continue;
     complaint = text(kName, " cannot use point particles: the radius of atom ", atom->tag[i],
                      " is ", atom->radius[i], " but must be ", kPositive.describe());
+  }
+  fail_if_any(lmp, complaint);
+}
+
+void PairGranEpb::check_growth() const {
+  std::optional<std::string> complaint;
+  for (int i = 0; i < atom->nlocal && !complaint; ++i) {
+    const double allowed = largest_radius_[atom->type[i] - 1];
+    if (atom->radius[i] <= allowed || !materials_.material(atom->type[i] - 1)) continue;
+    complaint = text(kName, ": the radius of atom ", atom->tag[i], " has grown to ",
+                     atom->radius[i], ", past the ", allowed,
+                     " that the neighbour lists were set up for; grow particles between runs");
   }
   fail_if_any(lmp, complaint);
 }
@@ -164,6 +191,7 @@ void PairGranEpb::attach_history() {
     fail(lmp, text("The contact history of ", kName, " is missing: its internal fix ",
                    FixEpbPowder::kId, " was deleted"));
   }
+  powder_->check_restored_atoms();
   has_history_ = true;
 }
 
@@ -182,6 +210,9 @@ void PairGranEpb::find_largest_radii() {
     }
   }
   powder_->communicator().max(largest_radius_.data(), atom->ntypes);
+  // A type without atoms gets the radius of the largest, as atoms may yet change type.
+  const double largest = *std::max_element(largest_radius_.begin(), largest_radius_.end());
+  std::replace(largest_radius_.begin(), largest_radius_.end(), 0.0, largest);
 }
 
 // The default skin of units si, 1 mm, would list hundreds of neighbours for each powder particle.
@@ -198,13 +229,9 @@ double PairGranEpb::init_one(int i, int j) {
                      " ", type, " E ... nu ... kappa ... m ... KIc ..."));
     }
   }
-  // A type without atoms gets the cutoff of the largest, as atoms may yet change type.
-  const double largest = *std::max_element(largest_radius_.begin(), largest_radius_.end());
-  if (largest == 0) return 0;
-  const auto radius = [&](int type) {
-    return largest_radius_[type - 1] > 0 ? largest_radius_[type - 1] : largest;
-  };
-  const double cutoff = neighbour_cutoff(materials_.between(i - 1, j - 1), radius(i), radius(j));
+  if (largest_radius_[i - 1] == 0) return 0;  // there are no atoms
+  const double cutoff = neighbour_cutoff(materials_.between(i - 1, j - 1), largest_radius_[i - 1],
+                                         largest_radius_[j - 1]);
   largest_cutoff_ = std::max(largest_cutoff_, cutoff);
   did_mix = setflag[i][j] == 0;
   return cutoff;
@@ -253,7 +280,6 @@ void PairGranEpb::read_restart_settings(FILE* file) {
   damping_ratio_ = record.get();
   restart_had_history_ = record.get() != 0;
   materials_ = read_materials(record);
-  for (int i = 1; i <= atom->ntypes; ++i) setflag[i][i] = materials_.material(i - 1) ? 1 : 0;
 }
 
 }  // namespace powderpress

@@ -39,10 +39,14 @@ class PairGranEpb : public LAMMPS_NS::Pair {
   double damping_ratio() const { return damping_ratio_; }
   double largest_cutoff() const { return largest_cutoff_; }
 
+  /// Collective. Fails if a particle has outgrown the cutoffs, as under fix adapt.
+  void check_growth() const;
+
  private:
   void allocate();
   void apply(const Coefficients& coefficients, int i, int j);
-  void check_atoms() const;
+  void check_settings() const;
+  void check_point_particles() const;
   void attach_history();
   void find_largest_radii();
   void fit_skin(double radius);

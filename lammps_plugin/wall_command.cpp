@@ -84,7 +84,9 @@ double WallCommand::setting() const {
 std::shared_ptr<const Shape> WallCommand::shape(double range) const {
   if (!region_id_.empty()) {
     std::shared_ptr<const Shape> shape = region_shape(range);
-    lmp_->domain->get_region_by_id(region_id_)->prematch();
+    LAMMPS_NS::Region& region = *lmp_->domain->get_region_by_id(region_id_);
+    if (lmp_->update->whichflag == 0) region.init();  // outside a run, to find its variables
+    region.prematch();
     return shape;
   }
   return checked(lmp_, command_, [&]() -> std::shared_ptr<const Shape> {
@@ -102,6 +104,11 @@ std::shared_ptr<const Shape> WallCommand::shape(double range) const {
 std::shared_ptr<const Shape> WallCommand::region_shape(double range) const {
   LAMMPS_NS::Region* region = lmp_->domain->get_region_by_id(region_id_);
   if (region == nullptr) fail(lmp_, text(command_, ": region ", region_id_, " does not exist"));
+  if (region->openflag != 0) {
+    fail(lmp_, text(command_, ": region ", region_id_,
+                    " has an open face, so there is no inside to push particles back to; extend "
+                    "the region beyond the powder instead"));
+  }
   if (friction_ && (region->rotateflag != 0 || region->varshape != 0)) {
     fail(lmp_, text(command_, ": friction (mu) is not supported on region ", region_id_,
                     ", which rotates or changes shape"));
