@@ -180,6 +180,7 @@ class ContactSet::Collector {
     }
     const Grip& grip = memory.grips[record];
     set_.grips[c] = {interface, Grip{grip.anchor - unwrapping, grip.shear}};
+    if (!memory.forgiven.empty()) set_.grips[c].forgiven = memory.forgiven[record];
   }
 
   const Bed& bed_;

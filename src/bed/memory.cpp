@@ -46,4 +46,21 @@ int ContactMemory::unpack(const double* buffer) {
   return packed_size();
 }
 
+int ContactMemory::pack_uncommitted(double* buffer) const {
+  *buffer++ = static_cast<double>(forgiven.size());
+  for (const Vec3& slip : forgiven) {
+    for (int axis = 0; axis < 3; ++axis) *buffer++ = slip[axis];
+  }
+  return static_cast<int>(1 + 3 * forgiven.size());
+}
+
+int ContactMemory::unpack_uncommitted(const double* buffer) {
+  forgiven.resize(static_cast<std::size_t>(*buffer++));
+  for (Vec3& slip : forgiven) {
+    slip = {buffer[0], buffer[1], buffer[2]};
+    buffer += 3;
+  }
+  return static_cast<int>(1 + 3 * forgiven.size());
+}
+
 }  // namespace powderpress

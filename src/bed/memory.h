@@ -27,6 +27,9 @@ struct ContactMemory {
   std::vector<Record> records;
   std::vector<Grip> grips;  ///< one per record with friction, else empty
 
+  /// Slip since the last commit that no longer counts: see forgive_slip(). One per grip, or empty.
+  std::vector<Vec3> forgiven;
+
   /// The index of the record for `partner`, or -1.
   int find(Key partner) const {
     for (std::size_t r = 0; r < records.size(); ++r) {
@@ -38,6 +41,7 @@ struct ContactMemory {
   void clear() {
     records.clear();
     grips.clear();
+    forgiven.clear();
   }
 
   /// The number of doubles that pack() writes.
@@ -48,6 +52,11 @@ struct ContactMemory {
 
   /// The inverse of pack().
   int unpack(const double* buffer);
+
+  /// The same for what lasts only until the next commit, and so is never in a restart file. It is
+  /// no longer than what pack() writes.
+  int pack_uncommitted(double* buffer) const;
+  int unpack_uncommitted(const double* buffer);
 };
 
 }  // namespace powderpress

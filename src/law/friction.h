@@ -28,6 +28,7 @@ struct Roughness {
 /// One contact's friction, while its history is frozen.
 struct FrozenGrip : Roughness<double> {
   Grip grip;
+  Vec3 forgiven;  ///< slip that does not count
 
   FrozenGrip() = default;
   FrozenGrip(const Interface& interface, const Grip& committed)

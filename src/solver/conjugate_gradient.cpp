@@ -1,12 +1,15 @@
 #include "solver/conjugate_gradient.h"
 
-#include "solver/knob.h"
 #include "support/vectorise.h"
 
 namespace powderpress {
 namespace {
 
 using Vectors = ConjugateGradient::Vectors;
+
+// The model holds only until some contact changes state, so a close solution would be wasted.
+constexpr double kReduction = 0.3;
+constexpr int kMostProducts = 50;
 
 /// The columns of Vectors::inverse.
 template <class Float>
@@ -109,8 +112,6 @@ ConjugateGradient::Result ConjugateGradient::solve(Network& network, const Hessi
   step.resize(nodes.count());
   clear(step);
 
-  const int most = KNOB(CGMAX, 50);
-  const double eta = KNOB(ETA, 0.3);
   double first_size = 0;
   double last_size = 0;
   double last_alpha = 0;
@@ -135,7 +136,8 @@ ConjugateGradient::Result ConjugateGradient::solve(Network& network, const Hessi
     advance(vectors_, nodes.unknown(), static_cast<float>(alpha), static_cast<float>(beta), damping,
             floats(step));
     if (is_first) first_size = size;
-    if (!convex || size < eta * eta * first_size || iteration == most) return {iteration, !convex};
+    if (!convex || size < kReduction * kReduction * first_size || iteration == kMostProducts)
+      return {iteration, !convex};
     last_size = size;
     last_alpha = alpha;
   }

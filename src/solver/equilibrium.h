@@ -1,12 +1,9 @@
 #pragma once
 
-#include <array>
-
 #include "solver/effort.h"
 #include "solver/host.h"
-#include "solver/patch.h"
+#include "solver/patch_stack.h"
 #include "solver/predictor.h"
-#include "solver/trust_region.h"
 
 namespace powderpress {
 
@@ -39,26 +36,12 @@ class EquilibriumSolver {
   Outcome solve(Host& host, const SolverSettings& settings, bool repeat_last_move = false);
 
  private:
-  /// A network's minimiser, and the patch of it that the next level works on.
-  struct Level {
-    TrustRegion region;
-    Patch patch;
-    double share = 1;  ///< of the bed's particles
-    bool was_patched = false;
-  };
-
-  void gather(Host& host, bool exactly, bool predict);
   int descend(double goal, int most_iterations, bool exactly);
-  void improve(std::size_t depth);
-  bool relax_patch(std::size_t depth);
-  int worst_particle();
+  Outcome outcome(const SolverSettings& settings);
 
   Problem problem_;
   Predictor predictor_;
-  std::array<Level, 5> levels_;
-  Communicator* communicator_ = nullptr;
-  double tolerated_force_ = 0;
-  Effort effort_;
+  PatchStack stack_;
 };
 
 }  // namespace powderpress

@@ -9,16 +9,6 @@
 namespace powderpress {
 namespace {
 
-/// The wall contacts of a tile, as indices into Network::wall_links.
-struct WallRun {
-  WallRun(const Network& network, int tile)
-      : begin((tile - network.wall_tile) * kLanes),
-        size(std::min(kLanes, static_cast<int>(network.wall_links.size()) - begin)) {}
-
-  int begin;
-  int size;
-};
-
 void measure_walls(const Network& network, int tile, const std::vector<Quad>& displacement,
                    TileScratch& scratch, Forces& forces) {
   const WallRun run(network, tile);

@@ -44,6 +44,10 @@ struct Forces {
     return std::max(total_force / std::max(loaded_contacts, 1.0), kFloor);
   }
 
+  /// Past one leash a contact may go unnoticed. That is let pass for a while on the way to
+  /// equilibrium, as neighbours mostly move together, but not at the end.
+  bool is_far_from_home() const { return stray > 2.5; }
+
   double residual() const {
     return std::isfinite(total_force) ? std::max(largest / reference(), wall_imbalance) : HUGE_VAL;
   }

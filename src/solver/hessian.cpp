@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "solver/knob.h"
 #include "support/vectorise.h"
 
 namespace powderpress {
@@ -11,6 +10,16 @@ namespace {
 using Block = Hessian::Block;
 using Ends = Hessian::Ends;
 using ShearSpring = Hessian::ShearSpring;
+
+// Per iteration, in the network's units.
+constexpr float kSecantFade = 0.85F;
+constexpr float kForgotten = 1e-3F;
+constexpr float kStickingFade = 0.6F;
+constexpr float kLeastSticking = 0.05F;
+
+/// A softening bond adds no stiffness, since a negative one would stop conjugate gradients at once.
+/// But a step would jump right through one narrower than this, so that one is given its secant.
+constexpr float kNarrowBond = 2e-3F;
 
 float larger(float a, float b) { return a > b ? a : b; }
 
@@ -23,21 +32,19 @@ void add_outer(Quad a, Quad b, Block& block) {
 // A contact's Hessian is k n n^T + t (I - n n^T) = (k - t) n n^T + t I, with t = -P / r for a pair.
 // Returns how many springs it wrote.
 POWDERPRESS_KERNEL int add_normal_springs(Links& __restrict links, const LinkStates& states,
-                                          float narrow, Lanes<float>& __restrict stiffness,
+                                          Lanes<float>& __restrict stiffness,
                                           Quad* __restrict springs, Ends* __restrict ends,
                                           Block* __restrict blocks) noexcept {
-  const float fade = KNOB(FADE, 0.85);
-  const float forget = KNOB(FORGET, 1e-3);
   alignas(64) Lanes<Quad> shaped;
   alignas(64) Lanes<int> needed;
   for (int k = 0; k < kLanes; ++k) {
     const float force = states[LinkStates::kForce][k];
     const float remembered = links[Links::kSecantMemory][k];
-    const float pull = (links[Links::kRelease][k] < narrow ? -force : 0) /
+    const float pull = (links[Links::kRelease][k] < kNarrowBond ? -force : 0) /
                        larger(states[LinkStates::kRetreat][k], kTiny<float>);
     const float along = larger(larger(states[LinkStates::kStiffness][k], remembered), pull);
     const float sideways = force * states[LinkStates::kCurvature][k];
-    links[Links::kSecantMemory][k] = remembered > forget ? fade * remembered : 0;
+    links[Links::kSecantMemory][k] = remembered > kForgotten ? kSecantFade * remembered : 0;
     stiffness[k] = along;
     write(floats(shaped), k,
           std::sqrt(larger(along - sideways, 0)) * states.vector(LinkStates::kNormal, k), sideways);
@@ -64,8 +71,6 @@ POWDERPRESS_KERNEL int add_shear_springs(const Links& links, const LinkStates& s
                                          Grips& __restrict grips, const GripStates& grip_states,
                                          ShearSpring* __restrict springs,
                                          Block* __restrict blocks) noexcept {
-  const float fade = KNOB(SFADE, 0.6);
-  const float least = KNOB(SLEAST, 0.05);
   alignas(64) Lanes<Quad> along;
   alignas(64) Lanes<Quad> across;
   for (int k = 0; k < kLanes; ++k) {
@@ -76,7 +81,8 @@ POWDERPRESS_KERNEL int add_shear_springs(const Links& links, const LinkStates& s
     const float sliding = size > limit ? 1 : 0;
     const float secant = grip_states[GripStates::kStiffness][k] * share_within(limit, size);
     const float memory = size > limit ? grips[Grips::kStickingMemory][k] : 1;
-    grips[Grips::kStickingMemory][k] = size > limit ? larger(fade * memory, least) : 1;
+    grips[Grips::kStickingMemory][k] =
+        size > limit ? larger(kStickingFade * memory, kLeastSticking) : 1;
 
     // Any tangent serves a contact that sticks.
     const float off_x = std::abs(normal.x) < 0.5F ? 1 : 0;
@@ -143,7 +149,7 @@ POWDERPRESS_KERNEL void add_shear_product(const ShearSpring* springs, int count,
 
 }  // namespace
 
-void Hessian::assemble(Network& network, const Forces& forces, float narrow) {
+void Hessian::assemble(Network& network, const Forces& forces) {
   const std::size_t room = network.links.size() * kLanes;
   normal_.resize(std::max(room, normal_.size()));
   normal_ends_.resize(normal_.size());
@@ -155,8 +161,8 @@ void Hessian::assemble(Network& network, const Forces& forces, float narrow) {
   for (int t = 0; t < static_cast<int>(network.links.size()); ++t) {
     alignas(64) Lanes<float> stiffness;
     normal_count_ +=
-        add_normal_springs(network.links[t], forces.links[t], narrow, stiffness,
-                           &normal_[normal_count_], &normal_ends_[normal_count_], blocks_.data());
+        add_normal_springs(network.links[t], forces.links[t], stiffness, &normal_[normal_count_],
+                           &normal_ends_[normal_count_], blocks_.data());
     if (network.nodes.rotate()) {
       shear_count_ += add_shear_springs(network.links[t], forces.links[t], network.grips[t],
                                         forces.grips[t], &shear_[shear_count_], blocks_.data());
@@ -170,8 +176,7 @@ void Hessian::assemble(Network& network, const Forces& forces, float narrow) {
 // term of its square; these hold the rest.
 void Hessian::add_drive_springs(const Network& network, const Forces& forces, int tile,
                                 const Lanes<float>& stiffness) {
-  const int begin = (tile - network.wall_tile) * kLanes;
-  const int size = std::min(kLanes, static_cast<int>(network.wall_links.size()) - begin);
+  const auto [begin, size] = WallRun(network, tile);
   for (int k = 0; k < size; ++k) {
     const int node = network.wall_links[begin + k].wall_node;
     if (node < 0) continue;

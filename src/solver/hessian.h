@@ -11,7 +11,7 @@ namespace powderpress {
 class Hessian {
  public:
   /// Builds the springs, and lets the network's memories fade.
-  void assemble(Network& network, const Forces& forces, float narrow);
+  void assemble(Network& network, const Forces& forces);
 
   /// Adds H `move` to `result`. Ghosts in `move` must be up to date.
   void add_product(const std::vector<Quad>& move, std::vector<Quad>& result) const;

@@ -1,6 +1,5 @@
 #include "solver/link_forces.h"
 
-#include "solver/knob.h"
 #include "support/vectorise.h"
 
 namespace powderpress {
@@ -116,7 +115,7 @@ POWDERPRESS_KERNEL void add_to_nodes(const Links& links, const TileScratch& scra
 POWDERPRESS_KERNEL void compare(const LinkStates& before, const LinkStates& after,
                                 Links& __restrict links, LaneSums& __restrict sums) noexcept {
   using State = LinkStates;
-  const float surprise = KNOB(SURPRISE, 1.5);
+  constexpr float kSurprise = 1.5F;
   for (int k = 0; k < kLanes; ++k) {
     const float parting = after[State::kRetreat][k] - before[State::kRetreat][k];
     const float old_force = before[State::kForce][k];
@@ -144,7 +143,7 @@ POWDERPRESS_KERNEL void compare(const LinkStates& before, const LinkStates& afte
     const float noise = 10 * kRoundOff * (std::abs(old_force) + links[Links::kPeakForce][k]);
     const float secant = beyond(noise, old_force - new_force) / (parting != 0 ? parting : 1);
     const float known = links[Links::kSecantMemory][k];
-    const float expected = surprise * before[State::kStiffness][k];
+    const float expected = kSurprise * before[State::kStiffness][k];
     links[Links::kSecantMemory][k] =
         secant > (expected > known ? expected : known) ? secant : known;
   }

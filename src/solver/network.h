@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "bed/bed.h"
@@ -114,6 +115,16 @@ struct Network {
 
   /// Sizes the tiles for so many contacts, and pads them.
   void make_room(int pairs, int at_walls);
+};
+
+/// The wall contacts of a tile, as indices into Network::wall_links.
+struct WallRun {
+  WallRun(const Network& network, int tile)
+      : begin((tile - network.wall_tile) * kLanes),
+        size(std::min(kLanes, static_cast<int>(network.wall_links.size()) - begin)) {}
+
+  int begin;
+  int size;
 };
 
 }  // namespace powderpress

@@ -23,6 +23,21 @@ POWDERPRESS_KERNEL int count_marks(const char* marked, int count) noexcept {
   return total;
 }
 
+/// Holds the wall of a contact where it now is, with the slip that its move has caused.
+void hold_wall(const Network& whole, int wall_contact, Network& part) {
+  WallLink& link = part.wall_links[wall_contact];
+  if (link.wall_node < 0) return;
+  const double moved = whole.displacement[std::exchange(link.wall_node, -1)][0];
+  const Wall& wall = whole.walls[link.wall];
+  part.walls[link.wall].position = wall.position + whole.length_unit * moved;
+  if (!part.nodes.rotate()) return;
+  Grips& grips = part.grips[part.wall_tile + wall_contact / kLanes];
+  const int lane = wall_contact % kLanes;
+  const Quad carried = quad(moved * wall.shape->carried_by_position());
+  grips.set_vector(Grips::kSlip, lane,
+                   grips.vector(Grips::kSlip, lane) - Vec3f{carried[0], carried[1], carried[2]});
+}
+
 }  // namespace
 
 double Patch::mark(Network& whole, const Forces& forces, double threshold, int layers,
@@ -160,20 +175,8 @@ void Patch::copy_contacts(const Network& whole, Network& part) const {
     if (part.nodes.rotate())
       part.grips[to / kLanes].copy_lane(lane, whole.grips[from / kLanes], source_lane);
     if (k < pairs_) continue;
-
-    // A driven wall is held where it now is, with the slip that its move has caused.
-    WallLink& link = part.wall_links[k - pairs_] =
-        whole.wall_links[from - whole.wall_tile * kLanes];
-    if (link.wall_node < 0) continue;
-    const double moved = whole.displacement[link.wall_node][0];
-    const Wall& wall = whole.walls[link.wall];
-    part.walls[link.wall].position = wall.position + whole.length_unit * moved;
-    link.wall_node = -1;
-    if (!part.nodes.rotate()) continue;
-    Grips& grips = part.grips[to / kLanes];
-    const Quad carried = quad(moved * wall.shape->carried_by_position());
-    grips.set_vector(Grips::kSlip, lane,
-                     grips.vector(Grips::kSlip, lane) - Vec3f{carried[0], carried[1], carried[2]});
+    part.wall_links[k - pairs_] = whole.wall_links[from - whole.wall_tile * kLanes];
+    hold_wall(whole, k - pairs_, part);
   }
 }
 

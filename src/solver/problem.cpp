@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "bed/commit.h"
 #include "bed/contact.h"
 
 namespace powderpress {
@@ -56,11 +57,15 @@ Scales Scales::of(const Bed& bed, Communicator& communicator) {
   return {sums[1] / sums[0], smallest, sums[2] / sums[0], sums[0]};
 }
 
-void Problem::pose(Host& host, Network& network) {
+void Problem::pose(Host& host, Network& network, bool forgive) {
   host_ = &host;
   const Bed& bed = host.bed();
   scales_ = Scales::of(bed, host.communicator());
   contacts_.collect(bed);
+  if (forgive && bed.has_friction()) {
+    forgive_slip(bed, contacts_);
+    contacts_.collect(bed);
+  }
   placed_ = bed.configuration;
   driven_walls_.clear();
   for (std::size_t w = 0; w < placed_.walls.size(); ++w) {

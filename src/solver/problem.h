@@ -27,7 +27,8 @@ struct Scales {
 class Problem {
  public:
   /// Collective. Makes the host's present configuration the home of `network`.
-  void pose(Host& host, Network& network);
+  /// With `forgive`, slip beyond the limit of friction is written off first.
+  void pose(Host& host, Network& network, bool forgive = false);
 
   const Scales& scales() const { return scales_; }
 

@@ -4,12 +4,19 @@
 #include <array>
 #include <utility>
 
-#include "solver/knob.h"
-
 namespace powderpress {
 namespace {
 
+constexpr double kLeastDamping = 1e-5;
 constexpr double kMostDamping = 1e6;
+constexpr float kLongestMove = 0.1F;  // in radii
+constexpr double kShortening = 0.4;
+constexpr int kMostShortenings = 4;
+constexpr std::size_t kRememberedDrops = 5;
+
+// Bounds on the actual over the predicted drop in energy.
+constexpr double kPoorModel = 0.1;
+constexpr double kGoodModel = 0.4;
 
 }  // namespace
 
@@ -37,44 +44,44 @@ void TrustRegion::evaluate(const std::vector<Quad>& displacement, const Forces* 
 }
 
 void TrustRegion::iterate(double tolerated_force) {
-  hessian_.assemble(network_, forces_, KNOB(NARROW, 0) * longest_ + KNOB(NFIX, 2e-3));
+  hessian_.assemble(network_, forces_);
   const ConjugateGradient::Result solved = conjugate_gradient_.solve(
       network_, hessian_, static_cast<float>(damping_), forces_.on_node, *communicator_, step_);
   ++effort_.iterations;
   effort_.products += solved.products;
 
   const double longest = limit_step();
-  longest_ = std::min(longest, 0.1);
   network_.halo.update(&step_[network_.nodes.of(0)], network_.nodes.stride);
-  const Prediction prediction = predict(longest > KNOB(CAP, 0.1));
+  const Prediction prediction = predict(longest > kLongestMove);
+  const double drop = try_step(1, prediction);
+  take_step(drop, prediction);
 
-  // A rejected step is shortened rather than solved for again.
+  // Damping leaves a force of damping * step unbalanced. While that is well inside the tolerance,
+  // the step chases modes too soft to matter, and only presses on more contacts for it.
+  const double needed = forces_.largest > 3 * tolerated_force ? 0.7 * tolerated_force / longest : 0;
+  adapt_damping(solved.met_negative_curvature ? 0 : drop / std::max(prediction.drop(1), 1e-300),
+                needed);
+}
+
+/// Accepts the step just tried, or else a shorter one, which is cheaper than solving again.
+void TrustRegion::take_step(double drop, const Prediction& prediction) {
   const double rise = tolerable_rise();
-  double drop = try_step(1, prediction);
-  const double ratio = drop / std::max(prediction.drop(1), 1e-300);
   double fraction = 1;
-  for (int retry = 0; !(drop > -rise) && retry < KNOB(RETRIES, 4); ++retry) {
-    fraction *= KNOB(SHORTEN, 0.4);
+  for (int shortenings = 0; !(drop > -rise); ++shortenings) {
+    if (shortenings == kMostShortenings) return;
+    fraction *= kShortening;
     drop = try_step(fraction, prediction);
   }
-  if (drop > -rise) {
-    std::swap(network_.displacement, trial_);
-    std::swap(forces_, trial_forces_);
-    recent_drops_.push_front(drop);
-    if (recent_drops_.size() > KNOB(WINDOW, 5)) recent_drops_.pop_back();
-  }
+  std::swap(network_.displacement, trial_);
+  std::swap(forces_, trial_forces_);
+  recent_drops_.push_front(drop);
+  if (recent_drops_.size() > kRememberedDrops) recent_drops_.pop_back();
+}
 
-  const double old = damping_;
-  if (solved.met_negative_curvature)
-    damping_ *= KNOB(NEGUP, 2);
-  else if (!(ratio > KNOB(POOR, 0.1)))
-    damping_ *= KNOB(UP, 2);
-  else if (ratio > KNOB(GOOD, 0.4))
-    damping_ /= KNOB(DOWN, 3);
-  if (forces_.largest > 3 * tolerated_force)
-    damping_ = std::max(
-        damping_, std::min(KNOB(RAISE, 3) * old, KNOB(PULL, 0.7) * tolerated_force / longest));
-  damping_ = std::clamp(damping_, KNOB(MUMIN, 1e-5), kMostDamping);
+void TrustRegion::adapt_damping(double ratio, double needed) {
+  const double factor = ratio > kGoodModel ? 1.0 / 3 : (ratio > kPoorModel ? 1 : 2);
+  damping_ = std::max(factor * damping_, std::min(3 * damping_, needed));
+  damping_ = std::clamp(damping_, kLeastDamping, kMostDamping);
 }
 
 /// A step may raise the energy, but not back to the highest of the last few iterates. A long step
@@ -83,18 +90,17 @@ double TrustRegion::tolerable_rise() const {
   double since = 0;
   double highest = 0;
   for (const double drop : recent_drops_) highest = std::max(highest, since += drop);
-  return KNOB(SLACK, 0.9) * highest;
+  return 0.9 * highest;
 }
 
 /// Shortens the move of any node that would go too far, and leaves the others their full step.
 /// Returns the longest move before that, in radii.
 double TrustRegion::limit_step() {
   const int count = network_.nodes.unknown();
-  const float most = KNOB(CAP, 0.1);
   const float longest2 = largest_square(step_, network_.over_radius2.data(), 0, count);
-  for (int node = 0; node < count && longest2 > most * most; ++node) {
+  for (int node = 0; node < count && longest2 > kLongestMove * kLongestMove; ++node) {
     const float size2 = network_.over_radius2[node] * sum_everywhere(step_[node] * step_[node])[0];
-    if (size2 > most * most) step_[node] *= most / std::sqrt(size2);
+    if (size2 > kLongestMove * kLongestMove) step_[node] *= kLongestMove / std::sqrt(size2);
   }
   return std::sqrt(communicator_->max_of(longest2));
 }

@@ -16,18 +16,15 @@ namespace powderpress {
 /// tangent stiffness or, if larger, the secant that it recently showed. See docs/solver.md.
 class TrustRegion {
  public:
+  static constexpr double kFirstDamping = 0.01;
+
   Network& network() { return network_; }
   const Forces& forces() const { return forces_; }
-  void inherit(const TrustRegion& other) {
-    damping_ = other.damping_;
-    longest_ = other.longest_;
-  }
   double damping() const { return damping_; }
   void set_damping(double damping) { damping_ = damping; }
 
   /// The work done since the last call.
   Effort take_effort();
-  Effort peek() const { return effort_; }
 
   /// Collective. Must follow any change to the network from outside. Given the problem of which
   /// the network is the whole, all net forces from here on are exact.
@@ -52,13 +49,14 @@ class TrustRegion {
   double limit_step();
   Prediction predict(bool step_was_limited);
   double try_step(double fraction, const Prediction& prediction);
+  void take_step(double drop, const Prediction& prediction);
   double tolerable_rise() const;
+  void adapt_damping(double ratio, double needed);
 
   Network network_;
   Communicator* communicator_ = nullptr;
   Problem* exact_ = nullptr;
   double damping_ = 0;
-  double longest_ = 0;
   Effort effort_;
   std::deque<double> recent_drops_;  ///< the latest first
 

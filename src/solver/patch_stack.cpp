@@ -1,0 +1,85 @@
+#include "solver/patch_stack.h"
+
+#include <algorithm>
+
+namespace powderpress {
+
+/// How to cut a patch and how far to relax it. Forces are fractions of the largest imbalance.
+struct PatchStack::Plan {
+  double threshold;
+  int layers;
+  double largest_share;
+  double goal;
+  int most_iterations;
+};
+
+namespace {
+
+/// Below this many particles, cutting a patch costs as much as it saves.
+constexpr double kSmallestToPatch = 200;
+
+/// Patches aim inside the tolerance, as joining them up again disturbs them a little.
+constexpr double kMargin = 0.7;
+
+}  // namespace
+
+void PatchStack::reset(Communicator& communicator) {
+  communicator_ = &communicator;
+  effort_ = {};
+  bed().set_damping(TrustRegion::kFirstDamping);
+  levels_[0].may_patch = false;
+}
+
+void PatchStack::improve(double tolerated_force, double particles) {
+  tolerated_force_ = tolerated_force;
+  particles_ = particles;
+  improve_level(0);
+}
+
+Effort PatchStack::effort() {
+  effort_.add(bed().take_effort());
+  return effort_;
+}
+
+void PatchStack::improve_level(std::size_t depth) {
+  // A wide patch holds a whole rearrangement. A narrow one only relieves the few contacts that a
+  // long step has pressed on.
+  constexpr Plan kWide{0.05, 2, 0.25, 0.03, 30};
+  constexpr Plan kNarrow{0.25, 1, 0.3, 0.1, 10};
+  Level& level = levels_[depth];
+  const bool may_patch = level.may_patch && depth + 1 < levels_.size() &&
+                         level.share * particles_ >= kSmallestToPatch &&
+                         level.region.forces().largest > tolerated_force_;
+  const bool patched = may_patch && (relax_patch(depth, kWide) || relax_patch(depth, kNarrow));
+  if (!patched) level.region.iterate(tolerated_force_);
+  level.may_patch = !patched;
+}
+
+bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
+  Level& outer = levels_[depth];
+  Level& inner = levels_[depth + 1];
+  Network& whole = outer.region.network();
+  const auto force = [&](double fraction) {
+    return std::max(fraction * outer.region.forces().largest, kMargin * tolerated_force_);
+  };
+  const double share = outer.patch.mark(whole, outer.region.forces(), force(plan.threshold),
+                                        plan.layers, plan.largest_share, *communicator_);
+  if (share > plan.largest_share) return false;
+
+  outer.patch.extract(whole, inner.region.network());
+  inner.share = share * outer.share;
+  inner.may_patch = false;
+  inner.region.set_damping(outer.region.damping());
+  inner.region.restart(*communicator_);
+  for (int iteration = 0; iteration < plan.most_iterations; ++iteration) {
+    const Forces& forces = inner.region.forces();
+    if (forces.largest < force(plan.goal) || forces.is_far_from_home()) break;
+    improve_level(depth + 1);
+  }
+  effort_.add(inner.region.take_effort(), inner.share);
+  outer.patch.merge(inner.region.network(), whole);
+  outer.region.restart(*communicator_);
+  return true;
+}
+
+}  // namespace powderpress

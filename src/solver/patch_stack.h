@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+
+#include "solver/patch.h"
+#include "solver/trust_region.h"
+
+namespace powderpress {
+
+/// The minimiser of a whole bed, over nested patches of it. At each level, iterations on the whole
+/// alternate with the relaxation of a patch, where one is small enough to be worth it.
+class PatchStack {
+ public:
+  TrustRegion& bed() { return levels_[0].region; }
+
+  /// Forgets the last solve's damping and effort.
+  void reset(Communicator& communicator);
+
+  /// Collective. One iteration on the bed, or the relaxation of one patch of it.
+  void improve(double tolerated_force, double particles);
+
+  Effort effort();
+
+ private:
+  struct Level {
+    TrustRegion region;
+    Patch patch;       ///< of this level's network, for the next level
+    double share = 1;  ///< of the bed's particles
+    bool may_patch = false;
+  };
+
+  struct Plan;
+
+  void improve_level(std::size_t depth);
+  bool relax_patch(std::size_t depth, const Plan& plan);
+
+  std::array<Level, 4> levels_;
+  Communicator* communicator_ = nullptr;
+  double tolerated_force_ = 0;
+  double particles_ = 0;
+  Effort effort_;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,246 @@
+#include <gtest/gtest.h>
+
+#include "solver/beds.h"
+
+namespace powderpress {
+namespace {
+
+using namespace beds;
+
+constexpr double kDieRadius = 6 * kRadius;
+
+StepSettings with_tolerance(double tolerance) {
+  StepSettings settings;
+  settings.solver.tolerance = tolerance;
+  return settings;
+}
+
+// A rigid wall acts on a sphere as its mirror image does, so a column of n spheres shortens by n
+// overlaps.
+TEST(Solver, ColumnCarriesTheSimilarityForce) {
+  constexpr int kSpheres = 5;
+  constexpr double kOverlap = 0.05 * kRadius;
+  SerialHost host(material_one());
+  for (int k = 0; k < kSpheres; ++k) host.add_particle({0, 0, (2 * k + 1) * kRadius}, kRadius);
+  host.add_wall(plane(2, 1), 0);
+  const int upper = host.add_wall(plane(2, -1), 2 * kSpheres * kRadius);
+  host.aim_wall(upper, kSpheres * (2 * kRadius - kOverlap));
+
+  ASSERT_TRUE(host.step(with_tolerance(1e-10)).converged);
+  const double expected = plastic_force(kRadius / 2, kKappa / std::sqrt(2.0), kOverlap);
+  EXPECT_NEAR(Balance(host).on_wall[upper].z, expected, 1e-8 * expected);
+}
+
+TEST(Solver, WallUnderLoadAndWeightBothSinkASphere) {
+  constexpr double kOverlap = 0.02 * kRadius;
+  const double top_force = plastic_force(kRadius, kKappa, kOverlap);
+  const double bottom_force = plastic_force(kRadius, kKappa, 2 * kOverlap);
+  SerialHost host(material_one());
+  host.add_particle({0, 0, 1.5 * kRadius}, kRadius, 0, kFree, {0, 0, top_force - bottom_force});
+  host.add_wall(plane(2, 1), 0);
+  const int upper = host.add_wall(plane(2, -1), 4 * kRadius);
+  host.load_wall(upper, top_force);
+
+  ASSERT_TRUE(host.step(with_tolerance(1e-9)).converged);
+  EXPECT_NEAR(wall_position(host, upper), 2 * kRadius - 3 * kOverlap, 1e-7 * kOverlap);
+}
+
+TEST(Solver, HeldDirectionsDoNotMove) {
+  SerialHost host(material_one());
+  host.add_particle({0, 0, 0}, kRadius, 0, kHeld);
+  host.add_particle({kRadius, 0, kRadius}, kRadius, 0, 0b100);
+
+  ASSERT_TRUE(host.step().converged);
+  const std::vector<Vec3>& position = host.bed().configuration.position;
+  EXPECT_EQ(norm(position[0]), 0);
+  EXPECT_EQ(position[1].x, kRadius);
+  EXPECT_GT(position[1].z, 0.999 * std::sqrt(3.0) * kRadius);
+}
+
+class PressedBed : public testing::TestWithParam<double> {};
+
+TEST_P(PressedBed, IsInBalanceAndReportsItsTrueResidual) {
+  const double friction = GetParam();
+  SerialHost host(material_one(friction));
+  const double dense_gap = fill_die(host, 250, kDieRadius);
+  const StepOutcome outcome = press(host, dense_gap / 0.85, 25);
+
+  ASSERT_TRUE(outcome.converged);
+  const Balance balance(host);
+  EXPECT_LT(balance.residual(), 1e-3);
+  EXPECT_NEAR(outcome.residual, balance.residual(), 1e-6);
+  EXPECT_GT(balance.mean_force, 0.5);
+  EXPECT_NEAR(balance.on_wall[kUpper].z / -balance.on_wall[kLower].z, 1, 1e-3);
+}
+
+TEST_P(PressedBed, ReachesATightTolerance) {
+  SerialHost host(material_one(GetParam()));
+  const double dense_gap = fill_die(host, 80, 4 * kRadius);
+  ASSERT_TRUE(press(host, dense_gap / 0.8, 12).converged);
+  ASSERT_TRUE(press(host, dense_gap / 0.81, 1, with_tolerance(1e-9)).converged);
+  EXPECT_LT(Balance(host).residual(), 1.1e-9);
+}
+
+INSTANTIATE_TEST_SUITE_P(Friction, PressedBed, testing::Values(0.0, 0.3));
+
+TEST(Solver, FreeTabletSettles) {
+  SerialHost host(material_one());
+  const double dense_gap = fill_die(host, 150, 5 * kRadius);
+  ASSERT_TRUE(press(host, dense_gap / 0.9, 20).converged);
+  host.aim_wall(kDie, 10 * kRadius);
+  host.aim_wall(kLower, -dense_gap);
+  host.aim_wall(kUpper, 3 * dense_gap);
+
+  ASSERT_TRUE(host.step().converged);
+  const Balance balance(host);
+  EXPECT_LT(balance.residual(), 1e-3);
+  EXPECT_GT(balance.mean_force, 0.1) << "bonds lock in residual forces";
+  for (const Vec3& force : balance.on_wall) EXPECT_EQ(norm(force), 0);
+}
+
+TEST(LoadStep, FailureNamesAParticleAndCommitsNothing) {
+  SerialHost host(material_one());
+  const double dense_gap = fill_die(host, 80, 4 * kRadius);
+  StepSettings settings;
+  settings.solver.max_iterations = 1;
+  settings.retries = 1;
+  const StepOutcome outcome = press(host, dense_gap, 1, settings);
+
+  EXPECT_FALSE(outcome.converged);
+  EXPECT_GT(outcome.residual, settings.solver.tolerance);
+  EXPECT_GE(outcome.worst_particle, 0);
+  for (int i = 0; i < host.bed().owned; ++i) EXPECT_TRUE(host.bed().memory[i].records.empty());
+}
+
+TEST(LoadStep, AdaptivePartsFollowTheChangeInForce) {
+  const auto parts_for = [](double force_change) {
+    SerialHost host(material_one());
+    const double dense_gap = fill_die(host, 80, 4 * kRadius);
+    press(host, dense_gap / 0.75, 10);
+    const double before = Balance(host).mean_force;
+    StepSettings settings;
+    settings.force_change = force_change;
+    const StepOutcome outcome = press(host, dense_gap / 0.9, 1, settings);
+    EXPECT_TRUE(outcome.converged);
+    EXPECT_DOUBLE_EQ(wall_position(host, kUpper), dense_gap / 0.9);
+    // No part may change the force by more than twice what was asked for.
+    EXPECT_GE(outcome.parts, std::log(Balance(host).mean_force / before) / (2 * force_change));
+    return outcome.parts;
+  };
+  EXPECT_GT(parts_for(0.02), 2 * parts_for(0.2));
+}
+
+/// A pressed bed, posed as a network and then disturbed.
+class Model : public testing::Test {
+ protected:
+  void SetUp() override {
+    const double dense_gap = fill_die(host, 120, 5 * kRadius);
+    ASSERT_TRUE(press(host, dense_gap / 0.8, 12).converged);
+    host.refresh();
+    problem.pose(host, network);
+  }
+
+  std::vector<Quad> random_move(double size) {
+    std::vector<Quad> move(network.nodes.count(), Quad{});
+    for (int node = 0; node < network.nodes.unknown(); ++node) {
+      move[node] = quad(
+          {random.uniform(-size, size), random.uniform(-size, size), random.uniform(-size, size)});
+    }
+    return move;
+  }
+
+  Forces forces_at(const std::vector<Quad>& displacement, const Forces* before = nullptr) {
+    Forces forces;
+    forces.evaluate(network, displacement, before, host.communicator());
+    return forces;
+  }
+
+  double exact_energy(const std::vector<Quad>& displacement) {
+    const ContactSet contacts = host.contacts();
+    double energy = 0;
+    for_each_contact(host.bed(), problem.place(displacement), contacts, ContactRange::all(contacts),
+                     [&](const Contact& contact) { energy += contact.energy(); });
+    return energy / (problem.scales().force() * kRadius);
+  }
+
+  SerialHost host{material_one()};
+  Problem problem;
+  Network network;
+  Random random{7};
+};
+
+TEST_F(Model, SinglePrecisionForcesMatchDouble) {
+  const std::vector<Quad> move = random_move(0.01);
+  const Forces fast = forces_at(move);
+  Forces exact = fast;
+  problem.evaluate_exactly(network, move, exact);
+
+  ASSERT_GT(exact.residual(), 1);
+  for (int node = 0; node < network.nodes.unknown(); ++node) {
+    EXPECT_LT(norm(vec3(fast.on_node[node] - exact.on_node[node])), 1e-4 * exact.reference());
+  }
+}
+
+TEST_F(Model, DropIsTheDifferenceOfEnergiesAcrossKinks) {
+  const std::vector<Quad> from = random_move(0.02);
+  const std::vector<Quad> to = random_move(0.02);
+  std::vector<Quad> step = to;
+  add_scaled(to, -1, from, step);
+  const Forces before = forces_at(from);
+  const Forces after = forces_at(to, &before);
+  const int count = network.nodes.unknown();
+  const double trapezoid =
+      (dot_product(step, before.on_node, count) + dot_product(step, after.on_node, count)) / 2;
+
+  const double drop = exact_energy(from) - exact_energy(to);
+  ASSERT_GT(std::abs(trapezoid - drop), 1e-3) << "the move must cross kinks";
+  EXPECT_NEAR(trapezoid + after.energy_correction, drop, 1e-5);
+}
+
+TEST_F(Model, HessianMatchesDifferencesOfForce) {
+  // Squeezing everything puts each contact on its smooth plastic branch, or leaves it open.
+  std::vector<Quad> squeezed(network.nodes.count(), Quad{});
+  const double middle = wall_position(host, kUpper) / 2;
+  for (int i = 0; i < host.bed().owned; ++i) {
+    squeezed[i] =
+        quad((-0.04 / kRadius) * (host.bed().configuration.position[i] - Vec3{0, 0, middle}));
+  }
+  network.links.resize(network.wall_tile);
+  const std::vector<Quad> direction = random_move(1e-4);
+  std::vector<Quad> ahead = squeezed;
+  std::vector<Quad> behind = squeezed;
+  add_scaled(squeezed, 1, direction, ahead);
+  add_scaled(squeezed, -1, direction, behind);
+
+  Hessian hessian;
+  hessian.assemble(network, forces_at(squeezed));
+  std::vector<Quad> product(network.nodes.count(), Quad{});
+  hessian.add_product(direction, product);
+  const Forces pushed = forces_at(ahead);
+  const Forces pulled = forces_at(behind);
+  double error = 0;
+  double size = 0;
+  for (int node = 0; node < network.nodes.unknown(); ++node) {
+    error += norm(vec3(product[node] - 0.5F * (pulled.on_node[node] - pushed.on_node[node])));
+    size += norm(vec3(product[node]));
+  }
+  EXPECT_LT(error, 0.01 * size);
+}
+
+TEST_F(Model, PatchFeelsTheForcesOfTheWhole) {
+  network.displacement[17] = Quad{0.02F, 0, 0, 0};
+  const Forces whole = forces_at(network.displacement);
+  Patch patch;
+  const double share = patch.mark(network, whole, whole.largest / 2, 1, 1, host.communicator());
+  ASSERT_GT(share, 0.05);
+  ASSERT_LT(share, 0.5);
+
+  Network part;
+  patch.extract(network, part);
+  Forces local;
+  local.evaluate(part, part.displacement, nullptr, host.communicator());
+  EXPECT_NEAR(local.largest, whole.largest, 1e-5 * whole.largest);
+}
+
+}  // namespace
+}  // namespace powderpress
