@@ -1,0 +1,6 @@
+add_executable(kernel_benchmark kernels.cpp)
+target_include_directories(kernel_benchmark PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(kernel_benchmark PRIVATE powderpress::core)
+target_compile_definitions(kernel_benchmark PRIVATE
+  $<TARGET_PROPERTY:powderpress_core,COMPILE_DEFINITIONS>)
+target_compile_options(kernel_benchmark PRIVATE $<TARGET_PROPERTY:powderpress_core,COMPILE_OPTIONS>)
