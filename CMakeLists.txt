@@ -4,6 +4,7 @@ project(powderpress VERSION 0.1.0 LANGUAGES CXX
 
 set(POWDERPRESS_LAMMPS "" CACHE PATH
   "A LAMMPS installation or source tree. Without one, only the core library is built")
+option(POWDERPRESS_LAUNCHER "Start LAMMPS through a launcher even if it can load plugins" OFF)
 option(POWDERPRESS_TESTS "Build the unit tests" ON)
 option(POWDERPRESS_BENCHMARKS "Build the kernel benchmark" ON)
 option(POWDERPRESS_DISPATCH "Choose AVX2 or AVX-512 kernels at run time (x86-64, GCC 12 on)" ON)
@@ -32,6 +33,7 @@ endif()
 add_compile_options(-fno-math-errno -fno-trapping-math -fopenmp-simd)
 
 add_subdirectory(src)
+add_subdirectory(examples/single_contact)
 if(POWDERPRESS_LAMMPS)
   include(cmake/Host.cmake)
   add_subdirectory(lammps_plugin)

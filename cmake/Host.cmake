@@ -1,11 +1,12 @@
 # Describes the LAMMPS named by POWDERPRESS_LAMMPS. The plugin must match its host's version, MPI
 # and integer sizes, so these are read from the executable itself.
 #
-# Defines the target lammps_headers, and LAMMPS_EXECUTABLE, LAMMPS_LIBRARY, LAMMPS_VERSION_NUMBER
-# and LAMMPS_HAS_PLUGIN.
+# Defines the target lammps_headers, and LAMMPS_EXECUTABLE, LAMMPS_LIBRARY, LAMMPS_PYTHON_DIR,
+# LAMMPS_VERSION_NUMBER and LAMMPS_HAS_PLUGIN.
 
 if(NOT POWDERPRESS_LAMMPS STREQUAL POWDERPRESS_LAMMPS_SEARCHED AND POWDERPRESS_LAMMPS_SEARCHED)
-  foreach(found LAMMPS_INCLUDE_DIR LAMMPS_STUBS_DIR LAMMPS_EXECUTABLE LAMMPS_LIBRARY)
+  foreach(found LAMMPS_INCLUDE_DIR LAMMPS_STUBS_DIR LAMMPS_EXECUTABLE LAMMPS_LIBRARY
+      LAMMPS_PYTHON_DIR)
     unset(${found} CACHE)
   endforeach()
 endif()
@@ -50,6 +51,9 @@ else()
   find_package(MPI REQUIRED COMPONENTS CXX)
   target_link_libraries(lammps_headers INTERFACE MPI::MPI_CXX)
 endif()
+
+find_path(LAMMPS_PYTHON_DIR lammps/core.py NO_DEFAULT_PATH
+  PATHS ${POWDERPRESS_LAMMPS}/python ${POWDERPRESS_LAMMPS}/../source/python)
 
 set(LAMMPS_HAS_PLUGIN OFF)
 if(lammps_help MATCHES "Installed packages:.*[ \n]PLUGIN[ \n]")

@@ -1,0 +1,100 @@
+"""The product as others get it: from an archive, through pip, and as a library."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("POWDERPRESS_BUILD", ROOT / "build"))
+SMALL_BED = ["-var", "count", "150", "-var", "die_radius", "1.4e-3"]
+
+
+def run(*command, cwd=None, check=True, **variables):
+    """Runs a command without the variables that point into the checkout."""
+    ours = ("POWDERPRESS_", "PYTHONPATH", "LAMMPS_PLUGIN_PATH")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+    done = subprocess.run(
+        command, cwd=cwd, env=environment | variables, capture_output=True, text=True, timeout=600
+    )
+    assert not check or done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def cached(name):
+    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
+    return next(line.split("=", 1)[1] for line in lines if line.startswith(f"{name}:"))
+
+
+def press_small_tablet(lmp, examples, folder):
+    run(lmp, "-in", examples / "tablet" / "in.tablet", *SMALL_BED, cwd=folder)
+    rows = [row.split(",") for row in (folder / "output" / "steps.csv").read_text().splitlines()]
+    assert max(float(row[2]) for row in rows[1:]) == pytest.approx(0.995)
+    assert rows[-1][1] == "ejection"
+
+
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("archive")
+    run("cpack", "-B", folder, cwd=BUILD)
+    (archive,) = folder.glob("powderpress-*.tar.gz")
+    with tarfile.open(archive) as opened:
+        opened.extractall(folder / "elsewhere")
+    (prefix,) = (folder / "elsewhere").iterdir()
+    return prefix
+
+
+def test_archive_runs_the_tablet_and_its_report(unpacked, tmp_path):
+    press_small_tablet(unpacked / "bin/lmp", unpacked / "share/powderpress/examples", tmp_path)
+    run(unpacked / "bin/powderpress", "report", "output", cwd=tmp_path)
+    assert (tmp_path / "output/report/pressure.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_launcher_runs_the_tablet_without_loading_a_plugin(unpacked, tmp_path):
+    press_small_tablet(unpacked / "bin/powderpress-lmp", ROOT / "examples", tmp_path)
+    assert "Loaded" not in (tmp_path / "log.lammps").read_text()
+    assert json.loads((tmp_path / "output/run.json").read_text())["particles"] == 150
+
+
+def test_core_is_usable_through_find_package(unpacked, tmp_path):
+    consumer = Path(__file__).parent / "consumer"
+    run("cmake", "-S", consumer, "-B", tmp_path, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={unpacked}")
+    run("cmake", "--build", tmp_path)
+    # The third row of reference/contact_law.csv.
+    assert float(run(tmp_path / "consumer").stdout) == pytest.approx(2.828510389045420, rel=1e-9)
+
+
+def test_pip_installs_every_file_of_the_package(tmp_path):
+    source = shutil.copytree(ROOT / "python", tmp_path / "source")
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", source)
+
+    def files(folder):
+        paths = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+        return {path.relative_to(folder) for path in paths}
+
+    assert files(tmp_path / "site/powderpress") == files(ROOT / "python/powderpress")
+    shown = run(tmp_path / "site/bin/powderpress", "--help", PYTHONPATH=str(tmp_path / "site"))
+    assert "report" in shown.stdout
+
+
+def test_mismatched_host_is_refused_by_name(tmp_path):
+    """The real host, made to report another version by a library that is loaded before it."""
+    (tmp_path / "other.cpp").write_text('extern "C" int lammps_version(void*) { return 20990101; }')
+    run("g++", "-shared", "-fPIC", "other.cpp", "-o", "other.so", cwd=tmp_path)
+    (tmp_path / "in.deck").write_text("pair_style gran/epb\n")
+    done = run(
+        cached("LAMMPS_EXECUTABLE"),
+        *("-in", "in.deck"),
+        cwd=tmp_path,
+        check=False,
+        LD_PRELOAD=str(tmp_path / "other.so"),
+        LAMMPS_PLUGIN_PATH=str(BUILD / "lib/powderpress"),
+    )
+    assert done.returncode == 1
+    assert "powderpress was not loaded" in done.stderr
+    assert "this is LAMMPS 20990101" in done.stderr
