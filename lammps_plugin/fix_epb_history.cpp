@@ -33,6 +33,9 @@ void get(Value& value, double*& cursor) {
 constexpr int kExchangeHeader = kDoubles<Key> + kDoubles<Rotation> + kDoubles<Vec3>;
 constexpr int kRestartHeader = 2 + kDoubles<Vec3>;  // the record's length, the key, the position
 
+/// Room for an atom whose restart record has this length, with its uncommitted state.
+int exchange_size(int restart_size) { return kExchangeHeader + 2 * restart_size; }
+
 Vec3 unwrapped_position(LAMMPS* lmp, int i) {
   std::array<double, 3> position{};
   lmp->domain->unmap(lmp->atom->x[i], lmp->atom->image[i], position.data());
@@ -46,7 +49,7 @@ FixEpbHistory::FixEpbHistory(LAMMPS* lmp, int narg, char** arg) : Fix(lmp, narg,
   restart_peratom = 1;
   create_attribute = 1;
   maxexchange_dynamic = 1;
-  maxexchange = kExchangeHeader + ContactMemory().packed_size();
+  maxexchange = exchange_size(kRestartHeader + ContactMemory().packed_size());
   comm_forward = kDoubles<Rotation>;
   wd_header = 1;
   FixEpbHistory::grow_arrays(atom->nmax);
@@ -85,14 +88,16 @@ int FixEpbHistory::pack_exchange(int i, double* buffer) {
   put(key[i], buffer);
   put(rotation[i], buffer);
   put(shift[i], buffer);
-  return kExchangeHeader + contacts[i].pack(buffer);
+  const int committed = contacts[i].pack(buffer);
+  return kExchangeHeader + committed + contacts[i].pack_uncommitted(buffer + committed);
 }
 
 int FixEpbHistory::unpack_exchange(int i, double* buffer) {
   get(key[i], buffer);
   get(rotation[i], buffer);
   get(shift[i], buffer);
-  return kExchangeHeader + contacts[i].unpack(buffer);
+  const int committed = contacts[i].unpack(buffer);
+  return kExchangeHeader + committed + contacts[i].unpack_uncommitted(buffer + committed);
 }
 
 int FixEpbHistory::pack_forward_comm(int n, int* list, double* buffer, int /*pbc_flag*/,
@@ -139,7 +144,7 @@ void FixEpbHistory::share_rotations() {
 }
 
 void FixEpbHistory::reserve_exchange() {
-  maxexchange = std::max(maxexchange, kExchangeHeader + maxsize_restart());
+  maxexchange = std::max(maxexchange, exchange_size(maxsize_restart()));
 }
 
 bool FixEpbHistory::holds_history() {
@@ -199,7 +204,7 @@ int FixEpbHistory::maxsize_restart() {
 
 // LAMMPS calls this on the first rank only, which is the one chance to notice a write_data.
 void FixEpbHistory::write_data_header(FILE* /*file*/, int /*mth*/) {
-  if (maxexchange <= kExchangeHeader + kRestartHeader + ContactMemory().packed_size()) return;
+  if (maxexchange <= exchange_size(kRestartHeader + ContactMemory().packed_size())) return;
   warn(lmp,
        "A data file drops the contact history of pair_style gran/epb (flats, bonds and friction); "
        "use write_restart to keep it");

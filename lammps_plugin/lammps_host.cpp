@@ -105,6 +105,7 @@ void LammpsHost::roll_back() {
   for (int i = 0; i < atom_.nlocal; ++i) {
     accumulate(-powder_.shift[i], atom_.x[i]);
     powder_.shift[i] = {};
+    powder_.contacts[i].forgiven.clear();
     if (loading_.freedom[i] != kHeld) powder_.rotation[i] = {};
   }
   for (FixWallEpb* wall : powder_.wall_fixes()) wall->roll_back();
