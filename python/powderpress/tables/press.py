@@ -125,12 +125,8 @@ def read_strength(path: Path, tablet: Tablet, options: ReadOptions) -> Measureme
     strength = _positive(table, source)
     if source is BREAKING_FORCE:
         diameter = _column_or_option(table, DIAMETER, tablet.diameter, source)
-        strength = tensile_strength(strength, diameter, _positive(table, OUT_OF_DIE[-1]))
+        strength = 2 * strength / (math.pi * diameter * _positive(table, OUT_OF_DIE[-1]))
     return _measurements(table, _relative_density(table, OUT_OF_DIE, tablet), strength)
-
-
-def tensile_strength(force: Array, diameter: Array | float, thickness: Array | float) -> Array:
-    return 2 * force / (math.pi * diameter * thickness)
 
 
 def _measurements(table: Table, density: Array, values: Array) -> Measurements:

@@ -1,0 +1,1 @@
+"""Fits a powder's parameters to press data by simulating small beds (docs/calibration.md)."""
