@@ -23,11 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"powderpress {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for package in COMMAND_PACKAGES:
-        try:
-            command = importlib.import_module(f"powderpress.{package}.command")
-        except ModuleNotFoundError:
-            continue
-        command.register(subparsers)
+        importlib.import_module(f"powderpress.{package}.command").register(subparsers)
     return parser
 
 

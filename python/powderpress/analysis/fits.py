@@ -81,8 +81,9 @@ def fit(law: Law, data: Columns, fixed: Mapping[str, float] | None = None) -> Fi
     if not result.success:
         raise Missing("the points do not settle the law's parameters")
     errors = _standard_errors(result.jac, result.fun)
-    errors[np.isclose(result.x, low) | np.isclose(result.x, high)] = np.nan
-    values = fixed | dict(zip(keys, map(float, result.x), strict=True))
+    best = np.select([np.isclose(result.x, low), np.isclose(result.x, high)], [low, high], result.x)
+    errors[(best == low) | (best == high)] = np.nan
+    values = fixed | dict(zip(keys, map(float, best), strict=True))
     return Fit(law, x, y, values, dict(zip(keys, map(float, errors), strict=True)))
 
 

@@ -10,7 +10,7 @@ from powderpress.units import MPA
 Window = tuple[float, float]  # of pressure, in MPa
 
 HECKEL_WINDOW = (0.2, 0.8)  # of the peak pressure
-HECKEL_DENSEST = 0.95  # ln(1 / (1 - rho)) turns up without bound as rho nears 1
+HECKEL_DENSEST = 0.9  # ln(1 / (1 - rho)) turns up without bound as rho nears 1
 KAWAKITA_WINDOW = (0.2, 1.0)
 
 

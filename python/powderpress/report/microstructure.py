@@ -12,7 +12,7 @@ from powderpress.report.pictures import draw_bed, draw_force_networks
 def pictures(page: Page, cycle: Cycle) -> None:
     snapshots = cycle.dumps()
     stage, snapshot = next(iter(snapshots.items()))
-    figure, (axes,) = new_figure(panel=(7.5, 4.6))
+    figure, (axes,) = new_figure(panel=(7.0, 5.4))
     draw_bed(axes, snapshot, cycle.run.steps)
     caption = (
         f"The bed after {stage}, with a quarter cut away. Each sphere is drawn less the caps that "

@@ -28,8 +28,8 @@ def draw_bed(axes: Axes, snapshot: Snapshot, steps: Steps, pixels: int = 900) ->
     flats = Flats(snapshot, steps)
     axes.imshow(render([flats.sphere(i, colours[i]) for i in kept], pixels))
     axes.set_axis_off()
-    bar = axes.inset_axes((1.03, 0.2, 0.025, 0.6))
-    axes.figure.colorbar(scale, cax=bar, label="Axial stress in a particle (MPa)")
+    label = "Axial stress in a particle (MPa)"
+    axes.figure.colorbar(scale, ax=axes, location="bottom", shrink=0.6, aspect=35, label=label)
 
 
 def draw_particle(axes: Axes, snapshot: Snapshot, steps: Steps, particle_id: float) -> None:

@@ -31,9 +31,7 @@ class Numerics:
 STANDARD = "standard"
 NUMERICS = {
     STANDARD: Numerics("Standard"),
-    "coarse": Numerics("Steps × 2.5", 2, 6, 1),
-    "fine": Numerics("Steps × 0.5", 10, 24, 6),
-    "loose": Numerics("tol 1e-2", tol=1e-2),
+    "fine": Numerics("Half steps", 10, 24, 6),
     "tight": Numerics("tol 1e-4", tol=1e-4),
 }
 VARIATIONS = tuple(name for name in NUMERICS if name != STANDARD)

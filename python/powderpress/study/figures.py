@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from powderpress.analysis import laws
 from powderpress.analysis.measures import LABELS
@@ -121,6 +122,10 @@ def process_chart(study: Study) -> Figure:
                 label = f"{material.title}, {source}"
                 axes.loglog(curves[key], curves["E_tablet_MPa"], style, color=colour, label=label)
                 axes.set_xlabel(LABELS[key])
+    for axis in (stiffness.xaxis, stiffness.yaxis, ejection.xaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
     stiffness.set_ylabel(LABELS["E_tablet_MPa"])
     stiffness.legend()
     return figure
@@ -163,7 +168,7 @@ def fabric(material: Material) -> Figure:
 
 
 def beds(result: Result) -> Figure:
-    figure, panels = new_figure(2, panel=(4.9, 3.6))
+    figure, panels = new_figure(2, panel=(4.9, 4.4))
     for axes, point in zip(panels, (PICTURE_POINTS[0], PICTURE_POINTS[-1]), strict=True):
         pictures.draw_bed(axes, result.loading_snapshot(point), result.loading.run.steps, 600)
         axes.set_title(_density(result, point))
