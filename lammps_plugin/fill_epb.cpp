@@ -17,7 +17,7 @@
 namespace powderpress {
 namespace {
 
-constexpr const char* kName = "fill/epb";
+constexpr const char* kFillName = "fill/epb";
 constexpr Range kCountRange = Range::from(1).up_to(2e7);
 
 SizeDistribution read_sieves(Arguments& arguments) {
@@ -52,7 +52,7 @@ SizeDistribution read_sizes(Arguments& arguments) {
 }  // namespace
 
 void FillEpb::command(int narg, char** arg) {
-  Arguments arguments(lmp, kName, narg, arg);
+  Arguments arguments(lmp, kFillName, narg, arg);
   if (domain->box_exist == 0) arguments.reject("there is no simulation box yet");
   if (domain->dimension != 3) arguments.reject("dimension is 2 but must be 3");
   if (atom->radius_flag == 0 || atom->rmass_flag == 0)
@@ -65,7 +65,7 @@ void FillEpb::command(int narg, char** arg) {
   const double amount =
       by_mass ? arguments.number("mass", kPositive) : arguments.integer("count", kCountRange);
 
-  checked(lmp, kName, [&] {
+  checked(lmp, kFillName, [&] {
     std::vector<Ingredient> ingredients;
     do {
       ingredients.push_back(read_ingredient(arguments));
@@ -126,7 +126,7 @@ void FillEpb::check_fit(const std::vector<Vec3>& centres) const {
         std::minmax_element(centres.begin(), centres.end(),
                             [&](const Vec3& a, const Vec3& b) { return a[axis] < b[axis]; });
     if ((*low)[axis] >= domain->boxlo[axis] && (*high)[axis] < domain->boxhi[axis]) continue;
-    fail(lmp, text(kName, ": the powder spans ", (*low)[axis], " to ", (*high)[axis], " along ",
+    fail(lmp, text(kFillName, ": the powder spans ", (*low)[axis], " to ", (*high)[axis], " along ",
                    "xyz"[axis], ", but the box only ", domain->boxlo[axis], " to ",
                    domain->boxhi[axis]));
   }
@@ -136,7 +136,8 @@ void FillEpb::check_fit(const std::vector<Vec3>& centres) const {
 void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<Vec3>& centres) {
   if (PairGranEpb::find(lmp) != nullptr) FixEpbPowder::find_or_make(lmp);  // claims restart data
   if (modify->nfix_restart_peratom > 0 && FixEpbPowder::find(lmp) == nullptr) {
-    fail(lmp, text(kName, ": cannot add atoms while per-atom data of a restart file is unclaimed"));
+    fail(lmp,
+         text(kFillName, ": cannot add atoms while per-atom data of a restart file is unclaimed"));
   }
   double largest_id = 0;
   for (int i = 0; i < atom->nlocal; ++i) largest_id = std::max<double>(largest_id, atom->tag[i]);
@@ -161,7 +162,7 @@ void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<V
                                        nullptr, nullptr, 0);
   const double placed = MpiCommunicator(world).sum_of(atom->nlocal - first_local);
   if (made < 0 || placed != count) {
-    fail(lmp, text(kName, ": only ", placed, " of ", count, " particles lie inside the box"));
+    fail(lmp, text(kFillName, ": only ", placed, " of ", count, " particles lie inside the box"));
   }
   for (int i = first_local; i < atom->nlocal; ++i) {
     const Grain& grain = grains[atom->tag[i] - first_id];

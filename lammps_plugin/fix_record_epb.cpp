@@ -20,7 +20,7 @@ namespace {
 using namespace LAMMPS_NS::FixConst;
 using Fields = std::vector<std::pair<const char*, std::optional<double>>>;
 
-constexpr const char* kName = "fix record/epb";
+constexpr const char* kRecordName = "fix record/epb";
 
 /// The version of a run folder's layout. Columns and keys may be added without raising it.
 constexpr int kFolderFormat = 1;
@@ -86,7 +86,7 @@ std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
 }  // namespace
 
 FixRecordEpb::FixRecordEpb(LAMMPS* lmp, int narg, char** arg) : Fix(lmp, narg, arg) {
-  Arguments arguments(lmp, kName, narg, arg, 3);
+  Arguments arguments(lmp, kRecordName, narg, arg, 3);
   folder_ = arguments.word("the folder");
   while (!arguments.done()) read_keyword(arguments);
 }
@@ -114,7 +114,7 @@ void FixRecordEpb::read_keyword(Arguments& arguments) {
 }
 
 int FixRecordEpb::modify_param(int narg, char** arg) {
-  Arguments arguments(lmp, text("fix_modify for ", kName), narg, arg);
+  Arguments arguments(lmp, text("fix_modify for ", kRecordName), narg, arg);
   while (!arguments.done()) read_keyword(arguments);
   return narg;
 }
@@ -122,8 +122,8 @@ int FixRecordEpb::modify_param(int narg, char** arg) {
 int FixRecordEpb::setmask() { return END_OF_STEP | POST_RUN; }
 
 void FixRecordEpb::init() {
-  powder_ = &FixEpbPowder::require(lmp, kName);
-  if (update->whichflag == kMinimizing) fail(lmp, text(kName, " records runs, not minimize"));
+  powder_ = &FixEpbPowder::require(lmp, kRecordName);
+  if (update->whichflag == kMinimizing) fail(lmp, text(kRecordName, " records runs, not minimize"));
 }
 
 void FixRecordEpb::setup(int vflag) {

@@ -19,7 +19,7 @@ namespace {
 constexpr double kSmallestToPatch = 200;
 
 /// Patches aim inside the tolerance, as joining them up again disturbs them a little.
-constexpr double kMargin = 0.7;
+constexpr double kPatchMargin = 0.7;
 
 }  // namespace
 
@@ -60,7 +60,7 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
   Level& inner = levels_[depth + 1];
   Network& whole = outer.region.network();
   const auto force = [&](double fraction) {
-    return std::max(fraction * outer.region.forces().largest, kMargin * tolerated_force_);
+    return std::max(fraction * outer.region.forces().largest, kPatchMargin * tolerated_force_);
   };
   const double share = outer.patch.mark(whole, outer.region.forces(), force(plan.threshold),
                                         plan.layers, plan.largest_share, *communicator_);

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double kLeastDamping = 1e-5;
 constexpr double kMostDamping = 1e6;
-constexpr float kLongestMove = 0.1F;  // in radii
+constexpr float kLongestStep = 0.1F;  // in radii
 constexpr double kShortening = 0.4;
 constexpr int kMostShortenings = 4;
 constexpr std::size_t kRememberedDrops = 5;
@@ -52,7 +52,7 @@ void TrustRegion::iterate(double tolerated_force) {
 
   const double longest = limit_step();
   network_.halo.update(&step_[network_.nodes.of(0)], network_.nodes.stride);
-  const Prediction prediction = predict(longest > kLongestMove);
+  const Prediction prediction = predict(longest > kLongestStep);
   const double drop = try_step(1, prediction);
   take_step(drop, prediction);
 
@@ -98,9 +98,9 @@ double TrustRegion::tolerable_rise() const {
 double TrustRegion::limit_step() {
   const int count = network_.nodes.unknown();
   const float longest2 = largest_square(step_, network_.over_radius2.data(), 0, count);
-  for (int node = 0; node < count && longest2 > kLongestMove * kLongestMove; ++node) {
+  for (int node = 0; node < count && longest2 > kLongestStep * kLongestStep; ++node) {
     const float size2 = network_.over_radius2[node] * sum_everywhere(step_[node] * step_[node])[0];
-    if (size2 > kLongestMove * kLongestMove) step_[node] *= kLongestMove / std::sqrt(size2);
+    if (size2 > kLongestStep * kLongestStep) step_[node] *= kLongestStep / std::sqrt(size2);
   }
   return std::sqrt(communicator_->max_of(longest2));
 }
