@@ -1,0 +1,120 @@
+"""fill/epb: beds, blends, size distributions and layers."""
+
+import numpy as np
+import pytest
+from closed_form import MATERIAL_1, MATERIAL_2, RADIUS
+from deck_harness import vectors
+from deck_parts import (
+    DIE_RADIUS,
+    INSTRUMENTS,
+    assert_in_equilibrium,
+    empty_box,
+    empty_die,
+    fill,
+    gap_at,
+    press_to,
+    write_atoms,
+)
+from scipy.spatial import KDTree
+
+WRITE = write_atoms("bed", "type radius mass x y z")
+BLEND = """
+    fill/epb 7 walls die lower {amount} powder 1 0.7 density 1500 lognormal 250e-6 1.3 &
+        powder 2 0.3 density 3000 uniform 100e-6 200e-6
+"""
+
+
+def assert_nothing_overlaps(bed):
+    centres, radii = vectors(bed, "x y z"), bed["radius"]
+    first, second = KDTree(centres).query_pairs(2 * radii.max(), output_type="ndarray").T
+    distance = np.linalg.norm(centres[first] - centres[second], axis=1)
+    assert (distance >= radii[first] + radii[second]).all()
+
+
+def mass_percentiles(bed, percents):
+    order = np.argsort(bed["radius"])
+    passing = 100 * np.cumsum(bed["mass"][order]) / bed["mass"].sum()
+    return np.interp(percents, passing, 2 * bed["radius"][order])
+
+
+def test_a_bed_lies_in_the_die_as_a_loose_packing(lammps):
+    lammps.run(empty_die(height=10e-3) + fill(300) + WRITE)
+    bed = lammps.dump("bed")
+    assert bed["id"].tolist() == list(range(1, 301))
+    assert_nothing_overlaps(bed)
+    assert np.hypot(bed["x"], bed["y"]).max() <= DIE_RADIUS - RADIUS
+    assert bed["z"].min() == pytest.approx(RADIUS, rel=1e-3)
+    assert gap_at(0.58, 300) < 2 * bed["z"].mean() < gap_at(0.45, 300)
+
+
+def test_four_planes_make_a_die_too(lammps):
+    sides = {"xlo": -1e-3, "xhi": 0.5e-3, "ylo": 0, "yhi": 2e-3, "zlo": -2e-3}
+    walls = "".join(f"fix {side} all wall/epb {side} {at}\n" for side, at in sides.items())
+    lammps.run(empty_box() + walls + fill(60).replace("die lower", " ".join(sides)) + WRITE)
+    bed = lammps.dump("bed")
+    for side, at in sides.items():
+        outermost = bed[side[0]].min() - RADIUS if "lo" in side else bed[side[0]].max() + RADIUS
+        assert outermost == pytest.approx(at, abs=1e-3 * RADIUS)
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 4])
+def test_the_bed_is_the_same_on_any_number_of_ranks(lammps, ranks):
+    deck = empty_die(types=2) + fill(30) + BLEND.format(amount="count 200") + WRITE
+    beds = []
+    for count in (1, ranks):
+        lammps.run(deck, count)
+        beds.append((lammps.folder / "bed").read_text())
+    assert beds[0] == beds[1]
+
+
+def test_the_seed_changes_the_bed(lammps):
+    beds = []
+    for seed in (1, 2):
+        lammps.run(empty_die() + fill(20, seed=seed) + WRITE)
+        beds.append(lammps.dump("bed")["x"])
+    assert not np.allclose(*beds, atol=RADIUS)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "percents", "diameters"),
+    [
+        ("lognormal 120e-6 1.3", [15.87, 50, 84.13], [120e-6 / 1.3, 120e-6, 120e-6 * 1.3]),
+        ("percentiles 80e-6 130e-6 170e-6", [10, 50, 90], [80e-6, 130e-6, 170e-6]),
+        ("sieve 75e-6 2 106e-6 5 150e-6 3 212e-6", [20, 70], [106e-6, 150e-6]),
+    ],
+)
+def test_size_distributions_are_by_mass(lammps, sizes, percents, diameters):
+    command = f"fill/epb 1 walls die lower count 3000 powder 1 1 density 1560 {sizes}\n"
+    lammps.run(empty_die() + command + WRITE)
+    bed = lammps.dump("bed")
+    np.testing.assert_allclose(mass_percentiles(bed, percents), diameters, rtol=0.01)
+    assert_nothing_overlaps(bed)
+
+
+def test_a_blend_has_its_weight_and_mass_fractions(lammps):
+    lammps.run(empty_die(types=2) + BLEND.format(amount="mass 10e-6") + WRITE)
+    bed = lammps.dump("bed")
+    first = bed["type"] == 1
+    assert bed["mass"].sum() == pytest.approx(10e-6, rel=0.01)
+    assert bed["mass"][first].sum() / bed["mass"].sum() == pytest.approx(0.7, abs=0.01)
+    density = bed["mass"] / (4 / 3 * np.pi * bed["radius"] ** 3)
+    np.testing.assert_allclose(density, np.where(first, 1500, 3000))
+    assert bed["z"][first].mean() == pytest.approx(bed["z"][~first].mean(), rel=0.25)
+
+
+def test_a_bilayer_of_unlike_powders_presses(lammps):
+    soft, hard = MATERIAL_1, MATERIAL_2.but(m=4)
+    output = lammps.run(f"""
+        {empty_die(soft, types=2)}
+        pair_coeff 2 2 {hard}
+        {fill(50) + INSTRUMENTS + press_to(gap_at(0.7, 50), steps=6)}
+        unfix upper
+        compute each all epb/atom
+        {fill(50, kind=2, seed=2) + press_to(gap_at(0.8, 100), steps=12)}
+        {write_atoms("bed", "type z c_each[2]")}
+    """)
+    assert_in_equilibrium(output, kappa=(soft.kappa + hard.kappa) / 2)
+    bed = lammps.dump("bed")
+    lower, upper = bed["type"] == 1, bed["type"] == 2
+    assert np.percentile(bed["z"][lower], 90) < np.percentile(bed["z"][upper], 10)
+    assert bed["c_each[2]"][lower].mean() > 2 * bed["c_each[2]"][upper].mean()

@@ -1,0 +1,133 @@
+"""fix quasistatic's keywords and failures, and LAMMPS's own minimisers on the same energy."""
+
+import re
+
+import numpy as np
+import pytest
+from closed_form import PAIR, RADIUS, WALL
+from deck_harness import thermo
+from deck_parts import (
+    PRESSED_GAP,
+    SOLVE,
+    SOLVE_TIGHTLY,
+    assert_in_equilibrium,
+    column,
+    gap_at,
+    move_punch,
+    readings,
+    resume,
+)
+
+SOLVER_COLUMNS = {"residual": "f_solve[1]", "converged": "f_solve[5]", "parts": "f_solve[6]"}
+BIG_STEP = move_punch(PRESSED_GAP, 0.95 * PRESSED_GAP, 1)
+MINIMISERS = {
+    "cg": "min_style cg\nmin_modify dmax 1e-5 norm max line forcezero\n",
+    "fire": "min_style fire\nmin_modify dmax 1e-5 norm max\ntimestep 2e-8\n",
+}
+
+
+def squeezed_column(count, stroke):
+    return f"""
+        {column(count)}
+        variable z equal {2 * count * RADIUS}
+        fix upper all wall/epb zhi v_z
+        {thermo(force="f_lower[4]")}
+        run 1
+        variable z equal {2 * count * RADIUS - stroke}
+    """
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-8])
+def test_tol_bounds_the_forces_that_lammps_sees(lammps, pressed, tolerance):
+    solve = f"fix solve all quasistatic tol {tolerance}\n" + readings(**SOLVER_COLUMNS)
+    output = lammps.run(resume(pressed) + solve + BIG_STEP)
+    assert_in_equilibrium(output, tolerance)
+    assert 0 < output.last["residual"] < tolerance
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_failed_step_stops_the_run_and_leaves_no_output_of_its_own(lammps, pressed, ranks):
+    output = lammps.attempt(
+        f"""
+        {resume(pressed) + SOLVE}
+        fix record all record/epb folder
+        restart 1 restart.*
+        run 1
+        fix solve all quasistatic maxiter 1
+        {BIG_STEP}
+        """,
+        ranks,
+    )
+    pattern = r"load step 27 did not converge: residual \S+ against tol 0.001 .* atom \d+ .* Try"
+    assert re.search(pattern, output.error)
+    assert (lammps.folder / "folder/steps.csv").read_text().splitlines()[-1].startswith("26,")
+    assert [file.name for file in lammps.folder.glob("restart.*")] == ["restart.26"]
+
+
+def test_continue_goes_on_with_a_warning(lammps, pressed):
+    solve = "fix solve all quasistatic maxiter 1 continue yes\n" + readings(**SOLVER_COLUMNS)
+    output = lammps.run(resume(pressed) + solve + BIG_STEP + SOLVE + "run 1")
+    failed, recovered = output.ends
+    assert (failed["converged"], recovered["converged"]) == (0, 1)
+    assert failed["residual"] > 1e-3
+    assert failed["gap"] == pytest.approx(0.95 * PRESSED_GAP)
+    assert sum("load step 26 did not converge" in line for line in output.warnings) == 1
+
+
+def test_retries_get_through_a_step_in_smaller_parts(lammps):
+    stroke = 0.4 * RADIUS
+    deck = squeezed_column(6, stroke) + SOLVE + thermo(force="f_lower[4]", **SOLVER_COLUMNS)
+    deck += f"run 1\nvariable z equal {12 * RADIUS - 2 * stroke}\n"
+    solve = "fix solve all quasistatic maxiter {} retries {}\nrun 1"
+    enough = next(n for n in range(1, 50) if lammps.attempt(deck + solve.format(n, 0)).status == 0)
+    assert "did not converge" in lammps.error(deck + solve.format(enough - 1, 0))
+    end = lammps.run(deck + solve.format(enough - 1, 5)).last
+    assert end["parts"] > 4
+    assert end["force"] == pytest.approx(PAIR.loading(2 * stroke / 6), rel=0.01)
+
+
+def test_one_adaptive_step_does_the_work_of_many_small_ones(lammps, pressed):
+    def press(keywords, steps):
+        solve = f"fix solve all quasistatic {keywords}\n" + readings(**SOLVER_COLUMNS)
+        output = lammps.run(resume(pressed) + solve + move_punch(PRESSED_GAP, gap_at(0.99), steps))
+        assert_in_equilibrium(output)
+        return output.last
+
+    small_steps = press("", 20)
+    fine, coarse = press("adaptive 0.03", 1), press("adaptive 0.2", 1)
+    growth = np.log(fine["mean_force"] / lammps.run(resume(pressed) + "run 0").last["mean_force"])
+    assert 0.5 * growth / 0.03 < fine["parts"] < 2 * growth / 0.03
+    assert coarse["parts"] < fine["parts"] / 2
+    assert fine["upper"] == pytest.approx(small_steps["upper"], rel=0.02)
+    assert fine["bonding"] == pytest.approx(small_steps["bonding"], rel=0.02)
+
+
+@pytest.mark.parametrize(("style", "ranks"), [("cg", 1), ("fire", 1), ("fire", 2)])
+def test_minimize_finds_the_same_equilibrium(lammps, pressed, style, ranks):
+    start = resume(pressed) + f"variable z equal {0.995 * PRESSED_GAP}\n"
+    solved = lammps.run(start + SOLVE_TIGHTLY + "run 1").last
+    minimise = MINIMISERS[style] + "thermo 0\nminimize 0 1e-5 20000 100000"
+    minimised = lammps.run(start + minimise, ranks).last
+    assert minimised["fmax"] < 1e-5
+    for name in ("upper", "lower", "die", "bonding"):
+        assert minimised[name] == pytest.approx(solved[name], rel=1e-3), name
+
+
+@pytest.mark.parametrize("style", MINIMISERS)
+def test_minimize_freezes_history_and_commits_at_its_end(lammps, style):
+    # The top sphere starts with the whole stroke as its overlap, which must leave no flat.
+    stroke, retreat = 60e-6, 1e-6
+    minimise = "minimize 0 1e-8 20000 100000\n"
+    output = lammps.run(f"""
+        {squeezed_column(3, stroke) + MINIMISERS[style]}
+        thermo 0
+        {minimise}
+        variable z equal {6 * RADIUS - stroke + retreat}
+        {thermo(force="f_upper[4]")}
+        run 0
+    """)
+    overlap = stroke / 6
+    assert output.ends[1]["force"] == pytest.approx(WALL.loading(overlap), rel=1e-5)
+    assert output.last["force"] == pytest.approx(
+        WALL.unloading(overlap, overlap - retreat), rel=1e-4
+    )
