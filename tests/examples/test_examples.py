@@ -1,0 +1,192 @@
+"""Runs every example deck in LAMMPS on a tiny bed, and checks its physics."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from powderpress.lammps import COMMAND_VARIABLE, run_deck
+from powderpress.run import Run
+
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "examples"
+COUNT = 120
+DIE_RADIUS = 1.3e-3
+RADIUS = 220e-6
+
+
+@dataclass
+class Outcome:
+    run: Run
+    log: str
+
+    def printed(self, label):
+        return float(re.search(rf"^{label}: (\S+)", self.log, re.MULTILINE)[1])
+
+    def stage(self, name):
+        return self.run.steps.stage(name)
+
+    def last(self, stage, column):
+        return self.stage(stage)[column][-1]
+
+    def stresses(self):
+        return np.genfromtxt(self.run.folder / "stress.csv", delimiter=",", names=True)
+
+    def mass_fraction(self, densities):
+        """Of type 2."""
+        particles = self.run.snapshots[0].particles
+        types = particles["type"].astype(int)
+        masses = np.array(densities)[types - 1] * particles["radius"] ** 3
+        return masses[types == 2].sum() / masses.sum()
+
+
+@pytest.fixture
+def example(tmp_path_factory, monkeypatch):
+    if not os.environ.get(COMMAND_VARIABLE) and (ROOT / "build/bin/lmp").exists():
+        monkeypatch.setenv(COMMAND_VARIABLE, str(ROOT / "build/bin/lmp"))
+
+    def run(name, **variables):
+        out = tmp_path_factory.mktemp(name)
+        settings = {"out": out, "count": COUNT, "die_radius": DIE_RADIUS, **variables}
+        folder = EXAMPLES / name
+        run_deck(folder / f"in.{name}", settings, out / "log.lammps", folder=folder)
+        return Outcome(Run.read(out), (out / "log.lammps").read_text())
+
+    return run
+
+
+def test_every_example_is_listed_and_every_deck_has_a_test():
+    listing = (EXAMPLES / "README.md").read_text()
+    folders = [readme.parent for readme in EXAMPLES.glob("*/README.md")]
+    assert len(folders) > 10
+    for folder in folders:
+        assert f"]({folder.name}/)" in listing
+        if (folder / f"in.{folder.name}").exists():
+            assert any(name.startswith(f"test_{folder.name}_") for name in globals())
+
+
+def test_tablet_reaches_its_density_springs_back_and_leaves_the_die(example):
+    tablet = example("tablet", density=0.9)
+    assert tablet.last("compaction", "relative_density") == pytest.approx(0.9)
+    assert tablet.last("compaction", "lower_force") == pytest.approx(
+        tablet.last("compaction", "upper_force"), rel=1e-3
+    )
+    assert 0.86 < tablet.last("unloading", "relative_density") < 0.895
+    assert tablet.last("ejection", "die_radius") > DIE_RADIUS
+    assert tablet.last("ejection", "die_pressure") < 0.01 * tablet.last("unloading", "die_pressure")
+
+
+def test_isostatic_stress_is_nearly_isotropic_and_is_that_of_the_contacts(example):
+    sample = example("isostatic")
+    end = sample.stresses()[-1]
+    pressure = sample.printed("Mean pressure") * 1e6
+    assert end["relative_density"] == pytest.approx(0.9, rel=1e-4)
+    assert [end["pxx"], end["pyy"], end["pzz"]] == pytest.approx([pressure] * 3, rel=0.15)
+    contacts = sample.run.snapshots[-1].contacts
+    virial = np.sum(contacts["P"] * (2 * RADIUS - contacts["overlap"]))
+    assert virial / (3 * sample.last("compaction", "volume")) == pytest.approx(pressure, rel=1e-3)
+
+
+def test_triaxial_shear_keeps_the_volume_and_loads_the_axis(example):
+    sample = example("triaxial")
+    assert sample.stage("shear")["relative_density"] == pytest.approx(0.8, rel=1e-4)
+    assert sample.printed("Deviatoric stress") > 0.2 * sample.printed("Mean pressure") > 0
+
+
+def test_pour_fills_the_die_and_the_bed_presses_like_a_deposited_one(example):
+    poured = example("pour")
+    deposited = example("friction", mu=0, die_mu=0)
+    assert poured.run.description["particles"] == COUNT
+    assert 0.35 < poured.stage("compaction")["relative_density"][0] < 0.64
+    assert poured.last("compaction", "relative_density") == pytest.approx(
+        deposited.last("compaction", "relative_density"), abs=0.03
+    )
+
+
+def test_friction_sends_the_difference_of_the_punch_forces_into_the_die(example):
+    rough = example("friction")
+    upper, lower = (rough.last("compaction", f"{side}_force") for side in ("upper", "lower"))
+    assert rough.printed("Drag on the die") == pytest.approx(upper - lower, abs=1e-3 * upper)
+    assert 0.7 < rough.printed("Force transmission") < 0.97
+
+
+@pytest.mark.parametrize("ends", [1, 2])
+def test_force_control_meets_its_pressures(example, ends):
+    press = example("force_control", ends=ends)
+    assert press.last("precompression", "upper_pressure") == pytest.approx(30e6, rel=1e-3)
+    assert press.last("release", "upper_pressure") < 0.01 * 30e6
+    assert press.last("compaction", "upper_pressure") == pytest.approx(150e6, rel=1e-3)
+    lower = press.last("compaction", "lower_pressure")
+    if ends == 1:
+        assert lower < 0.97 * 150e6
+    else:
+        assert lower == pytest.approx(150e6, rel=1e-3)
+        assert press.last("compaction", "lower_position") > RADIUS / 2
+
+
+def test_tooling_fills_the_cups_and_pushes_the_tablet_out_against_friction(example):
+    tablet = example("tooling")
+    heights = tablet.run.snapshot_at(tablet.last("compaction", "step")).particles["z"]
+    assert heights.max() + RADIUS > tablet.last("compaction", "upper_position") + 0.1 * DIE_RADIUS
+    assert heights.min() - RADIUS < -0.1 * DIE_RADIUS
+
+    # While the whole tablet slides in the bore, the push is mu times the die's normal force.
+    ejection = tablet.stage("ejection")
+    sliding = slice(2, 10)
+    assert ejection["lower_force"][sliding] == pytest.approx(
+        ejection["ejection_force"][sliding], rel=0.05
+    )
+    assert tablet.printed("Ejection force") == pytest.approx(
+        ejection["lower_force"].max(), rel=1e-3
+    )
+    assert ejection["lower_force"][-1] < 0.01 * tablet.printed("Ejection force")
+
+
+def test_blend_has_its_mass_fractions_and_the_hard_powder_resists(example):
+    lean, rich = (example("blend", hard_fraction=fraction) for fraction in (0.1, 0.6))
+    assert lean.mass_fraction([1560, 2300]) == pytest.approx(0.1, abs=0.02)
+    assert rich.mass_fraction([1560, 2300]) == pytest.approx(0.6, abs=0.02)
+    density = "Relative density under load"
+    assert rich.printed(density) < lean.printed(density) - 0.05
+
+
+def test_bilayer_keeps_its_layers_and_bonds_them(example):
+    tablet = example("bilayer")
+    end = tablet.run.snapshots[-1]
+    types, heights = end.particles["type"], end.particles["z"]
+    assert np.quantile(heights[types == 1], 0.8) < np.quantile(heights[types == 2], 0.2)
+    first, second = (types[end.index_of(end.contacts[name])] for name in ("id1", "id2"))
+    across = np.count_nonzero((first != second) & (end.contacts["aB"] > 0))
+    assert tablet.printed("Bonds between the layers") == across > 20
+
+
+def test_strength_is_that_of_the_peak_load_and_the_tablet_cracks(example):
+    tablet = example("strength")
+    force, bonds = (tablet.stage("diametral")[name] for name in ("platen_force", "intact_bonds"))
+    assert force[-1] < 0.7 * force.max()
+    assert bonds[-1] < 0.98 * tablet.last("ejection", "intact_bonds")
+    section = np.pi * 2 * tablet.last("ejection", "die_radius") * tablet.last("ejection", "gap")
+    assert tablet.printed("Breaking force") == pytest.approx(force.max(), rel=1e-3)
+    assert tablet.printed("Tensile strength") == pytest.approx(
+        2e-6 * force.max() / section, rel=1e-3
+    )
+
+
+def test_strength_is_not_claimed_for_a_tablet_that_only_flattens(example):
+    tablet = example("strength", KIc=5e6, mu=0, squeeze_steps=25)
+    assert re.search("^The tablet flattened without cracking", tablet.log, re.MULTILINE)
+    assert not re.search("^Tensile strength", tablet.log, re.MULTILINE)
+
+
+def test_formulation_does_the_whole_job(example):
+    tablet = example("formulation", weight=8e-6)
+    stages = ["precompression", "release", "compaction", "unloading", "ejection", "diametral"]
+    assert tablet.run.steps.stage_names() == stages
+    assert tablet.run.description["mass"] == pytest.approx(8e-6, rel=0.03)
+    assert tablet.mass_fraction([1560, 1300]) == pytest.approx(0.25, abs=0.02)
+    assert tablet.last("compaction", "upper_pressure") == pytest.approx(60e6, rel=1e-3)
+    assert 0 < tablet.printed("Ejection force") < 0.1 * tablet.last("compaction", "upper_force")
+    assert 0.1 < tablet.printed("Tensile strength") < 10
