@@ -97,6 +97,7 @@ double LammpsHost::advance_in_radii() {
 void LammpsHost::commit_part() {
   update_ghosts_and_lists();
   powder_.commit();
+  has_committed_ = true;
   powder_.release_contacts();
 }
 
@@ -105,8 +106,10 @@ void LammpsHost::roll_back() {
   for (int i = 0; i < atom_.nlocal; ++i) {
     accumulate(-powder_.shift[i], atom_.x[i]);
     powder_.shift[i] = {};
-    powder_.contacts[i].forgiven.clear();
-    if (loading_.freedom[i] != kHeld) powder_.rotation[i] = {};
+    powder_.contacts[i].roll_back();
+    // Held atoms make their whole turn in the first part of a step. Mobile ones have no spin.
+    powder_.rotation[i] =
+        Rotation::about((has_committed_ ? 0 : lmp_->update->dt) * vec3(atom_.omega[i]));
   }
   for (FixWallEpb* wall : powder_.wall_fixes()) wall->roll_back();
 }

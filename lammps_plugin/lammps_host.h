@@ -32,6 +32,7 @@ class LammpsHost : public SteppingHost {
   LAMMPS_NS::Atom& atom_;
   FixEpbPowder& powder_;
   const OtherFixes& others_;
+  bool has_committed_ = false;
   Loading loading_;
   std::vector<GhostOrigin> ghost_origins_;
 };

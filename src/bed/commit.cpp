@@ -61,16 +61,17 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts) {
   });
 }
 
-void forgive_slip(const Bed& bed, const ContactSet& contacts) {
-  for (int i = 0; i < bed.owned; ++i) bed.memory[i].forgiven.resize(bed.memory[i].grips.size());
+void settle_slip(const Bed& bed, const ContactSet& contacts) {
+  for (int i = 0; i < bed.owned; ++i) {
+    ContactMemory& memory = bed.memory[i];
+    if (memory.committed_grips.empty()) memory.committed_grips = memory.grips;
+    // A partner that is out of range now must not bring its old slip back with it.
+    for (Grip& grip : memory.grips) grip = {{NAN, NAN, NAN}, {}};
+  }
   for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
-    const Shear shear = contact.shear();
-    const Vec3 excess = shear.stiffness > 0 ? (1 / shear.stiffness) * (shear.force - shear.elastic)
-                                            : contact.slip().distance;
-    for_each_side(bed, contact, [&](ContactMemory& memory, Key partner, const Grip& /*grip*/) {
+    for_each_side(bed, contact, [](ContactMemory& memory, Key partner, const Grip& grip) {
       const int record = memory.find(partner);
-      if (record < 0 || memory.forgiven.empty()) return;
-      memory.forgiven[record] += &memory == &bed.memory[contact.first()] ? excess : -excess;
+      if (record >= 0 && !memory.grips.empty()) memory.grips[record] = grip;
     });
   });
 }

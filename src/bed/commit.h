@@ -15,9 +15,9 @@ void commit_history(const Bed& bed, const ContactSet& contacts);
 /// Gives nearby surfaces that have no grip yet a place to measure slip from. Changes no force.
 void anchor_new_contacts(const Bed& bed, const ContactSet& contacts);
 
-/// Writes off the slip that no spring holds, as if the present state had been reached by sliding.
-/// It changes no force, but from here on friction opposes any further motion. A commit makes that
-/// final; until then, clearing ContactMemory::forgiven undoes it.
-void forgive_slip(const Bed& bed, const ContactSet& contacts);
+/// Measures slip from the present configuration, as if it had been reached by sliding; the caller
+/// must then reset the particles' rotations. It changes no force, but from here on friction opposes
+/// any further motion. ContactMemory::roll_back() undoes it, until the next commit.
+void settle_slip(const Bed& bed, const ContactSet& contacts);
 
 }  // namespace powderpress

@@ -39,7 +39,6 @@ class Contact {
   bool is_closed() const { return tile_.closure[k_] > 0; }
   bool has_friction() const { return !set_.grips.empty(); }
   Shear shear() const { return has_friction() ? tile_.shear[k_] : Shear{}; }
-  Slip slip() const { return tile_.slip(set_, bed_.configuration, k_); }  ///< with friction
   double energy() const { return tile_.energy[k_] + shear().energy(); }
 
   /// The whole force on the first particle.

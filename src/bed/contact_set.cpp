@@ -174,13 +174,12 @@ class ContactSet::Collector {
   void recall_grip(int c, int record, const Interface& interface, const Vec3& anchor_now,
                    const Vec3& unwrapping) {
     const ContactMemory& memory = bed_.memory[set_.first[c]];
-    if (record < 0 || memory.grips.empty()) {
+    if (record < 0 || memory.grips.empty() || std::isnan(memory.grips[record].anchor.x)) {
       set_.grips[c] = {Interface{}, Grip{anchor_now, {}}};
       return;
     }
     const Grip& grip = memory.grips[record];
     set_.grips[c] = {interface, Grip{grip.anchor - unwrapping, grip.shear}};
-    if (!memory.forgiven.empty()) set_.grips[c].forgiven = memory.forgiven[record];
   }
 
   const Bed& bed_;

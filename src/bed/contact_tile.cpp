@@ -55,22 +55,6 @@ POWDERPRESS_KERNEL void apply_law(const ContactSet& contacts, const ContactLaw& 
   }
 }
 
-Slip slip_since_commit(const ContactSet& contacts, const Configuration& where,
-                       const ContactTile& tile, int k) {
-  const int c = tile.begin + k;
-  const int i = contacts.first[c];
-  const Grip& grip = contacts.grips[c].grip;
-  const double squeeze = 1 - tile.overlap[k] / contacts.touching[c];
-  if (tile.at_wall) {
-    const Wall& wall = where.walls[contacts.face_of(c).wall];
-    return wall_slip(grip, tile.normal(k), where.position[i] - wall.shape->origin(wall.position),
-                     where.rotation[i], squeeze * where.radius[i]);
-  }
-  const int j = contacts.second[c];
-  return pair_slip(grip, tile.normal(k), where.rotation[i], squeeze * where.radius[i],
-                   where.rotation[j], squeeze * where.radius[j]);
-}
-
 POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts, const Configuration& where,
                                        ContactTile& __restrict tile) noexcept {
   for (int k = 0; k < tile.size; ++k) {
@@ -102,9 +86,18 @@ void ContactTile::respond(const ContactSet& contacts, const Configuration& where
 }
 
 Slip ContactTile::slip(const ContactSet& contacts, const Configuration& where, int k) const {
-  Slip slip = slip_since_commit(contacts, where, *this, k);
-  slip.distance -= tangential(contacts.grips[begin + k].forgiven, normal(k));
-  return slip;
+  const int c = begin + k;
+  const int i = contacts.first[c];
+  const Grip& grip = contacts.grips[c].grip;
+  const double squeeze = 1 - overlap[k] / contacts.touching[c];
+  if (at_wall) {
+    const Wall& wall = where.walls[contacts.face_of(c).wall];
+    return wall_slip(grip, normal(k), where.position[i] - wall.shape->origin(wall.position),
+                     where.rotation[i], squeeze * where.radius[i]);
+  }
+  const int j = contacts.second[c];
+  return pair_slip(grip, normal(k), where.rotation[i], squeeze * where.radius[i], where.rotation[j],
+                   squeeze * where.radius[j]);
 }
 
 }  // namespace powderpress

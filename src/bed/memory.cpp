@@ -9,6 +9,21 @@ constexpr int kHeaderSize = 2;
 constexpr int kRecordSize = 3;
 constexpr int kGripSize = 6;
 
+void pack_grips(const std::vector<Grip>& grips, double* buffer) {
+  for (const Grip& grip : grips) {
+    for (const Vec3& vector : {grip.anchor, grip.shear}) {
+      for (int axis = 0; axis < 3; ++axis) *buffer++ = vector[axis];
+    }
+  }
+}
+
+void unpack_grips(const double* buffer, std::vector<Grip>& grips) {
+  for (Grip& grip : grips) {
+    grip = {{buffer[0], buffer[1], buffer[2]}, {buffer[3], buffer[4], buffer[5]}};
+    buffer += kGripSize;
+  }
+}
+
 }  // namespace
 
 int ContactMemory::packed_size() const {
@@ -23,11 +38,7 @@ int ContactMemory::pack(double* buffer) const {
     *buffer++ = record.history.max_overlap;
     *buffer++ = record.history.bonded ? 1 : 0;
   }
-  for (const Grip& grip : grips) {
-    for (const Vec3& vector : {grip.anchor, grip.shear}) {
-      for (int axis = 0; axis < 3; ++axis) *buffer++ = vector[axis];
-    }
-  }
+  pack_grips(grips, buffer);
   return packed_size();
 }
 
@@ -39,28 +50,20 @@ int ContactMemory::unpack(const double* buffer) {
     record = {static_cast<Key>(buffer[0]), {buffer[1], buffer[2] != 0}};
     buffer += kRecordSize;
   }
-  for (Grip& grip : grips) {
-    grip = {{buffer[0], buffer[1], buffer[2]}, {buffer[3], buffer[4], buffer[5]}};
-    buffer += kGripSize;
-  }
+  unpack_grips(buffer, grips);
   return packed_size();
 }
 
 int ContactMemory::pack_uncommitted(double* buffer) const {
-  *buffer++ = static_cast<double>(forgiven.size());
-  for (const Vec3& slip : forgiven) {
-    for (int axis = 0; axis < 3; ++axis) *buffer++ = slip[axis];
-  }
-  return static_cast<int>(1 + 3 * forgiven.size());
+  buffer[0] = static_cast<double>(committed_grips.size());
+  pack_grips(committed_grips, buffer + 1);
+  return static_cast<int>(1 + kGripSize * committed_grips.size());
 }
 
 int ContactMemory::unpack_uncommitted(const double* buffer) {
-  forgiven.resize(static_cast<std::size_t>(*buffer++));
-  for (Vec3& slip : forgiven) {
-    slip = {buffer[0], buffer[1], buffer[2]};
-    buffer += 3;
-  }
-  return static_cast<int>(1 + 3 * forgiven.size());
+  committed_grips.resize(static_cast<std::size_t>(buffer[0]));
+  unpack_grips(buffer + 1, committed_grips);
+  return static_cast<int>(1 + kGripSize * committed_grips.size());
 }
 
 }  // namespace powderpress

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "law/contact_law.h"
@@ -27,8 +28,8 @@ struct ContactMemory {
   std::vector<Record> records;
   std::vector<Grip> grips;  ///< one per record with friction, else empty
 
-  /// Slip since the last commit that no longer counts: see forgive_slip(). One per grip, or empty.
-  std::vector<Vec3> forgiven;
+  /// The grips of the last commit, while settle_slip() has replaced them; else empty.
+  std::vector<Grip> committed_grips;
 
   /// The index of the record for `partner`, or -1.
   int find(Key partner) const {
@@ -41,7 +42,12 @@ struct ContactMemory {
   void clear() {
     records.clear();
     grips.clear();
-    forgiven.clear();
+    committed_grips.clear();
+  }
+
+  /// Undoes settle_slip().
+  void roll_back() {
+    if (!committed_grips.empty()) grips = std::exchange(committed_grips, {});
   }
 
   /// The number of doubles that pack() writes.

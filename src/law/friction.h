@@ -13,6 +13,7 @@
 namespace powderpress {
 
 /// What a frictional contact remembers of the last commit, as its first particle sees it.
+/// An anchor of NaN means that there is nothing to measure slip from.
 struct Grip {
   Vec3 anchor;  ///< for a pair, the normal; at a wall, the particle's centre in the wall's frame
   Vec3 shear;   ///< the tangential force on the particle
@@ -28,7 +29,6 @@ struct Roughness {
 /// One contact's friction, while its history is frozen.
 struct FrozenGrip : Roughness<double> {
   Grip grip;
-  Vec3 forgiven;  ///< slip that does not count
 
   FrozenGrip() = default;
   FrozenGrip(const Interface& interface, const Grip& committed)

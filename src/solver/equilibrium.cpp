@@ -13,7 +13,7 @@ constexpr double kSinglePrecisionLimit = 1e-4;
 /// The descent aims this far inside the tolerance, so that exact forces agree that it is met.
 constexpr double kMargin = 0.98;
 
-/// With friction, slip is written off after so many iterations, and as often from then on.
+/// With friction, slip is settled after so many iterations, and as often from then on.
 constexpr int kPatience = 40;
 
 /// A displacement loses precision as it grows, so a home serves for so many iterations at most.
@@ -40,8 +40,9 @@ Outcome EquilibriumSolver::solve(Host& host, const SolverSettings& settings,
   bool exactly = false;
   int iterations = 0;
   for (bool is_first = true;; is_first = false) {
+    if (iterations >= kPatience) problem_.settle_friction(host);
     host.refresh();
-    problem_.pose(host, bed.network(), iterations >= kPatience);
+    problem_.pose(host, bed.network());
     if (is_first && repeat_last_move) predictor_.apply(host.bed(), bed.network());
     if (is_first) predictor_.forget();
     bed.restart(host.communicator(), exactly ? &problem_ : nullptr);

@@ -124,8 +124,8 @@ POWDERPRESS_KERNEL void compare(const LinkStates& before, const LinkStates& afte
     // The contact's part of the trapezoid rule's work is (P n + P' n') . (r' n' - r n) / 2.
     const float versine =
         squared_norm(after.vector(State::kNormal, k) - before.vector(State::kNormal, k)) / 2;
-    const float old_distance =
-        links[Links::kDistance][k] + before[State::kRetreat][k] - links[Links::kRetreat][k];
+    const float curvature = before[State::kCurvature][k];
+    const float old_distance = -1 / (curvature != 0 ? curvature : HUGE_VALF);  // r, or a die's -r
     const float trapezoid =
         ((old_force + new_force) * parting +
          versine * (new_force * old_distance - old_force * (old_distance + parting))) /

@@ -57,15 +57,11 @@ Scales Scales::of(const Bed& bed, Communicator& communicator) {
   return {sums[1] / sums[0], smallest, sums[2] / sums[0], sums[0]};
 }
 
-void Problem::pose(Host& host, Network& network, bool forgive) {
+void Problem::pose(Host& host, Network& network) {
   host_ = &host;
   const Bed& bed = host.bed();
   scales_ = Scales::of(bed, host.communicator());
   contacts_.collect(bed);
-  if (forgive && bed.has_friction()) {
-    forgive_slip(bed, contacts_);
-    contacts_.collect(bed);
-  }
   placed_ = bed.configuration;
   driven_walls_.clear();
   for (std::size_t w = 0; w < placed_.walls.size(); ++w) {
@@ -82,6 +78,16 @@ void Problem::pose(Host& host, Network& network, bool forgive) {
                        host.ghost_origins(), bed.owned);
   describe_nodes(network);
   describe_contacts(network);
+}
+
+void Problem::settle_friction(Host& host) {
+  if (!host.bed().has_friction()) return;
+  host.refresh();
+  contacts_.collect(host.bed());
+  settle_slip(host.bed(), contacts_);
+  placed_ = host.bed().configuration;
+  std::fill(placed_.rotation.begin(), placed_.rotation.end(), Rotation{});
+  host.move_to(placed_);
 }
 
 int Problem::node_of_wall(int wall) const {

@@ -27,8 +27,10 @@ struct Scales {
 class Problem {
  public:
   /// Collective. Makes the host's present configuration the home of `network`.
-  /// With `forgive`, slip beyond the limit of friction is written off first.
-  void pose(Host& host, Network& network, bool forgive = false);
+  void pose(Host& host, Network& network);
+
+  /// Collective. Applies settle_slip() to a host that has friction.
+  void settle_friction(Host& host);
 
   const Scales& scales() const { return scales_; }
 

@@ -119,7 +119,7 @@ void SerialHost::commit_part() {
 
 void SerialHost::roll_back() {
   bed_.configuration = committed_;
-  for (ContactMemory& memory : memory_) memory.forgiven.clear();
+  for (ContactMemory& memory : memory_) memory.roll_back();
 }
 
 }  // namespace powderpress
