@@ -70,6 +70,16 @@ void BedChecks::check_images(FixEpbPowder& powder, double cutoff) {
   }
 }
 
+void BedChecks::check_friction(FixEpbPowder& powder) {
+  const Bed& bed = powder.bed();
+  if (warned_of_rolling_ || !powder.is_quasistatic()) return;
+  if (!bed.has_friction() || bed.materials->has_friction()) return;
+  warned_of_rolling_ = true;
+  warn(lmp_,
+       "A wall has friction but the particles have none between them, so they will roll along it "
+       "without drag; give pair_coeff a mu as well");
+}
+
 void BedChecks::check_chamber(FixEpbPowder& powder) {
   const std::vector<Wall> walls = powder.current_walls();
   const Chamber chamber = powder.chamber_of(walls);

@@ -20,6 +20,9 @@ class BedChecks {
   /// Before a run. Warns if particles at opposite walls can meet through a periodic boundary.
   void check_images(FixEpbPowder& powder, double cutoff);
 
+  /// Before a run. Warns of a rough wall on a powder that can only roll along it.
+  void check_friction(FixEpbPowder& powder);
+
   /// After the walls have moved.
   void check_chamber(FixEpbPowder& powder);
 
@@ -31,6 +34,7 @@ class BedChecks {
   bool warned_of_density_ = false;
   bool warned_of_width_ = false;
   bool warned_of_images_ = false;
+  bool warned_of_rolling_ = false;
 };
 
 /// Fails if a particle could touch two periodic images of another, which would share one history.

@@ -81,6 +81,7 @@ void FixEpbPowder::setup_pre_force(int /*vflag*/) {
   read_bed();
   collect_contacts();
   checks_.check_start(*this, is_new);
+  checks_.check_friction(*this);
   checks_.check_images(*this, pair_->largest_cutoff());
   if (!bed_.has_friction() || update->nsteps == 0) return;
   if (update->whichflag == kMinimizing) {

@@ -64,6 +64,7 @@ void FixQuasistatic::post_integrate() {
 
   LammpsHost host(lmp, *powder_, others_);
   outcome_ = stepper_.take_step(host, settings_);
+  if (!outcome_.converged && !stop_on_failure_) relax_at_end_of_step(host);
   warn_of_unfelt_forces(host.loading());
   if (outcome_.converged) return;
 
@@ -75,7 +76,16 @@ void FixQuasistatic::post_integrate() {
                   "continue yes goes on regardless");
   }
   warn(lmp, failure + "; going on from a state that is not in equilibrium");
+}
+
+/// The last attempt may have stopped in an early part of the step. Relaxing at the step's end
+/// spares the particles at the walls the rest of the stroke, and makes the residual that of the
+/// state which is committed.
+void FixQuasistatic::relax_at_end_of_step(LammpsHost& host) {
   host.set_progress(1);
+  Outcome last = EquilibriumSolver().solve(host, settings_.solver);
+  last.effort.add(outcome_.effort);
+  outcome_ = {last, outcome_.parts + 1};
 }
 
 /// Frees the solver's work space.

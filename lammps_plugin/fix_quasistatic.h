@@ -7,6 +7,7 @@
 namespace powderpress {
 
 class FixEpbPowder;
+class LammpsHost;
 
 /// fix quasistatic; see docs/commands/fix_quasistatic.md.
 ///
@@ -27,6 +28,7 @@ class FixQuasistatic : public LAMMPS_NS::Fix {
 
  private:
   void stop_atoms();
+  void relax_at_end_of_step(LammpsHost& host);
   void warn_of_unfelt_forces(const Loading& loading);
   std::string describe_failure() const;
 

@@ -31,7 +31,7 @@ FixWallEpb::FixWallEpb(LAMMPS* lmp, int narg, char** arg)
 
 std::string FixWallEpb::name() const { return text("fix ", id, " wall/epb"); }
 
-/// Claims the history in a restart file early, as LAMMPS lets no command move atoms until then.
+/// Claims the history in a restart file early, so that it follows atoms that commands reorder.
 void FixWallEpb::post_constructor() {
   if (PairGranEpb::find(lmp) != nullptr) FixEpbPowder::find_or_make(lmp);
 }

@@ -8,52 +8,65 @@ namespace {
 using RegionContact = LAMMPS_NS::Region::Contact;
 
 Vec3 from_surface(const RegionContact& contact) {
-  return (1 / std::max(contact.r, 1e-100)) * Vec3{contact.delx, contact.dely, contact.delz};
+  return {contact.delx, contact.dely, contact.delz};
 }
 
 }  // namespace
 
-bool RegionShape::holds(const Vec3& point) const {
-  return region_.match(point.x, point.y, point.z) != 0;
+int RegionShape::look_from(const Vec3& point, double range) const {
+  return region_.surface(point.x, point.y, point.z, range);
+}
+
+bool RegionShape::is_clearly_inside(const Vec3& point) const {
+  return region_.match(point.x, point.y, point.z) != 0 && look_from(point, hair_ / 8) == 0;
+}
+
+/// The surface counts as inside.
+Vec3 RegionShape::nearest_inside(const Vec3& point) const {
+  constexpr double kEverywhere = 1e10;
+  region_.interior ^= 1;
+  const int count = look_from(point, kEverywhere * range_);
+  region_.interior ^= 1;
+  if (count == 0) return point;
+  const auto is_nearer = [](const RegionContact& a, const RegionContact& b) { return a.r < b.r; };
+  return point -
+         from_surface(*std::min_element(region_.contact, region_.contact + count, is_nearer));
+}
+
+std::optional<Vec3> RegionShape::viewpoint(const Vec3& point) const {
+  if (is_clearly_inside(point)) return point;
+  const Vec3 base = nearest_inside(point);
+  for (const double x : {0.0, -hair_, hair_}) {
+    for (const double y : {0.0, -hair_, hair_}) {
+      for (const double z : {0.0, -hair_, hair_}) {
+        if (const Vec3 beside = base + Vec3{x, y, z}; is_clearly_inside(beside)) return beside;
+      }
+    }
+  }
+  return std::nullopt;
 }
 
 Touch RegionShape::touch(int face, const Vec3& point, double /*position*/) const {
-  if (!holds(point)) return face == kWayBack ? way_back(point) : out_of_sight();
-  const int count = region_.surface(point.x, point.y, point.z, range_);
+  const std::optional<Vec3> eye = viewpoint(point);
+  const Touch out_of_sight{range_, Vec3::unit(2), 0, 0};
+  if (!eye) return out_of_sight;
+  const int count = look_from(*eye, range_);
   for (int c = 0; c < count; ++c) {
     const RegionContact& contact = region_.contact[c];
     if (contact.iwall != face) continue;
+    const Vec3 normal = (1 / contact.r) * from_surface(contact);
     // A concave surface has a negative radius, which for a cylinder LAMMPS gives doubled.
-    return {contact.r, from_surface(contact), contact.radius < 0 ? -2 / contact.radius : 0, 0};
+    const double concavity = contact.radius < 0 ? -2 / contact.radius : 0;
+    return {contact.r + dot(normal, point - *eye), normal, concavity, 0};
   }
-  return out_of_sight();
-}
-
-Touch RegionShape::way_back(const Vec3& point) const {
-  constexpr double kEverywhere = 1e10;
-  region_.interior ^= 1;
-  const int count = region_.surface(point.x, point.y, point.z, kEverywhere * range_);
-  region_.interior ^= 1;
-  if (count == 0) return out_of_sight();
-  const RegionContact& nearest =
-      *std::min_element(region_.contact, region_.contact + count,
-                        [](const RegionContact& a, const RegionContact& b) { return a.r < b.r; });
-  return {-nearest.r, -from_surface(nearest), 0, 0};
+  return out_of_sight;
 }
 
 void RegionShape::faces_near(const Vec3& point, double /*position*/, double range,
                              std::vector<int>& faces) const {
-  if (!holds(point)) {
-    faces.push_back(kWayBack);
-    return;
-  }
-  const int count = region_.surface(point.x, point.y, point.z, range);
-  bool may_cross = false;
-  for (int c = 0; c < count; ++c) {
-    faces.push_back(region_.contact[c].iwall);
-    may_cross |= region_.contact[c].r < range / 2;
-  }
-  if (may_cross) faces.push_back(kWayBack);
+  const std::optional<Vec3> eye = viewpoint(point);
+  const int count = eye ? look_from(*eye, range) : 0;
+  for (int c = 0; c < count; ++c) faces.push_back(region_.contact[c].iwall);
 }
 
 Vec3 RegionShape::origin(double /*position*/) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "region.h"
 #include "walls/shape.h"
 
@@ -7,12 +9,15 @@ namespace powderpress {
 
 /// The surface of a LAMMPS region as a wall, with the powder on the region's side.
 ///
-/// A region reports no surface to a point on its wrong side. Such a point is given one more face,
-/// the nearest way back, so that a particle whose centre crosses is pushed home.
+/// A region reports no faces to a point on its wrong side, and no normal to one on its surface.
+/// Such a point sees the faces from the nearest place just inside, continued as planes. A particle
+/// whose centre crosses thus keeps its contact and its history, and is pushed home.
 class RegionShape : public Shape {
  public:
-  /// Faces further from a point than `range` are out of sight.
-  RegionShape(LAMMPS_NS::Region& region, double range) : region_(region), range_(range) {}
+  /// Faces further from a point than `range` are out of sight. `hair` is a length far below any
+  /// overlap that matters, and far above the rounding of coordinates.
+  RegionShape(LAMMPS_NS::Region& region, double range, double hair)
+      : region_(region), range_(range), hair_(hair) {}
 
   Touch touch(int face, const Vec3& point, double position) const override;
   void faces_near(const Vec3& point, double position, double range,
@@ -20,14 +25,16 @@ class RegionShape : public Shape {
   Vec3 origin(double position) const override;
 
  private:
-  static constexpr int kWayBack = kMaxFaces - 1;
+  /// Fills the region's `contact` array, and returns its length.
+  int look_from(const Vec3& point, double range) const;
 
-  bool holds(const Vec3& point) const;
-  Touch way_back(const Vec3& point) const;
-  Touch out_of_sight() const { return {range_, Vec3::unit(2), 0, 0}; }
+  bool is_clearly_inside(const Vec3& point) const;
+  Vec3 nearest_inside(const Vec3& point) const;
+  std::optional<Vec3> viewpoint(const Vec3& point) const;
 
   LAMMPS_NS::Region& region_;
   double range_;
+  double hair_;
 };
 
 }  // namespace powderpress

@@ -113,7 +113,7 @@ std::shared_ptr<const Shape> WallCommand::region_shape(double range) const {
     fail(lmp_, text(command_, ": friction (mu) is not supported on region ", region_id_,
                     ", which rotates or changes shape"));
   }
-  return std::make_shared<RegionShape>(*region, range);
+  return std::make_shared<RegionShape>(*region, range, 1e-8 * lmp_->domain->xprd);
 }
 
 Coating WallCommand::coating() const {
