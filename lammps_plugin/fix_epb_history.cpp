@@ -175,7 +175,7 @@ int FixEpbHistory::pack_restart(int i, double* buffer) {
 }
 
 // Until a fix claims them, LAMMPS leaves the records in the order in which it read the atoms, even
-// if delete_atoms or balance changes that order. The position shows whose record this is.
+// if delete_atoms changes that order. The position shows whose record this is.
 void FixEpbHistory::unpack_restart(int i, int nth) {
   if (records_misplaced_) return;
   const double* record = atom->extra[i];

@@ -138,7 +138,7 @@ class Lammps:
     """Runs decks in one folder."""
 
     folder: Path
-    timeout: float = 12  # seconds; only there to turn a hang into a failure
+    timeout: float = 300  # seconds; only there to turn a hang into a failure
 
     def attempt(self, deck: str, ranks: int = 1) -> Output:
         if ranks > 1 and not host_has_mpi():

@@ -179,13 +179,22 @@ def test_friction_can_be_switched_on_in_a_pressed_bed(lammps, pressed):
 
 
 def test_force_transmission_follows_janssen(lammps):
-    """lower / upper = exp(-4 mu K H / D), where K is die pressure over mean axial stress."""
+    """lower / upper = exp(-4 mu K H / D), where K is die pressure over mean axial stress.
+
+    The law takes the die's friction as fully mobilised. The layer on a fixed lower punch does not
+    slide, and is a large part of these beds, so both punches move down at the end.
+    """
     die_mu, losses = 0.05, []
-    for count in (150, 300):
-        deck = filled_die(FRICTIONAL, count, die_mu=die_mu, height=10e-3)
-        deck += "compute virial all pressure NULL virial\n"
-        axial = "c_virial[3]*vol/c_press[10]"
-        end = lammps.run(deck + press_to(gap_at(0.8, count), count // 10, axial=axial)).last
+    for count in (70, 170):
+        gap = gap_at(0.75, count)
+        end = lammps.run(f"""
+            {filled_die(FRICTIONAL, count, die_mu=die_mu, height=8e-3)}
+            compute virial all pressure NULL virial
+            {press_to(gap, count // 7, axial="c_virial[3]*vol/c_press[10]")}
+            variable floor equal ramp(0,-40e-6)
+            fix lower all wall/epb zlo v_floor
+            {move_punch(gap, 0.995 * gap - 40e-6, 2)}
+        """).last
         losses.append(np.log(end["upper"] / end["lower"]))
         predicted = 4 * die_mu * end["die"] / end["axial"] * end["gap"] / (2 * DIE_RADIUS)
         assert losses[-1] == pytest.approx(predicted, rel=0.15)

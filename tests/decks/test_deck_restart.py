@@ -139,14 +139,17 @@ def test_a_wall_left_out_gets_a_warning(lammps):
     assert "history for fix floor" in warning
 
 
-@pytest.mark.parametrize(
-    ("ranks", "command"),
-    [(1, "group gone id 3\ndelete_atoms group gone"), (2, "balance 0.5 shift z 10 1.0")],
-    ids=["delete_atoms", "balance"],
-)
-def test_history_is_never_handed_to_the_wrong_atom(lammps, pressed, ranks, command):
-    deck = f"processors 1 1 *\nread_restart {pressed}\n{command}\nrun 0"
-    assert "define the walls first" in lammps.error(deck, ranks)
+def test_history_is_never_handed_to_the_wrong_atom(lammps, pressed):
+    deck = f"read_restart {pressed}\ngroup gone id 3\ndelete_atoms group gone\nrun 0"
+    assert "define the walls first" in lammps.error(deck)
+
+
+def test_balance_may_come_before_the_walls(lammps, pressed):
+    deck = resume(pressed, "processors 1 1 *") + "run 0"
+    balanced = deck.replace(f"{pressed}\n", f"{pressed}\nbalance 0.5 shift z 10 1.0\n")
+    output = lammps.run(balanced, ranks=2)
+    assert "Balancing" in output.text
+    assert_same_state(output.last, lammps.run(deck).last, rel=1e-11)
 
 
 def test_a_periodic_triclinic_box_restarts(lammps):
