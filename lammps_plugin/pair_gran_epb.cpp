@@ -146,7 +146,7 @@ void PairGranEpb::check_settings() const {
     fail(lmp, text(kName, " requires atom_style sphere, but atom_style is ", atom->atom_style));
   }
   if (atom->tag_enable == 0) fail(lmp, text(kName, " requires atom IDs"));
-  if (std::strncmp(update->integrate_style, "verlet", 7) != 0) {
+  if (std::strcmp(update->integrate_style, "verlet") != 0) {
     fail(lmp, text(kName, " does not support run_style ", update->integrate_style));
   }
   if (find(lmp) != this) fail(lmp, text(kName, " can appear only once in a hybrid style"));

@@ -35,7 +35,7 @@ POWDERPRESS_KERNEL void freeze_batch(const InterfaceColumns& columns, int begin,
   double* force_scale = set.force_scale.data() + begin;
   double* spreading = set.spreading.data() + begin;
   double* hardening = set.hardening.data() + begin;
-#pragma GCC ivdep
+  POWDERPRESS_INDEPENDENT
   for (int k = 0; k < count; ++k) {
     const Interface interface {
       columns.modulus[k], 0, columns.m[k], columns.hardness[k], columns.c2[k], columns.toughness[k],

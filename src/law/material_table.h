@@ -44,7 +44,7 @@ class MaterialTable {
   bool has_friction() const;
 
  private:
-  int index(int first, int second) const { return first * types() + second; }
+  int index(int row, int column) const { return row * types() + column; }
   void mix(int first, int second);
 
   std::vector<std::optional<Material>> materials_;

@@ -31,7 +31,7 @@ POWDERPRESS_KERNEL void invert_blocks(const float* blocks, const float* freedom,
                                       int count, Vectors& v) noexcept {
   constexpr float kSafety = 1e-3F;  // keeps a nearly singular block invertible in single precision
   const Symmetric<float> inverse(v.inverse);
-#pragma GCC ivdep
+  POWDERPRESS_INDEPENDENT
   for (int n = 0; n < count; ++n) {
     const Vec3f free = read(freedom, n);
     const Vec3f plain = read(blocks, 2 * n);
@@ -56,7 +56,7 @@ POWDERPRESS_KERNEL void precondition(Vectors& v, int count) noexcept {
   const Symmetric<const float> m(v.inverse);
   const float* residual = floats(v.residual);
   float* preconditioned = floats(v.preconditioned);
-#pragma GCC ivdep
+  POWDERPRESS_INDEPENDENT
   for (int n = 0; n < count; ++n) {
     const Vec3f r = read(residual, n);
     write(preconditioned, n,

@@ -73,7 +73,7 @@ POWDERPRESS_KERNEL void apply_friction(const Links& links, const Grips& grips,
     turn[k] = at_slot(displacement + kQuad, links.first[k]) +
               at_slot(displacement + kQuad, links.second[k]);
   }
-#pragma GCC ivdep
+  POWDERPRESS_INDEPENDENT
   for (int k = 0; k < kLanes; ++k) {
     const BasicFrozenContact<float> contact = frozen(links, k, grips[Grips::kRadius][k]);
     const float overlap = contact.max_overlap - states[LinkStates::kRetreat][k];

@@ -45,6 +45,7 @@ inline const Quad& at_slot(const float* values, unsigned slot) {
   return *reinterpret_cast<const Quad*>(values + slot);
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): it is written through the result
 inline Quad& at_slot(float* values, unsigned slot) {
   return *reinterpret_cast<Quad*>(values + slot);
 }

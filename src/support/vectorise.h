@@ -9,3 +9,11 @@
 #else
 #define POWDERPRESS_KERNEL __attribute__((flatten))
 #endif
+
+// POWDERPRESS_INDEPENDENT promises that the next loop's iterations do not depend on each other.
+// Unlike `omp simd`, it leaves the compiler free to keep small structs in registers.
+#ifdef __clang__
+#define POWDERPRESS_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define POWDERPRESS_INDEPENDENT _Pragma("GCC ivdep")
+#endif
