@@ -144,16 +144,18 @@ def test_fabric_coefficients_agree_with_numpy_on_the_contacts():
 
 
 class UniformBed:
-    """A fine cubic lattice at a density of pi/6, in which each sphere bears the same stress."""
+    """Rings of spheres, one for each cube of their diameter, that all bear the same stress."""
 
     step = 0
 
     def __init__(self, top_at):
         pitch = RADIUS / 25
-        axis = np.arange(-RADIUS + pitch / 2, RADIUS, pitch)
-        x, y, z = (each.ravel() for each in np.meshgrid(axis, axis, axis))
-        r = np.hypot(x, y)
-        inside = (r < RADIUS) & (z > 0) & (z < top_at(r))
+        levels = np.arange(pitch / 2, RADIUS, pitch)
+        counts = np.round(2 * np.pi * levels / pitch).astype(int)
+        angles = np.concatenate([2 * np.pi * np.arange(count) / count for count in counts])
+        r, angle = (np.tile(each, len(levels)) for each in (np.repeat(levels, counts), angles))
+        x, y, z = r * np.cos(angle), r * np.sin(angle), np.repeat(levels, len(angles))
+        inside = z < top_at(r)
         self.centres = np.column_stack([x, y, z])[inside]
         self.volume = inside.sum() * pitch**3
         cos, sin = (x / r)[inside], (y / r)[inside]
@@ -167,8 +169,9 @@ def test_a_uniform_bed_has_level_maps_up_to_its_walls(tmp_path, cup):
     row = in_die("compaction", 1, 1) | ({"volume": bed.volume} if cup else {})
     fields = Fields.of(bed, write_run(tmp_path / "run", [row]).run.steps)
     inside = fields.volume > 0
-    # A curved face cuts the lattice in terraces, each half a particle from the smooth outline.
-    assert fields.density[inside] == pytest.approx(np.pi / 6, rel=0.3 if cup else 0.06)
+    # A curved face cuts the rings in terraces, so that the bed is not uniform at its outline.
+    level = inside & (np.abs(middles(fields.z) - SOLID_HEIGHT / 2) < 1e-3) if cup else inside
+    assert fields.density[level] == pytest.approx(np.pi / 6, rel=0.04)
     assert np.average(fields.density[inside], weights=fields.volume[inside]) == pytest.approx(
         np.pi / 6, rel=0.01
     )

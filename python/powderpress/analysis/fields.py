@@ -1,11 +1,11 @@
 """Density and stress over radius and height, averaged around the die's axis."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter
 from scipy.spatial import ConvexHull
 
 from powderpress.errors import Missing
@@ -41,15 +41,16 @@ class Fields:
         solid = 4 / 3 * np.pi * particles["radius"] ** 3
         width = float(np.average(2 * particles["radius"], weights=solid))
         r, z, volume = _grid(row, distance, height)
-        sigma = width / np.array([r[1] - r[0], z[1] - z[0]])
-
-        def smooth(cells: Array) -> Array:
-            return np.asarray(gaussian_filter(cells, sigma, mode="constant"))
+        along_r, along_z = (
+            partial(_weights, middles(r), width),
+            partial(_weights, middles(z), width),
+        )
+        weighted_volume = along_r(middles(r)) @ volume @ along_z(middles(z)).T
+        weighted_volume[volume == 0] = np.nan
+        by_radius, by_height = along_r(distance), along_z(height)
 
         def field(values: Array | float) -> Array:
-            place = np.clip(distance, r[0], r[-1]), np.clip(height, z[0], z[-1])
-            sums, _, _ = np.histogram2d(*place, bins=[r, z], weights=values * solid)
-            return smooth(sums) / np.where(volume > 0, smooth(volume), np.nan)
+            return np.asarray((by_radius * values * solid) @ by_height.T / weighted_volume)
 
         cos, sin = np.cos(angle), np.sin(angle)
         radial = particles["pxx"] * cos**2 + particles["pyy"] * sin**2
@@ -59,6 +60,11 @@ class Fields:
 
 def middles(edges: Array) -> Array:
     return (edges[1:] + edges[:-1]) / 2
+
+
+def _weights(targets: Array, width: float, sources: Array) -> Array:
+    """A row for each target, and a column for each source."""
+    return np.exp(-0.5 * ((targets[:, None] - sources) / width) ** 2)
 
 
 def has_flat_punches(row: Steps) -> bool:

@@ -26,11 +26,15 @@ def by_material(study: Study, *panels: Panel) -> Figure:
     """A row for each panel, and a column for each material."""
     count = len(study.materials)
     figure, grid = new_figure(count, len(panels), panel=(4.6, 3.2))
+    explained: set[str] = set()
     for row, draw in enumerate(panels):
         for axes, material in zip(grid[row * count :], study.materials, strict=False):
             draw(axes, material)
             axes.set_title(material.title)
-        grid[row * count].legend()
+        labels = grid[row * count].get_legend_handles_labels()[1]
+        if not explained.issuperset(labels):
+            grid[row * count].legend()
+            explained.update(labels)
     return figure
 
 

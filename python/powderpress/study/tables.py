@@ -53,8 +53,9 @@ def _law_parameters() -> Iterator[tuple[str, str, str]]:
 
 
 def _reference_parameters(material: Material) -> dict[str, float]:
-    """The reference has too few coordination numbers to fit, so its pressure starts at our ρc."""
-    tablets = published.reference_tablets(material.number)
+    """At our points. It has too few coordination numbers to fit, so its pressure takes our ρc."""
+    chosen = np.isin(POINTS, list(material.first.branches))
+    tablets = {k: v[chosen] for k, v in published.reference_tablets(material.number).items()}
     fits = fit_unloading(tablets)
     onset, _ = material.over_beds(partial(_parameter, "rho_z"))
     if np.isfinite(onset):
