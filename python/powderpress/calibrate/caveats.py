@@ -75,6 +75,8 @@ def _of_method(calibration: Calibration) -> Iterator[str]:
             f"{flattened[0]} of {flattened[1]} simulated tablets flattened without cracking; "
             "their highest load stands in for a breaking force."
         )
+    if fits.strength and not fits.stiffness and calibration.given.E is None:
+        yield "Strength depends on E too, so the fitted KIc holds only with the assumed E."
     if calibration.data.strength and calibration.given.KIc is not None:
         yield "The strengths were not used, as --toughness fixes KIc."
     if calibration.data.unloading and calibration.given.E is not None:

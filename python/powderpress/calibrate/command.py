@@ -36,11 +36,11 @@ def register(subparsers: Any) -> None:
     add("--check", action="store_true", help="only print the tables as they are understood")
     add("--strength", type=Path, metavar="FILE", help="strengths or breaking forces of tablets")
     add("--recovery", type=Path, metavar="FILE", help="axial recovery in the die")
-    window = {"nargs": 2, "type": number_in(0.3, 0.995), "metavar": ("LOW", "HIGH")}
+    window = {"nargs": 2, "type": number_in(0.5, 0.995), "metavar": ("LOW", "HIGH")}
     add("--window", help="the relative densities to fit (default: about 0.7 to 0.9)", **window)
     _add_known_values(parser.add_argument_group("what you know").add_argument)
     add = parser.add_argument_group("effort").add_argument
-    add("--particles", type=int, default=800, metavar="N", help="in a bed (default: 800)")
+    add("--particles", type=int, default=400, metavar="N", help="in a bed (default: 400)")
     add("--beds", type=int, default=3, metavar="N", help="to average over (default: 3)")
     add("--jobs", type=int, default=_cores(), metavar="N", help="runs at once (default: all cores)")
     for prefix in ("", "strength-", "recovery-"):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from powderpress.calibrate.calibration import Calibration
 from powderpress.calibrate.estimates import COVERAGE
@@ -136,6 +137,9 @@ def _plot_data(axes: Axes, calibration: Calibration, rows: Measurements, fit: Co
         label = "Outside the window"
         axes.plot(outside.density, outside.values / MPA, "o", color=GREY, mfc="none", label=label)
     axes.set_yscale("log")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _plot_errors(axes: Axes, comparison: Comparison, xlabel: str) -> None:

@@ -17,7 +17,7 @@ from powderpress.calibrate.simulator import DENSEST, Job
 from powderpress.run import Array, Run
 from powderpress.tables.press import Measurements
 
-_PEAK_SPACING = 0.1  # at most, between the densities from which beds are unloaded
+_PEAK_SPACING = 0.2  # between unloaded beds; recovery is close to linear in the peak density
 _LEVEL_OF_LOAD = 0.1
 
 
@@ -60,7 +60,7 @@ def fit_stiffness(
 
 def _peaks(density: Array) -> list[float]:
     span = float(np.ptp(density))
-    count = 1 + int(np.ceil(span / _PEAK_SPACING - 0.1))
+    count = 1 + int(np.ceil(span / _PEAK_SPACING - 0.05))
     peaks = np.linspace(density.min(), density.max(), count).round(3)
     return sorted({min(float(peak), DENSEST) for peak in peaks})
 
@@ -75,6 +75,6 @@ def _pressure_misfit(loading: Measurements, flow: FlowFit, density: Array) -> Ar
 
 
 def _at_rows(runs: list[Run], peaks: list[float], unloading: Unloading) -> Array:
-    logs = np.log([recovery_at(run, unloading.load_fraction) for run in runs])
+    strains = np.array([recovery_at(run, unloading.load_fraction) for run in runs])
     weights = [np.interp(unloading.recovery.density, peaks, unit) for unit in np.eye(len(peaks))]
-    return np.asarray(np.sum(logs * weights, axis=0))
+    return np.asarray(np.log(np.sum(strains * weights, axis=0)))
