@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -17,7 +17,7 @@ MATERIAL_1 = "E 5e9 nu 0.25 kappa 150e6 m 2.0"
 class Case:
     deck: str
     variables: dict[str, str] = field(default_factory=dict)
-    ranks: int = 2
+    ranks: int = 0  # zero stands for the number given on the command line
     flag: str = ""  # the option that turns a long case on
 
 
@@ -83,6 +83,7 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", help=f"only these of: kernels, {', '.join(CASES)}")
     parser.add_argument("--mdr", action="store_true", help="add case C, which takes very long")
     parser.add_argument("--large", action="store_true", help="add 65,000 and 100,000 particles")
+    parser.add_argument("--ranks", type=int, default=2, help="MPI ranks (default: 2)")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     options = parser.parse_args()
     usual = [name for name, case in CASES.items() if not case.flag or getattr(options, case.flag)]
@@ -95,7 +96,8 @@ def main() -> None:
         if name == "kernels":
             subprocess.run([options.build / "bin" / "kernel_benchmark"], check=True)
             continue
-        timing = run(name, CASES[name], options.build)
+        case = replace(CASES[name], ranks=CASES[name].ranks or options.ranks)
+        timing = run(name, case, options.build)
         seconds[name] = timing.seconds
         print(f"{name:<14}{timing.seconds:8.1f} s   {', '.join(timing.remarks)}", flush=True)
     for slower, faster in RATIOS:
