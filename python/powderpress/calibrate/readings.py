@@ -20,7 +20,7 @@ def recovery_at(run: Run, load_fraction: Array) -> Array:
     unloading = run.steps.stage("unloading")
     fractions = np.r_[1, unloading["upper_pressure"] / peak["upper_pressure"]]
     strains = np.r_[0, unloading["gap"] / peak["gap"] - 1]
-    return np.interp(load_fraction, fractions[::-1], strains[::-1])
+    return np.asarray(np.interp(load_fraction, fractions[::-1], strains[::-1]))
 
 
 @dataclass(frozen=True)

@@ -33,9 +33,8 @@ def fit_stiffness(
         trial = replace(standard, stiffness=STIFFNESS.value(rung))
         jobs = [Job.slab(trial, slab, seed, peak) for seed in seeds for peak in peaks]
         runs = iter(rig.simulator.run("E", jobs))
-        return scale + np.array(
-            [_at_rows([next(runs) for _ in peaks], peaks, unloading) for _ in seeds]
-        )
+        beds = [[next(runs) for _ in peaks] for _ in seeds]
+        return np.array([scale + _at_rows(bed, peaks, unloading) for bed in beds])
 
     # Contacts with the punches spring back too, so recovery has its own wall effect.
     first = STIFFNESS.nearest(powder.stiffness)

@@ -74,7 +74,7 @@ def _best_header(grid: Grid, quantities: Sequence[Quantity], options: ReadOption
             headings = [Heading.parse(text) for text in texts]
             recognised = count_recognised(headings, quantities, options)
             headers.append(Header(grid, row, headings, below, recognised))
-    return max(headers, key=lambda header: header.merit, default=None)
+    return max(headers, key=lambda header: header.merit) if headers else None
 
 
 def _is_row_of_units(row: Row) -> bool:

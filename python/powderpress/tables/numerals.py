@@ -38,7 +38,7 @@ def parse_numeral(text: str) -> Numeral | None:
     if match is None:
         return None
     readings = {}
-    for mark, grouping in (".,", ",."):
+    for mark, grouping in ((".", ","), (",", ".")):
         whole, _, decimals = match["digits"].partition(mark)
         is_grouped = re.fullmatch(rf"[1-9]\d{{0,2}}([{grouping}]\d{{3}})+", whole)
         if (grouping in whole and (match["exponent"] or not is_grouped)) or not (

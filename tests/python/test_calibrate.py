@@ -1,0 +1,177 @@
+"""The calibrate command, through real LAMMPS on small beds.
+
+Its data are those of tests/reference: Material 1, on a bed of 6,512 spheres in a die, computed by
+a separate implementation.
+"""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from powderpress.cli import main
+from powderpress.lammps import run_deck
+from powderpress.run import Run
+
+TESTS = Path(__file__).parents[1]
+EXAMPLE = TESTS.parent / "examples" / "calibration"
+MATERIAL_1 = {"kappa": 150e6, "m": 2.0, "E": 5e9}
+REFERENCE_TABLET = ["--diameter", "10", "--mass", "433", "--particle-size", "440"]
+SMALL = ["--particles", "200", "--beds", "2"]
+
+
+def reference_rows():
+    with (TESTS / "reference" / "compaction_bed6512.csv").open() as file:
+        rows = csv.DictReader(file)
+        return [row for row in rows if (row["material"], row["solver"]) == ("1", "trust-region")]
+
+
+def write_pressures(path, factor=1):
+    rows = (f"{row['rho_max']},{factor * float(row['punch_MPa'])}\n" for row in reference_rows())
+    path.write_text("Relative density,Pressure [MPa]\n" + "".join(rows))
+    return path
+
+
+def calibrate(table, out, *options):
+    arguments = [table, "--true-density", "1.5", "--out", out, *SMALL, *REFERENCE_TABLET, *options]
+    assert main(["calibrate", *map(str, arguments)]) == 0
+    return json.loads((out / "fit.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def first_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("calibration") / "a folder"
+    calibrate(write_pressures(folder.parent / "<b>lot 7.csv"), folder)
+    return folder
+
+
+@pytest.fixture
+def fit(first_folder):
+    return json.loads((first_folder / "fit.json").read_text())
+
+
+@pytest.fixture
+def out(first_folder, tmp_path):
+    """A folder that has the first calibration's runs."""
+    return shutil.copytree(first_folder / "runs", tmp_path / "out" / "runs").parent
+
+
+@pytest.fixture
+def table(tmp_path):
+    return write_pressures(tmp_path / "press.csv")
+
+
+def assert_recovers(fit, name):
+    low, high = fit["interval"][name]
+    assert fit["origin"][name] == "fitted"
+    assert low < MATERIAL_1[name] < high
+    assert abs(fit["parameters"][name] - MATERIAL_1[name]) < fit["uncertainty"][name]
+
+
+@pytest.mark.parametrize("name", ["kappa", "m"])
+def test_recovers_the_flow_law_of_another_bed(fit, name):
+    assert_recovers(fit, name)
+
+
+def test_fixes_the_flow_stress_closely(fit):
+    low, high = fit["flow_stress_Pa"]["interval"]
+    assert low < MATERIAL_1["kappa"] * 0.025 ** (1 / MATERIAL_1["m"]) < high < 1.5 * low
+
+
+def test_curve_spans_the_window_and_follows_the_data(fit):
+    density, pressure = fit["curve"]["relative_density"], fit["curve"]["pressure_Pa"]
+    assert [density[0], density[-1]] == fit["density_window"]
+    assert fit["density_window"] == pytest.approx([0.7, 0.9], abs=0.02)
+    for row in reference_rows()[2:9]:
+        fitted = np.interp(float(row["rho_max"]), density, pressure)
+        assert fitted == pytest.approx(1e6 * float(row["punch_MPa"]), rel=0.1)
+
+
+def test_says_what_the_data_do_not_determine(fit):
+    for name in ("E", "nu", "KIc", "mu"):
+        assert (fit["origin"][name], fit["uncertainty"][name]) == ("assumed", None)
+        assert any(f"do not determine {name}; assumed" in note for note in fit["notes"])
+
+
+def test_report_has_the_fit_and_keeps_a_file_name_as_text(first_folder):
+    page = (first_folder / "report.html").read_text()
+    assert (first_folder / "pair_coeff.lmp").read_text().splitlines()[-1] in page
+    assert "data:image/png" in page
+    assert "&lt;b&gt;lot 7" in page
+    assert "<b>" not in page
+
+
+def test_a_deck_includes_the_parameters(first_folder, fit, tmp_path):
+    shutil.copy(first_folder / "pair_coeff.lmp", tmp_path)
+    variables = {"powder": tmp_path / "pair_coeff.lmp", "out": tmp_path, "mass": 5e-6}
+    variables |= {"die_radius": 1.2e-3, "pressure": 40e6, "steps": 15, "squeeze_steps": 2}
+    run_deck(EXAMPLE / "in.predict", variables, tmp_path / "log", folder=EXAMPLE)
+    (material,) = Run.read(tmp_path).description["materials"]
+    assert material == pytest.approx({"type": 1, **fit["parameters"]}, rel=1e-5)
+
+
+def test_a_harder_powder_needs_no_new_runs_but_its_check(fit, out, tmp_path):
+    harder = calibrate(write_pressures(tmp_path / "hard.csv", factor=6), out)
+    assert harder["runs"]["simulated"] == 1
+    assert harder["parameters"]["kappa"] == pytest.approx(6 * fit["parameters"]["kappa"], rel=1e-3)
+    assert harder["check_deviation"] < 0.2
+
+
+def test_repeats_only_the_run_that_was_interrupted(fit, out, table):
+    cut_short = next((out / "runs").iterdir())
+    (cut_short / "finished").unlink()
+    (cut_short / "steps.csv").write_text("step,stage\n")
+    again = calibrate(table, out)
+    assert again["runs"] == {"simulated": 1, "reused": fit["runs"]["simulated"] - 1}
+    assert again["parameters"] == fit["parameters"]
+
+
+def test_a_narrow_window_leaves_m_assumed(out, table):
+    fit = calibrate(table, out, "--window", "0.8", "0.85")
+    assert fit["density_window"] == [0.8, 0.85]
+    assert fit["errors"]["pressure"]["rows"] == 2
+    assert (fit["origin"]["m"], fit["parameters"]["m"]) == ("assumed", 2)
+
+
+def test_says_when_the_model_cannot_follow_the_data(out, tmp_path):
+    steep = tmp_path / "steep.csv"
+    steep.write_text("RD,P_MPa\n0.72,10\n0.78,40\n0.84,160\n0.89,600\n")
+    fit = calibrate(steep, out)
+    assert fit["origin"]["m"] == "limit"
+    assert "pressure badly" in fit["notes"][0]
+
+
+def test_recovers_the_modulus_of_another_bed(out, table, tmp_path):
+    row = reference_rows()[7]
+    in_height = 100 / (1 - float(row["recovery_percent"]) / 100) - 100
+    recovery = tmp_path / "recovery.csv"
+    recovery.write_text(f"Relative density,Recovery (%)\n{row['rho_max']},{in_height}\n")
+    fit = calibrate(table, out, "--recovery", recovery)
+    assert_recovers(fit, "E")
+    assert fit["uncertainty"]["E"] < 0.6 * MATERIAL_1["E"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--window", "0.5", "0.6"], "no usable row from 0.5 to 0.6"),
+        (["--window", "0.5", "0.9"], "next to no load"),
+        (["--window", "0.9", "0.7"], "must rise"),
+        (["--beds", "1"], "--beds is 1 but must be at least 2"),
+        (["--strength", "absent.csv"], "cannot read absent.csv"),
+    ],
+)
+def test_refuses_with_the_cause(out, table, capsys, options, message):
+    arguments = [str(table), "--true-density", "1.5", "--out", str(out), *SMALL, *options]
+    assert main(["calibrate", *arguments]) == 2
+    assert message in capsys.readouterr().err
+    assert not (out / "fit.json").exists()
+
+
+def test_names_a_missing_lammps(table, tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("POWDERPRESS_COMMAND", str(tmp_path / "no lmp"))
+    assert main(["calibrate", str(table), "--true-density", "1.5", "--out", str(tmp_path)]) == 2
+    assert "POWDERPRESS_COMMAND" in capsys.readouterr().err
