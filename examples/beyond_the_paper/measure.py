@@ -15,14 +15,13 @@ from powderpress.run import Array, Run
 EXAMPLES = Path(__file__).resolve().parent.parent
 DIE_RADIUS = 2.5e-3
 
-# The defaults of the strength deck, and the pressure at which K_Ic is varied.
-TOUGHNESS = 1.26e6
-FRICTION = 0.3
+# Strength is measured along two lines through this point.
+TOUGHNESS = 0.7e6
 PRESSURE = 30e6
 
 PRESSURES = [15e6, PRESSURE, 55e6]
-FRICTIONS = [0, 0.1, FRICTION]
-STRENGTH_CASES = [(p, TOUGHNESS) for p in PRESSURES] + [(PRESSURE, 0.7e6), (PRESSURE, 2e6)]
+STRENGTH_CASES = [(p, TOUGHNESS) for p in PRESSURES] + [(PRESSURE, 0.5e6), (PRESSURE, 0.9e6)]
+FRICTIONS = [0, 0.1, 0.3]
 JAMMING_PRESSURE = 0.5e6
 
 Row = dict[str, float]
@@ -73,8 +72,6 @@ class Study:
         }
 
     def compaction(self, friction: float, pressure: float) -> Run:
-        if friction == FRICTION:  # the strength deck has pressed this tablet already
-            return Run.read(self.run("strength", pressure=pressure, KIc=TOUGHNESS))
         return Run.read(self.run("friction", mu=friction, die_mu=0, pressure=pressure))
 
     def recovery(self, friction: float, pressure: float) -> Row:
@@ -101,7 +98,7 @@ def draw_strength(rows: Sequence[Row]) -> Figure:
     left, right = figure.add_subplot(121), figure.add_subplot(122)
     strength = column(rows, "strength", KIc=TOUGHNESS) / 1e6
     left.plot(column(rows, "density", KIc=TOUGHNESS), strength, "o-")
-    left.set(xlabel="Relative density of the tablet", title="$K_{Ic}$ = 1.26 MPa·m$^{1/2}$")
+    left.set(xlabel="Relative density of the tablet", title="$K_{Ic}$ = 0.7 MPa·m$^{1/2}$")
     rows = sorted(rows, key=lambda row: row["KIc"])
     strength = column(rows, "strength", pressure=PRESSURE) / 1e6
     right.plot(column(rows, "KIc", pressure=PRESSURE) / 1e6, strength, "o-")
