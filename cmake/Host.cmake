@@ -5,8 +5,7 @@
 # LAMMPS_VERSION_NUMBER and LAMMPS_HAS_PLUGIN.
 
 if(NOT POWDERPRESS_LAMMPS STREQUAL POWDERPRESS_LAMMPS_SEARCHED AND POWDERPRESS_LAMMPS_SEARCHED)
-  foreach(found LAMMPS_INCLUDE_DIR LAMMPS_STUBS_DIR LAMMPS_EXECUTABLE LAMMPS_LIBRARY
-      LAMMPS_PYTHON_DIR)
+  foreach(found LAMMPS_INCLUDE_DIR LAMMPS_EXECUTABLE LAMMPS_LIBRARY LAMMPS_PYTHON_DIR)
     unset(${found} CACHE)
   endforeach()
 endif()
@@ -43,9 +42,7 @@ string(REGEX MATCH "LAMMPS_(SMALL|BIG)(SMALL|BIG)" integer_sizes "${lammps_help}
 target_compile_definitions(lammps_headers INTERFACE ${integer_sizes})
 
 if(lammps_help MATCHES "MPI STUBS")
-  find_path(LAMMPS_STUBS_DIR mpi.h PATHS ${LAMMPS_INCLUDE_DIR} PATH_SUFFIXES STUBS mpi .
-    NO_DEFAULT_PATH REQUIRED)
-  target_include_directories(lammps_headers SYSTEM INTERFACE ${LAMMPS_STUBS_DIR})
+  target_include_directories(lammps_headers INTERFACE ${PROJECT_SOURCE_DIR}/lammps_plugin/one_rank)
 else()
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS CXX)

@@ -19,9 +19,8 @@ void inform(LAMMPS* lmp, const std::string& message) {
 }
 
 std::optional<std::string> first_message(LAMMPS* lmp, const std::optional<std::string>& message) {
-  int mine = message ? lmp->comm->me : lmp->comm->nprocs;
-  int first = 0;
-  MPI_Allreduce(&mine, &first, 1, MPI_INT, MPI_MIN, lmp->world);
+  int first = message ? lmp->comm->me : lmp->comm->nprocs;
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, lmp->world);
   if (first == lmp->comm->nprocs) return std::nullopt;
   std::string shared = message.value_or("");
   int length = static_cast<int>(shared.size());

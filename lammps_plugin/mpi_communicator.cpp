@@ -23,7 +23,7 @@ void MpiCommunicator::max(double* values, int count) {
 }
 
 void MpiCommunicator::exchange(const std::vector<Exchange>& exchanges) {
-  if (exchanges.empty()) return;  // a LAMMPS without MPI complains even of an empty wait
+  if (exchanges.empty()) return;
   requests_.resize(2 * exchanges.size());
   MPI_Request* request = requests_.data();
   for (const Exchange& exchange : exchanges) {
