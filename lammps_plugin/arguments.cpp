@@ -2,22 +2,27 @@
 
 #include <climits>
 #include <cstdlib>
+#include <memory>
 
-#include "input.h"
+#include "library.h"
 #include "utils.h"
-#include "variable.h"
 
 namespace powderpress {
 
+// Through the library interface, as the variable.h that 4 Jul 2026 installs does not compile.
 double Quantity::value(LAMMPS* lmp) const {
   if (variable_.empty()) return constant_;
-  LAMMPS_NS::Variable& variables = *lmp->input->variable;
-  const int index = variables.find(variable_.c_str());
-  if (index < 0) fail(lmp, text(description_, ": variable ", variable_, " does not exist"));
-  if (variables.equalstyle(index) == 0) {
-    fail(lmp, text(description_, ": variable ", variable_, " must be equal-style"));
+  const auto reject = [&](const char* reason) {
+    fail(lmp, text(description_, ": variable ", variable_, reason));
+  };
+  if (lammps_has_id(lmp, "variable", variable_.c_str()) == 0) reject(" does not exist");
+  if (lammps_extract_variable_datatype(lmp, variable_.c_str()) != LMP_VAR_EQUAL) {
+    reject(" must be equal-style");
   }
-  const double value = variables.compute_equal(index);
+  const std::unique_ptr<double, void (*)(void*)> result(
+      static_cast<double*>(lammps_extract_variable(lmp, variable_.c_str(), nullptr)), lammps_free);
+  if (!result) reject(" could not be evaluated");
+  const double value = *result;
   return checked(lmp, description_, [&] { return range_.check("variable " + variable_, value); });
 }
 
