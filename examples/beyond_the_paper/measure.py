@@ -20,7 +20,7 @@ TOUGHNESS = 0.7e6
 PRESSURE = 30e6
 
 PRESSURES = [15e6, PRESSURE, 55e6]
-STRENGTH_CASES = [(p, TOUGHNESS) for p in PRESSURES] + [(PRESSURE, 0.5e6), (PRESSURE, 0.9e6)]
+STRENGTH_CASES = [(p, TOUGHNESS) for p in PRESSURES] + [(PRESSURE, 0.5e6), (PRESSURE, 1.26e6)]
 FRICTIONS = [0, 0.1, 0.3]
 JAMMING_PRESSURE = 0.5e6
 
@@ -59,15 +59,20 @@ class Study:
             (folder / "finished").touch()
         return folder
 
+    def tablet(self, pressure: float, toughness: float) -> Path:
+        return self.run("strength", pressure=pressure, KIc=toughness)
+
     def strength(self, pressure: float, toughness: float) -> Row:
         """The strength is NaN if the tablet flattened without cracking."""
-        folder = self.run("strength", pressure=pressure, KIc=toughness)
+        folder = self.tablet(pressure, toughness)
         lines = (folder / "log.lammps").read_text().splitlines()
         printed = (line.split()[2] for line in lines if line.startswith("Tensile strength:"))
+        steps = Run.read(folder).steps
         return {
             "pressure": pressure,
             "KIc": toughness,
-            "density": Run.read(folder).steps.stage("ejection")["relative_density"][-1],
+            "density": steps.stage("ejection")["relative_density"][-1],
+            "peak_force": steps.stage("diametral")["platen_force"].max(),
             "strength": 1e6 * float(next(printed, "nan")),
         }
 
@@ -93,18 +98,20 @@ def column(rows: Sequence[Row], name: str, **where: float) -> Array:
     return np.array([row[name] for row in rows if where.items() <= row.items()])
 
 
-def draw_strength(rows: Sequence[Row]) -> Figure:
+def draw_strength(study: Study) -> Figure:
     figure = Figure(figsize=(8, 3.2), layout="constrained")
     left, right = figure.add_subplot(121), figure.add_subplot(122)
-    strength = column(rows, "strength", KIc=TOUGHNESS) / 1e6
-    left.plot(column(rows, "density", KIc=TOUGHNESS), strength, "o-")
-    left.set(xlabel="Relative density of the tablet", title="$K_{Ic}$ = 0.7 MPa·m$^{1/2}$")
-    rows = sorted(rows, key=lambda row: row["KIc"])
-    strength = column(rows, "strength", pressure=PRESSURE) / 1e6
-    right.plot(column(rows, "KIc", pressure=PRESSURE) / 1e6, strength, "o-")
-    right.set(xlabel="$K_{Ic}$, MPa·m$^{1/2}$", title="Pressed at 30 MPa")
+    for pressure, toughness in sorted(STRENGTH_CASES):
+        test = Run.read(study.tablet(pressure, toughness)).steps.stage("diametral")
+        curve = 100 * (1 - test["platen_gap"] / test["platen_gap"][0]), test["platen_force"]
+        if toughness == TOUGHNESS:
+            left.plot(*curve, label=f"{pressure / 1e6:g} MPa")
+        if pressure == PRESSURE:
+            right.plot(*curve, label=f"{toughness / 1e6:g} MPa·√m")
+    left.legend(title="Pressed at")
+    right.legend(title="$K_{Ic}$")
     for panel in (left, right):
-        panel.set(ylabel="Tensile strength, MPa", ylim=(0, None))
+        panel.set(xlabel="Closing of the platens, %", ylabel="Force, N")
         panel.grid(alpha=0.25)
     return figure
 
@@ -151,7 +158,7 @@ def main() -> None:
     write_table(study.out / "friction.csv", recoveries)
     write_table(study.out / "strength.csv", strengths)
     draw_friction(study, recoveries).savefig(study.out / "friction.png", dpi=100)
-    draw_strength(strengths).savefig(study.out / "strength.png", dpi=100)
+    draw_strength(study).savefig(study.out / "strength.png", dpi=100)
 
 
 if __name__ == "__main__":
