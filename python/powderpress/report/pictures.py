@@ -26,7 +26,7 @@ def draw_bed(axes: Axes, snapshot: Snapshot, steps: Steps, pixels: int = 900) ->
     offset = snapshot.centres - snapshot.centres.mean(axis=0)
     kept = np.flatnonzero((offset[:, 0] <= 0) | (offset[:, 1] >= 0))
     flats = Flats(snapshot, steps)
-    axes.imshow(render([flats.sphere(i, colours[i]) for i in kept], pixels))
+    axes.imshow(render([flats.sphere(int(i), colours[i]) for i in kept], pixels))
     axes.set_axis_off()
     label = "Axial stress in a particle (MPa)"
     axes.figure.colorbar(scale, ax=axes, location="bottom", shrink=0.6, aspect=35, label=label)

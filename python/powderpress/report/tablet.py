@@ -69,7 +69,7 @@ def maps(page: Page, cycle: Cycle) -> None:
 
 
 def _draw_map(figure: Figure, axes: Axes, fields: Fields, values: Array) -> None:
-    low, high = np.nanmin(values), np.nanmax(values)
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
     colours = "viridis"
     if low < 0 < high:
         high = max(-low, high)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from powderpress.analysis import laws
+from powderpress.analysis.fits import Law
 from powderpress.analysis.measures import LABELS
 from powderpress.errors import Missing
 from powderpress.page import BLUE, GREY, ORANGE, new_figure
@@ -197,5 +197,5 @@ def one_particle(result: Result) -> Figure:
     return figure
 
 
-def law_caption(*shown: laws.Law) -> str:
+def law_caption(*shown: Law) -> str:
     return " ".join(f"{law.name}: {law.formula}." for law in shown)
