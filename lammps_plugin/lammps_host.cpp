@@ -94,6 +94,10 @@ double LammpsHost::advance_in_radii() {
   return advance / Scales::of(bed(), communicator()).radius;
 }
 
+bool LammpsHost::is_confined() const {
+  return powder_.chamber_of(powder_.current_walls()).volume().has_value();
+}
+
 void LammpsHost::commit_part() {
   update_ghosts_and_lists();
   powder_.commit();

@@ -19,9 +19,11 @@ StepOutcome LoadStepper::take_step(SteppingHost& host, const StepSettings& setti
     take_adaptive_parts(host, settings);
     return outcome_;
   }
-  // Only a jammed bed under a steady stroke repeats its last move. Loose particles would coast.
+  // Only a jammed, confined bed under a steady stroke repeats its last move. Loose particles, or
+  // the chips of a free tablet, would coast.
   const double advance = host.advance_in_radii();
-  const bool is_steady = advance > 0 && std::abs(advance - last_advance_) < 0.1 * advance;
+  const bool is_steady =
+      host.is_confined() && advance > 0 && std::abs(advance - last_advance_) < 0.1 * advance;
   reach(host, settings, 0, 1, is_steady);
   const bool may_repeat = outcome_.converged && outcome_.is_jammed && outcome_.parts == 1;
   last_advance_ = may_repeat ? advance : 0;

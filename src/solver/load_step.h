@@ -15,6 +15,9 @@ class SteppingHost : public Host {
   /// The furthest that a wall advances on the powder over the whole step, in particle radii.
   virtual double advance_in_radii() = 0;
 
+  /// Whether walls or periodic boundaries enclose the powder on every side.
+  virtual bool is_confined() const = 0;
+
   /// Collective. Makes the present state history, and the state that roll_back() returns to.
   virtual void commit_part() = 0;
 

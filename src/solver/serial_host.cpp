@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "bed/commit.h"
+#include "walls/chamber.h"
 
 namespace powderpress {
 
@@ -109,6 +110,10 @@ double SerialHost::advance_in_radii() {
       advance = std::max(advance, wall.shape->side().facing * (targets_[w] - starts_[w]));
   }
   return advance / Scales::of(bed_, communicator_).radius;
+}
+
+bool SerialHost::is_confined() const {
+  return Chamber(bed_.configuration.walls, {}).volume().has_value();
 }
 
 void SerialHost::commit_part() {

@@ -37,6 +37,7 @@ class SerialHost : public SteppingHost {
   void move_to(const Configuration& configuration) override { bed_.configuration = configuration; }
   void set_progress(double fraction) override;
   double advance_in_radii() override;
+  bool is_confined() const override;
   void commit_part() override;
   void roll_back() override;
 
