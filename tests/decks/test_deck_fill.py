@@ -116,5 +116,7 @@ def test_a_bilayer_of_unlike_powders_presses(lammps):
     assert_in_equilibrium(output, kappa=(soft.kappa + hard.kappa) / 2)
     bed = lammps.dump("bed")
     lower, upper = bed["type"] == 1, bed["type"] == 2
-    assert np.percentile(bed["z"][lower], 90) < np.percentile(bed["z"][upper], 10)
+    # Each layer is two spheres deep, so they interlock where they meet, but neither passes through.
+    assert bed["z"][upper].min() > np.median(bed["z"][lower])
+    assert bed["z"][lower].max() < np.median(bed["z"][upper])
     assert bed["c_each[2]"][lower].mean() > 2 * bed["c_each[2]"][upper].mean()

@@ -17,6 +17,7 @@ from deck_parts import (
     powder,
     sphere,
     stepwise,
+    write_atoms,
 )
 
 OVERLAP = 20e-6
@@ -170,35 +171,30 @@ def test_the_vector_is_not_divided_by_the_atom_count(lammps):
 
 
 def test_a_region_presses_a_bed_as_die_and_punches_do(lammps, pressed):
-    def press(walls, load):
-        return lammps.run(f"""
-            {empty_die() + fill(COUNT)}
-            unfix die
-            unfix lower
-            read_dump state {step} x y z box no timestep no
-            {walls + SOLVE_TIGHTLY + thermo(load=load)}
-            run 2
-        """).last["load"]
-
-    step = 25
-    lammps.run(f"read_restart {pressed}\nwrite_dump all custom state id x y z")
-    separate = press(
-        f"""
-        variable z equal ramp({PRESSED_GAP},{0.99 * PRESSED_GAP})
-        fix die all wall/epb zcylinder {DIE_RADIUS}
-        fix lower all wall/epb zlo 0
-        fix upper all wall/epb zhi v_z
-        """,
-        "f_die[4]+f_lower[4]+f_upper[4]",
-    )
-    regions = press(
-        f"""
+    """Rearrangement is chaotic, so the bed is solved once and then judged by the other walls."""
+    lammps.run(f"read_restart {pressed}\nreset_timestep 0\n" + write_atoms("start", "x y z"))
+    bare_bed = empty_die() + fill(COUNT) + "unfix die\nunfix lower\n"
+    regions = lammps.run(f"""
+        {bare_bed}
+        read_dump start 0 x y z box no
         variable dz equal ramp(0,{-0.01 * PRESSED_GAP})
         region cup cylinder z 0 0 {DIE_RADIUS} 0 4e-3
         region below plane 0 0 {PRESSED_GAP} 0 0 -1 move NULL NULL v_dz
         fix cup all wall/epb region cup
         fix punch all wall/epb region below
-        """,
-        "f_cup[4]+f_punch[4]",
-    )
-    assert regions == pytest.approx(separate, rel=1e-3)
+        {SOLVE_TIGHTLY + thermo(load="f_cup[4]+f_punch[4]")}
+        run 1
+        {write_atoms("end", "x y z")}
+    """).last
+    separate = lammps.run(f"""
+        {bare_bed}
+        read_dump end 1 x y z box no
+        fix die all wall/epb zcylinder {DIE_RADIUS}
+        fix lower all wall/epb zlo 0
+        fix upper all wall/epb zhi {0.99 * PRESSED_GAP}
+        {thermo(load="f_die[4]+f_lower[4]+f_upper[4]", fmax="fmax")}
+        run 0
+    """).last
+    assert regions["load"] > 100
+    assert regions["load"] == pytest.approx(separate["load"], rel=1e-9)
+    assert separate["fmax"] < 1e-6
