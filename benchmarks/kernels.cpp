@@ -67,21 +67,24 @@ int report_kernels() {
   Network network;
   host.refresh();
   problem.pose(host, network);
-  Forces before;
-  Forces after;
-  before.evaluate(network, network.displacement, nullptr, host.communicator());
-  const double evaluation = best_time(
-      [&] { after.evaluate(network, network.displacement, &before, host.communicator()); });
+  Forces forces;
+  const auto evaluate = [&](Forces::Move move) {
+    forces.evaluate(network, network.displacement, move, host.communicator());
+  };
+  evaluate(Forces::Move::kJump);
+  const double evaluation = best_time([&] { evaluate(Forces::Move::kTrial); });
   const double exact =
-      best_time([&] { problem.evaluate_exactly(network, network.displacement, after); });
+      best_time([&] { problem.evaluate_exactly(network, network.displacement, forces); });
   Hessian hessian;
-  hessian.assemble(network, before);
-  std::vector<Quad> result(network.nodes.count());
-  const double product = best_time([&] { hessian.add_product(network.displacement, result); });
+  const double assembly = best_time([&] { hessian.assemble(network, forces); });
+  const double product = best_time([&] { hessian.multiply(network.displacement, 0); });
 
+  const double closed = hessian.springs();
   const double listed = host.contacts().size();
-  std::printf("Hessian product             %6.1f ns per closed contact (%d, %zu bytes each)\n",
-              product / hessian.springs(), hessian.springs(), sizeof(Quad) + sizeof(Hessian::Ends));
+  const double row_bytes = 1.0 * hessian.rows().columns() * sizeof(Strips<5>);
+  std::printf("Hessian product             %6.1f ns per closed contact (%.0f, %.0f bytes each)\n",
+              product / closed, closed, row_bytes / closed);
+  std::printf("Hessian assembly            %6.1f ns per closed contact\n", assembly / closed);
   std::printf("forces, single precision    %6.1f ns per listed contact (%.0f, %zu bytes each)\n",
               evaluation / listed, listed, (sizeof(Links) + 2 * sizeof(LinkStates)) / kLanes);
   std::printf("forces, double precision    %6.1f ns per listed contact\n", exact / listed);

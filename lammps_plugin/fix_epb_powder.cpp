@@ -78,7 +78,6 @@ void FixEpbPowder::setup_pre_force(int /*vflag*/) {
   for (FixWallEpb* wall : wall_fixes_) is_new.push_back(wall->is_new());
   std::fill(rotation.begin(), rotation.end(), Rotation{});
   aim_walls();
-  read_bed();
   collect_contacts();
   checks_.check_start(*this, is_new);
   checks_.check_friction(*this);
@@ -149,6 +148,7 @@ void FixEpbPowder::read_bed() {
 }
 
 void FixEpbPowder::collect_contacts() {
+  read_bed();
   contact_set_.collect(bed_);
   collected_at_ = bed_.configuration.position;
 }
@@ -167,13 +167,7 @@ bool FixEpbPowder::has_strayed() {
 
 void FixEpbPowder::update_contacts() {
   if (collected_at_ && !has_strayed()) return;
-  read_bed();
   collect_contacts();
-}
-
-void FixEpbPowder::release_contacts() {
-  contact_set_ = {};
-  collected_at_.reset();
 }
 
 void FixEpbPowder::spin_atoms() {
@@ -186,7 +180,6 @@ void FixEpbPowder::spin_atoms() {
 
 void FixEpbPowder::commit() {
   if (bed_.has_friction()) share_rotations();
-  read_bed();
   collect_contacts();
   checks_.check_step(*this);
   commit_history(bed_, contact_set_);

@@ -48,14 +48,11 @@ class FixEpbPowder : public FixEpbHistory {
   const Bed& bed() const { return bed_; }
   const ContactSet& contact_set() const { return contact_set_; }
 
-  /// Reads the atoms and walls into bed(). Ghosts and neighbour lists must be current.
-  void read_bed();
+  /// Makes bed() and contact_set() anew. Ghosts and neighbour lists must be current.
+  void collect_contacts();
 
   /// Brings bed() and contact_set() up to the atoms' positions.
   void update_contacts();
-
-  /// Frees contact_set() while the solver holds one of its own.
-  void release_contacts();
 
   /// Turns each atom by its angular velocity over the timestep. Acts once per step.
   void spin_atoms();
@@ -74,8 +71,8 @@ class FixEpbPowder : public FixEpbHistory {
 
  private:
   void aim_walls();
+  void read_bed();
   bool has_strayed();
-  void collect_contacts();
 
   MpiCommunicator communicator_;
   BedChecks checks_;

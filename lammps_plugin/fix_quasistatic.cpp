@@ -60,7 +60,6 @@ void FixQuasistatic::post_integrate() {
   stop_atoms();
   powder_->spin_atoms();
   others_.deform_box();
-  powder_->release_contacts();
 
   LammpsHost host(lmp, *powder_, others_);
   outcome_ = stepper_.take_step(host, settings_);

@@ -24,7 +24,7 @@ void LammpsHost::refresh() {
     if (wall->is_under_pressure() && driven > 1) loading_.follows_positions = true;
   }
   if (powder_.bed().has_friction()) powder_.share_rotations();
-  powder_.read_bed();
+  powder_.collect_contacts();
   const auto first_ghost = powder_.origin.begin() + atom_.nlocal;
   ghost_origins_.assign(first_ghost, first_ghost + atom_.nghost);
 }
@@ -102,7 +102,6 @@ void LammpsHost::commit_part() {
   update_ghosts_and_lists();
   powder_.commit();
   has_committed_ = true;
-  powder_.release_contacts();
 }
 
 // Atoms go back by their displacement, as they may have been wrapped or passed to another rank.

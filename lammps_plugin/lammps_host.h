@@ -15,6 +15,7 @@ class LammpsHost : public SteppingHost {
   Communicator& communicator() override { return powder_.communicator(); }
   void refresh() override;
   const Bed& bed() const override { return powder_.bed(); }
+  const ContactSet& contact_set() const override { return powder_.contact_set(); }
   const Loading& loading() const override { return loading_; }
   const std::vector<GhostOrigin>& ghost_origins() const override { return ghost_origins_; }
   void move_to(const Configuration& configuration) override;

@@ -104,11 +104,30 @@ class ContactLaw {
   BasicResponse<Real> respond(const BasicFrozenContact<Real>& contact, Real overlap,
                               Real retreat) const;
 
+  /// A place in work_spline(): the first of four coefficients, and the argument of their cubic.
+  template <class Real>
+  struct SplinePlace {
+    int first;
+    Real argument;
+  };
+
+  /// respond() but for its one look-up in a table, which a caller may do for many contacts at once.
+  /// The energy has yet to be lowered by release * bond_force * work_spline() at `place`.
+  template <class Real>
+  BasicResponse<Real> respond_without_bond_work(const BasicFrozenContact<Real>& contact,
+                                                Real overlap, Real retreat,
+                                                SplinePlace<Real>& place) const;
+
+  template <class Real>
+  const Real* work_spline() const {
+    return std::get<std::vector<Real>>(work_splines_).data();
+  }
+
   /// The bond's pull over FrozenContact::bond_force, at s = (max_overlap - overlap) / release.
   double bond_pull(double s) const { return bond_shape(s, std::sqrt(1 - s * s)).pull; }
 
   /// The integral of bond_pull() from s to 1.
-  double bond_work(double s) const { return bond_work_at_angle(std::acos(s)); }
+  double bond_work(double s) const { return bond_work_at(place_of(std::acos(s))); }
 
  private:
   static constexpr int kIntervals = 512;
@@ -123,7 +142,10 @@ class ContactLaw {
   BondShape<Real> bond_shape(Real s, Real closure) const;
 
   template <class Real>
-  Real bond_work_at_angle(Real angle) const;
+  static SplinePlace<Real> place_of(Real angle);
+
+  template <class Real>
+  Real bond_work_at(const SplinePlace<Real>& place) const;
 
   double xi_;
 
@@ -149,18 +171,32 @@ ContactLaw::BondShape<Real> ContactLaw::bond_shape(Real s, Real closure) const {
 }
 
 template <class Real>
-Real ContactLaw::bond_work_at_angle(Real angle) const {
+ContactLaw::SplinePlace<Real> ContactLaw::place_of(Real angle) {
   const Real position = angle * static_cast<Real>(kIntervals / (kPi / 2));
   const int interval = static_cast<int>(position);
-  const Real t = position - static_cast<Real>(interval);
-  const Real* spline = std::get<std::vector<Real>>(work_splines_).data();
-  const int at = 4 * interval;
+  return {4 * interval, position - static_cast<Real>(interval)};
+}
+
+template <class Real>
+Real ContactLaw::bond_work_at(const SplinePlace<Real>& place) const {
+  const Real* spline = work_spline<Real>();
+  const auto [at, t] = place;
   return spline[at] + t * (spline[at + 1] + t * (spline[at + 2] + t * spline[at + 3]));
 }
 
 template <class Real>
 BasicResponse<Real> ContactLaw::respond(const BasicFrozenContact<Real>& contact, Real overlap,
                                         Real retreat) const {
+  SplinePlace<Real> place{};
+  BasicResponse<Real> response = respond_without_bond_work(contact, overlap, retreat, place);
+  response.energy -= contact.release * contact.bond_force * bond_work_at(place);
+  return response;
+}
+
+template <class Real>
+BasicResponse<Real> ContactLaw::respond_without_bond_work(const BasicFrozenContact<Real>& contact,
+                                                          Real overlap, Real retreat,
+                                                          SplinePlace<Real>& place) const {
   const bool flowing = retreat <= 0;
   const Real over_release = 1 / (contact.release + kTiny<Real>);
   const Real unclamped = retreat * over_release;
@@ -176,8 +212,8 @@ BasicResponse<Real> ContactLaw::respond(const BasicFrozenContact<Real>& contact,
   const Real elastic_stiffness =
       (2 * punch * closure + contact.bond_force * bond.slope) * over_release;
   const Real elastic_energy =
-      contact.release * (punch * (closure * (1 - kThird * closure * closure) - s * angle) -
-                         contact.bond_force * bond_work_at_angle(angle));
+      contact.release * punch * (closure * (1 - kThird * closure * closure) - s * angle);
+  place = place_of(angle);
 
   // Plastic flow, by the similarity solution.
   const Real secant = contact.force_scale * contact.spreading *

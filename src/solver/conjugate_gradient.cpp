@@ -1,127 +1,86 @@
 #include "solver/conjugate_gradient.h"
 
-#include "support/vectorise.h"
+#include "solver/packs.h"
 
 namespace powderpress {
 namespace {
-
-using Vectors = ConjugateGradient::Vectors;
 
 // The model holds only until some contact changes state, so a close solution would be wasted.
 constexpr double kReduction = 0.3;
 constexpr int kMostProducts = 50;
 
-/// The columns of Vectors::inverse.
-template <class Float>
-struct Symmetric {
-  template <class Columns>
-  explicit Symmetric(Columns& c)
-      : xx(c[0].data()),
-        yy(c[1].data()),
-        zz(c[2].data()),
-        xy(c[3].data()),
-        yz(c[4].data()),
-        zx(c[5].data()) {}
+template <class P>
+struct SymmetricBlocks {
+  using Vector = typename P::Vector;
 
-  Float *xx, *yy, *zz, *xy, *yz, *zx;
+  Vector diagonal;
+  Vector off;  ///< xy, yz, zx
+
+  static SymmetricBlocks load(const Strips<6>& strips, int lane) {
+    return {P::load(strips.data(), lane), P::load(&strips[3], lane)};
+  }
+
+  void store(Strips<6>& strips, int lane) const {
+    P::store(diagonal, strips.data(), lane);
+    P::store(off, &strips[3], lane);
+  }
+
+  Vector operator*(const Vector& v) const {
+    return {dot(v, {diagonal.x, off.x, off.z}), dot(v, {off.x, diagonal.y, off.y}),
+            dot(v, {off.z, off.y, diagonal.z})};
+  }
+
+  /// Inverts each block + damping I within its node's free directions, with zeros in the others.
+  SymmetricBlocks inverse(float damping, const Vector& free) const {
+    constexpr float kSafety = 1e-3F;  // keeps a nearly singular block invertible in a float
+    const auto shift = damping + kSafety * (diagonal.x + diagonal.y + diagonal.z);
+    const Vector d = diagonal + Vector{shift, shift, shift};
+    const auto xy = off.x * free.x * free.y;
+    const auto yz = off.y * free.y * free.z;
+    const auto zx = off.z * free.z * free.x;
+    const Vector cofactors{d.y * d.z - yz * yz, yz * zx - xy * d.z, xy * yz - zx * d.y};
+    const auto scale = 1 / dot(cofactors, {d.x, xy, zx});
+    return {scale * Vector{free.x * cofactors.x, free.y * (d.z * d.x - zx * zx),
+                           free.z * (d.x * d.y - xy * xy)},
+            scale * Vector{cofactors.y, zx * xy - yz * d.x, cofactors.z}};
+  }
 };
-
-/// Inverts each block + damping I within its node's free directions, with zeros in the others.
-POWDERPRESS_KERNEL void invert_blocks(const float* blocks, const float* freedom, float damping,
-                                      int count, Vectors& v) noexcept {
-  constexpr float kSafety = 1e-3F;  // keeps a nearly singular block invertible in single precision
-  const Symmetric<float> inverse(v.inverse);
-  POWDERPRESS_INDEPENDENT
-  for (int n = 0; n < count; ++n) {
-    const Vec3f free = read(freedom, n);
-    const Vec3f plain = read(blocks, 2 * n);
-    const Vec3f off = read(blocks, 2 * n + 1);
-    const float shift = damping + kSafety * (plain.x + plain.y + plain.z);
-    const Vec3f d = plain + Vec3f{shift, shift, shift};
-    const float xy = off.x * free.x * free.y;
-    const float yz = off.y * free.y * free.z;
-    const float zx = off.z * free.z * free.x;
-    const Vec3f cofactors{d.y * d.z - yz * yz, yz * zx - xy * d.z, xy * yz - zx * d.y};
-    const float scale = 1 / dot(cofactors, {d.x, xy, zx});
-    inverse.xx[n] = scale * free.x * cofactors.x;
-    inverse.yy[n] = scale * free.y * (d.z * d.x - zx * zx);
-    inverse.zz[n] = scale * free.z * (d.x * d.y - xy * xy);
-    inverse.xy[n] = scale * cofactors.y;
-    inverse.yz[n] = scale * (zx * xy - yz * d.x);
-    inverse.zx[n] = scale * cofactors.z;
-  }
-}
-
-POWDERPRESS_KERNEL void precondition(Vectors& v, int count) noexcept {
-  const Symmetric<const float> m(v.inverse);
-  const float* residual = floats(v.residual);
-  float* preconditioned = floats(v.preconditioned);
-  POWDERPRESS_INDEPENDENT
-  for (int n = 0; n < count; ++n) {
-    const Vec3f r = read(residual, n);
-    write(preconditioned, n,
-          {dot(r, {m.xx[n], m.xy[n], m.zx[n]}), dot(r, {m.xy[n], m.yy[n], m.yz[n]}),
-           dot(r, {m.zx[n], m.yz[n], m.zz[n]})});
-  }
-}
-
-/// One pass for all the vector updates. It also clears the product for the next one.
-POWDERPRESS_KERNEL void advance(Vectors& v, int count, float alpha, float beta, float damping,
-                                float* step) noexcept {
-  const float* z = floats(v.preconditioned);
-  float* r = floats(v.residual);
-  float* w = floats(v.product);
-  float* p = floats(v.direction);
-  float* q = floats(v.direction_product);
-#pragma omp simd
-  for (int k = 0; k < kQuad * count; ++k) {
-    p[k] = z[k] + beta * p[k];
-    q[k] = w[k] + damping * z[k] + beta * q[k];
-    step[k] += alpha * p[k];
-    r[k] -= alpha * q[k];
-    w[k] = 0;
-  }
-}
-
-/// z . r and z . (H + damping I) z, for the preconditioned residual z.
-POWDERPRESS_KERNEL void dot_products(const Vectors& v, int count, float damping,
-                                     double* sums) noexcept {
-  const float* z = floats(v.preconditioned);
-  const float* r = floats(v.residual);
-  const float* w = floats(v.product);
-  float zr = 0;
-  float zw = 0;
-#pragma omp simd reduction(+ : zr, zw)
-  for (int k = 0; k < kQuad * count; ++k) {
-    zr += z[k] * r[k];
-    zw += z[k] * (w[k] + damping * z[k]);
-  }
-  sums[0] = zr;
-  sums[1] = zw;
-}
 
 }  // namespace
 
-ConjugateGradient::Result ConjugateGradient::solve(Network& network, const Hessian& hessian,
+ConjugateGradient::Result ConjugateGradient::solve(Network& network, Hessian& hessian,
                                                    float damping, const std::vector<Quad>& force,
                                                    Communicator& communicator,
                                                    std::vector<Quad>& step) {
-  const Nodes& nodes = network.nodes;
-  vectors_.residual = force;
-  prepare(network, hessian, damping, communicator);
-  step.resize(nodes.count());
-  clear(step);
+  const Rows& rows = hessian.rows();
+  slices_.resize(rows.slices());
+  assign_zeros(preconditioned_, network.nodes.count());
+  find_wall_rows(network.nodes.walls, hessian, damping, communicator);
+  const double own_size = with_packs(
+      [&](auto packs) { return start(packs, network, hessian, damping, floats(force)); });
+  const Result result = iterate(network, hessian, damping, own_size, communicator);
 
+  assign_zeros(step, network.nodes.count());
+  with_packs([&](auto packs) {
+    using P = decltype(packs);
+    for (int s = 0; s < rows.slices(); ++s) {
+      for (int lane = 0; lane < kSlice; lane += P::kWidth)
+        P::scatter(P::load(slices_[s].step.data(), lane), floats(step), &rows.slots(s)[lane]);
+    }
+  });
+  return result;
+}
+
+ConjugateGradient::Result ConjugateGradient::iterate(Network& network, Hessian& hessian,
+                                                     float damping, double own_size,
+                                                     Communicator& communicator) {
   double first_size = 0;
   double last_size = 0;
   double last_alpha = 0;
   for (int iteration = 1;; ++iteration) {
-    precondition(vectors_, nodes.unknown());
-    share_wall_nodes(nodes.walls, communicator);
-    network.halo.update(&vectors_.preconditioned[nodes.of(0)], nodes.stride);
-    hessian.add_product(vectors_.preconditioned, vectors_.product);
-    std::array<double, 2> sums{};
-    dot_products(vectors_, nodes.unknown(), damping, sums.data());
+    own_size += precondition_walls(communicator);
+    network.halo.update(&preconditioned_[network.nodes.of(0)], network.nodes.stride);
+    std::array sums{own_size, hessian.multiply(preconditioned_, damping)};
     communicator.sum_each(sums);
 
     const double size = sums[0];
@@ -133,8 +92,9 @@ ConjugateGradient::Result ConjugateGradient::solve(Network& network, const Hessi
     if (!convex && !is_first) return {iteration, true};
 
     const double alpha = convex ? size / curvature : 1;
-    advance(vectors_, nodes.unknown(), static_cast<float>(alpha), static_cast<float>(beta), damping,
-            floats(step));
+    own_size = with_packs([&](auto packs) {
+      return advance(packs, hessian, static_cast<float>(alpha), static_cast<float>(beta));
+    });
     if (is_first) first_size = size;
     if (!convex || size < kReduction * kReduction * first_size || iteration == kMostProducts)
       return {iteration, !convex};
@@ -143,31 +103,85 @@ ConjugateGradient::Result ConjugateGradient::solve(Network& network, const Hessi
   }
 }
 
-void ConjugateGradient::prepare(const Network& network, const Hessian& hessian, float damping,
-                                Communicator& communicator) {
-  const Nodes& nodes = network.nodes;
-  for (std::vector<Quad>* vector : {&vectors_.preconditioned, &vectors_.product,
-                                    &vectors_.direction, &vectors_.direction_product}) {
-    vector->resize(nodes.count());
-    clear(*vector);
+template <class P>
+double ConjugateGradient::start(P /*packs*/, const Network& network, const Hessian& hessian,
+                                float damping, const float* force) {
+  const auto wall_slots = static_cast<unsigned>(kQuad * network.nodes.walls);
+  typename P::Pack size{};
+  for (int s = 0; s < slices_.size(); ++s) {
+    Slice& slice = slices_[s];
+    for (int lane = 0; lane < kSlice; lane += P::kWidth) {
+      const unsigned* slots = &hessian.rows().slots(s)[lane];
+      auto free = P::gather(floats(network.freedom), slots);
+      for (int k = 0; wall_slots > 0 && k < P::kWidth; ++k) {
+        if (slots[k] < wall_slots) free.x[k] = 0;  // left to precondition_walls()
+      }
+      const auto inverse =
+          SymmetricBlocks<P>::load(hessian.blocks()[s], lane).inverse(damping, free);
+      const auto residual = P::gather(force, slots);
+      const auto preconditioned = inverse * residual;
+      inverse.store(slice.inverse, lane);
+      P::store(residual, slice.residual.data(), lane);
+      for (Strips<3>* vector : {&slice.direction, &slice.direction_product, &slice.step})
+        P::store({}, vector->data(), lane);
+      P::scatter(preconditioned, floats(preconditioned_), slots);
+      size += dot(preconditioned, residual);
+    }
   }
-  for (std::vector<float>& column : vectors_.inverse) column.resize(nodes.unknown());
-  invert_blocks(floats(hessian.blocks()), floats(network.freedom), damping, nodes.unknown(),
-                vectors_);
-  for (int node = 0; node < nodes.walls; ++node) {
-    const double stiffness = communicator.sum_of(hessian.blocks()[node].diagonal[0] + damping);
-    vectors_.inverse[0][node] = static_cast<float>(1 / stiffness);
+  return P::total(size);
+}
+
+template <class P>
+double ConjugateGradient::advance(P /*packs*/, const Hessian& hessian, float alpha, float beta) {
+  float* by_node = floats(preconditioned_);
+  typename P::Pack size{};
+  for (int s = 0; s < slices_.size(); ++s) {
+    Slice& slice = slices_[s];
+    for (int lane = 0; lane < kSlice; lane += P::kWidth) {
+      const unsigned* slots = &hessian.rows().slots(s)[lane];
+      const auto update = [&](Strips<3>& vector, float kept, const typename P::Vector& added) {
+        const auto sum = P::everywhere(kept) * P::load(vector.data(), lane) + added;
+        P::store(sum, vector.data(), lane);
+        return sum;
+      };
+      const auto direction = update(slice.direction, beta, P::gather(by_node, slots));
+      const auto product =
+          update(slice.direction_product, beta, P::load(hessian.product()[s].data(), lane));
+      update(slice.step, 1, P::everywhere(alpha) * direction);
+      const auto residual = update(slice.residual, 1, P::everywhere(-alpha) * product);
+      const auto preconditioned = SymmetricBlocks<P>::load(slice.inverse, lane) * residual;
+      P::scatter(preconditioned, by_node, slots);
+      size += dot(preconditioned, residual);
+    }
+  }
+  return P::total(size);
+}
+
+void ConjugateGradient::find_wall_rows(int walls, const Hessian& hessian, float damping,
+                                       Communicator& communicator) {
+  wall_rows_.clear();
+  for (int node = 0; node < walls; ++node) {
+    const int row = hessian.rows().row_of(node);
+    const float own = hessian.blocks()[row / kSlice][0][row % kSlice];
+    wall_rows_.push_back({row / kSlice, row % kSlice, communicator.sum_of(own + damping)});
   }
 }
 
-// Each rank has preconditioned its own share of a wall's residual; the sum is the displacement.
-void ConjugateGradient::share_wall_nodes(int walls, Communicator& communicator) {
-  if (walls == 0) return;
-  std::vector<double> shares(walls);
-  for (int node = 0; node < walls; ++node) shares[node] = vectors_.preconditioned[node][0];
-  communicator.sum_each(shares);
-  for (int node = 0; node < walls; ++node)
-    vectors_.preconditioned[node] = quad({shares[node], 0, 0});
+/// A wall's residual is the sum of the ranks' shares. Returns this rank's share of z . r.
+double ConjugateGradient::precondition_walls(Communicator& communicator) {
+  if (wall_rows_.empty()) return 0;
+  std::vector<double> shares;
+  shares.reserve(wall_rows_.size());
+  for (const WallRow& row : wall_rows_) shares.push_back(slices_[row.slice].residual[0][row.lane]);
+  std::vector<double> totals = shares;
+  communicator.sum_each(totals);
+  double size = 0;
+  for (std::size_t node = 0; node < totals.size(); ++node) {
+    const double move = totals[node] / wall_rows_[node].stiffness;
+    preconditioned_[node] = quad({move, 0, 0});
+    size += move * shares[node];
+  }
+  return size;
 }
 
 }  // namespace powderpress

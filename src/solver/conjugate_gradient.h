@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "solver/hessian.h"
@@ -17,25 +16,41 @@ class ConjugateGradient {
   };
 
   /// Collective. Writes the unknown nodes of `step`, and zeroes the rest.
-  Result solve(Network& network, const Hessian& hessian, float damping,
-               const std::vector<Quad>& force, Communicator& communicator, std::vector<Quad>& step);
-
-  /// The vectors of the iteration, by node.
-  struct Vectors {
-    std::vector<Quad> residual;
-    std::vector<Quad> preconditioned;
-    std::vector<Quad> product;  ///< of H and `preconditioned`
-    std::vector<Quad> direction;
-    std::vector<Quad> direction_product;
-    std::array<std::vector<float>, 6> inverse;  ///< of each block: xx, yy, zz, xy, yz, zx
-  };
+  Result solve(Network& network, Hessian& hessian, float damping, const std::vector<Quad>& force,
+               Communicator& communicator, std::vector<Quad>& step);
 
  private:
-  void prepare(const Network& network, const Hessian& hessian, float damping,
-               Communicator& communicator);
-  void share_wall_nodes(int walls, Communicator& communicator);
+  /// The vectors of the iteration, for one slice of the Hessian's rows.
+  struct Slice {
+    Strips<3> residual;
+    Strips<3> direction;
+    Strips<3> direction_product;
+    Strips<3> step;
+    Strips<6> inverse;  ///< of each block: xx, yy, zz, xy, yz, zx
+  };
 
-  Vectors vectors_;
+  /// A driven wall's node, of which every rank holds a share.
+  struct WallRow {
+    int slice;
+    int lane;
+    double stiffness;  ///< over all ranks
+  };
+
+  Result iterate(Network& network, Hessian& hessian, float damping, double own_size,
+                 Communicator& communicator);
+  void find_wall_rows(int walls, const Hessian& hessian, float damping, Communicator& communicator);
+  double precondition_walls(Communicator& communicator);
+
+  // These two precondition the residual r to z, and return this rank's share of z . r.
+  template <class P>
+  double start(P packs, const Network& network, const Hessian& hessian, float damping,
+               const float* force);
+  template <class P>
+  double advance(P packs, const Hessian& hessian, float alpha, float beta);
+
+  Buffer<Slice> slices_;
+  std::vector<Quad> preconditioned_;  ///< by node
+  std::vector<WallRow> wall_rows_;
 };
 
 }  // namespace powderpress

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "bed/commit.h"
 #include "support/flush_to_zero.h"
 
 namespace powderpress {
@@ -25,6 +26,15 @@ bool has_stale_slip(const Forces& forces, double goal) {
   return forces.stray > 0.1 && forces.residual() < 30 * goal;
 }
 
+void settle_friction(Host& host) {
+  if (!host.bed().has_friction()) return;
+  host.refresh();
+  settle_slip(host.bed(), host.contact_set());
+  Configuration unturned = host.bed().configuration;
+  std::fill(unturned.rotation.begin(), unturned.rotation.end(), Rotation{});
+  host.move_to(unturned);
+}
+
 }  // namespace
 
 // Each round collects the contacts around the present configuration and descends in single
@@ -40,7 +50,7 @@ Outcome EquilibriumSolver::solve(Host& host, const SolverSettings& settings,
   bool exactly = false;
   int iterations = 0;
   for (bool is_first = true;; is_first = false) {
-    if (iterations >= kPatience) problem_.settle_friction(host);
+    if (iterations >= kPatience) settle_friction(host);
     host.refresh();
     problem_.pose(host, bed.network());
     if (is_first && repeat_last_move) predictor_.apply(host.bed(), bed.network());
@@ -76,7 +86,7 @@ int EquilibriumSolver::descend(double goal, int most_iterations, bool exactly) {
     if (is_done || forces.is_far_from_home() || (has_friction && has_stale_slip(forces, goal)))
       return iteration;
     if (exactly) {
-      bed.iterate(goal * forces.reference());
+      stack_.iterate(goal * forces.reference());
     } else {
       stack_.improve(goal * forces.reference(), problem_.scales().particles);
     }

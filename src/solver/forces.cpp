@@ -21,9 +21,8 @@ void measure_walls(const Network& network, int tile, const std::vector<Quad>& di
     const double wall_moved = link.wall_node < 0 ? 0 : displacement[link.wall_node][0];
     const Touch touch = wall.shape->touch(link.face, link.home + unit * vec3(moved),
                                           wall.position + unit * wall_moved);
-    scratch.relative[k] = moved;
-    if (wall_moved != 0)
-      scratch.relative[k] -= quad(wall_moved * wall.shape->carried_by_position());
+    const Vec3 carried = wall_moved != 0 ? wall_moved * wall.shape->carried_by_position() : Vec3{};
+    scratch.set_vector(TileScratch::kRelative, k, vec3(moved) - carried);
     states.set_vector(LinkStates::kNormal, k, touch.normal);
     states[LinkStates::kRetreat][k] =
         static_cast<float>((touch.distance - link.yield_distance) / unit);
@@ -31,25 +30,36 @@ void measure_walls(const Network& network, int tile, const std::vector<Quad>& di
     forces.travel[run.begin + k] = static_cast<float>(touch.travel);
   }
   for (int k = run.size; k < kLanes; ++k) {
-    scratch.relative[k] = Quad{};
+    scratch.clear_lane(k);
     states.clear_lane(k);
     states[LinkStates::kRetreat][k] = 1;
   }
 }
 
-void add_reactions(const Network& network, int tile, const TileScratch& scratch,
-                   const Forces& forces, double* on_wall) {
-  const WallRun run(network, tile);
-  for (int k = 0; k < run.size; ++k) {
-    const WallLink& link = network.wall_links[run.begin + k];
-    if (link.wall_node < 0) continue;
-    const float force = forces.links[tile][LinkStates::kForce][k];
-    on_wall[link.wall_node] -= force * forces.travel[run.begin + k];
-    if (!network.nodes.rotate()) continue;
-    const Vec3f pressing = force * forces.links[tile].vector(LinkStates::kNormal, k);
-    const Vec3 shear = vec3(scratch.force[k]) - Vec3{pressing.x, pressing.y, pressing.z};
-    on_wall[link.wall_node] -= dot(shear, network.walls[link.wall].shape->carried_by_position());
+void update_tile(const Network& network, int tile, const std::vector<Quad>& displacement,
+                 Forces& forces) {
+  const Links& links = network.links[tile];
+  TileScratch scratch;
+  if (tile >= network.wall_tile) {
+    measure_walls(network, tile, displacement, scratch, forces);
+  } else {
+    measure_pairs(links, floats(displacement), scratch, forces.links[tile]);
   }
+  apply_law(links, *network.law, scratch, forces.links[tile]);
+  if (!network.nodes.rotate()) return;
+  apply_friction(links, network.grips[tile], floats(displacement), forces.links[tile], scratch,
+                 forces.grips[tile]);
+}
+
+void try_tile(Network& network, int tile, const std::vector<Quad>& displacement, Forces& forces,
+              LaneSums& sums) {
+  const LinkStates before = forces.links[tile];
+  GripStates grips_before;
+  if (network.nodes.rotate()) grips_before = forces.grips[tile];
+  update_tile(network, tile, displacement, forces);
+  compare(before, forces.links[tile], network.links[tile], sums);
+  if (!network.nodes.rotate()) return;
+  compare(grips_before, forces.grips[tile], network.links[tile], network.grips[tile], sums);
 }
 
 POWDERPRESS_KERNEL void add_loads_and_hold(const Network& network,
@@ -64,50 +74,85 @@ POWDERPRESS_KERNEL void add_loads_and_hold(const Network& network,
 
 double total(const Lanes<float>& lanes) { return std::accumulate(lanes.begin(), lanes.end(), 0.0); }
 
+/// Adds up the contacts' states, tile by tile, into the net forces and totals of a Forces.
+class ForceSum {
+ public:
+  ForceSum(const Network& network, Forces& forces)
+      : network_(network), forces_(forces), sums_(kWalls + network.nodes.walls) {
+    assign_zeros(forces.on_node, network.nodes.count());
+  }
+
+  LaneSums& lanes() { return lanes_; }
+
+  void add(int tile) {
+    const GripStates* grips = network_.nodes.rotate() ? &forces_.grips[tile] : nullptr;
+    add_to_nodes(network_.links[tile], forces_.links[tile], grips, floats(forces_.on_node));
+    count_forces(network_.links[tile], forces_.links[tile], lanes_);
+    if (tile >= network_.wall_tile && network_.nodes.walls > 0) add_reactions(tile, grips);
+  }
+
+  /// Collective.
+  void finish(const std::vector<Quad>& displacement, Communicator& communicator) {
+    sums_[kCorrection] = total(lanes_.energy_correction);
+    sums_[kTotalForce] = total(lanes_.total_force);
+    sums_[kLoaded] = total(lanes_.loaded_contacts);
+    communicator.sum_each(sums_);
+    forces_.energy_correction = sums_[kCorrection];
+    forces_.total_force = sums_[kTotalForce];
+    forces_.loaded_contacts = sums_[kLoaded];
+    for (int node = 0; node < network_.nodes.walls; ++node)
+      forces_.on_node[node][0] = static_cast<float>(sums_[kWalls + node] / communicator.size());
+    add_loads_and_hold(network_, forces_.on_node);
+    forces_.find_extremes(network_, displacement, communicator);
+  }
+
+ private:
+  enum { kCorrection, kTotalForce, kLoaded, kWalls };
+
+  void add_reactions(int tile, const GripStates* grips) {
+    const WallRun run(network_, tile);
+    for (int k = 0; k < run.size; ++k) {
+      const WallLink& link = network_.wall_links[run.begin + k];
+      if (link.wall_node < 0) continue;
+      double& on_wall = sums_[kWalls + link.wall_node];
+      on_wall -= forces_.links[tile][LinkStates::kForce][k] * forces_.travel[run.begin + k];
+      if (grips == nullptr) continue;
+      const Vec3f shear =
+          (*grips)[GripStates::kHeldShare][k] * grips->vector(GripStates::kElastic, k);
+      on_wall -= dot(Vec3{shear.x, shear.y, shear.z},
+                     network_.walls[link.wall].shape->carried_by_position());
+    }
+  }
+
+  const Network& network_;
+  Forces& forces_;
+  std::vector<double> sums_;
+  LaneSums lanes_;
+};
+
 }  // namespace
 
-void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, const Forces* before,
+void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, Move move,
                       Communicator& communicator) {
-  const Nodes& nodes = network.nodes;
-  on_node.resize(nodes.count());
-  clear(on_node);
   links.resize(network.links.size());
   grips.resize(network.grips.size());
   travel.resize(network.wall_links.size());
-
-  enum { kCorrection, kTotalForce, kLoaded, kWalls };
-  std::vector<double> sums(kWalls + nodes.walls);
-  LaneSums lane_sums;
-  TileScratch scratch;
-  for (int t = 0; t < static_cast<int>(links.size()); ++t) {
-    Links& tile = network.links[t];
-    const bool at_wall = t >= network.wall_tile;
-    if (at_wall) {
-      measure_walls(network, t, displacement, scratch, *this);
+  ForceSum sum(network, *this);
+  for (int tile = 0; tile < links.size(); ++tile) {
+    if (move == Move::kTrial) {
+      try_tile(network, tile, displacement, *this, sum.lanes());
     } else {
-      measure_pairs(tile, floats(displacement), scratch, links[t]);
+      update_tile(network, tile, displacement, *this);
     }
-    apply_law(tile, *network.law, scratch, links[t], lane_sums);
-    if (nodes.rotate())
-      apply_friction(tile, network.grips[t], floats(displacement), links[t], scratch, grips[t]);
-    add_to_nodes(tile, scratch, nodes.rotate(), floats(on_node));
-    if (at_wall && nodes.walls > 0) add_reactions(network, t, scratch, *this, &sums[kWalls]);
-    if (before == nullptr) continue;
-    compare(before->links[t], links[t], tile, lane_sums);
-    if (nodes.rotate()) compare(before->grips[t], grips[t], tile, network.grips[t], lane_sums);
+    sum.add(tile);
   }
+  sum.finish(displacement, communicator);
+}
 
-  sums[kCorrection] = total(lane_sums.energy_correction);
-  sums[kTotalForce] = total(lane_sums.total_force);
-  sums[kLoaded] = total(lane_sums.loaded_contacts);
-  communicator.sum_each(sums);
-  energy_correction = sums[kCorrection];
-  total_force = sums[kTotalForce];
-  loaded_contacts = sums[kLoaded];
-  for (int node = 0; node < nodes.walls; ++node)
-    on_node[node][0] = static_cast<float>(sums[kWalls + node] / communicator.size());
-  add_loads_and_hold(network, on_node);
-  find_extremes(network, displacement, communicator);
+void Forces::sum_up(const Network& network, Communicator& communicator) {
+  ForceSum sum(network, *this);
+  for (int tile = 0; tile < links.size(); ++tile) sum.add(tile);
+  sum.finish(network.displacement, communicator);
 }
 
 void Forces::find_extremes(const Network& network, const std::vector<Quad>& displacement,

@@ -14,13 +14,13 @@ struct Forces {
   static constexpr double kFloor = 0.01;
 
   std::vector<Quad> on_node;  ///< zero along any direction in which a node is held
-  std::vector<LinkStates> links;
-  std::vector<GripStates> grips;
+  Buffer<LinkStates> links;
+  Buffer<GripStates> grips;
   std::vector<float> travel;  ///< Touch::travel, by wall contact
 
   // Over all ranks:
 
-  /// The drop in energy since `before` in evaluate(), less the work of the mean of the two states'
+  /// The drop in energy over the last trial, less the work of the mean of the two states'
   /// net forces. That work is accurate near equilibrium, where a difference of energies is mostly
   /// round-off; this term adds what it misses at the contacts that crossed a kink.
   double energy_correction = 0;
@@ -30,10 +30,16 @@ struct Forces {
   double wall_imbalance = 0;  ///< the largest net force on a driven wall, relative to its load
   double stray = 0;           ///< the largest displacement, in leashes
 
-  /// Collective. With `before`, the same network's forces elsewhere, it also finds the energy
-  /// correction and teaches the network's memories what the move met.
-  void evaluate(Network& network, const std::vector<Quad>& displacement, const Forces* before,
+  /// A trial starts from the present state. It finds the energy correction, and teaches the
+  /// network's memories what it met on the way.
+  enum class Move { kJump, kTrial };
+
+  /// Collective.
+  void evaluate(Network& network, const std::vector<Quad>& displacement, Move move,
                 Communicator& communicator);
+
+  /// Collective. Works out all else from the contacts' states, at the network's displacement.
+  void sum_up(const Network& network, Communicator& communicator);
 
   /// Collective. Sets `largest`, `wall_imbalance` and `stray`.
   void find_extremes(const Network& network, const std::vector<Quad>& displacement,

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "bed/bed.h"
+#include "bed/contact_set.h"
 #include "solver/halo.h"
 #include "support/communicator.h"
 
@@ -30,11 +30,12 @@ class Host {
 
   virtual Communicator& communicator() = 0;
 
-  /// Collective. Brings ghosts and neighbour lists up to date, which may renumber particles and
-  /// pass them between ranks.
+  /// Collective. Brings ghosts, neighbour lists and contacts up to date, which may renumber
+  /// particles and pass them between ranks.
   virtual void refresh() = 0;
 
   virtual const Bed& bed() const = 0;
+  virtual const ContactSet& contact_set() const = 0;
   virtual const Loading& loading() const = 0;
   virtual const std::vector<GhostOrigin>& ghost_origins() const = 0;
 

@@ -13,6 +13,9 @@ constexpr int kLanes = 64;
 template <class Value>
 using Lanes = std::array<Value, kLanes>;
 
+/// Unlike std::max, which returns a reference, this lets a loop over lanes vectorise.
+inline float larger(float a, float b) { return a > b ? a : b; }
+
 inline int tiles_for(int contacts) { return (contacts + kLanes - 1) / kLanes; }
 
 /// Single-precision fields of kLanes contacts, one column for each value of `Fields::Name`.

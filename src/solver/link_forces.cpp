@@ -1,6 +1,6 @@
 #include "solver/link_forces.h"
 
-#include "support/vectorise.h"
+#include "solver/packs.h"
 
 namespace powderpress {
 namespace {
@@ -17,19 +17,41 @@ BasicFrozenContact<float> frozen(const Links& links, int k, float radius) {
           links[Links::kHardening][k],  radius};
 }
 
-}  // namespace
+/// Writes first + sign * second, of the values at the two ends of each contact, to three columns.
+template <int Sign>
+void combine_ends(const Links& links, const float* values, Lanes<float>* columns) {
+  with_packs([&](auto packs) {
+    using P = decltype(packs);
+    for (int k = 0; k < kLanes; k += P::kWidth) {
+      const auto first = P::gather(values, &links.first[k]);
+      const auto second = P::gather(values, &links.second[k]);
+      P::store(Sign > 0 ? first + second : first - second, columns, k);
+    }
+  });
+}
 
-POWDERPRESS_KERNEL void measure_pairs(const Links& links, const float* displacement,
-                                      TileScratch& __restrict scratch,
-                                      LinkStates& __restrict states) noexcept {
-#pragma GCC unroll 4
-  for (int k = 0; k < kLanes; ++k) {
-    scratch.relative[k] =
-        at_slot(displacement, links.first[k]) - at_slot(displacement, links.second[k]);
+/// Adds vector_at(k) to the first node of each contact, and `Sign` times that to the second.
+template <int Sign, class P, class VectorAt>
+void add_to_ends(const Links& links, float* on_node, VectorAt vector_at) {
+  alignas(64) Lanes<Quad> quads;
+  for (int k = 0; k < kLanes; k += P::kWidth) P::unpack(vector_at(k), &quads[k]);
+    // Neighbouring lanes tend to share their first node, and would wait for each other's sums.
+#pragma GCC unroll 16
+  for (int lane = 0; lane < P::kWidth; ++lane) {
+#pragma GCC unroll 16
+    for (int k = 0; k < kLanes; k += P::kWidth) {
+      const Quad added = quads[k + P::place_of(lane)];
+      at_slot(on_node, links.first[k + lane]) += added;
+      at_slot(on_node, links.second[k + lane]) += Sign > 0 ? added : -added;
+    }
   }
+}
+
+POWDERPRESS_KERNEL void find_normals(const Links& links, const TileScratch& scratch,
+                                     LinkStates& __restrict states) noexcept {
   for (int k = 0; k < kLanes; ++k) {
     const Vec3f home = links.vector(Links::kBranch, k);
-    const Vec3f relative = read(floats(scratch.relative), k);
+    const Vec3f relative = scratch.vector(TileScratch::kRelative, k);
     const Vec3f branch = home + relative;
     const float distance = norm(branch) + kTiny<float>;
     const float reciprocal = 1 / distance;
@@ -41,74 +63,123 @@ POWDERPRESS_KERNEL void measure_pairs(const Links& links, const float* displacem
   }
 }
 
-POWDERPRESS_KERNEL void apply_law(const Links& links, const ContactLaw& law,
-                                  TileScratch& __restrict scratch, LinkStates& __restrict states,
-                                  LaneSums& __restrict sums) noexcept {
+struct alignas(64) SplinePlaces {
+  Lanes<unsigned> first;
+  Lanes<float> argument;
+};
+
+POWDERPRESS_KERNEL void respond(const Links& links, const ContactLaw& law,
+                                TileScratch& __restrict scratch, LinkStates& __restrict states,
+                                SplinePlaces& __restrict places) noexcept {
   for (int k = 0; k < kLanes; ++k) {
     const float retreat = states[LinkStates::kRetreat][k];
     const BasicFrozenContact<float> contact = frozen(links, k, 0);
+    ContactLaw::SplinePlace<float> place{};
     const BasicResponse<float> response =
-        law.respond(contact, contact.max_overlap - retreat, retreat);
+        law.respond_without_bond_work(contact, contact.max_overlap - retreat, retreat, place);
     states[LinkStates::kForce][k] = response.force;
     states[LinkStates::kStiffness][k] = response.stiffness;
     states[LinkStates::kEnergy][k] = response.energy;
-    scratch.closure[k] = response.closure;
-  }
-  for (int k = 0; k < kLanes; ++k) {
-    const float force = states[LinkStates::kForce][k];
-    const float share = links[Links::kShare][k];
-    write(floats(scratch.force), k, force * states.vector(LinkStates::kNormal, k));
-    sums.total_force[k] += share * std::abs(force);
-    sums.loaded_contacts[k] += force != 0 ? share : 0;
+    scratch[TileScratch::kClosure][k] = response.closure;
+    places.first[k] = place.first;
+    places.argument[k] = place.argument;
   }
 }
 
-POWDERPRESS_KERNEL void apply_friction(const Links& links, const Grips& grips,
-                                       const float* displacement, const LinkStates& states,
-                                       TileScratch& __restrict scratch,
-                                       GripStates& __restrict grip_states) noexcept {
-  alignas(64) Lanes<Quad> turn;
-#pragma GCC unroll 4
-  for (int k = 0; k < kLanes; ++k) {
-    turn[k] = at_slot(displacement + kQuad, links.first[k]) +
-              at_slot(displacement + kQuad, links.second[k]);
-  }
+void subtract_bond_work(const Links& links, const float* spline, const SplinePlaces& places,
+                        Lanes<float>& energy) {
+  with_packs([&](auto packs) {
+    using P = decltype(packs);
+    for (int k = 0; k < kLanes; k += P::kWidth) {
+      const auto c = P::gather_four(spline, &places.first[k]);
+      const auto t = P::load(&places.argument[k]);
+      const auto scale =
+          P::load(&links[Links::kRelease][k]) * P::load(&links[Links::kBondForce][k]);
+      P::store(P::load(&energy[k]) - scale * (c[0] + t * (c[1] + t * (c[2] + t * c[3]))),
+               &energy[k]);
+    }
+  });
+}
+
+using Turns = std::array<Lanes<float>, 3>;
+
+POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
+                                    const LinkStates& states, const TileScratch& scratch,
+                                    const Turns& turns,
+                                    GripStates& __restrict grip_states) noexcept {
   POWDERPRESS_INDEPENDENT
   for (int k = 0; k < kLanes; ++k) {
     const BasicFrozenContact<float> contact = frozen(links, k, grips[Grips::kRadius][k]);
     const float overlap = contact.max_overlap - states[LinkStates::kRetreat][k];
     const float lever = 1 - overlap * grips[Grips::kOverTouching][k];
     const Vec3f normal = states.vector(LinkStates::kNormal, k);
-    const Vec3f sliding = grips.vector(Grips::kSlip, k) + read(floats(scratch.relative), k);
-    const BasicSlip<float> slip{
-        tangential(sliding, normal) - lever * cross(read(floats(turn), k), normal),
-        tangential(grips.vector(Grips::kCarried, k), normal)};
+    const Vec3f sliding = grips.vector(Grips::kSlip, k) + scratch.vector(TileScratch::kRelative, k);
+    const Vec3f turn{turns[0][k], turns[1][k], turns[2][k]};
+    const BasicSlip<float> slip{tangential(sliding, normal) - lever * cross(turn, normal),
+                                tangential(grips.vector(Grips::kCarried, k), normal)};
     const Roughness<float> roughness{grips[Grips::kFriction][k],
                                      grips[Grips::kStiffnessPerRadius][k]};
-    const float force = states[LinkStates::kForce][k];
-    const BasicShear<float> shear =
-        resist(roughness, slip, contact, {force, 0, 0, scratch.closure[k]}, overlap);
+    const BasicResponse<float> response{states[LinkStates::kForce][k], 0, 0,
+                                        scratch[TileScratch::kClosure][k]};
+    const BasicShear<float> shear = resist(roughness, slip, contact, response, overlap);
     grip_states.set_vector(GripStates::kElastic, k, shear.elastic);
     grip_states[GripStates::kStiffness][k] = shear.stiffness;
     grip_states[GripStates::kLimit][k] = shear.limit;
+    grip_states[GripStates::kHeldShare][k] = share_within(shear.limit, norm(shear.elastic));
     grip_states[GripStates::kLever][k] = lever;
-    write(floats(scratch.force), k, force * normal + shear.force);
-    write(floats(scratch.twist), k, lever * cross(shear.force, normal));
   }
 }
 
-POWDERPRESS_KERNEL void add_to_nodes(const Links& links, const TileScratch& scratch,
-                                     bool with_twist, float* __restrict on_node) noexcept {
-#pragma GCC unroll 4
+}  // namespace
+
+void measure_pairs(const Links& links, const float* displacement, TileScratch& scratch,
+                   LinkStates& states) noexcept {
+  combine_ends<-1>(links, displacement, &scratch[TileScratch::kRelative]);
+  find_normals(links, scratch, states);
+}
+
+void apply_law(const Links& links, const ContactLaw& law, TileScratch& scratch,
+               LinkStates& states) noexcept {
+  SplinePlaces places;
+  respond(links, law, scratch, states, places);
+  subtract_bond_work(links, law.work_spline<float>(), places, states[LinkStates::kEnergy]);
+}
+
+void apply_friction(const Links& links, const Grips& grips, const float* displacement,
+                    const LinkStates& states, const TileScratch& scratch,
+                    GripStates& grip_states) noexcept {
+  alignas(64) Turns turns;
+  combine_ends<1>(links, displacement + kQuad, turns.data());
+  resist_slip(links, grips, states, scratch, turns, grip_states);
+}
+
+void add_to_nodes(const Links& links, const LinkStates& states, const GripStates* grip_states,
+                  float* on_node) noexcept {
+  with_packs([&](auto packs) {
+    using P = decltype(packs);
+    const auto normal = [&](int k) { return P::load(&states[LinkStates::kNormal], k); };
+    const auto shear = [&](int k) {
+      return P::load(&(*grip_states)[GripStates::kHeldShare][k]) *
+             P::load(&(*grip_states)[GripStates::kElastic], k);
+    };
+    add_to_ends<-1, P>(links, on_node, [&](int k) {
+      const auto pressing = P::load(&states[LinkStates::kForce][k]) * normal(k);
+      return grip_states == nullptr ? pressing : pressing + shear(k);
+    });
+    if (grip_states == nullptr) return;
+    add_to_ends<1, P>(links, on_node + kQuad, [&](int k) {
+      return P::load(&(*grip_states)[GripStates::kLever][k]) * cross(shear(k), normal(k));
+    });
+  });
+}
+
+POWDERPRESS_KERNEL void count_forces(const Links& links, const LinkStates& states,
+                                     LaneSums& __restrict sums) noexcept {
   for (int k = 0; k < kLanes; ++k) {
-    at_slot(on_node, links.first[k]) += scratch.force[k];
-    at_slot(on_node, links.second[k]) -= scratch.force[k];
-  }
-  if (!with_twist) return;
-#pragma GCC unroll 4
-  for (int k = 0; k < kLanes; ++k) {
-    at_slot(on_node + kQuad, links.first[k]) += scratch.twist[k];
-    at_slot(on_node + kQuad, links.second[k]) += scratch.twist[k];
+    const float force = states[LinkStates::kForce][k];
+    const float share = links[Links::kShare][k];
+    sums.total_force[k] += share * std::abs(force);
+    sums.loaded_contacts[k] += force != 0 ? share : 0;
   }
 }
 

@@ -23,7 +23,8 @@ struct GripStateFields {
     kElastic,  ///< see Shear
     kStiffness = kElastic + 3,
     kLimit,
-    kLever,  ///< of each particle, over its radius
+    kHeldShare,  ///< the shear force over the elastic one
+    kLever,      ///< of each particle, over its radius
     kColumns
   };
 };
@@ -31,13 +32,16 @@ struct GripStateFields {
 using LinkStates = Columns<LinkStateFields>;
 using GripStates = Columns<GripStateFields>;
 
-/// What the passes over one tile hand to each other.
-struct alignas(64) TileScratch {
-  Lanes<Quad> relative;  ///< displacement of the first body against the second
-  Lanes<Quad> force;     ///< on the first particle
-  Lanes<Quad> twist;     ///< torque over radius, on both
-  Lanes<float> closure;
+struct ScratchFields {
+  enum Name {
+    kRelative,  ///< displacement of the first body against the second
+    kClosure = kRelative + 3,
+    kColumns
+  };
 };
+
+/// What the passes over one tile hand to each other.
+using TileScratch = Columns<ScratchFields>;
 
 /// Sums over contacts, lane by lane.
 struct alignas(64) LaneSums {
@@ -52,16 +56,19 @@ void measure_pairs(const Links& links, const float* displacement, TileScratch& s
                    LinkStates& states) noexcept;
 
 /// Follows the measuring of a tile.
-void apply_law(const Links& links, const ContactLaw& law, TileScratch& scratch, LinkStates& states,
-               LaneSums& sums) noexcept;
+void apply_law(const Links& links, const ContactLaw& law, TileScratch& scratch,
+               LinkStates& states) noexcept;
 
 /// Follows apply_law(). Slip is linear in the displacement from home, so it is exact only there.
 void apply_friction(const Links& links, const Grips& grips, const float* displacement,
-                    const LinkStates& states, TileScratch& scratch,
+                    const LinkStates& states, const TileScratch& scratch,
                     GripStates& grip_states) noexcept;
 
-void add_to_nodes(const Links& links, const TileScratch& scratch, bool with_twist,
+/// Adds forces, and torques over radius, to the nodes. Without friction, `grip_states` is null.
+void add_to_nodes(const Links& links, const LinkStates& states, const GripStates* grip_states,
                   float* on_node) noexcept;
+
+void count_forces(const Links& links, const LinkStates& states, LaneSums& sums) noexcept;
 
 /// Learns from a trial move: sums the energy correction and updates the contacts' memories.
 void compare(const LinkStates& before, const LinkStates& after, Links& links,

@@ -6,6 +6,7 @@
 #include "bed/bed.h"
 #include "solver/halo.h"
 #include "solver/lanes.h"
+#include "support/buffer.h"
 
 namespace powderpress {
 
@@ -101,15 +102,16 @@ struct Network {
   std::vector<Wall> walls;  ///< at home
 
   /// Pairs come first, and wall contacts from tile `wall_tile` on.
-  std::vector<Links> links;
-  std::vector<Grips> grips;  ///< by tile; empty without friction
+  Buffer<Links> links;
+  Buffer<Grips> grips;  ///< by tile; empty without friction
   int wall_tile = 0;
   std::vector<WallLink> wall_links;
 
-  std::vector<Quad> displacement;  ///< by node
+  // By node:
+  std::vector<Quad> displacement;
+  std::vector<Quad> freedom;  ///< one along the free directions of an unknown node, else zero
 
   // By unknown node:
-  std::vector<Quad> freedom;  ///< one along the free directions, else zero
   std::vector<Quad> load;
   std::vector<float> over_radius2;  ///< 1 / radius^2, the measure of a node's moves
 

@@ -11,6 +11,8 @@ namespace {
 
 constexpr int kUnused = -1;
 
+std::pair<unsigned, int> tile_and_lane(unsigned place) { return {place / kLanes, place % kLanes}; }
+
 POWDERPRESS_KERNEL void mark_above(const float* force, float threshold, int count,
                                    char* __restrict marked) noexcept {
   for (int n = 0; n < count; ++n)
@@ -71,7 +73,8 @@ void Patch::grow(const Network& whole) {
     for (int k = 0; k < kLanes; ++k) {
       const unsigned i = links.first[k] / kQuad;
       const unsigned j = links.second[k] / kQuad;
-      if (marked[i] != marked[j]) grown[i] = grown[j] = 1;
+      grown[i] |= marked[j];
+      grown[j] |= marked[i];
     }
   }
   std::copy_n(grown, whole.nodes.unknown(), marked_.begin());
@@ -91,20 +94,18 @@ void Patch::extract(const Network& whole, Network& part) {
   copy_contacts(whole, part);
 }
 
-/// Those of the marked particles that this rank solves for. The first of a pair is never a ghost.
+/// All that have a marked end, even if that is a ghost, so that merge() leaves no state behind.
 void Patch::list_contacts(const Network& whole) {
-  grown_ = marked_;
-  std::fill(grown_.begin() + whole.nodes.unknown(), grown_.end(), 0);
-  const char* moves_here = grown_.data();
+  const char* marked = marked_.data();
   contacts_.resize(whole.links.size() * kLanes);
   int* listed = contacts_.data();
   int count = 0;
   pairs_ = 0;
-  for (int t = 0; t < static_cast<int>(whole.links.size()); ++t) {
+  for (int t = 0; t < whole.links.size(); ++t) {
     const Links& links = whole.links[t];
     for (int k = 0; k < kLanes; ++k) {
       listed[count] = t * kLanes + k;
-      count += moves_here[links.first[k] / kQuad] | moves_here[links.second[k] / kQuad];
+      count += marked[links.first[k] / kQuad] | marked[links.second[k] / kQuad];
     }
     if (t < whole.wall_tile) pairs_ = count;
   }
@@ -136,7 +137,6 @@ void Patch::number_particles(const Network& whole, Network& part) {
       if (marked_[node] == 0 && renumbered_[node] == kUnused) add(node);
     }
   }
-  held_end_ = static_cast<int>(nodes_.size());
   add_marked(nodes.unknown(), nodes.count());
   part.nodes = {0, nodes.stride, movers, static_cast<int>(nodes_.size())};
   renumbered_[nodes.of(nodes.particles)] = part.nodes.particles;
@@ -153,12 +153,13 @@ void Patch::copy_nodes(const Network& whole, Network& part) const {
   copy(whole.displacement, part.nodes.particles, part.displacement);
   part.displacement.resize(part.nodes.count(), Quad{});
   copy(whole.freedom, part.nodes.movers, part.freedom);
+  part.freedom.resize(part.nodes.count(), Quad{});
   copy(whole.load, part.nodes.movers, part.load);
   copy(whole.over_radius2, part.nodes.movers, part.over_radius2);
 }
 
 void Patch::copy_contacts(const Network& whole, Network& part) const {
-  const auto count = static_cast<int>(contacts_.size());
+  const int count = contacts_.size();
   part.make_room(pairs_, count - pairs_);
   for (int k = 0; k < count; ++k) {
     const unsigned from = contacts_[k];
@@ -167,11 +168,9 @@ void Patch::copy_contacts(const Network& whole, Network& part) const {
     Links& links = part.links[to / kLanes];
     const int lane = static_cast<int>(to % kLanes);
     const int source_lane = static_cast<int>(from % kLanes);
-    const int second = renumbered_[source.second[source_lane] / kQuad];
     links.copy_lane(lane, source, source_lane);
     links.first[lane] = part.nodes.slot(renumbered_[source.first[source_lane] / kQuad]);
-    links.second[lane] = part.nodes.slot(second);
-    links[Links::kShare][lane] = k < pairs_ && second >= held_end_ ? 0.5F : 1.0F;
+    links.second[lane] = part.nodes.slot(renumbered_[source.second[source_lane] / kQuad]);
     if (part.nodes.rotate())
       part.grips[to / kLanes].copy_lane(lane, whole.grips[from / kLanes], source_lane);
     if (k < pairs_) continue;
@@ -180,20 +179,24 @@ void Patch::copy_contacts(const Network& whole, Network& part) const {
   }
 }
 
-void Patch::merge(const Network& part, Network& whole) const {
+void Patch::merge(const Network& part, const Forces& part_forces, Network& whole,
+                  Forces& forces) const {
   const int stride = part.nodes.stride;
   for (int i = 0; i < part.nodes.particles; ++i) {
     for (int k = 0; k < stride; ++k)
       whole.displacement[nodes_[i] + k] = part.displacement[stride * i + k];
   }
-  for (int k = 0; k < static_cast<int>(contacts_.size()); ++k) {
-    const unsigned from = place_of(k);
-    const unsigned to = contacts_[k];
-    whole.links[to / kLanes][Links::kSecantMemory][to % kLanes] =
-        part.links[from / kLanes][Links::kSecantMemory][from % kLanes];
+  for (int k = 0; k < contacts_.size(); ++k) {
+    const auto [from, from_lane] = tile_and_lane(place_of(k));
+    const auto [to, lane] = tile_and_lane(contacts_[k]);
+    whole.links[to][Links::kSecantMemory][lane] = part.links[from][Links::kSecantMemory][from_lane];
+    forces.links[to].copy_lane(lane, part_forces.links[from], from_lane);
+    if (k >= pairs_)
+      forces.travel[contacts_[k] - whole.wall_tile * kLanes] = part_forces.travel[k - pairs_];
     if (!part.nodes.rotate()) continue;
-    whole.grips[to / kLanes][Grips::kStickingMemory][to % kLanes] =
-        part.grips[from / kLanes][Grips::kStickingMemory][from % kLanes];
+    whole.grips[to][Grips::kStickingMemory][lane] =
+        part.grips[from][Grips::kStickingMemory][from_lane];
+    forces.grips[to].copy_lane(lane, part_forces.grips[from], from_lane);
   }
 }
 

@@ -20,8 +20,8 @@ class Patch {
   /// Makes `part` the network of the marked particles.
   void extract(const Network& whole, Network& part);
 
-  /// Copies displacements and memories back.
-  void merge(const Network& part, Network& whole) const;
+  /// Copies back displacements, memories and the contacts' states.
+  void merge(const Network& part, const Forces& part_forces, Network& whole, Forces& forces) const;
 
  private:
   void grow(const Network& whole);
@@ -38,10 +38,9 @@ class Patch {
   std::vector<char> grown_;
   std::vector<int> renumbered_;  ///< its particle in the part
 
-  std::vector<int> contacts_;  ///< places in the whole: pairs, then wall contacts
+  Buffer<int> contacts_;  ///< places in the whole: pairs, then wall contacts
   int pairs_ = 0;
   std::vector<int> nodes_;  ///< first nodes in the whole, by particle of the part
-  int held_end_ = 0;        ///< in nodes_
 };
 
 }  // namespace powderpress

@@ -51,7 +51,7 @@ void PatchStack::improve_level(std::size_t depth) {
                          level.share * particles_ >= kSmallestToPatch &&
                          level.region.forces().largest > tolerated_force_;
   const bool patched = may_patch && (relax_patch(depth, kWide) || relax_patch(depth, kNarrow));
-  if (!patched) level.region.iterate(tolerated_force_);
+  if (!patched) level.region.iterate(model_, tolerated_force_);
   level.may_patch = !patched;
 }
 
@@ -77,8 +77,8 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
     improve_level(depth + 1);
   }
   effort_.add(inner.region.take_effort(), inner.share);
-  outer.patch.merge(inner.region.network(), whole);
-  outer.region.restart(*communicator_);
+  outer.patch.merge(inner.region.network(), inner.region.forces(), whole, outer.region.forces());
+  outer.region.resume();
   return true;
 }
 

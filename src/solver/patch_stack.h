@@ -19,6 +19,9 @@ class PatchStack {
   /// Collective. One iteration on the bed, or the relaxation of one patch of it.
   void improve(double tolerated_force, double particles);
 
+  /// Collective. One iteration on the bed.
+  void iterate(double tolerated_force) { bed().iterate(model_, tolerated_force); }
+
   Effort effort();
 
  private:
@@ -35,6 +38,7 @@ class PatchStack {
   bool relax_patch(std::size_t depth, const Plan& plan);
 
   std::array<Level, 4> levels_;
+  QuadraticModel model_;
   Communicator* communicator_ = nullptr;
   double tolerated_force_ = 0;
   double particles_ = 0;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "bed/commit.h"
 #include "bed/contact.h"
 
 namespace powderpress {
@@ -61,7 +60,6 @@ void Problem::pose(Host& host, Network& network) {
   host_ = &host;
   const Bed& bed = host.bed();
   scales_ = Scales::of(bed, host.communicator());
-  contacts_.collect(bed);
   placed_ = bed.configuration;
   driven_walls_.clear();
   for (std::size_t w = 0; w < placed_.walls.size(); ++w) {
@@ -74,20 +72,10 @@ void Problem::pose(Host& host, Network& network) {
   network.length_unit = scales_.radius;
   network.nodes = nodes_;
   network.walls = placed_.walls;
-  network.halo.connect(host.communicator(), ghosts_in_contact(contacts_, nodes_),
+  network.halo.connect(host.communicator(), ghosts_in_contact(contacts(), nodes_),
                        host.ghost_origins(), bed.owned);
   describe_nodes(network);
   describe_contacts(network);
-}
-
-void Problem::settle_friction(Host& host) {
-  if (!host.bed().has_friction()) return;
-  host.refresh();
-  contacts_.collect(host.bed());
-  settle_slip(host.bed(), contacts_);
-  placed_ = host.bed().configuration;
-  std::fill(placed_.rotation.begin(), placed_.rotation.end(), Rotation{});
-  host.move_to(placed_);
 }
 
 int Problem::node_of_wall(int wall) const {
@@ -106,8 +94,8 @@ Vec3 Problem::load_on(int node) const {
 }
 
 void Problem::describe_nodes(Network& network) const {
-  network.displacement.assign(nodes_.count(), Quad{});
-  network.freedom.resize(nodes_.unknown());
+  assign_zeros(network.displacement, nodes_.count());
+  assign_zeros(network.freedom, nodes_.count());
   network.load.resize(nodes_.unknown());
   network.over_radius2.resize(nodes_.unknown());
   const auto describe = [&](int node, unsigned freedom, const Vec3& load, double radius) {
@@ -127,42 +115,39 @@ void Problem::describe_nodes(Network& network) const {
 
 void Problem::describe_contacts(Network& network) const {
   static_assert(ContactTile::kCapacity % kLanes == 0);
-  const int pairs = contacts_.pairs();
+  const ContactSet& set = contacts();
+  const int pairs = set.pairs();
   const double per_length = 1 / scales_.radius;
-  network.make_room(pairs, contacts_.size() - pairs);
-  for_each_measured_tile(contacts_, placed_, 0, contacts_.size(), [&](const ContactTile& tile) {
+  network.make_room(pairs, set.size() - pairs);
+  for_each_measured_tile(set, placed_, 0, set.size(), [&](const ContactTile& tile) {
     const int shift = tile.at_wall ? network.wall_tile * kLanes - pairs : 0;
     for (int k = 0; k < tile.size; ++k) {
       const int c = tile.begin + k;
       const int lane = k % kLanes;
       Links& links = network.links[(c + shift) / kLanes];
-      if (lane == 0)
-        copy_coefficients(contacts_, c, std::min(kLanes, tile.size - k), scales_, links);
-      const int i = contacts_.first[c];
-      const int j = tile.at_wall ? nodes_.particles : contacts_.second[c];
-      const double distance =
-          tile.at_wall ? 0 : per_length * (contacts_.touching[c] - tile.overlap[k]);
+      if (lane == 0) copy_coefficients(set, c, std::min(kLanes, tile.size - k), scales_, links);
+      const int i = set.first[c];
+      const int j = tile.at_wall ? nodes_.particles : set.second[c];
+      const double distance = tile.at_wall ? 0 : per_length * (set.touching[c] - tile.overlap[k]);
       links.first[lane] = nodes_.slot(i);
       links.second[lane] = nodes_.slot(j);
       links.set_vector(Links::kBranch, lane, distance * tile.normal(k));
       links[Links::kDistance][lane] = static_cast<float>(distance);
       links[Links::kRetreat][lane] =
-          static_cast<float>(per_length * (contacts_.max_overlap[c] - tile.overlap[k]));
+          static_cast<float>(per_length * (set.max_overlap[c] - tile.overlap[k]));
       links[Links::kShare][lane] = tile.at_wall || j < nodes_.movers ? 1.0F : 0.5F;
       if (nodes_.rotate())
-        describe_grip(c, tile.slip(contacts_, placed_, k), network.grips[(c + shift) / kLanes],
-                      lane);
+        describe_grip(c, tile.slip(set, placed_, k), network.grips[(c + shift) / kLanes], lane);
       if (!tile.at_wall) continue;
-      const ContactSet::Face& face = contacts_.face_of(c);
+      const ContactSet::Face& face = set.face_of(c);
       network.wall_links[c - pairs] = {face.wall, face.face, node_of_wall(face.wall),
-                                       placed_.position[i],
-                                       contacts_.touching[c] - contacts_.max_overlap[c]};
+                                       placed_.position[i], set.touching[c] - set.max_overlap[c]};
     }
   });
 }
 
 void Problem::describe_grip(int contact, const Slip& slip, Grips& grips, int lane) const {
-  const FrozenGrip& grip = contacts_.grips[contact];
+  const FrozenGrip& grip = contacts().grips[contact];
   const auto set = [&](Grips::Name name, double value) {
     grips[name][lane] = static_cast<float>(value);
   };
@@ -170,8 +155,8 @@ void Problem::describe_grip(int contact, const Slip& slip, Grips& grips, int lan
   grips.set_vector(Grips::kCarried, lane, (1 / scales_.force()) * slip.carried);
   set(Grips::kFriction, grip.friction);
   set(Grips::kStiffnessPerRadius, grip.stiffness_per_radius / scales_.kappa);
-  set(Grips::kRadius, contacts_.radius[contact] / scales_.radius);
-  set(Grips::kOverTouching, scales_.radius / contacts_.touching[contact]);
+  set(Grips::kRadius, contacts().radius[contact] / scales_.radius);
+  set(Grips::kOverTouching, scales_.radius / contacts().touching[contact]);
   set(Grips::kStickingMemory, 1);
 }
 
@@ -205,7 +190,7 @@ void Problem::evaluate_exactly(const Network& network, const std::vector<Quad>& 
         (1 / where.radius[particle]) * contact.torque_on(particle);
   };
   for_each_contact(
-      host_->bed(), where, contacts_, ContactRange::all(contacts_), [&](const Contact& contact) {
+      host_->bed(), where, contacts(), ContactRange::all(contacts()), [&](const Contact& contact) {
         act_on(contact.first(), contact.force(), contact);
         if (!contact.at_wall()) {
           act_on(contact.second(), -contact.force(), contact);

@@ -29,9 +29,6 @@ class Problem {
   /// Collective. Makes the host's present configuration the home of `network`.
   void pose(Host& host, Network& network);
 
-  /// Collective. Applies settle_slip() to a host that has friction.
-  void settle_friction(Host& host);
-
   const Scales& scales() const { return scales_; }
 
   /// Where a displacement from home puts the particles and walls.
@@ -48,11 +45,11 @@ class Problem {
   void describe_grip(int contact, const Slip& slip, Grips& grips, int lane) const;
   int node_of_wall(int wall) const;
   Vec3 load_on(int node) const;
+  const ContactSet& contacts() const { return host_->contact_set(); }
 
   Host* host_ = nullptr;
   Scales scales_;
   Nodes nodes_;
-  ContactSet contacts_;
   std::vector<int> driven_walls_;
   Configuration placed_;
   std::vector<Vec3> exact_forces_;

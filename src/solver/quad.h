@@ -61,10 +61,10 @@ inline void write(float* values, int index, const Vec3f& v, float spare = 0) {
   values[kQuad * index + 3] = spare;
 }
 
-/// Much faster than assign() or std::fill(), which store one Quad at a time.
-template <class Value>
-void clear(std::vector<Value>& values) {
-  if (!values.empty()) std::memset(values.data(), 0, values.size() * sizeof(Value));
+/// Much faster than assign(), which stores one Quad at a time.
+inline void assign_zeros(std::vector<Quad>& values, int count) {
+  values.resize(count);
+  std::memset(values.data(), 0, values.size() * sizeof(Quad));
 }
 
 /// The dot product of the first `count` Quads of two arrays, one of them a displacement.

@@ -56,9 +56,7 @@ StepOutcome SerialHost::step(const StepSettings& settings) {
 
 ContactSet SerialHost::contacts() {
   refresh();
-  ContactSet contacts;
-  contacts.collect(bed_);
-  return contacts;
+  return contact_set_;
 }
 
 double SerialHost::largest_cutoff() const {
@@ -93,6 +91,7 @@ void SerialHost::refresh() {
   }
   bed_.neighbours = {bed_.owned, by_height_.data(), counts_.data(), rows_.data()};
   bed_.configuration.rotation.resize(bed_.has_friction() ? bed_.owned : 0);
+  contact_set_.collect(bed_);
 }
 
 void SerialHost::set_progress(double fraction) {

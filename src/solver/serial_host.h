@@ -32,6 +32,7 @@ class SerialHost : public SteppingHost {
   Communicator& communicator() override { return communicator_; }
   void refresh() override;
   const Bed& bed() const override { return bed_; }
+  const ContactSet& contact_set() const override { return contact_set_; }
   const Loading& loading() const override { return loading_; }
   const std::vector<GhostOrigin>& ghost_origins() const override { return no_ghosts_; }
   void move_to(const Configuration& configuration) override { bed_.configuration = configuration; }
@@ -48,6 +49,7 @@ class SerialHost : public SteppingHost {
   MaterialTable materials_;
   ContactLaw law_;
   Bed bed_;
+  ContactSet contact_set_;
   Loading loading_;
   std::vector<GhostOrigin> no_ghosts_;
   std::vector<ContactMemory> memory_;

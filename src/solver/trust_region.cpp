@@ -1,7 +1,6 @@
 #include "solver/trust_region.h"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 namespace powderpress {
@@ -9,7 +8,6 @@ namespace {
 
 constexpr double kLeastDamping = 1e-5;
 constexpr double kMostDamping = 1e6;
-constexpr float kLongestStep = 0.1F;  // in radii
 constexpr double kShortening = 0.4;
 constexpr int kMostShortenings = 4;
 constexpr std::size_t kRememberedDrops = 5;
@@ -27,7 +25,12 @@ void TrustRegion::restart(Communicator& communicator, Problem* exact) {
   exact_ = exact;
   recent_drops_.clear();
   trial_.resize(network_.displacement.size());
-  evaluate(network_.displacement, nullptr, forces_);
+  evaluate(network_.displacement, Forces::Move::kJump);
+}
+
+void TrustRegion::resume() {
+  recent_drops_.clear();
+  forces_.sum_up(network_, *communicator_);
 }
 
 void TrustRegion::verify(Problem& problem) {
@@ -36,44 +39,38 @@ void TrustRegion::verify(Problem& problem) {
   ++effort_.evaluations;
 }
 
-void TrustRegion::evaluate(const std::vector<Quad>& displacement, const Forces* before,
-                           Forces& forces) {
-  forces.evaluate(network_, displacement, before, *communicator_);
-  if (exact_ != nullptr) exact_->evaluate_exactly(network_, displacement, forces);
+void TrustRegion::evaluate(const std::vector<Quad>& displacement, Forces::Move move) {
+  forces_.evaluate(network_, displacement, move, *communicator_);
+  if (exact_ != nullptr) exact_->evaluate_exactly(network_, displacement, forces_);
   ++effort_.evaluations;
 }
 
-void TrustRegion::iterate(double tolerated_force) {
-  hessian_.assemble(network_, forces_);
-  const ConjugateGradient::Result solved = conjugate_gradient_.solve(
-      network_, hessian_, static_cast<float>(damping_), forces_.on_node, *communicator_, step_);
+void TrustRegion::iterate(QuadraticModel& model, double tolerated_force) {
+  const Proposal proposal = model.propose(network_, forces_, damping_, *communicator_);
   ++effort_.iterations;
-  effort_.products += solved.products;
-
-  const double longest = limit_step();
-  network_.halo.update(&step_[network_.nodes.of(0)], network_.nodes.stride);
-  const Prediction prediction = predict(longest > kLongestStep);
-  const double drop = try_step(1, prediction);
-  take_step(drop, prediction);
+  effort_.products += proposal.products;
+  const double drop = try_step(1, proposal);
+  take_step(drop, proposal);
 
   // Damping leaves a force of damping * step unbalanced. While that is well inside the tolerance,
   // the step chases modes too soft to matter, and only presses on more contacts for it.
-  const double needed = forces_.largest > 3 * tolerated_force ? 0.7 * tolerated_force / longest : 0;
-  adapt_damping(solved.met_negative_curvature ? 0 : drop / std::max(prediction.drop(1), 1e-300),
-                needed);
+  const double needed =
+      forces_.largest > 3 * tolerated_force ? 0.7 * tolerated_force / proposal.longest : 0;
+  const double ratio = drop / std::max(proposal.expected_drop(), 1e-300);
+  adapt_damping(proposal.met_negative_curvature ? 0 : ratio, needed);
 }
 
 /// Accepts the step just tried, or else a shorter one, which is cheaper than solving again.
-void TrustRegion::take_step(double drop, const Prediction& prediction) {
+void TrustRegion::take_step(double drop, const Proposal& proposal) {
   const double rise = tolerable_rise();
   double fraction = 1;
   for (int shortenings = 0; !(drop > -rise); ++shortenings) {
+    evaluate(network_.displacement, Forces::Move::kJump);
     if (shortenings == kMostShortenings) return;
     fraction *= kShortening;
-    drop = try_step(fraction, prediction);
+    drop = try_step(fraction, proposal);
   }
   std::swap(network_.displacement, trial_);
-  std::swap(forces_, trial_forces_);
   recent_drops_.push_front(drop);
   if (recent_drops_.size() > kRememberedDrops) recent_drops_.pop_back();
 }
@@ -93,41 +90,13 @@ double TrustRegion::tolerable_rise() const {
   return 0.9 * highest;
 }
 
-/// Shortens the move of any node that would go too far, and leaves the others their full step.
-/// Returns the longest move before that, in radii.
-double TrustRegion::limit_step() {
-  const int count = network_.nodes.unknown();
-  const float longest2 = largest_square(step_, network_.over_radius2.data(), 0, count);
-  for (int node = 0; node < count && longest2 > kLongestStep * kLongestStep; ++node) {
-    const float size2 = network_.over_radius2[node] * sum_everywhere(step_[node] * step_[node])[0];
-    if (size2 > kLongestStep * kLongestStep) step_[node] *= kLongestStep / std::sqrt(size2);
-  }
-  return std::sqrt(communicator_->max_of(longest2));
-}
-
-TrustRegion::Prediction TrustRegion::predict(bool step_was_limited) {
-  const int count = network_.nodes.unknown();
-  const double slope = dot_product(step_, forces_.on_node, count);
-  // Conjugate gradients leave step . (H + damping I) step = force . step.
-  std::array sums{slope, slope - damping_ * dot_product(step_, step_, count)};
-  if (step_was_limited) {
-    step_product_.resize(step_.size());
-    clear(step_product_);
-    hessian_.add_product(step_, step_product_);
-    ++effort_.products;
-    sums[1] = dot_product(step_, step_product_, count);
-  }
-  communicator_->sum_each(sums);
-  return {sums[0], sums[1]};
-}
-
 /// Returns the drop in energy.
-double TrustRegion::try_step(double fraction, const Prediction& prediction) {
-  add_scaled(network_.displacement, static_cast<float>(fraction), step_, trial_);
-  evaluate(trial_, &forces_, trial_forces_);
+double TrustRegion::try_step(double fraction, const Proposal& proposal) {
+  add_scaled(network_.displacement, static_cast<float>(fraction), proposal.step, trial_);
+  evaluate(trial_, Forces::Move::kTrial);
   const double end_slope =
-      communicator_->sum_of(dot_product(step_, trial_forces_.on_node, network_.nodes.unknown()));
-  return fraction * (prediction.slope + end_slope) / 2 + trial_forces_.energy_correction;
+      communicator_->sum_of(dot_product(proposal.step, forces_.on_node, network_.nodes.unknown()));
+  return fraction * (proposal.slope + end_slope) / 2 + forces_.energy_correction;
 }
 
 }  // namespace powderpress

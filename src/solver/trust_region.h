@@ -3,9 +3,9 @@
 #include <deque>
 #include <vector>
 
-#include "solver/conjugate_gradient.h"
 #include "solver/effort.h"
 #include "solver/problem.h"
+#include "solver/quadratic_model.h"
 
 namespace powderpress {
 
@@ -19,7 +19,7 @@ class TrustRegion {
   static constexpr double kFirstDamping = 0.01;
 
   Network& network() { return network_; }
-  const Forces& forces() const { return forces_; }
+  Forces& forces() { return forces_; }
   double damping() const { return damping_; }
   void set_damping(double damping) { damping_ = damping; }
 
@@ -30,26 +30,19 @@ class TrustRegion {
   /// the network is the whole, all net forces from here on are exact.
   void restart(Communicator& communicator, Problem* exact = nullptr);
 
+  /// Collective. A cheaper restart, for when the contacts' states in forces() are up to date.
+  void resume();
+
   /// Collective. Makes the present net forces exact.
   void verify(Problem& problem);
 
   /// Collective. Takes one step, or stays put with a smaller trust region.
-  void iterate(double tolerated_force);
+  void iterate(QuadraticModel& model, double tolerated_force);
 
  private:
-  /// The model's drop in energy over a fraction t of the step is t slope - t^2 curvature / 2.
-  struct Prediction {
-    double slope = 0;
-    double curvature = 0;
-
-    double drop(double t) const { return t * (slope - t * curvature / 2); }
-  };
-
-  void evaluate(const std::vector<Quad>& displacement, const Forces* before, Forces& forces);
-  double limit_step();
-  Prediction predict(bool step_was_limited);
-  double try_step(double fraction, const Prediction& prediction);
-  void take_step(double drop, const Prediction& prediction);
+  void evaluate(const std::vector<Quad>& displacement, Forces::Move move);
+  double try_step(double fraction, const Proposal& proposal);
+  void take_step(double drop, const Proposal& proposal);
   double tolerable_rise() const;
   void adapt_damping(double ratio, double needed);
 
@@ -60,14 +53,8 @@ class TrustRegion {
   Effort effort_;
   std::deque<double> recent_drops_;  ///< the latest first
 
-  Forces forces_;
+  Forces forces_;  ///< at the network's displacement or, during a step, at the trial
   std::vector<Quad> trial_;
-  Forces trial_forces_;
-
-  Hessian hessian_;
-  ConjugateGradient conjugate_gradient_;
-  std::vector<Quad> step_;
-  std::vector<Quad> step_product_;
 };
 
 }  // namespace powderpress

@@ -9,9 +9,9 @@ constexpr double kPi = 3.14159265358979323846;
 /// A point or direction in space: three plain numbers, cheap to use inside vectorised kernels.
 template <class Real>
 struct Vector3 {
-  Real x = 0;
-  Real y = 0;
-  Real z = 0;
+  Real x{};
+  Real y{};
+  Real z{};
 
   Real operator[](int axis) const { return axis == 0 ? x : (axis == 1 ? y : z); }
 

@@ -149,9 +149,9 @@ class Model : public testing::Test {
     return move;
   }
 
-  Forces forces_at(const std::vector<Quad>& displacement, const Forces* before = nullptr) {
+  Forces forces_at(const std::vector<Quad>& displacement) {
     Forces forces;
-    forces.evaluate(network, displacement, before, host.communicator());
+    forces.evaluate(network, displacement, Forces::Move::kJump, host.communicator());
     return forces;
   }
 
@@ -172,7 +172,7 @@ class Model : public testing::Test {
 TEST_F(Model, SinglePrecisionForcesMatchDouble) {
   const std::vector<Quad> move = random_move(0.01);
   const Forces fast = forces_at(move);
-  Forces exact = fast;
+  Forces exact = forces_at(move);
   problem.evaluate_exactly(network, move, exact);
 
   ASSERT_GT(exact.residual(), 1);
@@ -187,7 +187,8 @@ TEST_F(Model, DropIsTheDifferenceOfEnergiesAcrossKinks) {
   std::vector<Quad> step = to;
   add_scaled(to, -1, from, step);
   const Forces before = forces_at(from);
-  const Forces after = forces_at(to, &before);
+  Forces after = forces_at(from);
+  after.evaluate(network, to, Forces::Move::kTrial, host.communicator());
   const int count = network.nodes.unknown();
   const double trapezoid =
       (dot_product(step, before.on_node, count) + dot_product(step, after.on_node, count)) / 2;
@@ -214,15 +215,17 @@ TEST_F(Model, HessianMatchesDifferencesOfForce) {
 
   Hessian hessian;
   hessian.assemble(network, forces_at(squeezed));
-  std::vector<Quad> product(network.nodes.count(), Quad{});
-  hessian.add_product(direction, product);
+  hessian.multiply(direction, 0);
   const Forces pushed = forces_at(ahead);
   const Forces pulled = forces_at(behind);
   double error = 0;
   double size = 0;
   for (int node = 0; node < network.nodes.unknown(); ++node) {
-    error += norm(vec3(product[node] - 0.5F * (pulled.on_node[node] - pushed.on_node[node])));
-    size += norm(vec3(product[node]));
+    const int row = hessian.rows().row_of(node);
+    const Strips<3>& strips = hessian.product()[row / kSlice];
+    const Vec3 product{strips[0][row % kSlice], strips[1][row % kSlice], strips[2][row % kSlice]};
+    error += norm(product - 0.5 * vec3(pulled.on_node[node] - pushed.on_node[node]));
+    size += norm(product);
   }
   EXPECT_LT(error, 0.01 * size);
 }
@@ -238,8 +241,29 @@ TEST_F(Model, PatchFeelsTheForcesOfTheWhole) {
   Network part;
   patch.extract(network, part);
   Forces local;
-  local.evaluate(part, part.displacement, nullptr, host.communicator());
+  local.evaluate(part, part.displacement, Forces::Move::kJump, host.communicator());
   EXPECT_NEAR(local.largest, whole.largest, 1e-5 * whole.largest);
+}
+
+TEST_F(Model, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
+  network.displacement[17] = Quad{0.02F, 0, 0, 0};
+  Forces merged = forces_at(network.displacement);
+  const double disturbed = merged.largest;
+  Patch patch;
+  patch.mark(network, merged, disturbed / 2, 1, 1, host.communicator());
+  TrustRegion part;
+  QuadraticModel model;
+  patch.extract(network, part.network());
+  part.set_damping(TrustRegion::kFirstDamping);
+  part.restart(host.communicator());
+  for (int iteration = 0; iteration < 8; ++iteration) part.iterate(model, 0);
+  patch.merge(part.network(), part.forces(), network, merged);
+  merged.sum_up(network, host.communicator());
+
+  const Forces fresh = forces_at(network.displacement);
+  ASSERT_LT(fresh.largest, disturbed / 2);
+  for (int node = 0; node < network.nodes.unknown(); ++node)
+    EXPECT_EQ(norm(vec3(merged.on_node[node] - fresh.on_node[node])), 0);
 }
 
 }  // namespace

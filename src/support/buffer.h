@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <memory>
+#include <type_traits>
+
+namespace powderpress {
+
+/// Work space whose size changes often. Unlike std::vector it neither copies nor initialises, so
+/// resizing takes no time, and spare capacity stays untouched and takes no physical memory.
+template <class Value>
+class Buffer {
+  static_assert(std::is_trivial_v<Value>);
+
+ public:
+  /// The contents survive only if the size does not grow.
+  void resize(std::size_t size) {
+    if (size > capacity_) {
+      values_.reset();
+      size_ = capacity_ = 0;
+      values_.reset(new Value[2 * size]);
+      capacity_ = 2 * size;
+    }
+    size_ = size;
+  }
+
+  void assign_zeros(std::size_t size) {
+    resize(size);
+    if (size > 0) std::memset(static_cast<void*>(data()), 0, size * sizeof(Value));
+  }
+
+  int size() const { return static_cast<int>(size_); }
+  bool empty() const { return size_ == 0; }
+  Value* data() { return values_.get(); }
+  const Value* data() const { return values_.get(); }
+  Value& operator[](std::size_t index) { return values_[index]; }
+  const Value& operator[](std::size_t index) const { return values_[index]; }
+
+ private:
+  std::unique_ptr<Value[]> values_;  // NOLINT(modernize-avoid-c-arrays): the size is not fixed
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
+};
+
+}  // namespace powderpress
