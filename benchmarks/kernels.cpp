@@ -81,12 +81,13 @@ int report_kernels() {
 
   const double closed = hessian.springs();
   const double listed = host.contacts().size();
-  const double row_bytes = 1.0 * hessian.rows().columns() * sizeof(Strips<5>);
+  const double row_bytes =
+      1.0 * hessian.rows().columns() * (sizeof(Hessian::Column) + sizeof(Strip<unsigned>));
   std::printf("Hessian product             %6.1f ns per closed contact (%.0f, %.0f bytes each)\n",
               product / closed, closed, row_bytes / closed);
   std::printf("Hessian assembly            %6.1f ns per closed contact\n", assembly / closed);
   std::printf("forces, single precision    %6.1f ns per listed contact (%.0f, %zu bytes each)\n",
-              evaluation / listed, listed, (sizeof(Links) + 2 * sizeof(LinkStates)) / kLanes);
+              evaluation / listed, listed, (sizeof(Links) + sizeof(LinkStates)) / kLanes);
   std::printf("forces, double precision    %6.1f ns per listed contact\n", exact / listed);
   return 0;
 }

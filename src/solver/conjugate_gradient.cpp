@@ -9,6 +9,8 @@ namespace {
 constexpr double kReduction = 0.3;
 constexpr int kMostProducts = 50;
 
+constexpr int kSlicesAhead = 3;  // for prefetching
+
 template <class P>
 struct SymmetricBlocks {
   using Vector = typename P::Vector;
@@ -135,8 +137,11 @@ template <class P>
 double ConjugateGradient::advance(P /*packs*/, const Hessian& hessian, float alpha, float beta) {
   float* by_node = floats(preconditioned_);
   typename P::Pack size{};
-  for (int s = 0; s < slices_.size(); ++s) {
+  // Backwards, to begin with what the product left in the cache and end with what it needs first.
+  for (int s = slices_.size() - 1; s >= 0; --s) {
     Slice& slice = slices_[s];
+    slices_.prefetch(s - kSlicesAhead);
+    hessian.product().prefetch(s - kSlicesAhead);
     for (int lane = 0; lane < kSlice; lane += P::kWidth) {
       const unsigned* slots = &hessian.rows().slots(s)[lane];
       const auto update = [&](Strips<3>& vector, float kept, const typename P::Vector& added) {

@@ -55,7 +55,7 @@ Outcome EquilibriumSolver::solve(Host& host, const SolverSettings& settings,
     problem_.pose(host, bed.network());
     if (is_first && repeat_last_move) predictor_.apply(host.bed(), bed.network());
     if (is_first) predictor_.forget();
-    bed.restart(host.communicator(), exactly ? &problem_ : nullptr);
+    stack_.restart(exactly ? &problem_ : nullptr);
 
     const double attainable = exactly ? 1e-3 * forces.residual() : kSinglePrecisionLimit;
     const double goal = std::max(kMargin * settings.tolerance, attainable);

@@ -36,16 +36,22 @@ void measure_walls(const Network& network, int tile, const std::vector<Quad>& di
   }
 }
 
+// A tile is read in no order that the processor could foresee, so the next one is prefetched. That
+// is spread over the passes, as only a few lines can be under way at once.
 void update_tile(const Network& network, int tile, const std::vector<Quad>& displacement,
                  Forces& forces) {
   const Links& links = network.links[tile];
   TileScratch scratch;
+  network.links.prefetch<4>(tile + 1, 0);
   if (tile >= network.wall_tile) {
     measure_walls(network, tile, displacement, scratch, forces);
   } else {
     measure_pairs(links, floats(displacement), scratch, forces.links[tile]);
   }
+  network.links.prefetch<4>(tile + 1, 1);
+  network.links.prefetch<4>(tile + 1, 2);
   apply_law(links, *network.law, scratch, forces.links[tile]);
+  network.links.prefetch<4>(tile + 1, 3);
   if (!network.nodes.rotate()) return;
   apply_friction(links, network.grips[tile], floats(displacement), forces.links[tile], scratch,
                  forces.grips[tile]);
@@ -74,85 +80,66 @@ POWDERPRESS_KERNEL void add_loads_and_hold(const Network& network,
 
 double total(const Lanes<float>& lanes) { return std::accumulate(lanes.begin(), lanes.end(), 0.0); }
 
-/// Adds up the contacts' states, tile by tile, into the net forces and totals of a Forces.
-class ForceSum {
- public:
-  ForceSum(const Network& network, Forces& forces)
-      : network_(network), forces_(forces), sums_(kWalls + network.nodes.walls) {
-    assign_zeros(forces.on_node, network.nodes.count());
+/// This rank's share of the contact forces on each driven wall.
+std::vector<double> reactions(const Network& network, const Forces& forces) {
+  std::vector<double> on_wall(network.nodes.walls);
+  for (std::size_t c = 0; c < network.wall_links.size(); ++c) {
+    const WallLink& link = network.wall_links[c];
+    if (link.wall_node < 0) continue;
+    const std::size_t tile = network.wall_tile + c / kLanes;
+    const auto lane = static_cast<int>(c % kLanes);
+    on_wall[link.wall_node] -= forces.links[tile][LinkStates::kForce][lane] * forces.travel[c];
+    if (!network.nodes.rotate()) continue;
+    const GripStates& grips = forces.grips[tile];
+    const Vec3f shear =
+        grips[GripStates::kHeldShare][lane] * grips.vector(GripStates::kElastic, lane);
+    on_wall[link.wall_node] -=
+        dot(Vec3{shear.x, shear.y, shear.z}, network.walls[link.wall].shape->carried_by_position());
   }
-
-  LaneSums& lanes() { return lanes_; }
-
-  void add(int tile) {
-    const GripStates* grips = network_.nodes.rotate() ? &forces_.grips[tile] : nullptr;
-    add_to_nodes(network_.links[tile], forces_.links[tile], grips, floats(forces_.on_node));
-    count_forces(network_.links[tile], forces_.links[tile], lanes_);
-    if (tile >= network_.wall_tile && network_.nodes.walls > 0) add_reactions(tile, grips);
-  }
-
-  /// Collective.
-  void finish(const std::vector<Quad>& displacement, Communicator& communicator) {
-    sums_[kCorrection] = total(lanes_.energy_correction);
-    sums_[kTotalForce] = total(lanes_.total_force);
-    sums_[kLoaded] = total(lanes_.loaded_contacts);
-    communicator.sum_each(sums_);
-    forces_.energy_correction = sums_[kCorrection];
-    forces_.total_force = sums_[kTotalForce];
-    forces_.loaded_contacts = sums_[kLoaded];
-    for (int node = 0; node < network_.nodes.walls; ++node)
-      forces_.on_node[node][0] = static_cast<float>(sums_[kWalls + node] / communicator.size());
-    add_loads_and_hold(network_, forces_.on_node);
-    forces_.find_extremes(network_, displacement, communicator);
-  }
-
- private:
-  enum { kCorrection, kTotalForce, kLoaded, kWalls };
-
-  void add_reactions(int tile, const GripStates* grips) {
-    const WallRun run(network_, tile);
-    for (int k = 0; k < run.size; ++k) {
-      const WallLink& link = network_.wall_links[run.begin + k];
-      if (link.wall_node < 0) continue;
-      double& on_wall = sums_[kWalls + link.wall_node];
-      on_wall -= forces_.links[tile][LinkStates::kForce][k] * forces_.travel[run.begin + k];
-      if (grips == nullptr) continue;
-      const Vec3f shear =
-          (*grips)[GripStates::kHeldShare][k] * grips->vector(GripStates::kElastic, k);
-      on_wall -= dot(Vec3{shear.x, shear.y, shear.z},
-                     network_.walls[link.wall].shape->carried_by_position());
-    }
-  }
-
-  const Network& network_;
-  Forces& forces_;
-  std::vector<double> sums_;
-  LaneSums lanes_;
-};
+  return on_wall;
+}
 
 }  // namespace
 
 void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, Move move,
                       Communicator& communicator) {
+  assign_zeros(on_node, network.nodes.count());
   links.resize(network.links.size());
   grips.resize(network.grips.size());
   travel.resize(network.wall_links.size());
-  ForceSum sum(network, *this);
+  LaneSums lanes;
   for (int tile = 0; tile < links.size(); ++tile) {
     if (move == Move::kTrial) {
-      try_tile(network, tile, displacement, *this, sum.lanes());
+      try_tile(network, tile, displacement, *this, lanes);
     } else {
       update_tile(network, tile, displacement, *this);
     }
-    sum.add(tile);
+    links.prefetch<2>(tile + 1, 0);
+    add_to_nodes(network.links[tile], links[tile], grips.empty() ? nullptr : &grips[tile],
+                 floats(on_node));
+    links.prefetch<2>(tile + 1, 1);
+    count_forces(network.links[tile], links[tile], lanes);
   }
-  sum.finish(displacement, communicator);
+  add_loads_and_hold(network, on_node);
+
+  std::array sums{total(lanes.energy_correction), total(lanes.total_force),
+                  total(lanes.loaded_contacts)};
+  communicator.sum_each(sums);
+  energy_correction = sums[0];
+  total_force = sums[1];
+  loaded_contacts = sums[2];
+  finish_update(network, displacement, communicator);
 }
 
-void Forces::sum_up(const Network& network, Communicator& communicator) {
-  ForceSum sum(network, *this);
-  for (int tile = 0; tile < links.size(); ++tile) sum.add(tile);
-  sum.finish(network.displacement, communicator);
+void Forces::finish_update(const Network& network, const std::vector<Quad>& displacement,
+                           Communicator& communicator) {
+  if (network.nodes.walls > 0) {
+    std::vector<double> on_wall = reactions(network, *this);
+    communicator.sum_each(on_wall);
+    for (int node = 0; node < network.nodes.walls; ++node)
+      on_node[node] = network.load[node] + quad({on_wall[node] / communicator.size(), 0, 0});
+  }
+  find_extremes(network, displacement, communicator);
 }
 
 void Forces::find_extremes(const Network& network, const std::vector<Quad>& displacement,

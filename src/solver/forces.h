@@ -13,7 +13,7 @@ struct Forces {
   /// Forces are judged against the mean contact force, but never against less than this.
   static constexpr double kFloor = 0.01;
 
-  std::vector<Quad> on_node;  ///< zero along any direction in which a node is held
+  std::vector<Quad> on_node;  ///< for an unknown node, zero along any direction that is held
   Buffer<LinkStates> links;
   Buffer<GripStates> grips;
   std::vector<float> travel;  ///< Touch::travel, by wall contact
@@ -38,8 +38,10 @@ struct Forces {
   void evaluate(Network& network, const std::vector<Quad>& displacement, Move move,
                 Communicator& communicator);
 
-  /// Collective. Works out all else from the contacts' states, at the network's displacement.
-  void sum_up(const Network& network, Communicator& communicator);
+  /// Collective. Once states and particles' forces are up to date, finds the forces on driven walls
+  /// and the extremes.
+  void finish_update(const Network& network, const std::vector<Quad>& displacement,
+                     Communicator& communicator);
 
   /// Collective. Sets `largest`, `wall_imbalance` and `stray`.
   void find_extremes(const Network& network, const std::vector<Quad>& displacement,

@@ -9,6 +9,7 @@ void Hessian::assemble(Network& network, const Forces& forces) {
   extra_.begin(network);
   for (int t = 0; t < network.links.size(); ++t) {
     alignas(64) Lanes<float> stiffness;
+    forces.links.prefetch(t + 1);
     normal_.add(network.links[t], forces.links[t], stiffness);
     extra_.add(network, forces, t, stiffness);
   }
@@ -16,6 +17,8 @@ void Hessian::assemble(Network& network, const Forces& forces) {
   columns_.resize(rows_.columns());
   blocks_.resize(rows_.slices());
   product_.resize(rows_.slices());
+  vector_step_ = normal_.largest_vector() / kLargestShort;
+  sideways_step_ = normal_.largest_sideways() / kLargestShort;
   with_packs([&](auto packs) { fill_columns(packs); });
 }
 
@@ -23,6 +26,8 @@ void Hessian::assemble(Network& network, const Forces& forces) {
 template <class P>
 void Hessian::fill_columns(P /*packs*/) {
   const auto* springs = reinterpret_cast<const float*>(normal_.springs());
+  const float per_vector = 1 / vector_step_;
+  const float per_sideways = 1 / sideways_step_;
   for (int slice = 0; slice < rows_.slices(); ++slice) {
     for (int lane = 0; lane < kSlice; lane += P::kWidth) {
       typename P::Vector diagonal;
@@ -34,8 +39,8 @@ void Hessian::fill_columns(P /*packs*/) {
       }
       for (int c = rows_.begin(slice); c < rows_.begin(slice + 1); ++c) {
         const auto [x, y, z, sideways] = P::gather_four(springs, &rows_.springs(c)[lane]);
-        P::store({x, y, z}, columns_[c].data(), lane);
-        P::store(sideways, &columns_[c][3][lane]);
+        P::store_shorts(per_vector * x, per_vector * y, &columns_[c].x_and_y[lane]);
+        P::store_shorts(per_vector * z, per_sideways * sideways, &columns_[c].z_and_sideways[lane]);
         diagonal += {x * x, y * y, z * z};
         off_diagonal += {x * y, y * z, z * x};
       }
@@ -55,19 +60,29 @@ template <class P>
 double Hessian::multiply_rows(P /*packs*/, const float* move, float damping,
                               const float* extra_product) {
   using Vector = typename P::Vector;
+  constexpr int kColumnsAhead = 16;
+  const float vector_unit = vector_step_ / kShortGain;
+  const auto along_unit = P::everywhere(vector_unit * vector_unit);
+  const auto across_unit = P::everywhere(sideways_step_ / kShortGain);
   typename P::Pack work{};
   for (int slice = 0; slice < rows_.slices(); ++slice) {
     for (int lane = 0; lane < kSlice; lane += P::kWidth) {
       const unsigned* slots = &rows_.slots(slice)[lane];
       const Vector own = P::gather(move, slots);
-      Vector force = P::everywhere(damping) * own;
-      if (extra_product != nullptr) force += P::gather(extra_product, slots);
+      Vector along;
+      Vector across;
       for (int c = rows_.begin(slice); c < rows_.begin(slice + 1); ++c) {
+        columns_.prefetch(c + kColumnsAhead);
+        rows_.prefetch(c + kColumnsAhead);
         const Vector relative = own - P::gather(move, &rows_.other_ends(c)[lane]);
-        const Vector spring = P::load(columns_[c].data(), lane);
-        force += P::load(&columns_[c][3][lane]) * relative;
-        force += dot(spring, relative) * spring;
+        const auto [x, y] = P::load_shorts(&columns_[c].x_and_y[lane]);
+        const auto [z, sideways] = P::load_shorts(&columns_[c].z_and_sideways[lane]);
+        const Vector spring{x, y, z};
+        along += dot(spring, relative) * spring;
+        across += sideways * relative;
       }
+      Vector force = P::everywhere(damping) * own + along_unit * along + across_unit * across;
+      if (extra_product != nullptr) force += P::gather(extra_product, slots);
       P::store(force, product_[slice].data(), lane);
       work += dot(own, force);
     }

@@ -27,6 +27,13 @@ class Hessian {
   /// By slice.
   const Buffer<Strips<3>>& product() const { return product_; }
 
+  /// The normal springs of one of the rows' columns, as 16-bit multiples of a step. A product is
+  /// limited by the bytes that it reads, and a model needs no more precision.
+  struct Column {
+    Strip<unsigned> x_and_y;
+    Strip<unsigned> z_and_sideways;
+  };
+
  private:
   template <class P>
   void fill_columns(P packs);
@@ -37,7 +44,9 @@ class Hessian {
   NormalSprings normal_;
   ExtraSprings extra_;
   Rows rows_;
-  Buffer<Strips<4>> columns_;  ///< the normal springs, as Rows has arranged them
+  Buffer<Column> columns_;
+  float vector_step_ = 0;
+  float sideways_step_ = 0;
   Buffer<Strips<6>> blocks_;
   Buffer<Strips<3>> product_;
 };

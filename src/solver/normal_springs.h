@@ -15,6 +15,15 @@ class NormalSprings {
   /// along its normal.
   void add(Links& links, const LinkStates& states, Lanes<float>& stiffness);
 
+  /// Bounds on the magnitudes of v and t. They are positive.
+  float largest_vector() const;
+  float largest_sideways() const;
+
+  struct alignas(64) Extremes {
+    Lanes<float> vector;
+    Lanes<float> sideways;
+  };
+
   int count() const { return count_; }
   const Ends* ends() const { return ends_.data(); }
 
@@ -25,6 +34,7 @@ class NormalSprings {
   Buffer<Quad> springs_;
   Buffer<Ends> ends_;
   int count_ = 0;
+  Extremes extremes_{};
 };
 
 }  // namespace powderpress

@@ -17,6 +17,10 @@ template <int Width>
 struct PackOf {
   // NOLINTNEXTLINE(modernize-use-using): GCC drops a dependent attribute from an alias
   typedef float Type __attribute__((vector_size(Width * sizeof(float))));
+  // NOLINTNEXTLINE(modernize-use-using)
+  typedef unsigned Words __attribute__((vector_size(Width * sizeof(unsigned))));
+  // NOLINTNEXTLINE(modernize-use-using)
+  typedef int Integers __attribute__((vector_size(Width * sizeof(int))));
 };
 
 /// The given lanes of `a` followed by `b`.
@@ -44,6 +48,9 @@ Pack mix(Pack a, Pack b, std::integer_sequence<int, Lane...> /*lanes*/) {
 }
 
 }  // namespace detail
+
+constexpr float kLargestShort = 32767;
+constexpr float kShortGain = 65536;
 
 /// The operations on packs of `Width` floats. Arrays of floats must be aligned to a whole pack.
 template <int Width>
@@ -101,6 +108,21 @@ class Packs {
     for (int k = 0; k < Width; ++k) at_slot(values, slots[k]) = quads[place_of(k)];
   }
 
+  /// Rounds two packs, of magnitudes up to kLargestShort, to integers of 16 bits in one word.
+  static void store_shorts(Pack high, Pack low, unsigned* words) {
+    constexpr float kRounder = 1.5F * (1 << 23);  // adding it leaves an integer in the lowest bits
+    *reinterpret_cast<Words*>(words) = reinterpret_cast<Words>(high + kRounder) << 16 |
+                                       (reinterpret_cast<Words>(low + kRounder) & 0xFFFF);
+  }
+
+  /// What store_shorts() wrote, times kShortGain.
+  static std::array<Pack, 2> load_shorts(const unsigned* words) {
+    using Integers = typename detail::PackOf<Width>::Integers;
+    const Words both = *reinterpret_cast<const Words*>(words);
+    return {__builtin_convertvector(reinterpret_cast<Integers>(both & 0xFFFF0000), Pack),
+            __builtin_convertvector(reinterpret_cast<Integers>(both << 16), Pack)};
+  }
+
   static double total(Pack pack) {
     double sum = 0;
     for (int k = 0; k < Width; ++k) sum += pack[k];
@@ -108,6 +130,8 @@ class Packs {
   }
 
  private:
+  using Words = typename detail::PackOf<Width>::Words;
+
   template <int Part = Width>
   static auto every_fourth(const float* values, const unsigned* slots) {
     if constexpr (Part == kQuad) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <string_view>
 #include <utility>
 
 #include "support/vectorise.h"
@@ -64,20 +65,22 @@ double Patch::mark(Network& whole, const Forces& forces, double threshold, int l
   }
 }
 
+void Patch::list_marked() {
+  marked_nodes_.clear();
+  const std::string_view marks(marked_.data(), marked_.size());
+  for (auto node = marks.find('\1'); node != std::string_view::npos;
+       node = marks.find('\1', node + 1))
+    marked_nodes_.push_back(static_cast<int>(node));
+}
+
 void Patch::grow(const Network& whole) {
-  grown_ = marked_;
-  const char* marked = marked_.data();
-  char* grown = grown_.data();
-  for (int t = 0; t < whole.wall_tile; ++t) {
-    const Links& links = whole.links[t];
-    for (int k = 0; k < kLanes; ++k) {
-      const unsigned i = links.first[k] / kQuad;
-      const unsigned j = links.second[k] / kQuad;
-      grown[i] |= marked[j];
-      grown[j] |= marked[i];
-    }
+  list_marked();
+  char* marked = marked_.data();
+  for (const int node : marked_nodes_) {
+    incidence_.for_each_contact_at(whole, node,
+                                   [&](unsigned /*place*/, unsigned other) { marked[other] = 1; });
   }
-  std::copy_n(grown, whole.nodes.unknown(), marked_.begin());
+  std::fill(marked_.begin() + whole.nodes.unknown(), marked_.end(), 0);
 }
 
 void Patch::extract(const Network& whole, Network& part) {
@@ -96,20 +99,18 @@ void Patch::extract(const Network& whole, Network& part) {
 
 /// All that have a marked end, even if that is a ghost, so that merge() leaves no state behind.
 void Patch::list_contacts(const Network& whole) {
-  const char* marked = marked_.data();
-  contacts_.resize(whole.links.size() * kLanes);
-  int* listed = contacts_.data();
-  int count = 0;
-  pairs_ = 0;
-  for (int t = 0; t < whole.links.size(); ++t) {
-    const Links& links = whole.links[t];
-    for (int k = 0; k < kLanes; ++k) {
-      listed[count] = t * kLanes + k;
-      count += marked[links.first[k] / kQuad] | marked[links.second[k] / kQuad];
-    }
-    if (t < whole.wall_tile) pairs_ = count;
+  list_marked();
+  contacts_.clear();
+  std::vector<int> at_walls;
+  const unsigned first_at_wall = whole.wall_tile * kLanes;
+  for (const unsigned node : marked_nodes_) {
+    incidence_.for_each_contact_at(whole, node, [&](unsigned place, unsigned other) {
+      if (other > node || marked_[other] == 0)
+        (place < first_at_wall ? contacts_ : at_walls).push_back(static_cast<int>(place));
+    });
   }
-  contacts_.resize(count);
+  pairs_ = static_cast<int>(contacts_.size());
+  contacts_.insert(contacts_.end(), at_walls.begin(), at_walls.end());
 }
 
 /// The order is: marked movers, the particles held around them, marked ghosts.
@@ -121,13 +122,9 @@ void Patch::number_particles(const Network& whole, Network& part) {
     renumbered_[node] = static_cast<int>(nodes_.size());
     nodes_.push_back(node);
   };
-  const auto add_marked = [&](int begin, int end) {
-    for (int node = begin; node < end; ++node) {
-      if (marked_[node] != 0) add(node);
-    }
-  };
+  const auto ghosts = std::lower_bound(marked_nodes_.begin(), marked_nodes_.end(), nodes.unknown());
 
-  add_marked(0, nodes.unknown());
+  std::for_each(marked_nodes_.begin(), ghosts, add);
   const auto movers = static_cast<int>(nodes_.size());
   for (int k = 0; k < pairs_; ++k) {
     const Links& links = whole.links[contacts_[k] / kLanes];
@@ -137,7 +134,7 @@ void Patch::number_particles(const Network& whole, Network& part) {
       if (marked_[node] == 0 && renumbered_[node] == kUnused) add(node);
     }
   }
-  add_marked(nodes.unknown(), nodes.count());
+  std::for_each(ghosts, marked_nodes_.end(), add);
   part.nodes = {0, nodes.stride, movers, static_cast<int>(nodes_.size())};
   renumbered_[nodes.of(nodes.particles)] = part.nodes.particles;
 }
@@ -159,7 +156,7 @@ void Patch::copy_nodes(const Network& whole, Network& part) const {
 }
 
 void Patch::copy_contacts(const Network& whole, Network& part) const {
-  const int count = contacts_.size();
+  const auto count = static_cast<int>(contacts_.size());
   part.make_room(pairs_, count - pairs_);
   for (int k = 0; k < count; ++k) {
     const unsigned from = contacts_[k];
@@ -179,14 +176,32 @@ void Patch::copy_contacts(const Network& whole, Network& part) const {
   }
 }
 
-void Patch::merge(const Network& part, const Forces& part_forces, Network& whole,
-                  Forces& forces) const {
+void Patch::note_start(const Forces& part_forces) {
+  first_forces_ = part_forces.on_node;
+  first_total_force_ = part_forces.total_force;
+  first_loaded_contacts_ = part_forces.loaded_contacts;
+}
+
+void Patch::merge_nodes(const Network& part, const Forces& part_forces, Network& whole,
+                        Forces& forces) const {
   const int stride = part.nodes.stride;
   for (int i = 0; i < part.nodes.particles; ++i) {
-    for (int k = 0; k < stride; ++k)
-      whole.displacement[nodes_[i] + k] = part.displacement[stride * i + k];
+    for (int k = 0; k < stride; ++k) {
+      const int from = stride * i + k;
+      const int to = nodes_[i] + k;
+      const Quad change = part_forces.on_node[from] - first_forces_[from];
+      whole.displacement[to] = part.displacement[from];
+      forces.on_node[to] += to < whole.nodes.unknown() ? whole.freedom[to] * change : change;
+    }
   }
-  for (int k = 0; k < contacts_.size(); ++k) {
+}
+
+void Patch::merge(const Network& part, const Forces& part_forces, Network& whole,
+                  Forces& forces) const {
+  merge_nodes(part, part_forces, whole, forces);
+  forces.total_force += part_forces.total_force - first_total_force_;
+  forces.loaded_contacts += part_forces.loaded_contacts - first_loaded_contacts_;
+  for (int k = 0; k < static_cast<int>(contacts_.size()); ++k) {
     const auto [from, from_lane] = tile_and_lane(place_of(k));
     const auto [to, lane] = tile_and_lane(contacts_[k]);
     whole.links[to][Links::kSecantMemory][lane] = part.links[from][Links::kSecantMemory][from_lane];

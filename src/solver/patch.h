@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "solver/forces.h"
+#include "solver/incidence.h"
 
 namespace powderpress {
 
@@ -11,6 +12,9 @@ namespace powderpress {
 /// whole network's by as much.
 class Patch {
  public:
+  /// Must precede the first patch of a new network.
+  void survey(const Network& whole) { incidence_.build(whole); }
+
   /// Collective. Marks the particles whose imbalance exceeds `threshold`, and `layers` shells of
   /// neighbours around them. Returns their share of the network's movers, or a number above
   /// `largest_share` as soon as the share passes it.
@@ -20,27 +24,40 @@ class Patch {
   /// Makes `part` the network of the marked particles.
   void extract(const Network& whole, Network& part);
 
-  /// Copies back displacements, memories and the contacts' states.
+  /// Notes the part's forces before it moves.
+  void note_start(const Forces& part_forces);
+
+  /// Copies back displacements, memories and the contacts' states, and adds to `forces` what has
+  /// changed in the part. Forces::finish_update() must follow.
   void merge(const Network& part, const Forces& part_forces, Network& whole, Forces& forces) const;
 
  private:
+  void list_marked();
   void grow(const Network& whole);
   void list_contacts(const Network& whole);
   void number_particles(const Network& whole, Network& part);
   void copy_nodes(const Network& whole, Network& part) const;
   void copy_contacts(const Network& whole, Network& part) const;
+  void merge_nodes(const Network& part, const Forces& part_forces, Network& whole,
+                   Forces& forces) const;
 
   /// The place in the part of the k-th listed contact.
   int place_of(int k) const { return k < pairs_ ? k : k - pairs_ + tiles_for(pairs_) * kLanes; }
 
+  Incidence incidence_;
+  std::vector<int> marked_nodes_;
+
   // By node of the whole. Only a particle's first node counts.
   std::vector<char> marked_;
-  std::vector<char> grown_;
   std::vector<int> renumbered_;  ///< its particle in the part
 
-  Buffer<int> contacts_;  ///< places in the whole: pairs, then wall contacts
+  std::vector<int> contacts_;  ///< places in the whole: pairs, then wall contacts
   int pairs_ = 0;
   std::vector<int> nodes_;  ///< first nodes in the whole, by particle of the part
+
+  std::vector<Quad> first_forces_;  ///< by node of the part
+  double first_total_force_ = 0;
+  double first_loaded_contacts_ = 0;
 };
 
 }  // namespace powderpress

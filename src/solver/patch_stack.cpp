@@ -1,6 +1,7 @@
 #include "solver/patch_stack.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace powderpress {
 
@@ -21,13 +22,21 @@ constexpr double kSmallestToPatch = 200;
 /// Patches aim inside the tolerance, as joining them up again disturbs them a little.
 constexpr double kPatchMargin = 0.7;
 
+/// An iteration on a whole bed is dear, and wasted on what one patch has left over.
+constexpr int kBedPatchesInARow = 4;
+
 }  // namespace
 
 void PatchStack::reset(Communicator& communicator) {
   communicator_ = &communicator;
   effort_ = {};
   bed().set_damping(TrustRegion::kFirstDamping);
-  levels_[0].may_patch = false;
+  levels_[0].patches_left = 0;
+}
+
+void PatchStack::restart(Problem* exact) {
+  bed().restart(*communicator_, exact);
+  levels_[0].is_surveyed = false;
 }
 
 void PatchStack::improve(double tolerated_force, double particles) {
@@ -42,17 +51,29 @@ Effort PatchStack::effort() {
 }
 
 void PatchStack::improve_level(std::size_t depth) {
+  Level& level = levels_[depth];
+  const int in_a_row = depth == 0 ? kBedPatchesInARow : 1;
+  if (level.patches_left > 0 && relax_some_patch(depth, level.patches_left == in_a_row)) {
+    --level.patches_left;
+    return;
+  }
+  level.region.iterate(model_, tolerated_force_);
+  level.patches_left = in_a_row;
+}
+
+bool PatchStack::relax_some_patch(std::size_t depth, bool is_first) {
   // A wide patch holds a whole rearrangement. A narrow one only relieves the few contacts that a
   // long step has pressed on.
-  constexpr Plan kWide{0.05, 2, 0.25, 0.03, 30};
+  constexpr Plan kWide{0.07, 2, 0.25, 0.06, 30};
   constexpr Plan kNarrow{0.25, 1, 0.3, 0.1, 10};
+  constexpr Plan kFollowing{0.07, 2, 0.1, 0.06, 30};
   Level& level = levels_[depth];
-  const bool may_patch = level.may_patch && depth + 1 < levels_.size() &&
-                         level.share * particles_ >= kSmallestToPatch &&
-                         level.region.forces().largest > tolerated_force_;
-  const bool patched = may_patch && (relax_patch(depth, kWide) || relax_patch(depth, kNarrow));
-  if (!patched) level.region.iterate(model_, tolerated_force_);
-  level.may_patch = !patched;
+  if (depth + 1 == levels_.size() || level.share * particles_ < kSmallestToPatch ||
+      level.region.forces().largest <= tolerated_force_) {
+    return false;
+  }
+  if (!is_first) return relax_patch(depth, kFollowing);
+  return relax_patch(depth, kWide) || relax_patch(depth, kNarrow);
 }
 
 bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
@@ -62,15 +83,18 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
   const auto force = [&](double fraction) {
     return std::max(fraction * outer.region.forces().largest, kPatchMargin * tolerated_force_);
   };
+  if (!std::exchange(outer.is_surveyed, true)) outer.patch.survey(whole);
   const double share = outer.patch.mark(whole, outer.region.forces(), force(plan.threshold),
                                         plan.layers, plan.largest_share, *communicator_);
   if (share > plan.largest_share) return false;
 
   outer.patch.extract(whole, inner.region.network());
   inner.share = share * outer.share;
-  inner.may_patch = false;
+  inner.patches_left = 0;
   inner.region.set_damping(outer.region.damping());
   inner.region.restart(*communicator_);
+  inner.is_surveyed = false;
+  outer.patch.note_start(inner.region.forces());
   for (int iteration = 0; iteration < plan.most_iterations; ++iteration) {
     const Forces& forces = inner.region.forces();
     if (forces.largest < force(plan.goal) || forces.is_far_from_home()) break;

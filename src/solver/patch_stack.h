@@ -8,13 +8,16 @@
 namespace powderpress {
 
 /// The minimiser of a whole bed, over nested patches of it. At each level, iterations on the whole
-/// alternate with the relaxation of a patch, where one is small enough to be worth it.
+/// alternate with the relaxation of patches, where those are small enough to be worth it.
 class PatchStack {
  public:
   TrustRegion& bed() { return levels_[0].region; }
 
   /// Forgets the last solve's damping and effort.
   void reset(Communicator& communicator);
+
+  /// Collective. Must follow any change to the bed's network. See TrustRegion::restart().
+  void restart(Problem* exact);
 
   /// Collective. One iteration on the bed, or the relaxation of one patch of it.
   void improve(double tolerated_force, double particles);
@@ -27,14 +30,16 @@ class PatchStack {
  private:
   struct Level {
     TrustRegion region;
-    Patch patch;       ///< of this level's network, for the next level
-    double share = 1;  ///< of the bed's particles
-    bool may_patch = false;
+    Patch patch;           ///< of this level's network, for the next level
+    double share = 1;      ///< of the bed's particles
+    int patches_left = 0;  ///< before the next iteration on the whole of this level
+    bool is_surveyed = false;
   };
 
   struct Plan;
 
   void improve_level(std::size_t depth);
+  bool relax_some_patch(std::size_t depth, bool is_first);
   bool relax_patch(std::size_t depth, const Plan& plan);
 
   std::array<Level, 4> levels_;

@@ -23,8 +23,8 @@ struct Ends {
   unsigned second;
 };
 
-/// The springs of each unknown node, as the rows of a sliced ELLPACK matrix (Kreutzer et al. 2014,
-/// SIAM J. Sci. Comput. 36, C401). A spring stands in the rows of both its ends, so a product only
+/// The springs of each unknown node, as the rows of a sliced ELLPACK matrix.
+/// A spring stands in the rows of both its ends, so a product only
 /// reads out of order and never writes so.
 ///
 /// The rows of a slice are padded to the longest. To keep that short, nodes are sorted by their
@@ -44,6 +44,8 @@ class Rows {
   /// The columns of a slice are [begin(slice), begin(slice + 1)).
   int begin(int slice) const { return begin_[slice]; }
   const Strip<unsigned>& other_ends(int column) const { return other_ends_[column]; }
+
+  void prefetch(int column) const { other_ends_.prefetch(column); }
 
   /// Which spring stands at each place of a column, as a slot.
   const Strip<unsigned>& springs(int column) const { return springs_[column]; }

@@ -30,7 +30,7 @@ void TrustRegion::restart(Communicator& communicator, Problem* exact) {
 
 void TrustRegion::resume() {
   recent_drops_.clear();
-  forces_.sum_up(network_, *communicator_);
+  forces_.finish_update(network_, network_.displacement, *communicator_);
 }
 
 void TrustRegion::verify(Problem& problem) {
@@ -49,29 +49,33 @@ void TrustRegion::iterate(QuadraticModel& model, double tolerated_force) {
   const Proposal proposal = model.propose(network_, forces_, damping_, *communicator_);
   ++effort_.iterations;
   effort_.products += proposal.products;
-  const double drop = try_step(1, proposal);
-  take_step(drop, proposal);
+  const Trial whole = try_step({0, 0, proposal.slope}, 1, proposal);
+  take_step(whole, proposal);
 
   // Damping leaves a force of damping * step unbalanced. While that is well inside the tolerance,
   // the step chases modes too soft to matter, and only presses on more contacts for it.
   const double needed =
       forces_.largest > 3 * tolerated_force ? 0.7 * tolerated_force / proposal.longest : 0;
-  const double ratio = drop / std::max(proposal.expected_drop(), 1e-300);
+  const double ratio = whole.drop / std::max(proposal.expected_drop(), 1e-300);
   adapt_damping(proposal.met_negative_curvature ? 0 : ratio, needed);
 }
 
 /// Accepts the step just tried, or else a shorter one, which is cheaper than solving again.
-void TrustRegion::take_step(double drop, const Proposal& proposal) {
+void TrustRegion::take_step(Trial trial, const Proposal& proposal) {
   const double rise = tolerable_rise();
-  double fraction = 1;
-  for (int shortenings = 0; !(drop > -rise); ++shortenings) {
-    evaluate(network_.displacement, Forces::Move::kJump);
-    if (shortenings == kMostShortenings) return;
-    fraction *= kShortening;
-    drop = try_step(fraction, proposal);
+  for (int shortenings = 0; !(trial.drop > -rise); ++shortenings) {
+    const double fraction = kShortening * trial.fraction;
+    const bool is_last = shortenings == kMostShortenings;
+    // Friction has an energy only over one trial, so each must start from the same state.
+    if (is_last || network_.nodes.rotate() || !std::isfinite(trial.drop)) {
+      evaluate(network_.displacement, Forces::Move::kJump);
+      trial = {0, 0, proposal.slope};
+    }
+    if (is_last) return;
+    trial = try_step(trial, fraction, proposal);
   }
   std::swap(network_.displacement, trial_);
-  recent_drops_.push_front(drop);
+  recent_drops_.push_front(trial.drop);
   if (recent_drops_.size() > kRememberedDrops) recent_drops_.pop_back();
 }
 
@@ -90,13 +94,15 @@ double TrustRegion::tolerable_rise() const {
   return 0.9 * highest;
 }
 
-/// Returns the drop in energy.
-double TrustRegion::try_step(double fraction, const Proposal& proposal) {
+/// forces() must be those of the `last` trial.
+TrustRegion::Trial TrustRegion::try_step(const Trial& last, double fraction,
+                                         const Proposal& proposal) {
   add_scaled(network_.displacement, static_cast<float>(fraction), proposal.step, trial_);
   evaluate(trial_, Forces::Move::kTrial);
-  const double end_slope =
+  const double slope =
       communicator_->sum_of(dot_product(proposal.step, forces_.on_node, network_.nodes.unknown()));
-  return fraction * (proposal.slope + end_slope) / 2 + forces_.energy_correction;
+  const double work = (fraction - last.fraction) * (last.slope + slope) / 2;
+  return {fraction, last.drop + work + forces_.energy_correction, slope};
 }
 
 }  // namespace powderpress

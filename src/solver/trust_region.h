@@ -30,7 +30,7 @@ class TrustRegion {
   /// the network is the whole, all net forces from here on are exact.
   void restart(Communicator& communicator, Problem* exact = nullptr);
 
-  /// Collective. A cheaper restart, for when the contacts' states in forces() are up to date.
+  /// Collective. A cheaper restart, to follow Patch::merge().
   void resume();
 
   /// Collective. Makes the present net forces exact.
@@ -40,9 +40,16 @@ class TrustRegion {
   void iterate(QuadraticModel& model, double tolerated_force);
 
  private:
+  /// A point along a proposed step.
+  struct Trial {
+    double fraction = 0;
+    double drop = 0;   ///< in energy
+    double slope = 0;  ///< of the drop against the fraction
+  };
+
   void evaluate(const std::vector<Quad>& displacement, Forces::Move move);
-  double try_step(double fraction, const Proposal& proposal);
-  void take_step(double drop, const Proposal& proposal);
+  Trial try_step(const Trial& last, double fraction, const Proposal& proposal);
+  void take_step(Trial trial, const Proposal& proposal);
   double tolerable_rise() const;
   void adapt_damping(double ratio, double needed);
 

@@ -30,6 +30,21 @@ class Buffer {
     if (size > 0) std::memset(static_cast<void*>(data()), 0, size * sizeof(Value));
   }
 
+  /// Asks the processor to bring one of `Parts` equal parts of an element into its cache.
+  /// An index out of range is ignored.
+  template <int Parts = 1>
+  void prefetch(int index, int part = 0) const {
+    constexpr int kForReading = 0;
+    constexpr int kSecondLevel = 2;
+    constexpr std::size_t kLine = 64;
+    constexpr std::size_t kBytes = sizeof(Value) / Parts;
+    if (static_cast<std::size_t>(index) >= size_) return;
+    const char* start = reinterpret_cast<const char*>(&values_[index]) + part * kBytes;
+#pragma GCC unroll 32
+    for (std::size_t offset = 0; offset < kBytes; offset += kLine)
+      __builtin_prefetch(start + offset, kForReading, kSecondLevel);
+  }
+
   int size() const { return static_cast<int>(size_); }
   bool empty() const { return size_ == 0; }
   Value* data() { return values_.get(); }

@@ -234,6 +234,7 @@ TEST_F(Model, PatchFeelsTheForcesOfTheWhole) {
   network.displacement[17] = Quad{0.02F, 0, 0, 0};
   const Forces whole = forces_at(network.displacement);
   Patch patch;
+  patch.survey(network);
   const double share = patch.mark(network, whole, whole.largest / 2, 1, 1, host.communicator());
   ASSERT_GT(share, 0.05);
   ASSERT_LT(share, 0.5);
@@ -250,20 +251,26 @@ TEST_F(Model, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
   Forces merged = forces_at(network.displacement);
   const double disturbed = merged.largest;
   Patch patch;
+  patch.survey(network);
   patch.mark(network, merged, disturbed / 2, 1, 1, host.communicator());
   TrustRegion part;
   QuadraticModel model;
   patch.extract(network, part.network());
   part.set_damping(TrustRegion::kFirstDamping);
   part.restart(host.communicator());
+  patch.note_start(part.forces());
   for (int iteration = 0; iteration < 8; ++iteration) part.iterate(model, 0);
   patch.merge(part.network(), part.forces(), network, merged);
-  merged.sum_up(network, host.communicator());
+  merged.finish_update(network, network.displacement, host.communicator());
 
   const Forces fresh = forces_at(network.displacement);
   ASSERT_LT(fresh.largest, disturbed / 2);
   for (int node = 0; node < network.nodes.unknown(); ++node)
-    EXPECT_EQ(norm(vec3(merged.on_node[node] - fresh.on_node[node])), 0);
+    EXPECT_LT(norm(vec3(merged.on_node[node] - fresh.on_node[node])), 1e-5 * disturbed);
+  EXPECT_NEAR(merged.total_force, fresh.total_force, 1e-5 * fresh.total_force);
+  EXPECT_EQ(merged.loaded_contacts, fresh.loaded_contacts);
+  for (int tile = 0; tile < fresh.links.size(); ++tile)
+    EXPECT_EQ(merged.links[tile].columns, fresh.links[tile].columns);
 }
 
 }  // namespace
