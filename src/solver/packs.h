@@ -7,6 +7,10 @@
 #include <array>
 #include <utility>
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
 #include "solver/quad.h"
 #include "support/vectorise.h"
 
@@ -33,10 +37,30 @@ auto shuffle(Pack a, Pack b) {
 #endif
 }
 
-template <class Pack, int... Lane>
-auto join(Pack low, Pack high, std::integer_sequence<int, Lane...> /*lanes*/) {
-  return shuffle<Lane...>(low, high);
+// These fill a pack with the Quads at every fourth slot. It is passed by reference, as functions
+// for different processors would disagree on the registers.
+
+inline void load_every_fourth(const float* values, const unsigned* slots, Quad& pack) {
+  pack = at_slot(values, *slots);
 }
+
+#ifdef __x86_64__
+__attribute__((target("avx"))) inline void load_every_fourth(const float* values,
+                                                             const unsigned* slots,
+                                                             PackOf<8>::Type& pack) {
+  pack = _mm256_insertf128_ps(_mm256_castps128_ps256(at_slot(values, slots[0])),
+                              at_slot(values, slots[4]), 1);
+}
+
+__attribute__((target("avx512f"))) inline void load_every_fourth(const float* values,
+                                                                 const unsigned* slots,
+                                                                 PackOf<16>::Type& pack) {
+  pack = _mm512_castps128_ps512(at_slot(values, slots[0]));
+  pack = _mm512_insertf32x4(pack, at_slot(values, slots[4]), 1);
+  pack = _mm512_insertf32x4(pack, at_slot(values, slots[8]), 2);
+  pack = _mm512_insertf32x4(pack, at_slot(values, slots[12]), 3);
+}
+#endif
 
 /// Applies one shuffle to each pair of Quads in two packs; 0 to 3 pick from `a`, 4 to 7 from `b`.
 template <int... Pick, class Pack, int... Lane>
@@ -83,8 +107,9 @@ class Packs {
 
   /// The Quads at `Width` slots, as a pack for each of their lanes.
   static Four gather_four(const float* values, const unsigned* slots) {
-    return transpose({every_fourth(values, slots), every_fourth(values, slots + 1),
-                      every_fourth(values, slots + 2), every_fourth(values, slots + 3)});
+    Four rows;
+    for (int r = 0; r < kQuad; ++r) detail::load_every_fourth(values, slots + r, rows[r]);
+    return transpose(rows);
   }
 
   static Vector gather(const float* values, const unsigned* slots) {
@@ -131,17 +156,6 @@ class Packs {
 
  private:
   using Words = typename detail::PackOf<Width>::Words;
-
-  template <int Part = Width>
-  static auto every_fourth(const float* values, const unsigned* slots) {
-    if constexpr (Part == kQuad) {
-      return at_slot(values, *slots);
-    } else {
-      return detail::join(every_fourth<Part / 2>(values, slots),
-                          every_fourth<Part / 2>(values, slots + Part / 2),
-                          std::make_integer_sequence<int, Part>{});
-    }
-  }
 
   /// Transposes each 4 x 4 block that lies across the four packs.
   static Four transpose(const Four& rows) {

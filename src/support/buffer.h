@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <memory>
 #include <type_traits>
@@ -31,18 +32,19 @@ class Buffer {
   }
 
   /// Asks the processor to bring one of `Parts` equal parts of an element into its cache.
-  /// An index out of range is ignored.
+  /// An index out of range does no harm.
   template <int Parts = 1>
   void prefetch(int index, int part = 0) const {
     constexpr int kForReading = 0;
     constexpr int kSecondLevel = 2;
     constexpr std::size_t kLine = 64;
     constexpr std::size_t kBytes = sizeof(Value) / Parts;
-    if (static_cast<std::size_t>(index) >= size_) return;
-    const char* start = reinterpret_cast<const char*>(&values_[index]) + part * kBytes;
+    const std::uintptr_t start =
+        reinterpret_cast<std::uintptr_t>(data()) + index * sizeof(Value) + part * kBytes;
 #pragma GCC unroll 32
     for (std::size_t offset = 0; offset < kBytes; offset += kLine)
-      __builtin_prefetch(start + offset, kForReading, kSecondLevel);
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array
+      __builtin_prefetch(reinterpret_cast<const void*>(start + offset), kForReading, kSecondLevel);
   }
 
   int size() const { return static_cast<int>(size_); }

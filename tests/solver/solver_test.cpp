@@ -199,7 +199,7 @@ TEST_F(Model, DropIsTheDifferenceOfEnergiesAcrossKinks) {
 }
 
 TEST_F(Model, HessianMatchesDifferencesOfForce) {
-  // Squeezing everything puts each contact on its smooth plastic branch, or leaves it open.
+  // Squeezing everything puts most contacts on their smooth plastic branch. The rest are dropped.
   std::vector<Quad> squeezed(network.nodes.count(), Quad{});
   const double middle = wall_position(host, kUpper) / 2;
   for (int i = 0; i < host.bed().owned; ++i) {
@@ -207,6 +207,11 @@ TEST_F(Model, HessianMatchesDifferencesOfForce) {
         quad((-0.04 / kRadius) * (host.bed().configuration.position[i] - Vec3{0, 0, middle}));
   }
   network.links.resize(network.wall_tile);
+  const Forces at_squeezed = forces_at(squeezed);
+  for (int c = 0; c < network.wall_tile * kLanes; ++c) {
+    if (at_squeezed.links[c / kLanes][LinkStates::kRetreat][c % kLanes] > -0.01F)
+      network.links[c / kLanes].pad(c % kLanes, network.nodes.fixed_slot());
+  }
   const std::vector<Quad> direction = random_move(1e-4);
   std::vector<Quad> ahead = squeezed;
   std::vector<Quad> behind = squeezed;
@@ -227,7 +232,8 @@ TEST_F(Model, HessianMatchesDifferencesOfForce) {
     error += norm(product - 0.5 * vec3(pulled.on_node[node] - pushed.on_node[node]));
     size += norm(product);
   }
-  EXPECT_LT(error, 0.01 * size);
+  ASSERT_GT(hessian.springs(), 200);
+  EXPECT_LT(error, 1e-3 * size);
 }
 
 TEST_F(Model, PatchFeelsTheForcesOfTheWhole) {
