@@ -55,7 +55,7 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
   if (i >= atom->nlocal) fail(lmp, "pair_style gran/epb has forces only for pairs of real atoms");
   const ContactMemory& remembered = powder_->contacts[i];
   const int record = remembered.find(powder_->key[j]);
-  const History history = record < 0 ? History{} : remembered.records[record].history;
+  const History history = record < 0 ? History{} : remembered.records[record].history();
   const Interface& interface = materials_.between(itype - 1, jtype - 1);
   const double distance = std::sqrt(rsq);
   const double touching = atom->radius[i] + atom->radius[j];

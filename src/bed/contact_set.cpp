@@ -109,7 +109,7 @@ class ContactSet::Collector {
 
   void freeze_all() {
     const int size = set_.size();
-    for (std::vector<double>* column :
+    for (Buffer<double>* column :
          {&set_.touching, &set_.max_overlap, &set_.release, &set_.peak_force, &set_.bond_force,
           &set_.force_scale, &set_.spreading, &set_.hardening, &set_.radius}) {
       column->resize(size);
@@ -163,7 +163,7 @@ class ContactSet::Collector {
   int recall_history(int c, Key partner) {
     const ContactMemory& memory = bed_.memory[set_.first[c]];
     const int record = memory.find(partner);
-    const History history = record < 0 ? History{} : memory.records[record].history;
+    const History history = record < 0 ? History{} : memory.records[record].history();
     set_.max_overlap[c] = history.max_overlap;
     set_.bonded[c] = static_cast<char>(history.bonded);
     return record;

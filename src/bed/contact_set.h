@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "bed/bed.h"
+#include "support/buffer.h"
 
 namespace powderpress {
 
@@ -20,13 +21,13 @@ struct ContactSet {
     int face;
   };
 
-  std::vector<int> first;        ///< an owned particle
-  std::vector<int> second;       ///< another particle; for pairs only
-  std::vector<Face> faces;       ///< for wall contacts only: see face_of()
-  std::vector<double> touching;  ///< the distance at which the overlap is zero
+  std::vector<int> first;   ///< an owned particle
+  std::vector<int> second;  ///< another particle; for pairs only
+  std::vector<Face> faces;  ///< for wall contacts only: see face_of()
+  Buffer<double> touching;  ///< the distance at which the overlap is zero
   std::vector<char> bonded;
-  std::vector<double> max_overlap, release, peak_force, bond_force;
-  std::vector<double> force_scale, spreading, hardening, radius;
+  Buffer<double> max_overlap, release, peak_force, bond_force;
+  Buffer<double> force_scale, spreading, hardening, radius;
   std::vector<FrozenGrip> grips;  ///< empty without friction
 
   int size() const { return static_cast<int>(first.size()); }

@@ -34,9 +34,9 @@ int ContactMemory::pack(double* buffer) const {
   *buffer++ = static_cast<double>(records.size());
   *buffer++ = static_cast<double>(grips.size());
   for (const Record& record : records) {
-    *buffer++ = static_cast<double>(record.partner);
-    *buffer++ = record.history.max_overlap;
-    *buffer++ = record.history.bonded ? 1 : 0;
+    *buffer++ = static_cast<double>(record.partner());
+    *buffer++ = record.history().max_overlap;
+    *buffer++ = record.history().bonded ? 1 : 0;
   }
   pack_grips(grips, buffer);
   return packed_size();

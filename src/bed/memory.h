@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -20,9 +21,19 @@ inline Key wall_key(int wall_id, int face) {
 /// What one particle remembers of its contacts. Both particles of a pair keep a copy, each from
 /// its own point of view, so history travels with the particles and needs no messages of its own.
 struct ContactMemory {
-  struct Record {
-    Key partner = 0;
-    History history;
+  class Record {
+   public:
+    Record() = default;
+    Record(Key partner, const History& history)
+        : partner_(partner),
+          signed_overlap_(history.bonded ? history.max_overlap : -history.max_overlap) {}
+
+    Key partner() const { return partner_; }
+    History history() const { return {std::abs(signed_overlap_), !std::signbit(signed_overlap_)}; }
+
+   private:
+    Key partner_ = 0;
+    double signed_overlap_ = -0.0;  ///< the bond is in the sign, which saves a third of the record
   };
 
   std::vector<Record> records;
@@ -34,7 +45,7 @@ struct ContactMemory {
   /// The index of the record for `partner`, or -1.
   int find(Key partner) const {
     for (std::size_t r = 0; r < records.size(); ++r) {
-      if (records[r].partner == partner) return static_cast<int>(r);
+      if (records[r].partner() == partner) return static_cast<int>(r);
     }
     return -1;
   }

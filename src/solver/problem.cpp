@@ -26,7 +26,7 @@ Quad free_directions(unsigned bits) {
 /// Writes the columns that come straight from a run of contacts.
 void copy_coefficients(const ContactSet& contacts, int begin, int count, const Scales& scales,
                        Links& links) {
-  const auto copy = [&](const std::vector<double>& column, double factor, Links::Name name) {
+  const auto copy = [&](const Buffer<double>& column, double factor, Links::Name name) {
     std::transform(&column[begin], &column[begin] + count, links[name].begin(),
                    [factor](double value) { return static_cast<float>(factor * value); });
   };

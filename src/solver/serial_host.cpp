@@ -56,7 +56,9 @@ StepOutcome SerialHost::step(const StepSettings& settings) {
 
 ContactSet SerialHost::contacts() {
   refresh();
-  return contact_set_;
+  ContactSet contacts;
+  contacts.collect(bed_);
+  return contacts;
 }
 
 double SerialHost::largest_cutoff() const {
@@ -116,7 +118,8 @@ bool SerialHost::is_confined() const {
 }
 
 void SerialHost::commit_part() {
-  commit_history(bed_, contacts());
+  refresh();
+  commit_history(bed_, contact_set_);
   std::fill(bed_.configuration.rotation.begin(), bed_.configuration.rotation.end(), Rotation{});
   committed_ = bed_.configuration;
 }

@@ -3,8 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <memory>
 #include <type_traits>
+
+#include "support/pages.h"
 
 namespace powderpress {
 
@@ -17,12 +18,9 @@ class Buffer {
  public:
   /// The contents survive only if the size does not grow.
   void resize(std::size_t size) {
-    if (size > capacity_) {
-      values_.reset();
-      size_ = capacity_ = 0;
-      values_.reset(new Value[2 * size]);
-      capacity_ = 2 * size;
-    }
+    const std::size_t bytes = size * sizeof(Value);
+    if (bytes > pages_.bytes()) pages_ = Pages(2 * bytes + kLeastSpare);
+    pages_.guard_beyond(bytes);
     size_ = size;
   }
 
@@ -49,15 +47,16 @@ class Buffer {
 
   int size() const { return static_cast<int>(size_); }
   bool empty() const { return size_ == 0; }
-  Value* data() { return values_.get(); }
-  const Value* data() const { return values_.get(); }
-  Value& operator[](std::size_t index) { return values_[index]; }
-  const Value& operator[](std::size_t index) const { return values_[index]; }
+  Value* data() { return static_cast<Value*>(pages_.start()); }
+  const Value* data() const { return static_cast<const Value*>(pages_.start()); }
+  Value& operator[](std::size_t index) { return data()[index]; }
+  const Value& operator[](std::size_t index) const { return data()[index]; }
 
  private:
-  std::unique_ptr<Value[]> values_;  // NOLINT(modernize-avoid-c-arrays): the size is not fixed
+  static constexpr std::size_t kLeastSpare = 1 << 16;
+
+  Pages pages_;
   std::size_t size_ = 0;
-  std::size_t capacity_ = 0;
 };
 
 }  // namespace powderpress

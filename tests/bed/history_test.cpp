@@ -45,9 +45,9 @@ TEST_F(HeldPair, BothParticlesRememberTheContact) {
   commit_at(0.1 * kRadius);
   for (const int particle : {0, 1}) {
     ASSERT_EQ(records(particle).size(), 1U);
-    EXPECT_EQ(records(particle)[0].partner, host.bed().key[1 - particle]);
-    EXPECT_NEAR(records(particle)[0].history.max_overlap, 0.1 * kRadius, 1e-15);
-    EXPECT_TRUE(records(particle)[0].history.bonded);
+    EXPECT_EQ(records(particle)[0].partner(), host.bed().key[1 - particle]);
+    EXPECT_NEAR(records(particle)[0].history().max_overlap, 0.1 * kRadius, 1e-15);
+    EXPECT_TRUE(records(particle)[0].history().bonded);
   }
 }
 
@@ -55,7 +55,7 @@ TEST_F(HeldPair, FlatOutlivesSeparationUpToTheStatedGap) {
   commit_at(0.1 * kRadius);
   commit_at(-0.99 * kForgettingGap * kRadius / 2);
   ASSERT_EQ(records(0).size(), 1U);
-  EXPECT_FALSE(records(0)[0].history.bonded);
+  EXPECT_FALSE(records(0)[0].history().bonded);
   place(0.05 * kRadius);
   EXPECT_EQ(Balance(host).force[0].x, 0) << "the flats have yet to meet";
 
@@ -80,7 +80,7 @@ TEST(ContactMemory, PacksToTheStoredLayout) {
   ContactMemory memory;
   ASSERT_EQ(memory.unpack(stored.data()), 11);
   ASSERT_EQ(memory.find(wall_key(0, 4)), 0);
-  EXPECT_EQ(memory.records[0].history.max_overlap, 2e-6);
+  EXPECT_EQ(memory.records[0].history().max_overlap, 2e-6);
   EXPECT_EQ(memory.grips[0].shear.y, 0.5);
 
   std::vector<double> packed(memory.packed_size());
