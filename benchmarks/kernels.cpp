@@ -81,8 +81,7 @@ int report_kernels() {
 
   const double closed = hessian.springs();
   const double listed = host.contacts().size();
-  const double row_bytes =
-      1.0 * hessian.rows().columns() * (sizeof(Hessian::Column) + sizeof(Strip<unsigned>));
+  const double row_bytes = 1.0 * hessian.rows().columns().size() * sizeof(Rows::Column);
   std::printf("Hessian product             %6.1f ns per closed contact (%.0f, %.0f bytes each)\n",
               product / closed, closed, row_bytes / closed);
   std::printf("Hessian assembly            %6.1f ns per closed contact\n", assembly / closed);

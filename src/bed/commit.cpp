@@ -35,7 +35,7 @@ void commit_history(const Bed& bed, const ContactSet& contacts) {
     const History history = contact.history();
     if (!is_near(contact) || (history.max_overlap == 0 && !contact.has_friction())) return;
     for_each_side(bed, contact, [&](ContactMemory& memory, Key partner, const Grip& grip) {
-      memory.records.emplace_back(partner, history);
+      memory.add(partner, history);
       if (contact.has_friction()) memory.grips.push_back(grip);
     });
   });
@@ -52,7 +52,7 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts) {
     for_each_side(bed, contact, [&](ContactMemory& memory, Key partner, const Grip& grip) {
       const int record = memory.find(partner);
       if (record < 0 && is_near(contact)) {
-        memory.records.emplace_back(partner, History{});
+        memory.add(partner, {});
         memory.grips.push_back(grip);
       } else if (record >= 0 && gripped[&memory - bed.memory] == 0) {
         memory.grips[record] = grip;

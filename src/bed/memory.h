@@ -50,6 +50,12 @@ struct ContactMemory {
     return -1;
   }
 
+  /// Grows by a few records at a time, as doubling would leave a third of them spare.
+  void add(Key partner, const History& history) {
+    if (records.size() == records.capacity()) records.reserve(records.size() + 4);
+    records.emplace_back(partner, history);
+  }
+
   void clear() {
     records.clear();
     grips.clear();

@@ -14,7 +14,6 @@ void Hessian::assemble(Network& network, const Forces& forces) {
     extra_.add(network, forces, t, stiffness);
   }
   rows_.arrange(network.nodes, normal_.ends(), normal_.count());
-  columns_.resize(rows_.columns());
   blocks_.resize(rows_.slices());
   product_.resize(rows_.slices());
   vector_step_ = normal_.largest_vector() / kLargestShort;
@@ -38,9 +37,10 @@ void Hessian::fill_columns(P /*packs*/) {
         off_diagonal = P::gather(floats(extra_.blocks().off_diagonal), slots);
       }
       for (int c = rows_.begin(slice); c < rows_.begin(slice + 1); ++c) {
-        const auto [x, y, z, sideways] = P::gather_four(springs, &rows_.springs(c)[lane]);
-        P::store_shorts(per_vector * x, per_vector * y, &columns_[c].x_and_y[lane]);
-        P::store_shorts(per_vector * z, per_sideways * sideways, &columns_[c].z_and_sideways[lane]);
+        auto& words = rows_.columns()[c].spring;
+        const auto [x, y, z, sideways] = P::gather_four(springs, &words[0][lane]);
+        P::store_shorts(per_vector * x, per_vector * y, &words[0][lane]);
+        P::store_shorts(per_vector * z, per_sideways * sideways, &words[1][lane]);
         diagonal += {x * x, y * y, z * z};
         off_diagonal += {x * y, y * z, z * x};
       }
@@ -72,11 +72,11 @@ double Hessian::multiply_rows(P /*packs*/, const float* move, float damping,
       Vector along;
       Vector across;
       for (int c = rows_.begin(slice); c < rows_.begin(slice + 1); ++c) {
-        columns_.prefetch(c + kColumnsAhead);
-        rows_.prefetch(c + kColumnsAhead);
-        const Vector relative = own - P::gather(move, &rows_.other_ends(c)[lane]);
-        const auto [x, y] = P::load_shorts(&columns_[c].x_and_y[lane]);
-        const auto [z, sideways] = P::load_shorts(&columns_[c].z_and_sideways[lane]);
+        rows_.columns().prefetch(c + kColumnsAhead);
+        const Rows::Column& column = rows_.columns()[c];
+        const Vector relative = own - P::gather(move, &column.other_end[lane]);
+        const auto [x, y] = P::load_shorts(&column.spring[0][lane]);
+        const auto [z, sideways] = P::load_shorts(&column.spring[1][lane]);
         const Vector spring{x, y, z};
         along += dot(spring, relative) * spring;
         across += sideways * relative;

@@ -27,13 +27,6 @@ class Hessian {
   /// By slice.
   const Buffer<Strips<3>>& product() const { return product_; }
 
-  /// The normal springs of one of the rows' columns, as 16-bit multiples of a step. A product is
-  /// limited by the bytes that it reads, and a model needs no more precision.
-  struct Column {
-    Strip<unsigned> x_and_y;
-    Strip<unsigned> z_and_sideways;
-  };
-
  private:
   template <class P>
   void fill_columns(P packs);
@@ -43,10 +36,13 @@ class Hessian {
 
   NormalSprings normal_;
   ExtraSprings extra_;
+
+  // The rows hold the x, y, z and t of each normal spring as 16-bit multiples of these steps. A
+  // product is limited by the bytes that it reads, and a model needs no more precision.
   Rows rows_;
-  Buffer<Column> columns_;
   float vector_step_ = 0;
   float sideways_step_ = 0;
+
   Buffer<Strips<6>> blocks_;
   Buffer<Strips<3>> product_;
 };

@@ -56,7 +56,7 @@ POWDERPRESS_KERNEL void find_normals(const Links& links, const TileScratch& scra
     const float distance = norm(branch) + kTiny<float>;
     const float reciprocal = 1 / distance;
     // r - r0 = (r^2 - r0^2) / (r + r0) keeps its relative precision however small the move.
-    const float growth = dot(relative, home + branch) / (distance + links[Links::kDistance][k]);
+    const float growth = dot(relative, home + branch) / (distance + norm(home));
     states.set_vector(LinkStates::kNormal, k, reciprocal * branch);
     states[LinkStates::kRetreat][k] = links[Links::kRetreat][k] + growth;
     states[LinkStates::kCurvature][k] = -reciprocal;

@@ -33,9 +33,8 @@ struct Nodes {
 /// A contact as it was at home, and the coefficients of its frozen history.
 struct LinkFields {
   enum Name {
-    kBranch,  ///< for a pair, from the second centre to the first
-    kDistance = kBranch + 3,
-    kRetreat,  ///< from the largest overlap
+    kBranch,                 ///< for a pair, from the second centre to the first
+    kRetreat = kBranch + 3,  ///< from the largest overlap
     kMaxOverlap,
     kRelease,
     kPeakForce,
@@ -56,7 +55,7 @@ struct Links : Columns<LinkFields> {
   /// Makes a lane a contact that never closes.
   void pad(int lane, unsigned fixed_slot) {
     clear_lane(lane);
-    columns[kBranch][lane] = columns[kDistance][lane] = columns[kRetreat][lane] = 1;
+    columns[kBranch][lane] = columns[kRetreat][lane] = 1;
     first[lane] = second[lane] = fixed_slot;
   }
 };

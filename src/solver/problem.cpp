@@ -132,7 +132,6 @@ void Problem::describe_contacts(Network& network) const {
       links.first[lane] = nodes_.slot(i);
       links.second[lane] = nodes_.slot(j);
       links.set_vector(Links::kBranch, lane, distance * tile.normal(k));
-      links[Links::kDistance][lane] = static_cast<float>(distance);
       links[Links::kRetreat][lane] =
           static_cast<float>(per_length * (set.max_overlap[c] - tile.overlap[k]));
       links[Links::kShare][lane] = tile.at_wall || j < nodes_.movers ? 1.0F : 0.5F;

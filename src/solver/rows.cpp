@@ -1,6 +1,7 @@
 #include "solver/rows.h"
 
 #include <algorithm>
+#include <cstddef>
 #include <numeric>
 
 namespace powderpress {
@@ -11,9 +12,14 @@ constexpr int kSortingWindow = 256;
 /// Longer rows are rare, and are not sorted among themselves.
 constexpr unsigned kLongRow = 31;
 
-unsigned* flat(Buffer<Strip<unsigned>>& strips) {
-  return reinterpret_cast<unsigned*>(strips.data());
+template <class Words>
+unsigned* flat(Buffer<Words>& words) {
+  return reinterpret_cast<unsigned*>(words.data());
 }
+
+// Places in the columns, in words.
+constexpr unsigned kNextColumn = sizeof(Rows::Column) / sizeof(unsigned);
+constexpr unsigned kSpringWord = offsetof(Rows::Column, spring) / sizeof(unsigned);
 
 }  // namespace
 
@@ -68,30 +74,31 @@ void Rows::allot_columns(const Nodes& nodes, int padding) {
     for (int lane = 0; lane < kSlice; ++lane) {
       const unsigned node = slots_[slice][lane] / kQuad;
       longest = std::max(longest, lengths_[node]);
-      next_place_[node] = kSlice * columns + lane;
+      next_place_[node] = kNextColumn * columns + lane;
     }
     columns += longest;
   }
   begin_[slices()] = static_cast<int>(columns);
 
   // The nodes without a row all write to one spare column.
-  std::fill(&next_place_[nodes.unknown()], next_place_.data() + nodes.count(), kSlice * columns);
-  other_ends_.resize(columns + 1);
-  springs_.resize(columns + 1);
-  std::fill_n(flat(other_ends_), kSlice * columns, nodes.fixed_slot());
-  std::fill_n(flat(springs_), kSlice * columns, kQuad * padding);
+  std::fill(&next_place_[nodes.unknown()], next_place_.data() + nodes.count(),
+            kNextColumn * columns);
+  columns_.resize(columns + 1);
+  for (unsigned c = 0; c < columns; ++c) {
+    columns_[c].other_end.fill(nodes.fixed_slot());
+    columns_[c].spring[0].fill(kQuad * padding);
+  }
 }
 
 void Rows::enter_springs(const Nodes& nodes, const Ends* ends, int springs) {
-  unsigned* other_ends = flat(other_ends_);
-  unsigned* spring_at = flat(springs_);
+  unsigned* words = flat(columns_);
   unsigned* next_place = next_place_.data();
   const unsigned without_row = kQuad * nodes.unknown();
   const auto enter = [&](int spring, unsigned own, unsigned other) {
     const unsigned place = next_place[own / kQuad];
-    next_place[own / kQuad] = place + kSlice * static_cast<unsigned>(own < without_row);
-    other_ends[place] = other;
-    spring_at[place] = kQuad * spring;
+    next_place[own / kQuad] = place + kNextColumn * static_cast<unsigned>(own < without_row);
+    words[place] = other;
+    words[place + kSpringWord] = kQuad * spring;
   };
   for (int s = 0; s < springs; ++s) {
     const auto [first, second] = ends[s];

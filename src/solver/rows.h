@@ -31,11 +31,17 @@ struct Ends {
 /// number of springs, but only among neighbours in memory, which share what is in the cache.
 class Rows {
  public:
-  /// A row's padding is spring number `springs`, which leads to the fixed node.
+  /// The k-th spring of each row of a slice.
+  struct Column {
+    Strip<unsigned> other_end;
+    std::array<Strip<unsigned>, 2> spring;  ///< two words of room
+  };
+
+  /// Leaves the slot of each spring in the first word of its room. A row's padding is spring number
+  /// `springs`, and leads to the fixed node.
   void arrange(const Nodes& nodes, const Ends* ends, int springs);
 
   int slices() const { return slots_.size(); }
-  int columns() const { return begin(slices()); }
 
   /// The nodes of a slice. The last one is filled up with the fixed node.
   const Strip<unsigned>& slots(int slice) const { return slots_[slice]; }
@@ -43,12 +49,8 @@ class Rows {
 
   /// The columns of a slice are [begin(slice), begin(slice + 1)).
   int begin(int slice) const { return begin_[slice]; }
-  const Strip<unsigned>& other_ends(int column) const { return other_ends_[column]; }
-
-  void prefetch(int column) const { other_ends_.prefetch(column); }
-
-  /// Which spring stands at each place of a column, as a slot.
-  const Strip<unsigned>& springs(int column) const { return springs_[column]; }
+  Buffer<Column>& columns() { return columns_; }
+  const Buffer<Column>& columns() const { return columns_; }
 
  private:
   void count_springs(const Nodes& nodes, const Ends* ends, int springs);
@@ -58,8 +60,7 @@ class Rows {
 
   Buffer<Strip<unsigned>> slots_;
   Buffer<int> begin_;
-  Buffer<Strip<unsigned>> other_ends_;
-  Buffer<Strip<unsigned>> springs_;
+  Buffer<Column> columns_;
 
   // By node:
   Buffer<unsigned> lengths_;
