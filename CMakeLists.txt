@@ -37,6 +37,9 @@ endif()
 # These let loops over contacts vectorise. None of them relaxes the handling of NaN or infinity.
 add_compile_options(-fno-math-errno -fno-trapping-math -fopenmp-simd)
 
+# Vector registers never pass by value between functions that are built for different processors.
+add_compile_options(-Wno-psabi)
+
 add_subdirectory(src)
 add_subdirectory(examples/single_contact)
 if(POWDERPRESS_LAMMPS)

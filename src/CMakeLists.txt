@@ -9,8 +9,6 @@ target_include_directories(powderpress_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:include/powderpress>)
 target_link_libraries(powderpress_core PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 
-# Wide packs pass only between functions that are inlined, so their calling convention is moot.
-target_compile_options(powderpress_core PRIVATE -Wno-psabi)
 if(POWDERPRESS_DISPATCH)
   target_compile_definitions(powderpress_core PRIVATE POWDERPRESS_DISPATCH)
 endif()

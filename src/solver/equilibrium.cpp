@@ -43,49 +43,54 @@ void settle_friction(Host& host) {
 Outcome EquilibriumSolver::solve(Host& host, const SolverSettings& settings,
                                  bool repeat_last_move) {
   [[maybe_unused]] const FlushToZero flush;
+  stack_.reset(host.communicator());
+  iterations_ = 0;
+  exactly_ = false;
+  make_home(host);
+  if (repeat_last_move) predictor_.apply(host.bed(), stack_.bed().network());
+  predictor_.forget();
+  while (!run_round(host, settings)) make_home(host);
+  return outcome(settings);
+}
+
+void EquilibriumSolver::make_home(Host& host) {
+  if (iterations_ >= kPatience) settle_friction(host);
+  host.refresh();
+  problem_.pose(host, stack_.bed().network());
+}
+
+/// Moves the host to where the round ends. Returns whether the search ends there too.
+bool EquilibriumSolver::run_round(Host& host, const SolverSettings& settings) {
   TrustRegion& bed = stack_.bed();
   const Forces& forces = bed.forces();
-  stack_.reset(host.communicator());
+  stack_.restart(exactly_ ? &problem_ : nullptr);
+  const double attainable = exactly_ ? 1e-3 * forces.residual() : kSinglePrecisionLimit;
+  const double goal = std::max(kMargin * settings.tolerance, attainable);
+  iterations_ += descend(goal, settings.max_iterations - iterations_);
 
-  bool exactly = false;
-  int iterations = 0;
-  for (bool is_first = true;; is_first = false) {
-    if (iterations >= kPatience) settle_friction(host);
-    host.refresh();
-    problem_.pose(host, bed.network());
-    if (is_first && repeat_last_move) predictor_.apply(host.bed(), bed.network());
-    if (is_first) predictor_.forget();
-    stack_.restart(exactly ? &problem_ : nullptr);
-
-    const double attainable = exactly ? 1e-3 * forces.residual() : kSinglePrecisionLimit;
-    const double goal = std::max(kMargin * settings.tolerance, attainable);
-    iterations += descend(goal, settings.max_iterations - iterations, exactly);
-
-    const bool is_home = forces.stray == 0;
-    const bool is_spent =
-        iterations == settings.max_iterations || !std::isfinite(forces.residual());
-    const bool is_complete = is_home || (forces.stray < 1 && !host.loading().follows_positions);
-    const bool may_end = is_complete && (is_spent || forces.residual() < goal);
-    if (may_end) bed.verify(problem_);
-    predictor_.record(host.bed(), bed.network());
-    host.move_to(problem_.place(bed.network().displacement));
-    if (may_end && (is_spent || forces.residual() < settings.tolerance)) return outcome(settings);
-    exactly = exactly || is_home;
-  }
+  const bool is_home = forces.stray == 0;
+  const bool is_spent = iterations_ == settings.max_iterations || !std::isfinite(forces.residual());
+  const bool is_complete = is_home || (forces.stray < 1 && !host.loading().follows_positions);
+  const bool may_end = is_complete && (is_spent || forces.residual() < goal);
+  if (may_end) bed.verify(problem_);
+  predictor_.record(host.bed(), bed.network());
+  host.move_to(problem_.place(bed.network().displacement));
+  exactly_ = exactly_ || is_home;
+  return may_end && (is_spent || forces.residual() < settings.tolerance);
 }
 
 /// Iterates until the residual is below the goal or it is time for a new home. Returns how often.
-int EquilibriumSolver::descend(double goal, int most_iterations, bool exactly) {
+int EquilibriumSolver::descend(double goal, int most_iterations) {
   TrustRegion& bed = stack_.bed();
   const Forces& forces = bed.forces();
   const bool has_friction = bed.network().nodes.rotate();
-  most_iterations = std::min({most_iterations, exactly ? kLongestExactRound : kLongestRound,
+  most_iterations = std::min({most_iterations, exactly_ ? kLongestExactRound : kLongestRound,
                               has_friction ? kPatience : most_iterations});
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const bool is_done = forces.residual() < goal || !std::isfinite(forces.residual());
     if (is_done || forces.is_far_from_home() || (has_friction && has_stale_slip(forces, goal)))
       return iteration;
-    if (exactly) {
+    if (exactly_) {
       stack_.iterate(goal * forces.reference());
     } else {
       stack_.improve(goal * forces.reference(), problem_.scales().particles);

@@ -36,12 +36,18 @@ class EquilibriumSolver {
   Outcome solve(Host& host, const SolverSettings& settings, bool repeat_last_move = false);
 
  private:
-  int descend(double goal, int most_iterations, bool exactly);
+  void make_home(Host& host);
+  bool run_round(Host& host, const SolverSettings& settings);
+  int descend(double goal, int most_iterations);
   Outcome outcome(const SolverSettings& settings);
 
   Problem problem_;
   Predictor predictor_;
   PatchStack stack_;
+
+  // Of the search in hand:
+  int iterations_ = 0;
+  bool exactly_ = false;  ///< whether all forces are worked out in double precision
 };
 
 }  // namespace powderpress

@@ -7,7 +7,8 @@
 #include <array>
 #include <utility>
 
-#ifdef __x86_64__
+#if defined(__x86_64__) && (defined(__clang__) || __GNUC__ >= 12)
+#define POWDERPRESS_HAS_WIDE_PACKS
 #include <immintrin.h>
 #endif
 
@@ -30,10 +31,10 @@ struct PackOf {
 /// The given lanes of `a` followed by `b`.
 template <int... Lane, class Pack>
 auto shuffle(Pack a, Pack b) {
-#if defined(__clang__) || __GNUC__ >= 12
+#ifdef POWDERPRESS_HAS_WIDE_PACKS
   return __builtin_shufflevector(a, b, Lane...);
 #else
-  return Pack{(Lane < kQuad ? a : b)[Lane % kQuad]...};  // packs are Quads with this compiler
+  return Pack{(Lane < kQuad ? a : b)[Lane % kQuad]...};  // all packs are Quads
 #endif
 }
 
@@ -44,7 +45,7 @@ inline void load_every_fourth(const float* values, const unsigned* slots, Quad& 
   pack = at_slot(values, *slots);
 }
 
-#ifdef __x86_64__
+#ifdef POWDERPRESS_HAS_WIDE_PACKS
 __attribute__((target("avx"))) inline void load_every_fourth(const float* values,
                                                              const unsigned* slots,
                                                              PackOf<8>::Type& pack) {
@@ -173,14 +174,10 @@ class Packs {
 
 namespace detail {
 
-#if defined(__clang__) || __GNUC__ >= 12
-#if defined(__AVX512F__)
+#if defined(POWDERPRESS_HAS_WIDE_PACKS) && defined(__AVX512F__)
 constexpr int kCompiledWidth = 16;
-#elif defined(__AVX__)
+#elif defined(POWDERPRESS_HAS_WIDE_PACKS) && defined(__AVX2__)
 constexpr int kCompiledWidth = 8;
-#else
-constexpr int kCompiledWidth = 4;
-#endif
 #else
 constexpr int kCompiledWidth = 4;
 #endif

@@ -1,11 +1,7 @@
 #include "solver/patch.h"
 
 #include <algorithm>
-#include <array>
-#include <string_view>
 #include <utility>
-
-#include "support/vectorise.h"
 
 namespace powderpress {
 namespace {
@@ -13,18 +9,6 @@ namespace {
 constexpr int kUnused = -1;
 
 std::pair<unsigned, int> tile_and_lane(unsigned place) { return {place / kLanes, place % kLanes}; }
-
-POWDERPRESS_KERNEL void mark_above(const float* force, float threshold, int count,
-                                   char* __restrict marked) noexcept {
-  for (int n = 0; n < count; ++n)
-    marked[n] = static_cast<char>(squared_norm(read(force, n)) > threshold * threshold);
-}
-
-POWDERPRESS_KERNEL int count_marks(const char* marked, int count) noexcept {
-  int total = 0;
-  for (int n = 0; n < count; ++n) total += marked[n];
-  return total;
-}
 
 /// Holds the wall of a contact where it now is, with the slip that its move has caused.
 void hold_wall(const Network& whole, int wall_contact, Network& part) {
@@ -43,78 +27,22 @@ void hold_wall(const Network& whole, int wall_contact, Network& part) {
 
 }  // namespace
 
-double Patch::mark(Network& whole, const Forces& forces, double threshold, int layers,
-                   double largest_share, Communicator& communicator) {
-  const Nodes& nodes = whole.nodes;
-  marked_.assign(nodes.count(), 0);
-  mark_above(floats(forces.on_node), static_cast<float>(threshold), nodes.unknown(),
-             marked_.data());
-  std::fill_n(marked_.begin(), nodes.walls, 0);
-  for (int i = 0; nodes.rotate() && i < nodes.movers; ++i) {
-    if (std::exchange(marked_[nodes.of(i) + 1], 0) != 0) marked_[nodes.of(i)] = 1;
-  }
-  for (int layer = 0;; ++layer) {
-    std::array<double, 2> counts{1.0 * count_marks(marked_.data(), nodes.unknown()),
-                                 1.0 * nodes.movers};
-    communicator.sum_each(counts);
-    const double share = counts[0] / counts[1];
-    if (share > largest_share) return share;
-    whole.halo.update(&marked_[nodes.of(0)], nodes.stride);
-    if (layer == layers) return share;
-    grow(whole);
-  }
-}
-
-void Patch::list_marked() {
-  marked_nodes_.clear();
-  const std::string_view marks(marked_.data(), marked_.size());
-  for (auto node = marks.find('\1'); node != std::string_view::npos;
-       node = marks.find('\1', node + 1))
-    marked_nodes_.push_back(static_cast<int>(node));
-}
-
-void Patch::grow(const Network& whole) {
-  list_marked();
-  char* marked = marked_.data();
-  for (const int node : marked_nodes_) {
-    incidence_.for_each_contact_at(whole, node,
-                                   [&](unsigned /*place*/, unsigned other) { marked[other] = 1; });
-  }
-  std::fill(marked_.begin() + whole.nodes.unknown(), marked_.end(), 0);
-}
-
-void Patch::extract(const Network& whole, Network& part) {
-  list_contacts(whole);
-  number_particles(whole, part);
+void Patch::extract(const Network& whole, const Marking& marking, Network& part) {
+  pairs_ = marking.list_contacts(whole, contacts_);
+  number_particles(whole, marking, part);
   part.law = whole.law;
   part.length_unit = whole.length_unit;
   part.walls = whole.walls;
   part.halo.select(whole.halo, [&](int particle) {
     const int node = whole.nodes.of(particle);
-    return marked_[node] != 0 ? renumbered_[node] : kUnused;
+    return marking.has(node) ? renumbered_[node] : kUnused;
   });
   copy_nodes(whole, part);
   copy_contacts(whole, part);
 }
 
-/// All that have a marked end, even if that is a ghost, so that merge() leaves no state behind.
-void Patch::list_contacts(const Network& whole) {
-  list_marked();
-  contacts_.clear();
-  std::vector<int> at_walls;
-  const unsigned first_at_wall = whole.wall_tile * kLanes;
-  for (const unsigned node : marked_nodes_) {
-    incidence_.for_each_contact_at(whole, node, [&](unsigned place, unsigned other) {
-      if (other > node || marked_[other] == 0)
-        (place < first_at_wall ? contacts_ : at_walls).push_back(static_cast<int>(place));
-    });
-  }
-  pairs_ = static_cast<int>(contacts_.size());
-  contacts_.insert(contacts_.end(), at_walls.begin(), at_walls.end());
-}
-
 /// The order is: marked movers, the particles held around them, marked ghosts.
-void Patch::number_particles(const Network& whole, Network& part) {
+void Patch::number_particles(const Network& whole, const Marking& marking, Network& part) {
   const Nodes& nodes = whole.nodes;
   nodes_.clear();
   renumbered_.assign(nodes.count(), kUnused);
@@ -122,19 +50,20 @@ void Patch::number_particles(const Network& whole, Network& part) {
     renumbered_[node] = static_cast<int>(nodes_.size());
     nodes_.push_back(node);
   };
-  const auto ghosts = std::lower_bound(marked_nodes_.begin(), marked_nodes_.end(), nodes.unknown());
+  const std::vector<int>& marked = marking.nodes();
+  const auto ghosts = std::lower_bound(marked.begin(), marked.end(), nodes.unknown());
 
-  std::for_each(marked_nodes_.begin(), ghosts, add);
+  std::for_each(marked.begin(), ghosts, add);
   const auto movers = static_cast<int>(nodes_.size());
   for (int k = 0; k < pairs_; ++k) {
     const Links& links = whole.links[contacts_[k] / kLanes];
     for (const unsigned slot :
          {links.first[contacts_[k] % kLanes], links.second[contacts_[k] % kLanes]}) {
       const auto node = static_cast<int>(slot / kQuad);
-      if (marked_[node] == 0 && renumbered_[node] == kUnused) add(node);
+      if (!marking.has(node) && renumbered_[node] == kUnused) add(node);
     }
   }
-  std::for_each(ghosts, marked_nodes_.end(), add);
+  std::for_each(ghosts, marked.end(), add);
   part.nodes = {0, nodes.stride, movers, static_cast<int>(nodes_.size())};
   renumbered_[nodes.of(nodes.particles)] = part.nodes.particles;
 }
@@ -159,19 +88,16 @@ void Patch::copy_contacts(const Network& whole, Network& part) const {
   const auto count = static_cast<int>(contacts_.size());
   part.make_room(pairs_, count - pairs_);
   for (int k = 0; k < count; ++k) {
-    const unsigned from = contacts_[k];
-    const unsigned to = place_of(k);
-    const Links& source = whole.links[from / kLanes];
-    Links& links = part.links[to / kLanes];
-    const int lane = static_cast<int>(to % kLanes);
-    const int source_lane = static_cast<int>(from % kLanes);
+    const auto [from, source_lane] = tile_and_lane(contacts_[k]);
+    const auto [to, lane] = tile_and_lane(place_of(k));
+    const Links& source = whole.links[from];
+    Links& links = part.links[to];
     links.copy_lane(lane, source, source_lane);
     links.first[lane] = part.nodes.slot(renumbered_[source.first[source_lane] / kQuad]);
     links.second[lane] = part.nodes.slot(renumbered_[source.second[source_lane] / kQuad]);
-    if (part.nodes.rotate())
-      part.grips[to / kLanes].copy_lane(lane, whole.grips[from / kLanes], source_lane);
+    if (part.nodes.rotate()) part.grips[to].copy_lane(lane, whole.grips[from], source_lane);
     if (k < pairs_) continue;
-    part.wall_links[k - pairs_] = whole.wall_links[from - whole.wall_tile * kLanes];
+    part.wall_links[k - pairs_] = whole.wall_links[contacts_[k] - whole.wall_tile * kLanes];
     hold_wall(whole, k - pairs_, part);
   }
 }

@@ -2,27 +2,16 @@
 
 #include <vector>
 
-#include "solver/forces.h"
-#include "solver/incidence.h"
+#include "solver/marking.h"
 
 namespace powderpress {
 
-/// The neighbourhood of the particles that are furthest from balance, as a network of its own in
-/// which the surrounding particles and all walls are held. Lowering a patch's energy lowers the
-/// whole network's by as much.
+/// Some particles of a network, as a network of their own in which the surrounding particles and
+/// all walls are held. Lowering a patch's energy lowers the whole network's by as much.
 class Patch {
  public:
-  /// Must precede the first patch of a new network.
-  void survey(const Network& whole) { incidence_.build(whole); }
-
-  /// Collective. Marks the particles whose imbalance exceeds `threshold`, and `layers` shells of
-  /// neighbours around them. Returns their share of the network's movers, or a number above
-  /// `largest_share` as soon as the share passes it.
-  double mark(Network& whole, const Forces& forces, double threshold, int layers,
-              double largest_share, Communicator& communicator);
-
   /// Makes `part` the network of the marked particles.
-  void extract(const Network& whole, Network& part);
+  void extract(const Network& whole, const Marking& marking, Network& part);
 
   /// Notes the part's forces before it moves.
   void note_start(const Forces& part_forces);
@@ -32,10 +21,7 @@ class Patch {
   void merge(const Network& part, const Forces& part_forces, Network& whole, Forces& forces) const;
 
  private:
-  void list_marked();
-  void grow(const Network& whole);
-  void list_contacts(const Network& whole);
-  void number_particles(const Network& whole, Network& part);
+  void number_particles(const Network& whole, const Marking& marking, Network& part);
   void copy_nodes(const Network& whole, Network& part) const;
   void copy_contacts(const Network& whole, Network& part) const;
   void merge_nodes(const Network& part, const Forces& part_forces, Network& whole,
@@ -44,14 +30,8 @@ class Patch {
   /// The place in the part of the k-th listed contact.
   int place_of(int k) const { return k < pairs_ ? k : k - pairs_ + tiles_for(pairs_) * kLanes; }
 
-  Incidence incidence_;
-  std::vector<int> marked_nodes_;
-
-  // By node of the whole. Only a particle's first node counts.
-  std::vector<char> marked_;
-  std::vector<int> renumbered_;  ///< its particle in the part
-
-  std::vector<int> contacts_;  ///< places in the whole: pairs, then wall contacts
+  std::vector<int> renumbered_;  ///< by first node in the whole: its particle in the part
+  std::vector<int> contacts_;    ///< places in the whole: pairs, then wall contacts
   int pairs_ = 0;
   std::vector<int> nodes_;  ///< first nodes in the whole, by particle of the part
 

@@ -83,12 +83,12 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
   const auto force = [&](double fraction) {
     return std::max(fraction * outer.region.forces().largest, kPatchMargin * tolerated_force_);
   };
-  if (!std::exchange(outer.is_surveyed, true)) outer.patch.survey(whole);
-  const double share = outer.patch.mark(whole, outer.region.forces(), force(plan.threshold),
-                                        plan.layers, plan.largest_share, *communicator_);
+  if (!std::exchange(outer.is_surveyed, true)) outer.marking.survey(whole);
+  const double share = outer.marking.mark(whole, outer.region.forces(), force(plan.threshold),
+                                          plan.layers, plan.largest_share, *communicator_);
   if (share > plan.largest_share) return false;
 
-  outer.patch.extract(whole, inner.region.network());
+  outer.patch.extract(whole, outer.marking, inner.region.network());
   inner.share = share * outer.share;
   inner.patches_left = 0;
   inner.region.set_damping(outer.region.damping());

@@ -30,6 +30,7 @@ class PatchStack {
  private:
   struct Level {
     TrustRegion region;
+    Marking marking;
     Patch patch;           ///< of this level's network, for the next level
     double share = 1;      ///< of the bed's particles
     int patches_left = 0;  ///< before the next iteration on the whole of this level

@@ -239,14 +239,15 @@ TEST_F(Model, HessianMatchesDifferencesOfForce) {
 TEST_F(Model, PatchFeelsTheForcesOfTheWhole) {
   network.displacement[17] = Quad{0.02F, 0, 0, 0};
   const Forces whole = forces_at(network.displacement);
-  Patch patch;
-  patch.survey(network);
-  const double share = patch.mark(network, whole, whole.largest / 2, 1, 1, host.communicator());
+  Marking marking;
+  marking.survey(network);
+  const double share = marking.mark(network, whole, whole.largest / 2, 1, 1, host.communicator());
   ASSERT_GT(share, 0.05);
   ASSERT_LT(share, 0.5);
 
   Network part;
-  patch.extract(network, part);
+  Patch patch;
+  patch.extract(network, marking, part);
   Forces local;
   local.evaluate(part, part.displacement, Forces::Move::kJump, host.communicator());
   EXPECT_NEAR(local.largest, whole.largest, 1e-5 * whole.largest);
@@ -256,12 +257,13 @@ TEST_F(Model, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
   network.displacement[17] = Quad{0.02F, 0, 0, 0};
   Forces merged = forces_at(network.displacement);
   const double disturbed = merged.largest;
-  Patch patch;
-  patch.survey(network);
-  patch.mark(network, merged, disturbed / 2, 1, 1, host.communicator());
+  Marking marking;
+  marking.survey(network);
+  marking.mark(network, merged, disturbed / 2, 1, 1, host.communicator());
   TrustRegion part;
   QuadraticModel model;
-  patch.extract(network, part.network());
+  Patch patch;
+  patch.extract(network, marking, part.network());
   part.set_damping(TrustRegion::kFirstDamping);
   part.restart(host.communicator());
   patch.note_start(part.forces());
