@@ -31,6 +31,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(-Wall -Wextra $<$<BOOL:${POWDERPRESS_WERROR}>:-Werror>)
 if(POWDERPRESS_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(POWDERPRESS_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -43,8 +43,8 @@ class FixEpbPowder : public FixEpbHistory {
   void pre_force(int vflag) override;
   void post_run() override;
 
-  /// The bed and its contacts as forces were last evaluated. They are copies, and stay valid
-  /// between runs.
+  /// The bed and its contacts as forces were last evaluated or, during a load step, at the solver's
+  /// last home. They are copies, and stay valid between runs.
   const Bed& bed() const { return bed_; }
   const ContactSet& contact_set() const { return contact_set_; }
 

@@ -70,6 +70,7 @@ void FixQuasistatic::post_integrate() {
   const std::string failure = describe_failure();
   if (stop_on_failure_ || !std::isfinite(outcome_.residual)) {
     host.roll_back();
+    if (std::isfinite(outcome_.residual)) host.refresh();  // for a caller that catches the error
     fail(lmp, failure +
                   ". Try smaller load steps, a larger maxiter or a larger tol; "
                   "continue yes goes on regardless");

@@ -21,7 +21,7 @@ void Hessian::assemble(Network& network, const Forces& forces) {
   with_packs([&](auto packs) { fill_columns(packs); });
 }
 
-/// Also sums the blocks.
+/// Puts the springs themselves in place of their slots in the rows, and sums the blocks.
 template <class P>
 void Hessian::fill_columns(P /*packs*/) {
   const auto* springs = reinterpret_cast<const float*>(normal_.springs());

@@ -31,11 +31,12 @@ void combine_ends(const Links& links, const float* values, Lanes<float>* columns
 }
 
 /// Adds vector_at(k) to the first node of each contact, and `Sign` times that to the second.
+/// Neighbouring lanes tend to share their first node and would wait for each other's sums, so the
+/// lanes are taken in strides.
 template <int Sign, class P, class VectorAt>
 void add_to_ends(const Links& links, float* on_node, VectorAt vector_at) {
   alignas(64) Lanes<Quad> quads;
   for (int k = 0; k < kLanes; k += P::kWidth) P::unpack(vector_at(k), &quads[k]);
-    // Neighbouring lanes tend to share their first node, and would wait for each other's sums.
 #pragma GCC unroll 16
   for (int lane = 0; lane < P::kWidth; ++lane) {
 #pragma GCC unroll 16

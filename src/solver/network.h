@@ -15,7 +15,7 @@ namespace powderpress {
 /// one for its rotation times its radius. A last, fixed particle stands for the walls.
 ///
 /// Every rank has the walls' nodes: a displacement there is the same on all ranks, and a force is
-/// the sum over ranks. Dot products thus need no special case.
+/// the sum over ranks. The dot product of the two is thus summed like any other.
 struct Nodes {
   int walls = 0;
   int stride = 1;

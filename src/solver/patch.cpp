@@ -108,6 +108,7 @@ void Patch::note_start(const Forces& part_forces) {
   first_loaded_contacts_ = part_forces.loaded_contacts;
 }
 
+// Where the whole is itself a patch, its held particles keep their forces for the next merge.
 void Patch::merge_nodes(const Network& part, const Forces& part_forces, Network& whole,
                         Forces& forces) const {
   const int stride = part.nodes.stride;

@@ -23,9 +23,8 @@ struct Ends {
   unsigned second;
 };
 
-/// The springs of each unknown node, as the rows of a sliced ELLPACK matrix.
-/// A spring stands in the rows of both its ends, so a product only
-/// reads out of order and never writes so.
+/// The springs of each unknown node, as the rows of a sliced ELLPACK matrix. A spring stands in the
+/// rows of both its ends, so a product gathers but never scatters.
 ///
 /// The rows of a slice are padded to the longest. To keep that short, nodes are sorted by their
 /// number of springs, but only among neighbours in memory, which share what is in the cache.
@@ -34,11 +33,11 @@ class Rows {
   /// The k-th spring of each row of a slice.
   struct Column {
     Strip<unsigned> other_end;
-    std::array<Strip<unsigned>, 2> spring;  ///< two words of room
+    std::array<Strip<unsigned>, 2> spring;
   };
 
-  /// Leaves the slot of each spring in the first word of its room. A row's padding is spring number
-  /// `springs`, and leads to the fixed node.
+  /// Writes the slot of each spring to Column::spring[0], for the caller to replace by the spring
+  /// itself. A row's padding is spring number `springs`, and leads to the fixed node.
   void arrange(const Nodes& nodes, const Ends* ends, int springs);
 
   int slices() const { return slots_.size(); }

@@ -5,7 +5,7 @@
 #include <new>
 #include <utility>
 
-#ifdef __SANITIZE_ADDRESS__
+#ifdef POWDERPRESS_SANITIZE
 #include <sanitizer/asan_interface.h>
 #endif
 
@@ -32,7 +32,7 @@ Pages::~Pages() {
 }
 
 void Pages::guard_beyond([[maybe_unused]] std::size_t bytes) const {
-#ifdef __SANITIZE_ADDRESS__
+#ifdef POWDERPRESS_SANITIZE
   ASAN_UNPOISON_MEMORY_REGION(start_, bytes);
   ASAN_POISON_MEMORY_REGION(static_cast<char*>(start_) + bytes, bytes_ - bytes);
 #endif

@@ -81,6 +81,33 @@ TEST_P(PressedBed, ReachesATightTolerance) {
   EXPECT_LT(Balance(host).residual(), 1.1e-9);
 }
 
+TEST_P(PressedBed, PatchesKeepTheForcesUpToDateUnderADrivenPunch) {
+  SerialHost host(material_one(GetParam()));
+  ASSERT_TRUE(press(host, fill_die(host, 400, kDieRadius) / 0.75, 10).converged);
+  host.load_wall(kUpper, Balance(host).on_wall[kUpper].z);
+  host.refresh();
+  PatchStack stack;
+  Network& network = stack.bed().network();
+  Problem problem;
+  problem.pose(host, network);
+  network.displacement[network.nodes.of(399)] = Quad{0.03F, 0, 0.03F, 0};
+  stack.reset(host.communicator());
+  stack.restart(nullptr);
+  const double disturbed = stack.bed().forces().largest;
+
+  for (int round = 0; round < 6; ++round) {
+    stack.improve(1e-6, 400);
+    Forces fresh;
+    fresh.evaluate(network, network.displacement, Forces::Move::kJump, host.communicator());
+    for (int node = 0; node < network.nodes.unknown(); ++node) {
+      EXPECT_LT(norm(vec3(stack.bed().forces().on_node[node] - fresh.on_node[node])),
+                1e-5 * disturbed);
+    }
+  }
+  const double iterations = stack.effort().iterations;
+  EXPECT_NE(iterations, std::round(iterations)) << "some of the work must have been on patches";
+}
+
 INSTANTIATE_TEST_SUITE_P(Friction, PressedBed, testing::Values(0.0, 0.3));
 
 TEST(Solver, FreeTabletSettles) {
