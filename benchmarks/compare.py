@@ -1,4 +1,7 @@
-"""Runs the benchmark cases one after another and prints their times and ratios."""
+"""Runs the benchmark cases one after another and prints their times and ratios.
+
+A case that is named more than once enters the ratios by its median.
+"""
 
 import argparse
 import os
@@ -7,6 +10,7 @@ import subprocess
 import sys
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from statistics import median
 
 HERE = Path(__file__).resolve().parent
 BED = HERE.parent / "tests" / "reference" / "bed6512.data"
@@ -91,18 +95,19 @@ def main() -> None:
     if unknown := set(names) - {"kernels", *CASES}:
         parser.error(f"unknown case {', '.join(sorted(unknown))}")
 
-    seconds: dict[str, float] = {}
+    seconds: dict[str, list[float]] = {}
     for name in names:
         if name == "kernels":
             subprocess.run([options.build / "bin" / "kernel_benchmark"], check=True)
             continue
         case = replace(CASES[name], ranks=CASES[name].ranks or options.ranks)
         timing = run(name, case, options.build)
-        seconds[name] = timing.seconds
+        seconds.setdefault(name, []).append(timing.seconds)
         print(f"{name:<14}{timing.seconds:8.1f} s   {', '.join(timing.remarks)}", flush=True)
     for slower, faster in RATIOS:
         if slower in seconds and faster in seconds:
-            print(f"{f'{slower} / {faster}':<22}{seconds[slower] / seconds[faster]:6.1f}")
+            ratio = median(seconds[slower]) / median(seconds[faster])
+            print(f"{f'{slower} / {faster}':<22}{ratio:7.2f}")
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ struct Forces {
 
   /// Past one leash a contact may go unnoticed. That is let pass for a while on the way to
   /// equilibrium, as neighbours mostly move together, but not at the end.
-  bool is_far_from_home() const { return stray > 2.5; }
+  bool is_far_from_home() const { return stray > 3.5; }
 
   double residual() const {
     return std::isfinite(total_force) ? std::max(largest / reference(), wall_imbalance) : HUGE_VAL;

@@ -16,8 +16,8 @@ struct PatchStack::Plan {
 
 namespace {
 
-/// Below this many particles, cutting a patch costs as much as it saves.
-constexpr double kSmallestToPatch = 200;
+/// Below this many particles to a rank, a patch and its messages cost as much as they save.
+constexpr double kSmallestToPatch = 300;
 
 /// Patches aim inside the tolerance, as joining them up again disturbs them a little.
 constexpr double kPatchMargin = 0.7;
@@ -64,11 +64,12 @@ void PatchStack::improve_level(std::size_t depth) {
 bool PatchStack::relax_some_patch(std::size_t depth, bool is_first) {
   // A wide patch holds a whole rearrangement. A narrow one only relieves the few contacts that a
   // long step has pressed on.
-  constexpr Plan kWide{0.07, 2, 0.25, 0.06, 30};
-  constexpr Plan kNarrow{0.25, 1, 0.3, 0.1, 10};
-  constexpr Plan kFollowing{0.07, 2, 0.1, 0.06, 30};
+  constexpr Plan kWide{0.07, 2, 0.12, 0.06, 30};
+  constexpr Plan kNarrow{0.25, 1, 0.15, 0.1, 10};
+  constexpr Plan kFollowing{0.07, 2, 0.05, 0.06, 30};
   Level& level = levels_[depth];
-  if (depth + 1 == levels_.size() || level.share * particles_ < kSmallestToPatch ||
+  if (depth + 1 == levels_.size() ||
+      level.share * particles_ < kSmallestToPatch * communicator_->size() ||
       level.region.forces().largest <= tolerated_force_) {
     return false;
   }
