@@ -3,7 +3,8 @@
 include(CMakePackageConfigHelpers)
 
 install(TARGETS powderpress_core EXPORT powderpress ARCHIVE DESTINATION lib)
-install(DIRECTORY src/ DESTINATION include/powderpress FILES_MATCHING PATTERN "*.h")
+install(DIRECTORY src/ ${FORWARDING_HEADERS}/ DESTINATION include/powderpress
+  FILES_MATCHING PATTERN "*.h")
 install(EXPORT powderpress NAMESPACE powderpress:: FILE powderpressConfig.cmake
   DESTINATION lib/cmake/powderpress)
 write_basic_package_version_file(powderpressConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

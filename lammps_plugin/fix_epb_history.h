@@ -4,7 +4,7 @@
 
 #include "bed/memory.h"
 #include "fix.h"
-#include "solver/halo.h"
+#include "solver/linear/halo.h"
 #include "support/rotation.h"
 #include "wall_registry.h"
 

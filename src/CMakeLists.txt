@@ -6,7 +6,8 @@ add_library(powderpress::core ALIAS powderpress_core)
 set_target_properties(powderpress_core PROPERTIES EXPORT_NAME core CXX_VISIBILITY_PRESET hidden)
 target_compile_features(powderpress_core PUBLIC cxx_std_17)
 target_include_directories(powderpress_core PUBLIC
-  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:include/powderpress>)
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<BUILD_INTERFACE:${FORWARDING_HEADERS}>
+  $<INSTALL_INTERFACE:include/powderpress>)
 target_link_libraries(powderpress_core PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 if(POWDERPRESS_DISPATCH)

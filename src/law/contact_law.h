@@ -179,9 +179,7 @@ ContactLaw::SplinePlace<Real> ContactLaw::place_of(Real angle) {
 
 template <class Real>
 Real ContactLaw::bond_work_at(const SplinePlace<Real>& place) const {
-  const Real* spline = work_spline<Real>();
-  const auto [at, t] = place;
-  return spline[at] + t * (spline[at + 1] + t * (spline[at + 2] + t * spline[at + 3]));
+  return cubic(work_spline<Real>() + place.first, place.argument);
 }
 
 template <class Real>

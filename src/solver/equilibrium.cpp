@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "bed/commit.h"
 #include "support/flush_to_zero.h"
 
 namespace powderpress {
@@ -14,25 +13,20 @@ constexpr double kSinglePrecisionLimit = 1e-4;
 /// The descent aims this far inside the tolerance, so that exact forces agree that it is met.
 constexpr double kMargin = 0.98;
 
-/// With friction, slip is settled after so many iterations, and as often from then on.
-constexpr int kPatience = 40;
-
 /// A displacement loses precision as it grows, so a home serves for so many iterations at most.
 constexpr int kLongestRound = 500;
 constexpr int kLongestExactRound = 50;
 
-/// Slip is linear in the displacement from home, so the last of the descent needs a home nearby.
-bool has_stale_slip(const Forces& forces, double goal) {
-  return forces.stray > 0.1 && forces.residual() < 30 * goal;
+int longest_round(const Network& network, bool exactly) {
+  int longest = exactly ? kLongestExactRound : kLongestRound;
+  Terms::for_each_acting(network, [&](auto term) { longest = std::min(longest, term.kPatience); });
+  return longest;
 }
 
-void settle_friction(Host& host) {
-  if (!host.bed().has_friction()) return;
-  host.refresh();
-  settle_slip(host.bed(), host.contact_set());
-  Configuration unturned = host.bed().configuration;
-  std::fill(unturned.rotation.begin(), unturned.rotation.end(), Rotation{});
-  host.move_to(unturned);
+bool needs_new_home(const Network& network, const Forces& forces, double goal) {
+  return forces.is_far_from_home() || Terms::any([&](auto term) {
+           return term.acts(network) && term.wants_new_home(forces, goal);
+         });
 }
 
 }  // namespace
@@ -54,7 +48,7 @@ Outcome EquilibriumSolver::solve(Host& host, const SolverSettings& settings,
 }
 
 void EquilibriumSolver::make_home(Host& host) {
-  if (iterations_ >= kPatience) settle_friction(host);
+  Terms::for_each([&](auto term) { term.prepare_home(host, iterations_); });
   host.refresh();
   problem_.pose(host, stack_.bed().network());
 }
@@ -83,13 +77,10 @@ bool EquilibriumSolver::run_round(Host& host, const SolverSettings& settings) {
 int EquilibriumSolver::descend(double goal, int most_iterations) {
   TrustRegion& bed = stack_.bed();
   const Forces& forces = bed.forces();
-  const bool has_friction = bed.network().nodes.rotate();
-  most_iterations = std::min({most_iterations, exactly_ ? kLongestExactRound : kLongestRound,
-                              has_friction ? kPatience : most_iterations});
+  most_iterations = std::min(most_iterations, longest_round(bed.network(), exactly_));
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const bool is_done = forces.residual() < goal || !std::isfinite(forces.residual());
-    if (is_done || forces.is_far_from_home() || (has_friction && has_stale_slip(forces, goal)))
-      return iteration;
+    if (is_done || needs_new_home(bed.network(), forces, goal)) return iteration;
     if (exactly_) {
       stack_.iterate(goal * forces.reference());
     } else {

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "solver/descent/patch_stack.h"
+#include "solver/descent/predictor.h"
 #include "solver/effort.h"
 #include "solver/host.h"
-#include "solver/patch_stack.h"
-#include "solver/predictor.h"
 
 namespace powderpress {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "bed/contact_set.h"
-#include "solver/halo.h"
+#include "solver/linear/halo.h"
 #include "support/communicator.h"
 
 namespace powderpress {

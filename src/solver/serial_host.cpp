@@ -41,7 +41,10 @@ int SerialHost::add_wall(std::shared_ptr<const Shape> shape, double position,
 }
 
 StepOutcome SerialHost::step(const StepSettings& settings) {
-  if (bed_.has_friction()) anchor_new_contacts(bed_, contacts());
+  if (bed_.has_friction()) {
+    refresh();
+    anchor_new_contacts(bed_, contact_set_);
+  }
   committed_ = bed_.configuration;
   starts_.clear();
   for (const Wall& wall : committed_.walls) starts_.push_back(wall.position);
@@ -55,7 +58,7 @@ StepOutcome SerialHost::step(const StepSettings& settings) {
 }
 
 ContactSet SerialHost::contacts() {
-  refresh();
+  list_neighbours();
   ContactSet contacts;
   contacts.collect(bed_);
   return contacts;
@@ -72,8 +75,13 @@ double SerialHost::largest_cutoff() const {
   return cutoff;
 }
 
-// Sweeps upwards through the particles.
 void SerialHost::refresh() {
+  list_neighbours();
+  contact_set_.collect(bed_);
+}
+
+// Sweeps upwards through the particles.
+void SerialHost::list_neighbours() {
   const std::vector<Vec3>& position = bed_.configuration.position;
   const double cutoff = largest_cutoff();
   by_height_.resize(bed_.owned);
@@ -93,7 +101,6 @@ void SerialHost::refresh() {
   }
   bed_.neighbours = {bed_.owned, by_height_.data(), counts_.data(), rows_.data()};
   bed_.configuration.rotation.resize(bed_.has_friction() ? bed_.owned : 0);
-  contact_set_.collect(bed_);
 }
 
 void SerialHost::set_progress(double fraction) {

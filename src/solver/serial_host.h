@@ -44,6 +44,7 @@ class SerialHost : public SteppingHost {
 
  private:
   double largest_cutoff() const;
+  void list_neighbours();
 
   Communicator communicator_;
   MaterialTable materials_;

@@ -8,11 +8,11 @@
 namespace powderpress {
 namespace {
 
-using Terms = Eigen::Matrix<double, 5, 1>;
+using Series = Eigen::Matrix<double, 5, 1>;
 using Products = Eigen::Matrix<double, 5, 5>;
 
 /// P0, P2, ... P8, by Bonnet's recursion.
-Terms even_legendre(double x) {
+Series even_legendre(double x) {
   std::array<double, 9> p{1, x};
   for (int n = 1; n < 8; ++n) p[n + 1] = ((2 * n + 1) * x * p[n] - n * p[n - 1]) / (n + 1);
   return {p[0], p[2], p[4], p[6], p[8]};
@@ -42,10 +42,10 @@ FabricSums::FabricSums(int bins) : bin_count_(bins), bin_force_(bins) {}
 
 void FabricSums::add(double cosine, double force) {
   const double theta = std::acos(std::min(std::abs(cosine), 1.0));
-  const Terms terms = even_legendre(cosine);
+  const Series terms = even_legendre(cosine);
   Eigen::Map<Products>(products_.data()) += terms * terms.transpose();
-  Eigen::Map<Terms>(force_.data()) += std::abs(force) * terms;
-  Eigen::Map<Terms>(sine_.data()) += std::sin(theta) * terms;
+  Eigen::Map<Series>(force_.data()) += std::abs(force) * terms;
+  Eigen::Map<Series>(sine_.data()) += std::sin(theta) * terms;
   const auto bins = static_cast<int>(bin_count_.size());
   const int bin = std::min(static_cast<int>(theta / (kPi / 2) * bins), bins - 1);
   bin_count_[bin] += 1;
@@ -64,9 +64,9 @@ Fabric FabricSums::finish(Communicator& communicator) {
   fabric.normals_per_angle = project(sine_.data());
 
   // The mean force is a least-squares fit through every contact, so no binning enters it.
-  const Terms fit = Eigen::Map<Products>(products_.data())
-                        .colPivHouseholderQr()
-                        .solve(Eigen::Map<Terms>(force_.data()));
+  const Series fit = Eigen::Map<Products>(products_.data())
+                         .colPivHouseholderQr()
+                         .solve(Eigen::Map<Series>(force_.data()));
   const double contacts = products_[0];
   fabric.mean_force = contacts > 0 ? fit[0] : 0;
   const double per_mean = fabric.mean_force != 0 ? 1 / fabric.mean_force : 0;

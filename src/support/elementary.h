@@ -127,4 +127,10 @@ template <class Real>
 constexpr Real kTiny = sizeof(Real) == sizeof(float) ? static_cast<Real>(1e-18)
                                                      : static_cast<Real>(1e-100);
 
+/// The cubic with four coefficients from the constant up, for numbers or for packs of them.
+template <class Value>
+Value cubic(const Value* coefficients, Value t) {
+  return coefficients[0] + t * (coefficients[1] + t * (coefficients[2] + t * coefficients[3]));
+}
+
 }  // namespace powderpress

@@ -1,4 +1,4 @@
-#include "solver/packs.h"
+#include "solver/linear/packs.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "solver/rows.h"
+#include "solver/linear/rows.h"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+
+#include "solver/descent/patch.h"
+#include "solver/descent/trust_region.h"
+
+namespace powderpress {
+
+/// The minimiser of a whole bed, over nested patches of it. At each level, iterations on the whole
+/// alternate with the relaxation of patches, where those are small enough to be worth it.
+class PatchStack {
+ public:
+  TrustRegion& bed() { return levels_[0].region; }
+
+  /// Forgets the last solve's damping and effort.
+  void reset(Communicator& communicator);
+
+  /// Collective. Must follow any change to the bed's network. See TrustRegion::restart().
+  void restart(Problem* exact);
+
+  /// Collective. One iteration on the bed, or the relaxation of one patch of it.
+  void improve(double tolerated_force, double particles);
+
+  /// Collective. One iteration on the bed.
+  void iterate(double tolerated_force) { bed().iterate(model_, tolerated_force); }
+
+  Effort effort();
+
+ private:
+  struct Level {
+    TrustRegion region;
+    Marking marking;
+    Patch patch;           ///< of this level's network, for the next level
+    double share = 1;      ///< of the bed's particles
+    int patches_left = 0;  ///< before the next iteration on the whole of this level
+  };
+
+  struct Plan;
+
+  void improve_level(std::size_t depth);
+  bool relax_some_patch(std::size_t depth, bool is_first);
+  bool relax_patch(std::size_t depth, const Plan& plan);
+
+  std::array<Level, 4> levels_;
+  QuadraticModel model_;
+  Communicator* communicator_ = nullptr;
+  double tolerated_force_ = 0;
+  double particles_ = 0;
+  Effort effort_;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,142 @@
+#include "solver/descent/problem.h"
+
+#include "bed/contact.h"
+
+namespace powderpress {
+namespace {
+
+std::vector<int> ghosts_in_contact(const ContactSet& contacts, const Nodes& nodes) {
+  std::vector<char> used(nodes.particles);
+  for (const int particle : contacts.second) used[particle] = 1;
+  std::vector<int> ghosts;
+  for (int particle = nodes.movers; particle < nodes.particles; ++particle) {
+    if (used[particle] != 0) ghosts.push_back(particle);
+  }
+  return ghosts;
+}
+
+Quad free_directions(unsigned bits) {
+  return Quad{static_cast<float>(bits & 1U), static_cast<float>((bits >> 1U) & 1U),
+              static_cast<float>((bits >> 2U) & 1U), 0};
+}
+
+}  // namespace
+
+void Problem::pose(Host& host, Network& network) {
+  host_ = &host;
+  const Bed& bed = host.bed();
+  scales_ = Scales::of(bed, host.communicator());
+  placed_ = bed.configuration;
+  driven_walls_.clear();
+  for (std::size_t w = 0; w < placed_.walls.size(); ++w) {
+    if (placed_.walls[w].load) driven_walls_.push_back(static_cast<int>(w));
+  }
+  const bool turns = Terms::any([&](auto term) { return term.turns_particles(bed); });
+  nodes_ = {static_cast<int>(driven_walls_.size()), turns ? 2 : 1, bed.owned,
+            static_cast<int>(placed_.position.size())};
+
+  network.law = bed.law;
+  network.length_unit = scales_.radius;
+  network.nodes = nodes_;
+  network.walls = placed_.walls;
+  network.halo.connect(host.communicator(), ghosts_in_contact(contacts(), nodes_),
+                       host.ghost_origins(), bed.owned);
+  describe_nodes(network);
+  describe_contacts(network);
+}
+
+/// This rank's share of the external force on a wall's node or a particle's first node.
+Vec3 Problem::load_on(int node) const {
+  if (node < nodes_.walls) {
+    const Wall& wall = placed_.walls[driven_walls_[node]];
+    return {wall.shape->side().facing * *wall.load / host_->communicator().size(), 0, 0};
+  }
+  const std::vector<Vec3>& body_force = host_->loading().body_force;
+  return body_force.empty() ? Vec3{} : body_force[(node - nodes_.walls) / nodes_.stride];
+}
+
+void Problem::describe_nodes(Network& network) const {
+  assign_zeros(network.displacement, nodes_.count());
+  assign_zeros(network.freedom, nodes_.count());
+  network.load.resize(nodes_.unknown());
+  network.over_radius2.resize(nodes_.unknown());
+  const auto describe = [&](int node, unsigned freedom, const Vec3& load, double radius) {
+    network.freedom[node] = free_directions(freedom);
+    network.load[node] = quad((1 / scales_.force()) * load);
+    network.over_radius2[node] =
+        static_cast<float>(scales_.radius * scales_.radius / (radius * radius));
+  };
+  for (int node = 0; node < nodes_.walls; ++node)
+    describe(node, 1, load_on(node), scales_.smallest_radius);
+  for (int i = 0; i < nodes_.movers; ++i) {
+    const unsigned freedom = host_->loading().freedom[i];
+    describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), placed_.radius[i]);
+    if (nodes_.rotate()) describe(nodes_.of(i) + 1, freedom >> 3U, {}, placed_.radius[i]);
+  }
+}
+
+void Problem::describe_contacts(Network& network) const {
+  static_assert(ContactTile::kCapacity % kLanes == 0);
+  const ContactSet& set = contacts();
+  network.make_room(set.pairs(), set.size() - set.pairs());
+  for_each_measured_tile(set, placed_, 0, set.size(), [&](const ContactTile& tile) {
+    const int padding = tile.at_wall ? network.wall_tile * kLanes - set.pairs() : 0;
+    const HomeRun run{placed_, set, scales_, tile, tile.begin + padding};
+    Terms::for_each_acting(network, [&](auto term) { term.describe(run, network); });
+  });
+}
+
+const Configuration& Problem::place(const std::vector<Quad>& displacement) {
+  const Configuration& home = host_->bed().configuration;
+  const auto moved = [&](int node) { return scales_.radius * vec3(displacement[node]); };
+  for (int node = 0; node < nodes_.walls; ++node) {
+    const int wall = driven_walls_[node];
+    placed_.walls[wall].position = home.walls[wall].position + moved(node).x;
+  }
+  for (int i = 0; i < nodes_.particles; ++i) {
+    placed_.position[i] = home.position[i] + moved(nodes_.of(i));
+    if (!nodes_.rotate()) continue;
+    placed_.rotation[i] =
+        home.rotation[i].then_turned((1 / home.radius[i]) * moved(nodes_.of(i) + 1));
+  }
+  return placed_;
+}
+
+void Problem::evaluate_exactly(const Network& network, const std::vector<Quad>& displacement,
+                               Forces& forces) {
+  const Configuration& where = place(displacement);
+  exact_forces_.assign(nodes_.count(), {});
+  for (int node = 0; node < nodes_.walls; ++node) exact_forces_[node] = load_on(node);
+  for (int i = 0; i < nodes_.movers; ++i) exact_forces_[nodes_.of(i)] = load_on(nodes_.of(i));
+
+  const auto act_on = [&](int particle, const Vec3& force, const Contact& contact) {
+    exact_forces_[nodes_.of(particle)] += force;
+    if (!nodes_.rotate()) return;
+    exact_forces_[nodes_.of(particle) + 1] +=
+        (1 / where.radius[particle]) * contact.torque_on(particle);
+  };
+  for_each_contact(
+      host_->bed(), where, contacts(), ContactRange::all(contacts()), [&](const Contact& contact) {
+        act_on(contact.first(), contact.force(), contact);
+        if (!contact.at_wall()) {
+          act_on(contact.second(), -contact.force(), contact);
+        } else if (const int node = node_of_wall(where.walls, contact.face().wall); node >= 0) {
+          const Vec3 carried = where.walls[contact.face().wall].shape->carried_by_position();
+          exact_forces_[node].x -=
+              contact.normal_force() * contact.travel() + dot(contact.shear().force, carried);
+        }
+      });
+
+  // The ranks' shares of a wall's force nearly cancel, so they are summed before rounding.
+  Communicator& communicator = host_->communicator();
+  for (int node = 0; node < nodes_.walls; ++node) {
+    exact_forces_[node].x = communicator.sum_of(exact_forces_[node].x) / communicator.size();
+  }
+  for (int node = 0; node < nodes_.unknown(); ++node) {
+    forces.on_node[node] =
+        network.freedom[node] * quad((1 / scales_.force()) * exact_forces_[node]);
+  }
+  forces.find_extremes(network, displacement, communicator);
+}
+
+}  // namespace powderpress

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/linear/conjugate_gradient.h"
+#include "solver/terms/hessian.h"
+
+namespace powderpress {
+
+/// A step, and what the quadratic model expects of it.
+struct Proposal {
+  const std::vector<Quad>& step;  ///< by node, ghosts included; valid until the next proposal
+  int products = 0;
+  bool met_negative_curvature = false;
+  double longest = 0;  ///< the longest move that was asked for, in radii
+  double slope = 0;
+  double curvature = 0;
+
+  double expected_drop() const { return slope - curvature / 2; }
+};
+
+/// Finds the trust region's steps. It keeps nothing from one to the next but work space, so one
+/// model can serve a bed and all its patches.
+class QuadraticModel {
+ public:
+  /// Collective. Solves (H + damping I) step = force, and lets the network's memories fade.
+  Proposal propose(Network& network, const Forces& forces, double damping,
+                   Communicator& communicator);
+
+ private:
+  double limit_step(const Network& network, Communicator& communicator);
+
+  Hessian hessian_;
+  ConjugateGradient conjugate_gradient_;
+  std::vector<Quad> step_;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "solver/descent/patch.h"
+#include "solver/descent/problem.h"
+#include "solver/descent/quadratic_model.h"
+#include "solver/effort.h"
+
+namespace powderpress {
+
+/// Lowers the energy of one network, a step at a time.
+///
+/// The trust region has Levenberg's form: a step solves (H + damping I) step = force, and the
+/// damping falls or rises as the quadratic model proves right or wrong. H holds each contact's
+/// tangent stiffness or, if larger, the secant that it recently showed. See docs/solver.md.
+class TrustRegion {
+ public:
+  static constexpr double kFirstDamping = 0.01;
+
+  Network& network() { return network_; }
+  const Forces& forces() const { return forces_; }
+  double damping() const { return damping_; }
+  void set_damping(double damping) { damping_ = damping; }
+
+  /// The work done since the last call.
+  Effort take_effort();
+
+  /// Collective. Must follow any change to the network from outside. Given the problem of which
+  /// the network is the whole, all net forces from here on are exact.
+  void restart(Communicator& communicator, Problem* exact = nullptr);
+
+  /// Collective. Takes over what `part` has made of a patch of this network.
+  void absorb(const Patch& patch, const TrustRegion& part);
+
+  /// Collective. A cheaper restart, for when the forces on particles and contacts are up to date.
+  void resume();
+
+  /// Collective. Makes the present net forces exact.
+  void verify(Problem& problem);
+
+  /// Collective. Takes one step, or stays put with a smaller trust region.
+  void iterate(QuadraticModel& model, double tolerated_force);
+
+ private:
+  /// A point along a proposed step.
+  struct Trial {
+    double fraction = 0;
+    double drop = 0;   ///< in energy
+    double slope = 0;  ///< of the drop against the fraction
+  };
+
+  void evaluate(const std::vector<Quad>& displacement, Forces::Move move);
+  Trial try_step(const Trial& last, double fraction, const Proposal& proposal);
+  void take_step(Trial trial, const Proposal& proposal);
+  double tolerable_rise() const;
+  void adapt_damping(double ratio, double needed);
+
+  Network network_;
+  Communicator* communicator_ = nullptr;
+  Problem* exact_ = nullptr;
+  double damping_ = 0;
+  Effort effort_;
+  std::deque<double> recent_drops_;  ///< the latest first
+
+  Forces forces_;  ///< at the network's displacement or, during a step, at the trial
+  std::vector<Quad> trial_;
+};
+
+}  // namespace powderpress

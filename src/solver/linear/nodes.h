@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/linear/halo.h"
+#include "solver/linear/quad.h"
+
+namespace powderpress {
+
+/// Numbers the unknowns, in nodes of three. First comes a node for each wall under force control,
+/// of which only x is used. Each particle then has a node for its displacement and, if it can turn,
+/// one for its rotation times its radius. A last, fixed particle stands for the walls.
+///
+/// Every rank has the walls' nodes: a displacement there is the same on all ranks, and a force is
+/// the sum over ranks. The dot product of the two is thus summed like any other.
+struct Nodes {
+  int walls = 0;
+  int stride = 1;
+  int movers = 0;  ///< the leading particles, for which this rank solves
+  int particles = 0;
+
+  bool rotate() const { return stride == 2; }
+  int of(int particle) const { return walls + stride * particle; }
+  int unknown() const { return of(movers); }
+  int count() const { return of(particles + 1); }
+  unsigned slot(int particle) const { return kQuad * of(particle); }
+  unsigned fixed_slot() const { return slot(particles); }
+};
+
+/// What linear algebra needs to know of one rank's part of a problem.
+struct Unknowns {
+  Nodes nodes;
+  Halo halo;
+  std::vector<Quad> freedom;  ///< by node: one along the free directions of an unknown, else zero
+};
+
+}  // namespace powderpress

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "solver/terms/network.h"
+#include "support/communicator.h"
+
+namespace powderpress {
+
+/// A network's forces at one displacement, in the network's units.
+struct Forces : Terms::States {
+  /// Forces are judged against the mean contact force, but never against less than this.
+  static constexpr double kFloor = 0.01;
+
+  std::vector<Quad> on_node;  ///< for an unknown node, zero along any direction that is held
+
+  // Over all ranks:
+
+  /// The drop in energy over the last trial, less the work of the mean of the two states'
+  /// net forces. That work is accurate near equilibrium, where a difference of energies is mostly
+  /// round-off; this term adds what it misses at the contacts that crossed a kink.
+  double energy_correction = 0;
+  double total_force = 0;  ///< the sum of |P|
+  double loaded_contacts = 0;
+  double largest = 0;         ///< the largest net force on a particle, or torque over radius
+  double wall_imbalance = 0;  ///< the largest net force on a driven wall, relative to its load
+  double stray = 0;           ///< the largest displacement, in leashes
+
+  /// A trial starts from the present state. It finds the energy correction, and teaches the
+  /// network's memories what it met on the way.
+  enum class Move { kJump, kTrial };
+
+  /// Collective.
+  void evaluate(Network& network, const std::vector<Quad>& displacement, Move move,
+                Communicator& communicator);
+
+  /// Collective. Once states and particles' forces are up to date, finds the forces on driven walls
+  /// and the extremes.
+  void finish_update(const Network& network, const std::vector<Quad>& displacement,
+                     Communicator& communicator);
+
+  /// Collective. Sets `largest`, `wall_imbalance` and `stray`.
+  void find_extremes(const Network& network, const std::vector<Quad>& displacement,
+                     Communicator& communicator);
+
+  /// The force against which imbalances are judged.
+  double reference() const {
+    return std::max(total_force / std::max(loaded_contacts, 1.0), kFloor);
+  }
+
+  /// Past one leash a contact may go unnoticed. That is let pass for a while on the way to
+  /// equilibrium, as neighbours mostly move together, but not at the end.
+  bool is_far_from_home() const { return stray > 3.5; }
+
+  double residual() const {
+    return std::isfinite(total_force) ? std::max(largest / reference(), wall_imbalance) : HUGE_VAL;
+  }
+};
+
+}  // namespace powderpress

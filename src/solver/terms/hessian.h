@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/terms/forces.h"
+
+namespace powderpress {
+
+/// The second derivative H in the trust region's quadratic model: the springs of all terms.
+class Hessian final : public SpringMatrix {
+ public:
+  /// Builds the springs, and lets the network's memories fade.
+  void assemble(Network& network, const Forces& forces);
+
+  /// The number of axial springs.
+  int springs() const { return axial_.count; }
+
+ private:
+  const float* multiply_others(const std::vector<Quad>& move) override;
+  bool has_others() const;
+
+  template <class Each>
+  auto& springs_of(Each /*term*/) {
+    return std::get<typename Each::Springs>(by_term_);
+  }
+
+  AxialSprings axial_;
+  Terms::Springs by_term_;
+  NodeBlocks other_blocks_;
+  Buffer<Quad> other_product_;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/terms/friction.h"
+#include "solver/terms/normal_contact.h"
+#include "solver/terms/walls.h"
+
+namespace powderpress {
+
+/// The parts of the energy.
+using Terms = TermList<NormalContact, Friction, Walls>;
+
+/// One rank's part of an equilibrium problem: a whole bed, or a patch of one.
+///
+/// It is held in single precision, which doubles the width of every vector instruction. That costs
+/// no accuracy where it matters, because the unknowns are displacements from a home configuration
+/// whose distances were worked out in double precision. Lengths are in units of the mean radius R
+/// and forces in units of kappa R^2.
+struct Network : Unknowns, Terms::Coefficients {
+  double length_unit = 1;
+  int wall_tile = 0;  ///< pairs come first, and wall contacts from this tile on
+
+  std::vector<Quad> displacement;  ///< by node
+
+  // By unknown node:
+  std::vector<Quad> load;
+  std::vector<float> over_radius2;  ///< 1 / radius^2, the measure of a node's moves
+
+  /// Sizes the tiles for so many contacts, and pads them.
+  void make_room(int pairs, int at_walls);
+
+  /// Calls visit(tile, lane) for each lane that so many contacts leave over.
+  template <class Visit>
+  void for_each_spare_lane(int pairs, int at_walls, Visit visit) const {
+    for (const int end : {pairs, wall_tile * kLanes + at_walls}) {
+      const auto [tile, first_spare] = tile_and_lane(end);
+      for (int lane = first_spare; lane % kLanes != 0; ++lane) visit(tile, lane);
+    }
+  }
+};
+
+}  // namespace powderpress

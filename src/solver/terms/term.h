@@ -1,0 +1,144 @@
+#pragma once
+
+// What the solver asks of each part of the energy. docs/architecture.md says how to add one.
+
+#include <limits>
+#include <tuple>
+#include <vector>
+
+#include "bed/contact_tile.h"
+#include "bed/scales.h"
+#include "solver/host.h"
+#include "solver/linear/spring_matrix.h"
+#include "solver/terms/links.h"
+
+namespace powderpress {
+
+struct Network;
+struct Forces;
+
+/// A run of a host's contacts, measured in double precision, on its way into a network.
+struct HomeRun {
+  const Configuration& where;
+  const ContactSet& contacts;
+  const Scales& scales;
+  const ContactTile& tile;
+  int first_place;  ///< in the network; the first lane of a tile
+};
+
+/// One tile in an evaluation of forces.
+struct TilePass {
+  Network& network;
+  Forces& forces;
+  const std::vector<Quad>& displacement;
+  int tile;
+  const LinkStates* before;  ///< in a trial, the states that it started from; else null
+  TileScratch& scratch;
+  LaneSums& sums;
+};
+
+/// One tile in the assembly of the quadratic model.
+struct TileAssembly {
+  Network& network;
+  const Forces& forces;
+  int tile;
+  AxialSprings& axial;
+  NodeBlocks& blocks;       ///< of the springs that are not axial
+  Lanes<float>& stiffness;  ///< along each contact's normal, once NormalContact has had its turn
+};
+
+/// Where a patch lies in the network that it was cut from.
+struct Cut {
+  std::vector<int> nodes;       ///< by particle of the part: its first node in the whole
+  std::vector<int> renumbered;  ///< by first node in the whole: its particle in the part
+  std::vector<int> contacts;    ///< places in the whole: pairs, then wall contacts
+  int pairs = 0;
+
+  int size() const { return static_cast<int>(contacts.size()); }
+
+  /// The place in the part of the k-th contact.
+  int place_of(int k) const { return k < pairs ? k : k - pairs + tiles_for(pairs) * kLanes; }
+};
+
+/// A term that does nothing. A real one derives from it, and hides what it needs to.
+///
+/// A term also names three types: its `Coefficients` become part of each Network, its `States` part
+/// of each Forces, and the Hessian keeps one of its `Springs`.
+struct Term {
+  /// Whether the term has a part in a network. If not, it is asked only to make room, for nothing.
+  static bool acts(const Network& /*network*/) { return true; }
+
+  /// Whether particles need nodes for their rotations.
+  static bool turns_particles(const Bed& /*bed*/) { return false; }
+
+  // Posing a network:
+  static void make_room(Network& /*network*/, int /*pairs*/, int /*at_walls*/) {}
+  static void describe(const HomeRun& /*run*/, Network& /*network*/) {}
+
+  // Forces. All terms measure a tile before any responds. In a trial, respond() also corrects the
+  // energy and teaches the term's memory.
+  static void make_room(const Network& /*network*/, Forces& /*forces*/) {}
+  static void measure(const TilePass& /*pass*/) {}
+  static void respond(const TilePass& /*pass*/) {}
+
+  /// Adds this rank's share of the force on each driven wall.
+  static void add_reactions(const Network& /*network*/, const Forces& /*forces*/,
+                            std::vector<double>& /*on_wall*/) {}
+
+  // Patches. What is merged back is the term's states and its memory.
+  static void extract(const Network& /*whole*/, const Cut& /*cut*/, Network& /*part*/) {}
+  static void merge(const Network& /*part*/, const Forces& /*part_forces*/, const Cut& /*cut*/,
+                    Network& /*whole*/, Forces& /*forces*/) {}
+
+  /// Whether the term's energy lasts beyond a single trial.
+  static constexpr bool kIsConservative = true;
+
+  /// For how many iterations one home can serve.
+  static constexpr int kPatience = std::numeric_limits<int>::max();
+
+  /// Whether the descent needs a new home before it goes on to the residual `goal`.
+  static bool wants_new_home(const Forces& /*forces*/, double /*goal*/) { return false; }
+
+  /// Collective. Precedes each home of a search that has taken so many iterations.
+  static void prepare_home(Host& /*host*/, int /*iterations*/) {}
+
+  /// The term's part of the Hessian.
+  struct Springs {
+    /// Forgets all springs. Returns whether any that are not axial may follow.
+    static bool begin(const Network& /*network*/) { return false; }
+
+    /// Adds the springs of a tile, and lets its memories fade.
+    static void add(const TileAssembly& /*assembly*/) {}
+
+    // For springs that are not axial. The move and the forces are by node.
+    static bool empty() { return true; }
+    static void add_product(const std::vector<Quad>& /*move*/, Buffer<Quad>& /*forces*/) {}
+  };
+};
+
+/// Terms in the order in which they act. Each may read what earlier ones have worked out.
+template <class... Each>
+struct TermList {
+  struct Coefficients : Each::Coefficients... {};
+  struct States : Each::States... {};
+  using Springs = std::tuple<typename Each::Springs...>;
+
+  template <class Visit>
+  static void for_each(Visit visit) {
+    (visit(Each{}), ...);
+  }
+
+  template <class Visit>
+  static void for_each_acting(const Network& network, Visit visit) {
+    for_each([&](auto term) {
+      if (term.acts(network)) visit(term);
+    });
+  }
+
+  template <class Test>
+  static bool any(Test test) {
+    return (test(Each{}) || ...);
+  }
+};
+
+}  // namespace powderpress

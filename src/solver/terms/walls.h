@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/terms/term.h"
+
+namespace powderpress {
+
+/// What a wall contact needs to find its distance, in the bed's own units.
+struct WallLink {
+  int wall;
+  int face;
+  int wall_node;  ///< -1 unless the wall is driven
+  Vec3 home;
+  double yield_distance;  ///< at which the retreat is zero
+};
+
+/// Driven walls have the first nodes, in their order. -1 for any other wall.
+int node_of_wall(const std::vector<Wall>& walls, int wall);
+
+/// Rigid walls: the geometry of their contacts, and the coupling of a driven wall to its particles.
+struct Walls : Term {
+  struct Coefficients {
+    std::vector<Wall> walls;  ///< at home
+    std::vector<WallLink> wall_links;
+  };
+
+  struct States {
+    std::vector<float> travel;  ///< Touch::travel, by wall contact
+  };
+
+  class Springs {
+   public:
+    bool begin(const Network& network);
+    void add(const TileAssembly& assembly);
+    bool empty() const { return drives_.empty(); }
+    void add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const;
+
+   private:
+    /// Couples a particle to the position of a driven wall.
+    struct Drive {
+      Quad coupling;  ///< spare: the stiffness that the wall's position meets
+      unsigned particle_slot;
+      int wall_node;
+    };
+
+    std::vector<Drive> drives_;
+  };
+
+  static void make_room(Network& network, int pairs, int at_walls);
+  static void describe(const HomeRun& run, Network& network);
+  static void make_room(const Network& network, Forces& forces);
+  static void measure(const TilePass& pass);
+  static void add_reactions(const Network& network, const Forces& forces,
+                            std::vector<double>& on_wall);
+  static void extract(const Network& whole, const Cut& cut, Network& part);
+  static void merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
+                    Forces& forces);
+};
+
+}  // namespace powderpress
