@@ -35,6 +35,9 @@ if(POWDERPRESS_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+# Messages name their source file, but not the folder in which it happened to be built.
+add_compile_options(-fmacro-prefix-map=${PROJECT_SOURCE_DIR}=powderpress)
+
 # These let loops over contacts vectorise. None of them relaxes the handling of NaN or infinity.
 add_compile_options(-fno-math-errno -fno-trapping-math -fopenmp-simd)
 

@@ -42,7 +42,8 @@ string(REGEX MATCH "LAMMPS_(SMALL|BIG)(SMALL|BIG)" integer_sizes "${lammps_help}
 target_compile_definitions(lammps_headers INTERFACE ${integer_sizes})
 
 if(lammps_help MATCHES "MPI STUBS")
-  target_include_directories(lammps_headers INTERFACE ${PROJECT_SOURCE_DIR}/lammps_plugin/one_rank)
+  target_include_directories(lammps_headers INTERFACE
+    ${PROJECT_SOURCE_DIR}/lammps_plugin/host/one_rank)
 else()
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS CXX)

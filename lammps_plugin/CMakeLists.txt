@@ -1,5 +1,7 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX /launcher/main.cpp$)
 add_library(powderpress_styles OBJECT ${sources})
+target_include_directories(powderpress_styles PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(powderpress_styles PUBLIC powderpress::core lammps_headers)
 target_compile_definitions(powderpress_styles PRIVATE
   POWDERPRESS_VERSION="${PROJECT_VERSION}" POWDERPRESS_LAMMPS_VERSION=${LAMMPS_VERSION_NUMBER})

@@ -2,30 +2,38 @@
 
 #include "plugin.h"
 
-#include "compute_epb_atom.h"
-#include "compute_epb_contacts.h"
-#include "compute_epb_fabric.h"
-#include "compute_epb_press.h"
-#include "compute_epb_stats.h"
-#include "fill_epb.h"
-#include "fix_epb_powder.h"
-#include "fix_quasistatic.h"
-#include "fix_record_epb.h"
-#include "fix_wall_epb.h"
-#include "host_check.h"
-#include "pair_gran_epb.h"
+#include "host/host_check.h"
+#include "styles/amendments.h"
+#include "styles/compute_epb_atom.h"
+#include "styles/compute_epb_contacts.h"
+#include "styles/compute_epb_fabric.h"
+#include "styles/compute_epb_press.h"
+#include "styles/compute_epb_stats.h"
+#include "styles/fill_epb.h"
+#include "styles/fix_epb_history.h"
+#include "styles/fix_quasistatic.h"
+#include "styles/fix_record_epb.h"
+#include "styles/fix_wall_epb.h"
+#include "styles/pair_gran_epb.h"
 
 namespace powderpress {
 namespace {
 
+/// A deck that names none of these styles has LAMMPS's commands untouched.
+LAMMPS* amended(void* handle) {
+  auto* lmp = static_cast<LAMMPS*>(handle);
+  amend_commands(lmp);
+  return lmp;
+}
+
 template <class Style, class Base>
 void* make(void* lmp) {
-  return static_cast<Base*>(new Style(static_cast<LAMMPS*>(lmp)));
+  return static_cast<Base*>(new Style(amended(lmp)));
 }
 
 template <class Style, class Base>
 void* make_from(void* lmp, int narg, char** arg) {
-  return static_cast<Base*>(new Style(static_cast<LAMMPS*>(lmp), narg, arg));
+  return static_cast<Base*>(new Style(amended(lmp), narg, arg));
 }
 
 StyleRecord style(const char* kind, const char* name, const char* info,
@@ -56,7 +64,7 @@ std::vector<StyleRecord> style_records() {
       fix<FixWallEpb>("wall/epb", "dies and punches"),
       fix<FixQuasistatic>("quasistatic", "static equilibrium at each step"),
       fix<FixRecordEpb>("record/epb", "run folders for reports"),
-      fix<FixEpbPowder>(FixEpbPowder::kStyle, "contact history (internal)"),
+      fix<FixEpbHistory>(FixEpbHistory::kStyle, "contact history (internal)"),
       compute<ComputeEpbAtom>("epb/atom", "per-particle coordination and bonded area"),
       compute<ComputeEpbContacts>("epb/contacts", "the state of each contact"),
       compute<ComputeEpbFabric>("epb/fabric", "orientation of contacts and forces"),

@@ -6,14 +6,14 @@
 #include <cstdio>
 #include <string_view>
 
-#include "../host_check.h"
-#include "../plugin.h"
 #include "command.h"
 #include "exceptions.h"
 #include "force.h"
+#include "host/host_check.h"
 #include "input.h"
 #include "lammps.h"
 #include "modify.h"
+#include "plugin.h"
 
 namespace {
 

@@ -10,16 +10,21 @@ bool is_near(const Contact& contact) {
   return -contact.overlap() <= frozen.reach() + kForgettingGap * frozen.radius;
 }
 
+/// A wall contact's record: the one that a commit writes, or the one that it has been read from.
+enum class WallRecord { kOwn, kRecalled };
+
 /// Calls store(memory, partner, grip) for each particle of the contact that this rank owns.
 template <class Store>
-void for_each_side(const Bed& bed, const Contact& contact, Store store) {
+void for_each_side(const Bed& bed, const Contact& contact, WallRecord record, Store store) {
   const int i = contact.first();
   const Vec3 shear = contact.shear().force;
   if (contact.at_wall()) {
     const Wall& wall = bed.configuration.walls[contact.face().wall];
-    Vec3 centre = bed.configuration.position[i] - wall.shape->origin(wall.position);
+    const int face = contact.face().face;
+    Vec3 centre = bed.configuration.position[i] - wall.shape->origin_of(face, wall.position);
     if (contact.has_friction()) centre += bed.unwrapping[i];
-    store(bed.memory[i], wall_key(wall.id, contact.face().face), Grip{centre, shear});
+    const Key key = record == WallRecord::kOwn ? wall_key(wall.id, face) : contact.recalled();
+    store(bed.memory[i], key, Grip{centre, shear});
     return;
   }
   const int j = contact.second();
@@ -34,10 +39,11 @@ void commit_history(const Bed& bed, const ContactSet& contacts) {
   for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
     const History history = contact.history();
     if (!is_near(contact) || (history.max_overlap == 0 && !contact.has_friction())) return;
-    for_each_side(bed, contact, [&](ContactMemory& memory, Key partner, const Grip& grip) {
-      memory.add(partner, history);
-      if (contact.has_friction()) memory.grips.push_back(grip);
-    });
+    for_each_side(bed, contact, WallRecord::kOwn,
+                  [&](ContactMemory& memory, Key partner, const Grip& grip) {
+                    memory.add(partner, history);
+                    if (contact.has_friction()) memory.grips.push_back(grip);
+                  });
   });
 }
 
@@ -49,15 +55,16 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts) {
     bed.memory[i].grips.resize(bed.memory[i].records.size());
   }
   for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
-    for_each_side(bed, contact, [&](ContactMemory& memory, Key partner, const Grip& grip) {
-      const int record = memory.find(partner);
-      if (record < 0 && is_near(contact)) {
-        memory.add(partner, {});
-        memory.grips.push_back(grip);
-      } else if (record >= 0 && gripped[&memory - bed.memory] == 0) {
-        memory.grips[record] = grip;
-      }
-    });
+    for_each_side(bed, contact, WallRecord::kRecalled,
+                  [&](ContactMemory& memory, Key partner, const Grip& grip) {
+                    const int record = memory.find(partner);
+                    if (record < 0 && is_near(contact)) {
+                      memory.add(partner, {});
+                      memory.grips.push_back(grip);
+                    } else if (record >= 0 && gripped[&memory - bed.memory] == 0) {
+                      memory.grips[record] = grip;
+                    }
+                  });
   });
 }
 
@@ -69,10 +76,14 @@ void settle_slip(const Bed& bed, const ContactSet& contacts) {
     for (Grip& grip : memory.grips) grip = {{NAN, NAN, NAN}, {}};
   }
   for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
-    for_each_side(bed, contact, [](ContactMemory& memory, Key partner, const Grip& grip) {
-      const int record = memory.find(partner);
-      if (record >= 0 && !memory.grips.empty()) memory.grips[record] = grip;
-    });
+    for_each_side(bed, contact, WallRecord::kRecalled,
+                  [&](ContactMemory& memory, Key partner, const Grip& grip) {
+                    const int record = memory.find(partner);
+                    if (record < 0 || memory.grips.empty()) return;
+                    // Of the faces at a seam, which share a record, the one in touch counts.
+                    if (contact.is_closed() || std::isnan(memory.grips[record].anchor.x))
+                      memory.grips[record] = grip;
+                  });
   });
 }
 

@@ -16,6 +16,7 @@ class Contact {
   bool at_wall() const { return tile_.at_wall; }
   int second() const { return set_.second[c_]; }                     ///< for a pair
   const ContactSet::Face& face() const { return set_.face_of(c_); }  ///< at a wall
+  Key recalled() const { return set_.recalled[c_ - set_.pairs()]; }  ///< at a wall
 
   /// Whether this rank owns the second particle too. If not, another rank sees the pair as well.
   bool owns_second() const { return !at_wall() && second() < bed_.owned; }

@@ -152,12 +152,26 @@ class ContactSet::Collector {
     const Wall& wall = where_.walls[set_.face_of(c).wall];
     const Interface& interface = wall.interfaces[bed_.type[i]];
     set_.touching[c] = set_.radius[c] = where_.radius[i];
-    const int record = recall_history(c, wall_key(wall.id, set_.face_of(c).face));
+    const int face = set_.face_of(c).face;
+    const int record = recall_history(c, set_.recalled.emplace_back(key_to_recall(i, wall, face)));
     if (!set_.grips.empty()) {
-      recall_grip(c, record, interface, where_.position[i] - wall.shape->origin(wall.position),
+      recall_grip(c, record, interface,
+                  where_.position[i] - wall.shape->origin_of(face, wall.position),
                   bed_.unwrapping[i]);
     }
     return interface;
+  }
+
+  /// A face that has no record of its own takes over that of a face which it adjoins.
+  Key key_to_recall(int i, const Wall& wall, int face) {
+    const auto is_known = [&](int each) {
+      return bed_.memory[i].find(wall_key(wall.id, each)) >= 0;
+    };
+    if (is_known(face)) return wall_key(wall.id, face);
+    adjoining_.clear();
+    wall.shape->faces_adjoining(face, where_.position[i], adjoining_);
+    const auto known = std::find_if(adjoining_.begin(), adjoining_.end(), is_known);
+    return wall_key(wall.id, known == adjoining_.end() ? face : *known);
   }
 
   int recall_history(int c, Key partner) {
@@ -185,12 +199,14 @@ class ContactSet::Collector {
   const Bed& bed_;
   const Configuration& where_;
   ContactSet& set_;
+  std::vector<int> adjoining_;
 };
 
 void ContactSet::collect(const Bed& bed) {
   first.clear();
   second.clear();
   faces.clear();
+  recalled.clear();
   Collector collector(bed, *this);
   collector.list_pairs();
   const int walls = static_cast<int>(bed.configuration.walls.size());

@@ -21,10 +21,11 @@ struct ContactSet {
     int face;
   };
 
-  std::vector<int> first;   ///< an owned particle
-  std::vector<int> second;  ///< another particle; for pairs only
-  std::vector<Face> faces;  ///< for wall contacts only: see face_of()
-  Buffer<double> touching;  ///< the distance at which the overlap is zero
+  std::vector<int> first;     ///< an owned particle
+  std::vector<int> second;    ///< another particle; for pairs only
+  std::vector<Face> faces;    ///< for wall contacts only: see face_of()
+  std::vector<Key> recalled;  ///< for wall contacts only: the record that holds their history
+  Buffer<double> touching;    ///< the distance at which the overlap is zero
   std::vector<char> bonded;
   Buffer<double> max_overlap, release, peak_force, bond_force;
   Buffer<double> force_scale, spreading, hardening, radius;

@@ -92,8 +92,9 @@ Slip ContactTile::slip(const ContactSet& contacts, const Configuration& where, i
   const double squeeze = 1 - overlap[k] / contacts.touching[c];
   if (at_wall) {
     const Wall& wall = where.walls[contacts.face_of(c).wall];
-    return wall_slip(grip, normal(k), where.position[i] - wall.shape->origin(wall.position),
-                     where.rotation[i], squeeze * where.radius[i]);
+    const Vec3 origin = wall.shape->origin_of(contacts.face_of(c).face, wall.position);
+    return wall_slip(grip, normal(k), where.position[i] - origin, where.rotation[i],
+                     squeeze * where.radius[i]);
   }
   const int j = contacts.second[c];
   return pair_slip(grip, normal(k), where.rotation[i], squeeze * where.radius[i], where.rotation[j],

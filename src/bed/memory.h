@@ -18,6 +18,12 @@ inline Key wall_key(int wall_id, int face) {
   return -1 - (static_cast<Key>(wall_id) * Shape::kMaxFaces + face);
 }
 
+/// The face that a key names on the given wall, or -1 if it names anything else.
+inline int face_in_key(Key key, int wall_id) {
+  const Key face = wall_key(wall_id, 0) - key;
+  return face >= 0 && face < Shape::kMaxFaces ? static_cast<int>(face) : -1;
+}
+
 /// What one particle remembers of its contacts. Both particles of a pair keep a copy, each from
 /// its own point of view, so history travels with the particles and needs no messages of its own.
 struct ContactMemory {

@@ -44,6 +44,14 @@ class Shape {
   /// A point that moves with the wall's material; friction measures slip from it.
   virtual Vec3 origin(double position) const = 0;
 
+  /// The same for one face, where faces move apart from each other.
+  virtual Vec3 origin_of(int /*face*/, double position) const { return origin(position); }
+
+  /// Appends the faces whose contact with a particle at `point` may pass to `face`, flat and
+  /// friction included, as it slides over a seam between them.
+  virtual void faces_adjoining(int /*face*/, const Vec3& /*point*/,
+                               std::vector<int>& /*faces*/) const {}
+
   /// How far the material moves per unit rise of the position.
   Vec3 carried_by_position() const { return origin(1) - origin(0); }
 

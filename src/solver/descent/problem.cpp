@@ -133,8 +133,9 @@ void Problem::evaluate_exactly(const Network& network, const std::vector<Quad>& 
     exact_forces_[node].x = communicator.sum_of(exact_forces_[node].x) / communicator.size();
   }
   for (int node = 0; node < nodes_.unknown(); ++node) {
-    forces.on_node[node] =
-        network.freedom[node] * quad((1 / scales_.force()) * exact_forces_[node]);
+    const Quad force = network.freedom[node] * quad((1 / scales_.force()) * exact_forces_[node]);
+    // The search for the largest force would pass over a NaN.
+    forces.on_node[node] = std::isnan(sum_everywhere(force)[0]) ? Quad{HUGE_VALF} : force;
   }
   forces.find_extremes(network, displacement, communicator);
 }

@@ -1,0 +1,69 @@
+#include "host/arguments.h"
+
+#include <climits>
+#include <cstdlib>
+
+#include "utils.h"
+
+namespace powderpress {
+
+Arguments::Arguments(LAMMPS* lmp, std::string command, int count, char** words, int skip)
+    : lmp_(lmp), command_(std::move(command)), words_(words, words + count), next_(skip) {}
+
+bool Arguments::next_is_number() const {
+  return !done() && LAMMPS_NS::utils::is_double(words_[next_]);
+}
+
+bool Arguments::accept(const std::string& keyword) {
+  const bool found = !done() && words_[next_] == keyword;
+  if (found) ++next_;
+  return found;
+}
+
+std::string Arguments::word(const std::string& name) {
+  if (done()) reject(name + " is missing");
+  return words_[next_++];
+}
+
+double Arguments::number(const std::string& name, Range range) {
+  if (done()) reject(text("the value of ", name, " is missing; it must be ", range.describe()));
+  const bool is_number = next_is_number();
+  const std::string given = word(name);
+  const double value = std::strtod(given.c_str(), nullptr);
+  if (!is_number || !range.contains(value)) {
+    reject(text(name, " is ", given, " but must be ", range.describe()));
+  }
+  return value;
+}
+
+int Arguments::integer(const std::string& name, Range range) {
+  const double value = number(name, range);
+  if (value != std::floor(value) || std::abs(value) > INT_MAX) {
+    reject(text(name, " is ", words_[next_ - 1], " but must be a whole number up to ", INT_MAX));
+  }
+  return static_cast<int>(value);
+}
+
+bool Arguments::yes_or_no(const std::string& name) {
+  for (const char* yes : {"yes", "on", "true", "1"}) {
+    if (accept(yes)) return true;
+  }
+  for (const char* no : {"no", "off", "false", "0"}) {
+    if (accept(no)) return false;
+  }
+  reject(text(name, " is ", word("the value of " + name), " but must be yes or no"));
+}
+
+Quantity Arguments::quantity(const std::string& name, Range range) {
+  if (done() || words_[next_].rfind("v_", 0) != 0) return Quantity(number(name, range));
+  return {text(command_, ", ", name), word(name).substr(2), range};
+}
+
+void Arguments::reject_keyword(const std::string& allowed) const {
+  if (done()) reject("expected one of: " + allowed);
+  reject(text("unknown keyword ", words_[next_], "; expected ", allowed));
+}
+
+void Arguments::reject(const std::string& reason) const { fail(lmp_, command_ + ": " + reason); }
+
+}  // namespace powderpress

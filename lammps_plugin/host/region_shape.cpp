@@ -1,0 +1,143 @@
+#include "host/region_shape.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "domain.h"
+
+namespace powderpress {
+namespace {
+
+using RegionContact = LAMMPS_NS::Region::Contact;
+
+Vec3 from_surface(const RegionContact& contact) {
+  return {contact.delx, contact.dely, contact.delz};
+}
+
+}  // namespace
+
+/// Gives LAMMPS's region the shape's pose and side for as long as it lives.
+class RegionShape::Query {
+ public:
+  explicit Query(const RegionShape& shape)
+      : shape_(shape),
+        region_(find(shape)),
+        own_pose_(RegionPose::of(region_)),
+        own_side_(std::exchange(region_.interior, shape.powder_is_inside_ ? 1 : 0)) {
+    put_in(shape.pose_);
+  }
+
+  Query(const Query&) = delete;
+  Query& operator=(const Query&) = delete;
+
+  ~Query() {
+    put_in(own_pose_);
+    region_.interior = own_side_;
+  }
+
+  bool admits(const Vec3& point) const { return region_.match(point.x, point.y, point.z) != 0; }
+
+  /// Finds the contacts within range, and returns their number.
+  int look_from(const Vec3& point, double range) const {
+    return region_.surface(point.x, point.y, point.z, range);
+  }
+
+  const RegionContact& contact(int c) const { return region_.contact[c]; }
+
+  std::optional<Vec3> viewpoint(const Vec3& point) const {
+    if (is_clearly_inside(point)) return point;
+    const Vec3 base = nearest_inside(point);
+    const double hair = shape_.hair_;
+    for (const double x : {0.0, -hair, hair}) {
+      for (const double y : {0.0, -hair, hair}) {
+        for (const double z : {0.0, -hair, hair}) {
+          if (const Vec3 beside = base + Vec3{x, y, z}; is_clearly_inside(beside)) return beside;
+        }
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  static LAMMPS_NS::Region& find(const RegionShape& shape) {
+    LAMMPS_NS::Region* region = shape.lmp_->domain->get_region_by_id(shape.id_);
+    if (region == nullptr)
+      fail_alone(shape.lmp_, text("Region ", shape.id_, " of a wall/epb was deleted"));
+    return *region;
+  }
+
+  void put_in(const RegionPose& pose) {
+    region_.dx = pose.shift.x;
+    region_.dy = pose.shift.y;
+    region_.dz = pose.shift.z;
+    region_.theta = pose.angle;
+  }
+
+  bool is_clearly_inside(const Vec3& point) const {
+    return admits(point) && look_from(point, shape_.hair_ / 8) == 0;
+  }
+
+  /// The surface counts as inside.
+  Vec3 nearest_inside(const Vec3& point) const {
+    constexpr double kEverywhere = 1e10;
+    region_.interior ^= 1;
+    const int count = look_from(point, kEverywhere * shape_.range_);
+    region_.interior ^= 1;
+    if (count == 0) return point;
+    const auto is_nearer = [](const RegionContact& a, const RegionContact& b) { return a.r < b.r; };
+    return point -
+           from_surface(*std::min_element(region_.contact, region_.contact + count, is_nearer));
+  }
+
+  const RegionShape& shape_;
+  LAMMPS_NS::Region& region_;
+  RegionPose own_pose_;
+  int own_side_;
+};
+
+RegionShape::RegionShape(LAMMPS* lmp, std::string id, bool powder_is_inside, const RegionPose& pose,
+                         double range)
+    : lmp_(lmp),
+      id_(std::move(id)),
+      powder_is_inside_(powder_is_inside),
+      pose_(pose),
+      range_(range),
+      hair_(hair(lmp)) {}
+
+double RegionShape::hair(LAMMPS* lmp) { return 1e-8 * lmp->domain->xprd; }
+
+bool RegionShape::admits(const Vec3& point) const { return Query(*this).admits(point); }
+
+bool RegionShape::has_surface_near(const Vec3& point) const {
+  const Query query(*this);
+  const std::optional<Vec3> eye = query.viewpoint(point);
+  if (!eye) return false;
+  const int count = query.look_from(*eye, HUGE_VAL);
+  return count > 0 && !std::isnan(query.contact(0).r);
+}
+
+Touch RegionShape::touch(int face, const Vec3& point, double /*position*/) const {
+  const Query query(*this);
+  const std::optional<Vec3> eye = query.viewpoint(point);
+  const int count = eye ? query.look_from(*eye, range_) : 0;
+  for (int c = 0; c < count; ++c) {
+    const RegionContact& contact = query.contact(c);
+    if (contact.iwall != face) continue;
+    const Vec3 normal = (1 / contact.r) * from_surface(contact);
+    // A concave surface has a negative radius, which for a cylinder LAMMPS gives doubled.
+    const double concavity = contact.radius < 0 ? -2 / contact.radius : 0;
+    return {contact.r + dot(normal, point - *eye), normal, concavity, 0};
+  }
+  return {range_, Vec3::unit(2), 0, 0};  // out of sight
+}
+
+void RegionShape::faces_near(const Vec3& point, double /*position*/, double range,
+                             std::vector<int>& faces) const {
+  const Query query(*this);
+  const std::optional<Vec3> eye = query.viewpoint(point);
+  const int count = eye ? query.look_from(*eye, range) : 0;
+  for (int c = 0; c < count; ++c) faces.push_back(query.contact(c).iwall);
+}
+
+}  // namespace powderpress

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cmath>
+#include <cstdio>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/messages.h"
+
+namespace powderpress {
+
+/// The version of everything this plugin puts into restart files; docs/restart.md gives the layout.
+/// Raise it with any change of layout, and keep reading the older ones.
+constexpr int kRestartFormat = 1;
+
+/// A block in a restart file: its size in bytes, then doubles, of which the first is the format
+/// version. LAMMPS's global fix records have this shape.
+class RestartWriter {
+ public:
+  void put(double value) { values_.push_back(value); }
+  void put_optional(const std::optional<double>& value) { put(value.value_or(NAN)); }
+  void put_text(const std::string& text);
+
+  /// Call on the first rank only.
+  void write(std::FILE* file) const;
+
+ private:
+  std::vector<double> values_{kRestartFormat};
+};
+
+class RestartReader {
+ public:
+  /// Collective. Reads a block from a file that is open on the first rank.
+  RestartReader(LAMMPS* lmp, std::FILE* file);
+
+  /// Takes a block that LAMMPS has read, less its size.
+  RestartReader(LAMMPS* lmp, const char* block);
+
+  double get();
+  int get_integer() { return static_cast<int>(get()); }
+  std::optional<double> get_optional();
+  std::string get_text();
+
+ private:
+  void check_format(LAMMPS* lmp);
+
+  std::vector<char> storage_;
+  const char* cursor_ = nullptr;
+};
+
+}  // namespace powderpress

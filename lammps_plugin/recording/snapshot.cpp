@@ -1,0 +1,101 @@
+#include "recording/snapshot.h"
+
+#include <algorithm>
+
+#include "domain.h"
+#include "host/atom_access.h"
+#include "host/output_file.h"
+#include "recording/measurements.h"
+#include "statistics/bed_statistics.h"
+#include "statistics/fabric.h"
+
+namespace powderpress {
+namespace {
+
+std::string box_bounds(const LAMMPS_NS::Domain& domain) {
+  const bool tilted = domain.triclinic != 0;
+  std::string bounds = tilted ? "ITEM: BOX BOUNDS xy xz yz" : "ITEM: BOX BOUNDS";
+  for (const int periodic : domain.periodicity) bounds += periodic != 0 ? " pp" : " ff";
+  const std::array tilts{domain.xy, domain.xz, domain.yz};
+  for (int axis = 0; axis < 3; ++axis) {
+    bounds +=
+        "\n" +
+        (tilted ? join(std::array{domain.boxlo_bound[axis], domain.boxhi_bound[axis], tilts[axis]},
+                       " ")
+                : join(std::array{domain.boxlo[axis], domain.boxhi[axis]}, " "));
+  }
+  return bounds + "\n";
+}
+
+/// In the text format of LAMMPS's dump custom or dump local.
+template <class Row>
+void write_dump(LAMMPS* lmp, const std::filesystem::path& path, LAMMPS_NS::bigint step,
+                const char* item, const char* columns, const std::vector<Row>& rows) {
+  const double total = MpiCommunicator(lmp->world).sum_of(static_cast<double>(rows.size()));
+  const OutputFile file(lmp, path);
+  file.replace(text("ITEM: TIMESTEP\n", step, "\nITEM: NUMBER OF ", item, "\n", digits(total), "\n",
+                    box_bounds(*lmp->domain), "ITEM: ", item, " ", columns, "\n"));
+  std::string lines;
+  for (const Row& row : rows) lines += join(row, " ") + "\n";
+  file.append_from_all(lines);
+}
+
+constexpr const char* kParticleColumns =
+    "id type radius x y z coordination bonded_area pxx pyy pzz pxy pxz pyz";
+using ParticleRow = std::array<double, 14>;
+
+std::vector<ParticleRow> particle_rows(LAMMPS* lmp, const Powder& powder, int group) {
+  const Bed& bed = powder.bed();
+  const ContactSet& contacts = powder.contact_set();
+  const auto particles = ParticleStatistics::of(bed, contacts, ContactRange::all(contacts));
+  std::vector<ParticleRow> rows;
+  for (int i = 0; i < bed.owned; ++i) {
+    if ((bed.groups[i] & group) == 0) continue;
+    const Vec3& centre = bed.configuration.position[i];
+    const ParticleStatistics& particle = particles[i];
+    ParticleRow row{static_cast<double>(bed.id[i]),
+                    bed.type[i] + 1.0,
+                    bed.configuration.radius[i],
+                    centre.x,
+                    centre.y,
+                    centre.z,
+                    particle.coordination,
+                    particle.bonded_area};
+    std::transform(particle.stress.begin(), particle.stress.end(),
+                   row.end() - particle.stress.size(),
+                   [&](double stress) { return stress * pressure_unit(lmp); });
+    rows.push_back(row);
+  }
+  return rows;
+}
+
+std::string fabric_as_json(const Fabric& fabric) {
+  std::string bins;
+  for (const Fabric::Bin& bin : fabric.bins) {
+    bins +=
+        text(bins.empty() ? "[" : ", [",
+             join(std::array{bin.theta, bin.normals, bin.force, bin.normals_per_angle}, ", "), "]");
+  }
+  return text(R"({"normals": [)", join(fabric.normals, ", "), R"(], "force": [)",
+              join(fabric.force, ", "), R"(], "normals_per_angle": [)",
+              join(fabric.normals_per_angle, ", "), R"(], "mean_force": )",
+              digits(fabric.mean_force), R"(, "bins": [)", bins, "]}");
+}
+
+}  // namespace
+
+void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesystem::path& folder,
+                    LAMMPS_NS::bigint step, const std::string& stage) {
+  write_dump(lmp, folder / text("particles.", step, ".dump"), step, "ATOMS", kParticleColumns,
+             particle_rows(lmp, powder, group));
+  write_dump(lmp, folder / text("contacts.", step, ".dump"), step, "ENTRIES", kContactColumns,
+             contact_rows(powder, group));
+  const Fabric fabric = Fabric::of(powder.bed(), powder.contact_set(), group, Fabric::kDefaultBins,
+                                   powder.communicator());
+  // Last, so that a snapshot that is listed is whole.
+  OutputFile(lmp, folder / "snapshots.jsonl")
+      .append(text(R"({"step": )", step, R"(, "stage": ")", stage, R"(", "fabric": )",
+                   fabric_as_json(fabric), "}\n"));
+}
+
+}  // namespace powderpress

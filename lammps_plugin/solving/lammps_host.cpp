@@ -1,0 +1,105 @@
+#include "solving/lammps_host.h"
+
+#include <algorithm>
+#include <functional>
+
+#include "atom.h"
+#include "comm.h"
+#include "host/atom_access.h"
+#include "neighbor.h"
+#include "solving/reneighbour.h"
+
+namespace powderpress {
+
+void LammpsHost::refresh() {
+  update_ghosts_and_lists();
+  const Chamber chamber = powder_.walls.chamber();
+  const std::vector<PlacedWall*>& walls = powder_.walls.all();
+  for (PlacedWall* wall : walls) wall->update_load(chamber);
+  if (powder_.bed().has_friction()) powder_.history().share_rotations();
+  powder_.collect_contacts();
+  const auto first_ghost = powder_.history().origin.begin() + atom_.nlocal;
+  ghost_origins_.assign(first_ghost, first_ghost + atom_.nghost);
+
+  others_.measure(loading_);  // last, as their variables may ask about the contacts
+  const auto count = [&](auto test) {
+    return std::count_if(walls.begin(), walls.end(), std::mem_fn(test));
+  };
+  // One driven wall may change the area of another.
+  if (count(&PlacedWall::is_under_pressure) > 0 && count(&PlacedWall::is_driven) > 1)
+    loading_.follows_positions = true;
+}
+
+// Neighbor::decide() would not serve: it counts timesteps, and obeys every and delay.
+void LammpsHost::update_ghosts_and_lists() {
+  LAMMPS_NS::Neighbor& neighbor = *lmp_->neighbor;
+  const LAMMPS_NS::bigint dangerous_builds = neighbor.ndanger;
+  const bool is_stale = neighbor.dist_check == 0 || neighbor.check_distance() != 0;
+  neighbor.ndanger = dangerous_builds;  // the solver checks before it could miss a contact
+  if (!is_stale) return lmp_->comm->forward_comm();
+  if (const std::optional<std::string> complaint = reneighbour(lmp_, powder_.history()))
+    give_up("fix quasistatic: " + *complaint);
+}
+
+void LammpsHost::give_up(const std::string& message) {
+  roll_back();
+  // For a caller that catches the error, and asks about the bed.
+  if (!reneighbour(lmp_, powder_.history())) {
+    powder_.history().share_rotations();
+    powder_.collect_contacts();
+  }
+  fail(lmp_, message);
+}
+
+void LammpsHost::move_to(const Configuration& configuration) {
+  AtomHistory& history = powder_.history();
+  for (int i = 0; i < atom_.nlocal; ++i) {
+    history.shift[i] += configuration.position[i] - vec3(atom_.x[i]);
+    store(configuration.position[i], atom_.x[i]);
+  }
+  if (!configuration.rotation.empty()) {
+    std::copy_n(configuration.rotation.begin(), atom_.nlocal, history.rotation.begin());
+  }
+  for (std::size_t w = 0; w < configuration.walls.size(); ++w) {
+    powder_.walls.all()[w]->move_to(configuration.walls[w].position);
+  }
+}
+
+void LammpsHost::set_progress(double fraction) {
+  for (PlacedWall* wall : powder_.walls.all()) wall->set_progress(fraction);
+}
+
+// A region may be thin, and would leave behind any particle that it passed at once.
+double LammpsHost::advance_in_radii() {
+  const Scales scales = Scales::of(bed(), communicator());
+  double advance = 0;
+  for (const PlacedWall* wall : powder_.walls.all()) {
+    advance = std::max(
+        advance, wall->advance() / (wall->is_region() ? scales.smallest_radius : scales.radius));
+  }
+  return advance;
+}
+
+bool LammpsHost::is_confined() const { return powder_.walls.chamber().volume().has_value(); }
+
+void LammpsHost::commit_part() {
+  update_ghosts_and_lists();
+  powder_.commit();
+  has_committed_ = true;
+}
+
+// Atoms go back by their displacement, as they may have been wrapped or passed to another rank.
+void LammpsHost::roll_back() {
+  AtomHistory& history = powder_.history();
+  for (int i = 0; i < atom_.nlocal; ++i) {
+    accumulate(-history.shift[i], atom_.x[i]);
+    history.shift[i] = {};
+    history.contacts[i].roll_back();
+    // Held atoms make their whole turn in the first part of a step. Mobile ones have no spin.
+    history.rotation[i] =
+        Rotation::about((has_committed_ ? 0 : lmp_->update->dt) * vec3(atom_.omega[i]));
+  }
+  for (PlacedWall* wall : powder_.walls.all()) wall->roll_back();
+}
+
+}  // namespace powderpress

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "solver/load_step.h"
+#include "solving/other_fixes.h"
+#include "state/powder.h"
+
+namespace powderpress {
+
+/// LAMMPS as the solver's host, for the length of one load step.
+class LammpsHost : public SteppingHost {
+ public:
+  LammpsHost(LAMMPS* lmp, Powder& powder, const OtherFixes& others)
+      : lmp_(lmp), atom_(*lmp->atom), powder_(powder), others_(others) {}
+
+  Communicator& communicator() override { return powder_.communicator(); }
+  void refresh() override;
+  const Bed& bed() const override { return powder_.bed(); }
+  const ContactSet& contact_set() const override { return powder_.contact_set(); }
+  const Loading& loading() const override { return loading_; }
+  const std::vector<GhostOrigin>& ghost_origins() const override { return ghost_origins_; }
+  void move_to(const Configuration& configuration) override;
+
+  void set_progress(double fraction) override;
+  double advance_in_radii() override;
+  bool is_confined() const override;
+  void commit_part() override;
+  void roll_back() override;
+
+  /// Collective. Rolls back, and stops the run.
+  [[noreturn]] void give_up(const std::string& message);
+
+ private:
+  void update_ghosts_and_lists();
+
+  LAMMPS* lmp_;
+  LAMMPS_NS::Atom& atom_;
+  Powder& powder_;
+  const OtherFixes& others_;
+  bool has_committed_ = false;
+  Loading loading_;
+  std::vector<GhostOrigin> ghost_origins_;
+};
+
+}  // namespace powderpress

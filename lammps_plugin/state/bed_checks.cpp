@@ -1,0 +1,171 @@
+#include "state/bed_checks.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "atom.h"
+#include "bed/scales.h"
+#include "domain.h"
+#include "host/atom_access.h"
+
+namespace powderpress {
+namespace {
+
+// Flats overlap each other long before this, but pressing a little past full density is a fair
+// way to end a curve.
+constexpr double kAbsurdDensity = 1.5;
+
+constexpr std::array<char, 3> kAxisNames{'x', 'y', 'z'};
+
+}  // namespace
+
+std::string BedChecks::when() const { return text(" at step ", lmp_->update->ntimestep); }
+
+/// "Atom 3 and atom 8", then the rest; or nothing without a suspect.
+template <class... Words>
+std::optional<std::string> BedChecks::accuse(const std::optional<Suspect>& suspect,
+                                             const char* before_value, Words... after_value) const {
+  if (!suspect) return std::nullopt;
+  const Bed& bed = copy_.bed();
+  const std::string partner = suspect->at_wall
+                                  ? text("wall ", walls_.all()[suspect->partner]->fix_id())
+                                  : text("atom ", bed.id[suspect->partner]);
+  return text("Atom ", bed.id[suspect->particle], " and ", partner, before_value, suspect->value,
+              after_value...);
+}
+
+void BedChecks::check_start() {
+  std::vector<bool> is_new;
+  for (const PlacedWall* wall : walls_.all()) is_new.push_back(wall->is_new());
+  const Suspects suspects = find_suspects(copy_.bed(), copy_.contacts(), is_new);
+  fail_if_any(lmp_, accuse(suspects.coincident, " have coincident centres (distance ",
+                           "), so their contact has no direction"));
+  const bool at_wall = suspects.engulfed && suspects.engulfed->at_wall;
+  fail_if_any(lmp_, accuse(suspects.engulfed, " overlap by ",
+                           at_wall ? ": the particle is outside the wall"
+                                   : ": one particle is inside the other"));
+}
+
+void BedChecks::check_images(double cutoff) {
+  const Chamber walls_alone(walls_.current(), {});
+  const std::optional<double> die = walls_alone.die_radius();
+  // Each of two particles sinks into its wall by up to a quarter of its radius.
+  const double needed = cutoff / 4;
+  for (int axis = 0; axis < 3 && !warned_of_images_; ++axis) {
+    const std::optional<double> span = axis < 2 && die ? 2 * *die : walls_alone.length(axis);
+    const double period = lmp_->domain->prd[axis];
+    if (lmp_->domain->periodicity[axis] == 0 || !span || period - *span >= needed) continue;
+    warned_of_images_ = true;
+    warn(lmp_, text("The walls are ", *span, " apart along ", kAxisNames[axis],
+                    " in a periodic box of ", period, ", so particles may touch through them; ",
+                    "use boundary f, or a box longer than ", *span + needed));
+  }
+}
+
+void BedChecks::check_friction() {
+  const Bed& bed = copy_.bed();
+  if (warned_of_rolling_ || !bed.has_friction() || bed.materials->has_friction()) return;
+  warned_of_rolling_ = true;
+  warn(lmp_,
+       "A wall has friction but the particles have none between them, so they will roll along it "
+       "without drag; give pair_coeff a mu as well");
+}
+
+/// Of the particles on which all walls act.
+std::optional<double> BedChecks::density() {
+  const std::optional<double> volume = walls_.chamber().volume();
+  if (!volume) return std::nullopt;
+  const LAMMPS_NS::Atom& atom = *lmp_->atom;
+  int groups = 0;
+  for (const PlacedWall* wall : walls_.all()) groups |= wall->wall().group;
+  double solid = 0;
+  for (int i = 0; i < atom.nlocal; ++i) {
+    if ((atom.mask[i] & groups) == groups) solid += sphere_volume(atom.radius[i]);
+  }
+  return ranks_.sum_of(solid) / *volume;
+}
+
+/// Under a given load, it is the material that is at fault and not the stroke.
+std::string BedChecks::cause_of_crushing() {
+  const auto is_loaded = [](const PlacedWall* wall) { return wall->wall().load.has_value(); };
+  const auto loaded = std::find_if(walls_.all().begin(), walls_.all().end(), is_loaded);
+  if (loaded == walls_.all().end()) return "";
+  const double kappa = Scales::of(copy_.bed(), ranks_).kappa * pressure_unit(lmp_);
+  return text(
+      ". kappa (", kappa, ") is too low for the load on wall ", (*loaded)->fix_id(),
+      ": the pair law does not stiffen as the pores close, so raise kappa or lower the load");
+}
+
+std::optional<std::string> BedChecks::chamber_fault() {
+  const Chamber chamber = walls_.chamber();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (chamber.length(axis).value_or(1) > 0) continue;
+    return text("Walls ", walls_.all()[chamber.wall_at({axis, 1})]->fix_id(), " and ",
+                walls_.all()[chamber.wall_at({axis, -1})]->fix_id(), " cross", when(),
+                ": their gap along ", kAxisNames[axis], " is ", *chamber.length(axis),
+                cause_of_crushing());
+  }
+  const double found = density().value_or(0);
+  if (found > 1 && !std::exchange(warned_of_density_, true)) {
+    warn(lmp_, text("The relative density is ", found, when(),
+                    "; above 1 the contact law is outside its range of validity"));
+  }
+  if (found <= kAbsurdDensity) return std::nullopt;
+  return text(walls_.empty() ? "The box leaves" : "The walls leave", " a relative density of ",
+              found, when(), ", past what the contact law can describe (at most ", kAbsurdDensity,
+              ")", cause_of_crushing());
+}
+
+void BedChecks::check_chamber() {
+  if (const std::optional<std::string> fault = chamber_fault()) fail(lmp_, *fault);
+}
+
+void BedChecks::check_contacts(bool is_quasistatic) {
+  // In dynamics a particle may be deep in a wall for a moment, on its way back.
+  const std::vector<bool> examine(walls_.size(), is_quasistatic);
+  const Suspects suspects = find_suspects(copy_.bed(), copy_.contacts(), examine);
+  const bool is_news = suspects.engulfed || (suspects.too_wide && !warned_of_width_);
+  if (ranks_.max_of(is_news ? 1 : 0) == 0) return;
+
+  fail_if_any(lmp_, accuse(suspects.engulfed, " overlap by ", when(),
+                           ", more than a diameter: the bed is pressed past what the contact law "
+                           "can describe",
+                           cause_of_crushing()));
+  warned_of_width_ = true;
+  warn(lmp_, *first_message(lmp_, accuse(suspects.too_wide, " have a contact radius of ", when(),
+                                         ", more than a particle's radius: the contact law ",
+                                         "is outside its range of validity")));
+}
+
+void BedChecks::check_atoms(const PairModel& model) {
+  const LAMMPS_NS::Atom& atom = *lmp_->atom;
+  std::optional<std::string> complaint;
+  for (int i = 0; i < atom.nlocal && !complaint; ++i) {
+    const double allowed = model.largest_radius[atom.type[i] - 1];
+    if (!std::isfinite(squared_norm(vec3(atom.x[i])))) {
+      complaint = text("The position of atom ", atom.tag[i], " is not finite", when());
+    } else if (atom.radius[i] > allowed && model.materials.material(atom.type[i] - 1)) {
+      complaint =
+          text("pair_style gran/epb: the radius of atom ", atom.tag[i], " has grown to ",
+               atom.radius[i], ", past the ", allowed,
+               " that the neighbour lists were set up for; grow particles between runs, with set");
+    }
+  }
+  fail_if_any(lmp_, complaint);
+}
+
+void check_box(LAMMPS* lmp, double cutoff) {
+  const LAMMPS_NS::Domain& domain = *lmp->domain;
+  const double* h = domain.h_inv;  // the rows of the inverse cell matrix are normals over widths
+  const std::array<Vec3, 3> rows{Vec3{h[0], h[5], h[4]}, Vec3{0, h[1], h[3]}, Vec3{0, 0, h[2]}};
+  for (int axis = 0; axis < 3; ++axis) {
+    const double width = 1 / norm(rows[axis]);
+    if (domain.periodicity[axis] == 0 || width > 2 * cutoff) continue;
+    fail(lmp, text("The periodic box is ", width, " wide along ", kAxisNames[axis],
+                   ", too small for pair_style gran/epb: it must be wider than ", 2 * cutoff,
+                   ", twice the largest cutoff"));
+  }
+}
+
+}  // namespace powderpress

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "bed/validity.h"
+#include "host/mpi_communicator.h"
+#include "state/bed_copy.h"
+#include "state/wall_set.h"
+
+namespace powderpress {
+
+/// Stops a run whose bed the law cannot describe, and warns once when it comes close.
+/// Every check is collective.
+class BedChecks {
+ public:
+  BedChecks(LAMMPS* lmp, const BedCopy& copy, const WallSet& walls)
+      : lmp_(lmp), ranks_(lmp->world), copy_(copy), walls_(walls) {}
+
+  /// Before a run. No particle may lie behind a wall that is new.
+  void check_start();
+
+  /// Before a run. Warns if particles at opposite walls can meet through a periodic boundary.
+  void check_images(double cutoff);
+
+  /// Before a run of load steps. Warns of a rough wall on a powder that can only roll along it.
+  void check_friction();
+
+  /// After the walls or the box have moved.
+  void check_chamber();
+
+  /// What check_chamber() would stop for.
+  std::optional<std::string> chamber_fault();
+
+  /// Before a commit.
+  void check_contacts(bool is_quasistatic);
+  void check_atoms(const PairModel& model);
+
+ private:
+  std::optional<double> density();
+  std::string cause_of_crushing();
+  std::string when() const;
+
+  template <class... Words>
+  std::optional<std::string> accuse(const std::optional<Suspect>& suspect, const char* before_value,
+                                    Words... after_value) const;
+
+  LAMMPS* lmp_;
+  MpiCommunicator ranks_;
+  const BedCopy& copy_;
+  const WallSet& walls_;
+  bool warned_of_density_ = false;
+  bool warned_of_width_ = false;
+  bool warned_of_images_ = false;
+  bool warned_of_rolling_ = false;
+};
+
+/// Fails if a particle could touch two periodic images of another, which would share one history.
+void check_box(LAMMPS* lmp, double cutoff);
+
+}  // namespace powderpress

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "law/contact_law.h"
+#include "law/material_table.h"
+
+namespace powderpress {
+
+/// What pair_style gran/epb and pair_coeff have been told, and what follows from it for a run.
+struct PairModel {
+  MaterialTable materials;
+  ContactLaw law;
+  double damping_ratio = 0;
+
+  std::vector<double> largest_radius;  ///< by type, as the neighbour lists allow for it
+  double largest_cutoff = 0;
+
+  // Whether there must be history, and why:
+  bool has_run = false;
+  bool restart_had_history = false;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,178 @@
+#include "state/placed_wall.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "atom.h"
+#include "fix.h"
+#include "group.h"
+#include "host/atom_access.h"
+#include "host/mpi_communicator.h"
+#include "walls/die.h"
+#include "walls/punch.h"
+
+namespace powderpress {
+
+PlacedWall::PlacedWall(LAMMPS* lmp, std::string fix_id, int group, const Arguments& arguments)
+    : lmp_(lmp),
+      fix_id_(std::move(fix_id)),
+      name_(arguments.command()),
+      group_(group),
+      command_(arguments) {
+  if (!command_.region_id().empty())
+    region_.emplace(lmp, name_, command_.region_id(), command_.has_friction());
+}
+
+Wall PlacedWall::outline() {
+  if (is_driven() && !settled_position_) {
+    fail(lmp_, name_ + " has no position yet, as it is given a force or a pressure");
+  }
+  Wall outline;
+  if (region_) region_->aim(0);
+  outline.shape = region_ ? region_->shape(1, HUGE_VAL) : command_.shape();
+  outline.position = is_driven() ? *settled_position_ : command_.setting();
+  return outline;
+}
+
+bool PlacedWall::is_constant() const {
+  const bool is_dynamic = lmp_->group->dynamic[lmp_->modify->get_fix_by_id(fix_id_)->igroup] != 0;
+  return !is_dynamic && !region_ && command_.has_constant_form() &&
+         command_.has_constant_setting() && !is_driven();
+}
+
+/// Stands in for a shape that is not known yet, on the same side of the chamber.
+std::shared_ptr<const Shape> PlacedWall::bare_shape() const {
+  if (command_.side().axis == Side::kRadial) return std::make_shared<Die>();
+  return std::make_shared<Plane>(command_.side());
+}
+
+void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
+                        double largest_radius) {
+  const WallRegistry::Entry& entry = registry.claim(fix_id_, command_.shape_name());
+  wall_.id = entry.id;
+  settled_position_ = entry.position;
+  is_new_ = !settled_position_;
+  sight_ = 4 * largest_radius;
+  if (region_) last_step_.reset();  // its regions may be gone
+
+  if (command_.has_constant_form()) coating_ = command_.coating();
+  if (region_) {
+    wall_.shape = region_->settled_shape(sight_);
+  } else if (command_.has_constant_form()) {
+    wall_.shape = command_.shape();
+  } else if (!has_form_) {
+    wall_.shape = nullptr;
+  }
+  const bool is_fixed = command_.has_constant_setting() && !is_driven();
+  const std::optional<double> position = is_fixed ? command_.setting() : settled_position_;
+  wall_.group = wall_.shape && position ? group_ : 0;
+  wall_.position = position ? *position : position_touching_bed().value_or(0);
+  if (!wall_.shape) wall_.shape = bare_shape();
+  wall_.interfaces = materials.against_wall(coating_);
+}
+
+void PlacedWall::aim(const MaterialTable& materials, double present_load) {
+  if (lmp_->update->setupflag == 0) last_step_ = wall_;
+  // All variables are read before the wall changes, as they may ask about the wall itself.
+  if (region_) region_->aim(group_);
+  const std::shared_ptr<const Shape> shape = region_ ? wall_.shape : command_.shape();
+  coating_ = command_.coating();
+  target_ = command_.setting();
+  has_form_ = true;
+  wall_.shape = shape;
+  wall_.group = group_;
+  wall_.interfaces = materials.against_wall(coating_);
+
+  if (!settled_position_) settled_position_ = is_driven() ? position_touching_bed() : target_;
+  if (!settled_position_) fail(lmp_, name_ + ": its group has no atoms to press on");
+  wall_.position = *settled_position_;
+  start_ = is_driven() ? present_load : *settled_position_;
+  settled_progress_ = 0;
+  set_progress(1);
+}
+
+double PlacedWall::setting_for(const WallLoad& load, const Chamber& chamber) const {
+  return load.against(command_.side()) / (is_under_pressure() ? area_in(chamber) : 1);
+}
+
+void PlacedWall::set_progress(double fraction) {
+  progress_ = fraction;
+  setting_ = target_ + (1 - fraction) * (start_ - target_);
+  if (!is_driven()) wall_.position = setting_;
+  if (region_) wall_.shape = region_->shape(fraction, sight_);
+}
+
+Wall PlacedWall::at_rest() const {
+  Wall rest = wall_;
+  rest.position = *settled_position_;
+  if (region_) rest.shape = region_->shape(settled_progress_, sight_);
+  return rest;
+}
+
+void PlacedWall::update_load(const Chamber& chamber) {
+  if (is_driven()) wall_.load = setting_ * (is_under_pressure() ? area_in(chamber) : 1);
+}
+
+double PlacedWall::area_in(const Chamber& chamber) const {
+  const std::optional<double> area = chamber.area(command_.side());
+  if (!area || *area <= 0) {
+    fail(lmp_, name_ +
+                   ": a pressure needs an area, but no other walls or periodic boundaries "
+                   "enclose this one; give it a force");
+  }
+  return *area;
+}
+
+double PlacedWall::advance() const {
+  if (region_) return region_->travel();
+  return is_driven() ? 0 : command_.side().facing * (target_ - start_);
+}
+
+double PlacedWall::approach_speed(const Contact& contact, const Vec3& centre) const {
+  if (!last_step_) return 0;
+  const Touch before = last_step_->shape->touch(contact.face().face, centre, last_step_->position);
+  if (before.distance >= sight_) return 0;  // the face has only now come into play
+  return (before.distance -
+          wall_.shape->touch(contact.face().face, centre, wall_.position).distance) /
+         lmp_->update->dt;
+}
+
+std::optional<double> PlacedWall::position_touching_bed() const {
+  const LAMMPS_NS::Atom& atom = *lmp_->atom;
+  const Side side = command_.side();
+  double outermost = -HUGE_VAL;
+  for (int i = 0; i < atom.nlocal; ++i) {
+    if ((atom.mask[i] & group_) == 0) continue;
+    const Vec3 centre = vec3(atom.x[i]);
+    const double place = side.axis == Side::kRadial ? Radial(centre).distance : centre[side.axis];
+    outermost = std::max(outermost, atom.radius[i] - side.facing * place);
+  }
+  outermost = MpiCommunicator(lmp_->world).max_of(outermost);
+  return std::isinf(outermost) ? std::nullopt : std::optional(-side.facing * outermost);
+}
+
+void PlacedWall::settle(WallRegistry& registry) {
+  settled_position_ = registry.claim(fix_id_, command_.shape_name()).position = wall_.position;
+  settled_progress_ = progress_;
+  if (region_) region_->settle(progress_);
+}
+
+void PlacedWall::roll_back() { wall_ = at_rest(); }
+
+void PlacedWall::set_load(const WallLoad& share) {
+  load_ = share;
+  load_is_summed_ = false;
+}
+
+const WallLoad& PlacedWall::load() {
+  if (load_is_summed_) return load_;
+  std::array sums{load_.force.x,      load_.force.y, load_.force.z,
+                  load_.normal_force, load_.energy,  load_.contacts};
+  MpiCommunicator(lmp_->world).sum_each(sums);
+  load_ = {{sums[0], sums[1], sums[2]}, sums[3], sums[4], sums[5]};
+  load_is_summed_ = true;
+  return load_;
+}
+
+}  // namespace powderpress

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "bed/contact.h"
+#include "host/region_wall.h"
+#include "state/wall_command.h"
+#include "state/wall_registry.h"
+#include "walls/chamber.h"
+
+namespace powderpress {
+
+/// The wall of one fix wall/epb: where it stands, and its way through a timestep.
+class PlacedWall {
+ public:
+  PlacedWall(LAMMPS* lmp, std::string fix_id, int group, const Arguments& arguments);
+
+  const std::string& fix_id() const { return fix_id_; }
+  const std::string& name() const { return name_; }
+  const Wall& wall() const { return wall_; }
+  bool is_under_pressure() const { return command_.control() == WallCommand::Control::kPressure; }
+  bool is_driven() const { return command_.control() != WallCommand::Control::kPosition; }
+  bool is_region() const { return region_.has_value(); }
+
+  /// Collective. The wall as its command places it now, for use outside a run.
+  Wall outline();
+
+  /// Collective. Begins a run's set-up, in which variables cannot be read until there are forces.
+  /// Meanwhile the wall stands as it was last settled; as far as that is unknown, it acts on
+  /// nothing.
+  void resume(WallRegistry& registry, const MaterialTable& materials, double largest_radius);
+
+  /// Whether the wall had no past when the run began.
+  bool is_new() const { return is_new_; }
+
+  /// Whether resume() leaves nothing to change in the rest of the set-up.
+  bool is_constant() const;
+
+  /// Collective. Evaluates the command for this timestep and moves the wall there. A load starts
+  /// from `present_load`.
+  void aim(const MaterialTable& materials, double present_load);
+
+  /// Collective. The force or pressure with which a driven wall presses, from its force.
+  double setting_for(const WallLoad& load, const Chamber& chamber) const;
+
+  /// Moves the wall, or sets its load, a fraction of the way from the last step to this one.
+  void set_progress(double fraction);
+
+  /// The wall in its present form, where it was last settled.
+  Wall at_rest() const;
+
+  /// Turns a pressure into a force on the wall's present area.
+  void update_load(const Chamber& chamber);
+
+  /// Collective. How far the wall may advance on the powder in this step, where that is prescribed.
+  double advance() const;
+
+  /// How fast the wall came towards a particle that it touches, over the last timestep.
+  double approach_speed(const Contact& contact, const Vec3& centre) const;
+
+  /// For the solver to place a driven wall.
+  void move_to(double position) { wall_.position = position; }
+
+  /// Records the present place as committed, and returns to it.
+  void settle(WallRegistry& registry);
+  void roll_back();
+
+  /// This rank's share of what the particles did to the wall when forces were last evaluated.
+  void set_load(const WallLoad& share);
+
+  /// Collective. The sum of those shares.
+  const WallLoad& load();
+
+ private:
+  std::shared_ptr<const Shape> bare_shape() const;
+  double area_in(const Chamber& chamber) const;
+  std::optional<double> position_touching_bed() const;
+
+  LAMMPS* lmp_;
+  std::string fix_id_;
+  std::string name_;
+  int group_;
+  WallCommand command_;
+  std::optional<RegionWall> region_;
+  double sight_ = 0;  ///< how far from a particle a region is searched
+
+  Wall wall_;
+  bool has_form_ = false;  ///< whether the shape and the coating have ever been evaluated
+  Coating coating_;
+  bool is_new_ = true;
+  std::optional<double> settled_position_;
+  double settled_progress_ = 0;
+  std::optional<Wall> last_step_;  ///< the wall a timestep ago
+
+  // The position, force or pressure: at the last step, at this one, and in the present part.
+  double start_ = 0;
+  double target_ = 0;
+  double setting_ = 0;
+  double progress_ = 1;
+
+  WallLoad load_;
+  bool load_is_summed_ = true;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,200 @@
+#include "state/powder.h"
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+
+#include "atom.h"
+#include "bed/carrying.h"
+#include "bed/commit.h"
+#include "host/atom_access.h"
+#include "host/deck_state.h"
+#include "law/dynamics.h"
+#include "memory.h"
+
+namespace powderpress {
+namespace {
+
+/// One process may hold several LAMMPS instances, in several threads.
+std::shared_ptr<Powder> look_up(LAMMPS* lmp, bool may_make) {
+  static std::mutex mutex;
+  static std::map<LAMMPS*, std::weak_ptr<Powder>> powders;
+  const std::lock_guard lock(mutex);
+  std::shared_ptr<Powder> powder = powders[lmp].lock();
+  if (!powder && may_make) powders[lmp] = powder = std::make_shared<Powder>(lmp);
+  return powder;
+}
+
+}  // namespace
+
+std::array<double, 6> SolverReport::values() const {
+  const Effort& effort = outcome.effort;
+  return {outcome.residual,
+          std::ceil(effort.iterations),
+          std::ceil(effort.evaluations),
+          std::ceil(effort.products),
+          outcome.converged ? 1.0 : 0.0,
+          static_cast<double>(outcome.parts)};
+}
+
+std::shared_ptr<Powder> Powder::of(LAMMPS* lmp) { return look_up(lmp, true); }
+std::shared_ptr<Powder> Powder::find(LAMMPS* lmp) { return look_up(lmp, false); }
+
+Powder::Powder(LAMMPS* lmp)
+    : walls(lmp), lmp_(lmp), communicator_(lmp->world), copy_(lmp), checks_(lmp, copy_, walls) {}
+
+void Powder::require_pair(const std::string& user) const {
+  if (pairs.empty()) fail(lmp_, user + " requires pair_style gran/epb");
+}
+
+void Powder::keep_history() {
+  if (!pairs.empty() && histories.empty())
+    lmp_->modify->add_fix(text(AtomHistory::kId, " all ", AtomHistory::kStyle));
+}
+
+bool Powder::release_history() {
+  keep_history();
+  if (histories.empty()) return true;
+  history().check_restored_atoms();
+  if (history().holds_flats()) return false;
+  // LAMMPS holds on to a restart file's records until a run, even once they have been taken up.
+  if (history().restart_reset != 0 && lmp_->modify->nfix_restart_peratom == 1) {
+    lmp_->modify->restart_deallocate(0);
+    lmp_->memory->destroy(lmp_->atom->extra);
+    lmp_->atom->nextra_store = 0;
+  }
+  lmp_->modify->delete_fix(AtomHistory::kId);
+  for (PairModel* pair : pairs.all()) pair->has_run = pair->restart_had_history = false;
+  return true;
+}
+
+double Powder::damping_ratio() const {
+  return is_quasistatic() || lmp_->update->whichflag == kMinimizing ? 0 : model().damping_ratio;
+}
+
+void Powder::update_contacts() {
+  if (!copy_.follow_atoms()) collect_contacts();
+}
+
+void Powder::spin_atoms() {
+  if (spun_at_step_ == lmp_->update->ntimestep || !bed().has_friction()) return;
+  spun_at_step_ = lmp_->update->ntimestep;
+  for (int i = 0; i < lmp_->atom->nlocal; ++i)
+    history().rotation[i] = Rotation::about(lmp_->update->dt * vec3(lmp_->atom->omega[i]));
+}
+
+void Powder::load_wall(PlacedWall& wall,
+                       const std::function<void(const Contact&, const Vec3&)>& visit) {
+  const LAMMPS_NS::Atom& atom = *lmp_->atom;
+  const double damping = damping_ratio();
+  const auto dashpot_of = [&](const Contact& contact) {
+    const int i = contact.first();
+    const double approach =
+        wall.approach_speed(contact, vec3(atom.x[i])) - dot(vec3(atom.v[i]), contact.normal());
+    return damping_force(contact.interface(), contact.contact_radius(),
+                         atom.rmass[i] * lmp_->force->mvv2e, damping, approach);
+  };
+  WallLoad load;
+  const ContactRange range = ContactRange::at_wall(contact_set(), walls.index_of(wall));
+  for_each_contact(bed(), contact_set(), range, [&](const Contact& contact) {
+    if (!contact.is_closed()) return;
+    const double dashpot = damping > 0 ? dashpot_of(contact) : 0;
+    const Vec3 on_particle = contact.force() + dashpot * contact.normal();
+    load.force -= on_particle;
+    load.normal_force += contact.normal_force() + dashpot;
+    load.energy += contact.energy();
+    load.contacts += contact.normal_force() != 0 ? 1 : 0;
+    if (visit) visit(contact, on_particle);
+  });
+  wall.set_load(load);
+}
+
+void Powder::take_new_lists() {
+  history().identify_atoms();
+  check_box(lmp_, model().largest_cutoff);
+  copy_.outdate();
+}
+
+void Powder::begin_setup() {
+  spun_at_step_ = -1;
+  walls_placed_ = 0;
+  history().clear_motion();
+  copy_.adopt(model());
+  walls.put_in_order();
+  // Half the cutoff covers the largest radius, that of particles yet to be poured included.
+  for (PlacedWall* wall : walls.all())
+    wall->resume(history().walls, model().materials, model().largest_cutoff / 2);
+  history().walls.check_restart_claims(lmp_);
+  copy_.keep_box();
+  collect_contacts();
+  carry_moved_atoms();
+  if (walls.empty()) finish_setup();
+}
+
+// Only motion within a run is slip.
+void Powder::carry_moved_atoms() {
+  const std::optional<std::vector<Rotation>> turns =
+      infer_turns(bed(), contact_set(), communicator_);
+  if (!turns) return;
+  std::copy(turns->begin(), turns->end(), history().rotation.begin());
+  history().share_rotations();
+  carry_shear(bed(), contact_set(), history().rotation);
+  history().clear_motion();
+  collect_contacts();
+}
+
+void Powder::place_walls(int count) {
+  while (walls_placed_ < count) {
+    PlacedWall& wall = *walls.all()[walls_placed_++];
+    with_variables(lmp_, [&] { wall.aim(model().materials, 0); });
+    if (!wall.is_constant()) collect_contacts();
+    if (anchor_to_wall(bed(), wall.at_rest())) collect_contacts();
+    load_wall(wall, {});
+    if (walls_placed_ == walls.size()) finish_setup();
+  }
+}
+
+void Powder::finish_setup() {
+  if (!walls.empty() || is_quasistatic()) checks_.check_chamber();
+  checks_.check_start();
+  if (is_quasistatic()) checks_.check_friction();
+  checks_.check_images(model().largest_cutoff);
+  if (!bed().has_friction() || lmp_->update->nsteps == 0) return;
+  if (lmp_->update->whichflag == kMinimizing) {
+    fail(lmp_,
+         "minimize cannot turn particles, so it cannot be used with friction (mu > 0); "
+         "use fix quasistatic");
+  }
+  anchor_new_contacts(bed(), contact_set());
+  history().reserve_exchange();
+  copy_.outdate();
+}
+
+void Powder::begin_step() {
+  note_change();
+  walls.aim(model().materials);
+  if (!walls.empty()) checks_.check_chamber();
+}
+
+void Powder::commit() {
+  checks_.check_atoms(model());
+  if (is_quasistatic()) checks_.check_chamber();  // a driven wall or the box has moved since
+  if (bed().has_friction()) history().share_rotations();
+  collect_contacts();
+  checks_.check_contacts(is_quasistatic());
+  copy_.keep_box();
+  copy_.unwrap();
+  commit_history(bed(), contact_set());
+  copy_.outdate();
+  history().reserve_exchange();
+  history().clear_motion();
+  walls.settle(history().walls);
+}
+
+void Powder::note_end_of_run() { digest_at_end_ = digest_of_deck(lmp_); }
+
+bool Powder::is_as_run_left_it() {
+  return communicator_.max_of(digest_at_end_ == digest_of_deck(lmp_) ? 0 : 1) == 0;
+}
+
+}  // namespace powderpress

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "solver/load_step.h"
+#include "state/bed_checks.h"
+
+namespace powderpress {
+
+/// How the last load step of fix quasistatic ended.
+struct SolverReport {
+  StepOutcome outcome;
+  double tolerance = 0;
+
+  /// The fix's global vector: residual, iterations, evaluations, products, converged, parts.
+  std::array<double, 6> values() const;
+};
+
+/// The one object through which the plugin's styles know of each other, and see LAMMPS's atoms and
+/// walls as the core's Bed. Each style shares in owning it, and takes a seat on one of its rosters.
+///
+/// Walls move at the start of a timestep, and history is committed just before the step's forces,
+/// so that forces, energy and output all belong to the committed state.
+class Powder {
+ public:
+  /// The powder of a LAMMPS instance. find() gives null where of() would make one.
+  static std::shared_ptr<Powder> of(LAMMPS* lmp);
+  static std::shared_ptr<Powder> find(LAMMPS* lmp);
+
+  explicit Powder(LAMMPS* lmp);
+
+  Roster<PairModel> pairs;
+  Roster<AtomHistory> histories;
+  Roster<SolverReport> solvers;
+  WallSet walls;
+
+  /// Fails in the name of `user` if there is no pair_style gran/epb.
+  void require_pair(const std::string& user) const;
+
+  /// Makes the internal fix if there is a pair style to need it. It takes up the history of a
+  /// restart file, and outlives the pair style and the walls, so that redefining those loses
+  /// nothing.
+  void keep_history();
+
+  /// Collective. Removes the internal fix. Returns false, and leaves it, if flats would be lost.
+  bool release_history();
+
+  /// These two exist during a run.
+  AtomHistory& history() const { return histories.first(); }
+  const PairModel& model() const { return pairs.first(); }
+
+  /// The bed and its contacts as forces were last evaluated or, during a load step, at the solver's
+  /// last home.
+  const Bed& bed() const { return copy_.bed(); }
+  const ContactSet& contact_set() const { return copy_.contacts(); }
+
+  Communicator& communicator() { return communicator_; }
+  BedChecks& checks() { return checks_; }
+  bool is_quasistatic() const { return !solvers.empty(); }
+
+  /// The fraction of critical damping to apply: none unless particles move under inertia.
+  double damping_ratio() const;
+
+  /// Makes bed() and contact_set() anew. Ghosts and neighbour lists must be current.
+  void collect_contacts() { copy_.collect(history(), walls.current()); }
+
+  /// Brings bed() and contact_set() up to the atoms' positions.
+  void update_contacts();
+
+  /// Turns each atom by its angular velocity over the timestep. Acts once per step.
+  void spin_atoms();
+
+  /// Works out a wall's load. Calls visit(contact, force on the particle) for its closed contacts.
+  void load_wall(PlacedWall& wall, const std::function<void(const Contact&, const Vec3&)>& visit);
+
+  // The course of a run. All are collective, and need the pair style.
+
+  void take_new_lists();
+
+  /// Set-up before the first forces, with the walls as they were left.
+  void begin_setup();
+
+  /// Set-up after them: reads the variables of the first `count` walls, if that is still to do.
+  void place_walls(int count);
+
+  void begin_step();
+
+  /// Makes the present state history.
+  void commit();
+
+  // Whether a run can do without a set-up:
+
+  void note_end_of_run();
+  void note_change() { digest_at_end_.reset(); }
+
+  /// Collective.
+  bool is_as_run_left_it();
+
+ private:
+  void carry_moved_atoms();
+  void finish_setup();
+
+  LAMMPS* lmp_;
+  MpiCommunicator communicator_;
+  BedCopy copy_;
+  BedChecks checks_;
+  int walls_placed_ = 0;
+  LAMMPS_NS::bigint spun_at_step_ = -1;
+  std::optional<std::size_t> digest_at_end_;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,46 @@
+#include "state/wall_set.h"
+
+#include "domain.h"
+
+namespace powderpress {
+
+void WallSet::put_in_order() {
+  sort_by([&](const PlacedWall& wall) { return lmp_->modify->find_fix(wall.fix_id()); });
+}
+
+int WallSet::index_of(const PlacedWall& wall) const {
+  return static_cast<int>(std::find(all().begin(), all().end(), &wall) - all().begin());
+}
+
+std::vector<Wall> WallSet::current() const {
+  std::vector<Wall> current;
+  current.reserve(all().size());
+  for (const PlacedWall* wall : all()) current.push_back(wall->wall());
+  return current;
+}
+
+Chamber WallSet::chamber() const {
+  const LAMMPS_NS::Domain& domain = *lmp_->domain;
+  return {current(),
+          {domain.xperiodic * domain.xprd, domain.yperiodic * domain.yprd,
+           domain.zperiodic * domain.zprd}};
+}
+
+void WallSet::aim(const MaterialTable& materials) const {
+  if (empty()) return;
+  with_variables(lmp_, [&] {
+    for (PlacedWall* wall : all())
+      wall->aim(materials, wall->is_driven() ? wall->setting_for(wall->load(), chamber()) : 0);
+  });
+}
+
+void WallSet::settle(WallRegistry& registry) const {
+  std::vector<int> present;
+  for (PlacedWall* wall : all()) {
+    wall->settle(registry);
+    present.push_back(wall->wall().id);
+  }
+  registry.keep_only(present);
+}
+
+}  // namespace powderpress

@@ -1,0 +1,137 @@
+#include "styles/amendments.h"
+
+#include <algorithm>
+#include <atomic>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "command.h"
+#include "compute.h"
+#include "input.h"
+#include "memory.h"
+#include "output.h"
+#include "state/powder.h"
+#include "utils.h"
+
+// LAMMPS does not install dump.h. This is all that is needed of it, and needs no layout.
+class LAMMPS_NS::Dump {
+ public:
+  void modify_params(int narg, char** arg);
+};
+
+namespace powderpress {
+namespace {
+
+using Words = std::vector<std::string>;
+
+/// As LAMMPS takes arguments.
+std::vector<char*> pointers_to(Words& words) {
+  std::vector<char*> pointers;
+  for (std::string& word : words) pointers.push_back(word.data());
+  return pointers;
+}
+
+/// Replaces an entry in one of LAMMPS's tables, and keeps the old one.
+template <class Creator>
+void wrap(Creator& entry, Creator wrapper, std::atomic<Creator>& original) {
+  if (entry == wrapper) return;
+  original = entry;
+  entry = wrapper;
+}
+
+/// A command that lets `prepare` act, and change its words, before the original runs.
+template <void (*prepare)(LAMMPS*, Powder&, Words&)>
+class Amended : public LAMMPS_NS::Command {
+ public:
+  using Command::Command;
+
+  static void install(LAMMPS* lmp, const char* name) {
+    wrap<Creator>(
+        lmp->input->command_map->at(name),
+        [](LAMMPS* host) -> Command* { return new Amended(host); }, original_);
+  }
+
+  void command(int narg, char** arg) override {
+    Words words(arg, arg + narg);
+    if (const std::shared_ptr<Powder> powder = Powder::find(lmp)) prepare(lmp, *powder, words);
+    std::unique_ptr<Command>(original_.load()(lmp))->command(narg, pointers_to(words).data());
+  }
+
+ private:
+  using Creator = Command* (*)(LAMMPS*);
+  static inline std::atomic<Creator> original_;
+};
+
+bool only_reports(const std::string& command) {
+  const std::string name = command.substr(0, command.find(' '));
+  return name == "NULL" || name == "print" || name == "variable" || name == "shell";
+}
+
+// Without a set-up LAMMPS calls fixes by stale indices, and uses stale neighbour lists. The
+// commands of `every` come between the pieces of one run, so they can be judged only by their
+// names.
+void set_up_if_changed(LAMMPS* lmp, Powder& powder, Words& words) {
+  const auto every = std::find(words.begin(), words.end(), "every");
+  const auto pre = std::find(words.begin(), every, "pre");
+  if (every - pre < 2 || LAMMPS_NS::utils::logical(FLERR, pre[1], false, lmp) != 0) return;
+  const bool will_change =
+      words.end() - every > 2 && !std::all_of(every + 2, words.end(), only_reports);
+  if (will_change || !powder.is_as_run_left_it()) pre[1] = "yes";
+}
+
+void release_atoms(LAMMPS* lmp, Powder& powder, Words& /*words*/) {
+  if (powder.release_history()) return;
+  fail(lmp,
+       "replicate cannot copy the contact history of pair_style gran/epb (flats, bonds and "
+       "friction); "
+       "replicate before pressing, or drop the history by way of write_data and read_data");
+}
+
+Words expand_wildcards(LAMMPS* lmp, int count, char** words) {
+  constexpr int kPerRow = 1;
+  char** expanded = nullptr;
+  count = LAMMPS_NS::utils::expand_args(FLERR, count, words, kPerRow, expanded, lmp);
+  Words result(expanded, expanded + count);
+  if (expanded == words) return result;
+  for (int k = 0; k < count; ++k) delete[] expanded[k];
+  lmp->memory->sfree(expanded);
+  return result;
+}
+
+bool is_contact_id(LAMMPS* lmp, const std::string& column) {
+  const auto& computes = lmp->modify->get_compute_list();
+  return std::any_of(computes.begin(), computes.end(), [&](const LAMMPS_NS::Compute* compute) {
+    return std::string_view(compute->style) == "epb/contacts" &&
+           (column == text("c_", compute->id, "[1]") || column == text("c_", compute->id, "[2]"));
+  });
+}
+
+std::atomic<LAMMPS_NS::Output::DumpCreator> original_dump;
+
+// A format for the whole line is the one that any dump_modify of the user's overrides.
+LAMMPS_NS::Dump* make_dump(LAMMPS* lmp, int narg, char** arg) {
+  constexpr int kFirstColumn = 5;
+  LAMMPS_NS::Dump* dump = original_dump.load()(lmp, narg, arg);
+  std::string line;
+  bool has_ids = false;
+  for (const std::string& column : expand_wildcards(lmp, narg - kFirstColumn, arg + kFirstColumn)) {
+    const bool is_id = is_contact_id(lmp, column);
+    has_ids |= is_id;
+    line += is_id ? "%.0f " : (column == "index" ? "%d " : "%g ");
+  }
+  Words words{"format", "line", line};
+  if (has_ids) dump->modify_params(static_cast<int>(words.size()), pointers_to(words).data());
+  return dump;
+}
+
+}  // namespace
+
+void amend_commands(LAMMPS* lmp) {
+  Amended<set_up_if_changed>::install(lmp, "run");
+  Amended<release_atoms>::install(lmp, "replicate");
+  wrap<LAMMPS_NS::Output::DumpCreator>(lmp->output->dump_map->at("local"), make_dump,
+                                       original_dump);
+}
+
+}  // namespace powderpress

@@ -1,0 +1,34 @@
+#include "styles/compute_epb_atom.h"
+
+#include "atom.h"
+#include "statistics/bed_statistics.h"
+
+namespace powderpress {
+
+ComputeEpbAtom::ComputeEpbAtom(LAMMPS* lmp, int narg, char** arg) : ComputeEpb(lmp, narg, arg) {
+  expect_no_arguments(narg, arg);
+  peratom_flag = 1;
+  size_peratom_cols = 2;
+}
+
+void ComputeEpbAtom::compute_peratom() {
+  invoked_peratom = update->ntimestep;
+  const Bed& bed = powder().bed();
+  const ContactSet& contacts = powder().contact_set();
+  std::optional<std::string> complaint;
+  if (!std::equal(atom->tag, atom->tag + atom->nlocal, bed.id.begin(),
+                  bed.id.begin() + bed.owned)) {
+    complaint = name() + ": atoms have been rearranged since the last run; use run 0 first";
+  }
+  fail_if_any(lmp, complaint);
+
+  const auto particles = ParticleStatistics::of(bed, contacts, ContactRange::pairs(contacts));
+  rows_.assign(atom->nmax, {});
+  for (int i = 0; i < bed.owned; ++i) {
+    if ((atom->mask[i] & groupbit) != 0)
+      rows_[i] = {particles[i].coordination, particles[i].bonded_area};
+  }
+  array_atom = point_to(rows_);
+}
+
+}  // namespace powderpress

@@ -1,0 +1,29 @@
+#include "styles/compute_epb_press.h"
+
+#include "recording/measurements.h"
+
+namespace powderpress {
+
+ComputeEpbPress::ComputeEpbPress(LAMMPS* lmp, int narg, char** arg) : ComputeEpb(lmp, narg, arg) {
+  Arguments keywords = arguments(narg, arg);
+  while (!keywords.done()) {
+    if (!keywords.accept("mu")) keywords.reject_keyword("mu");
+    friction_ = keywords.number("mu", kNonNegative);
+  }
+  offer_vector(10);
+}
+
+void ComputeEpbPress::compute_vector() {
+  const PressReading press = read_press(lmp, powder(), groupbit);
+  if (!press.volume) {
+    fail(lmp, name() +
+                  " needs a closed chamber: along each axis two wall/epb planes or a periodic "
+                  "boundary, or a zcylinder for x and y");
+  }
+  set_vector({*press.relative_density, press.upper_pressure.value_or(0),
+              press.lower_pressure.value_or(0), press.die_pressure.value_or(0), *press.gap,
+              friction_ * press.die_force.value_or(0), press.upper_force.value_or(0),
+              press.lower_force.value_or(0), press.die_drag.value_or(0), *press.volume});
+}
+
+}  // namespace powderpress

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "styles/compute_epb.h"
+
+namespace powderpress {
+
+/// compute epb/stats; see docs/commands/compute_epb_stats.md.
+class ComputeEpbStats : public ComputeEpb {
+ public:
+  ComputeEpbStats(LAMMPS* lmp, int narg, char** arg);
+
+  void compute_vector() override;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "command.h"
+#include "fill/blend.h"
+#include "fill/sphere_grid.h"
+#include "host/arguments.h"
+#include "walls/wall.h"
+
+namespace powderpress {
+
+/// fill/epb; see docs/commands/fill_epb.md. Every rank deposits the whole bed and keeps its own
+/// part, so the bed does not depend on the number of ranks.
+class FillEpb : public LAMMPS_NS::Command {
+ public:
+  explicit FillEpb(LAMMPS* lmp) : Command(lmp) {}
+
+  void command(int narg, char** arg) override;
+
+ private:
+  std::vector<Wall> read_walls(Arguments& arguments) const;
+  Ingredient read_ingredient(Arguments& arguments) const;
+  std::vector<Sphere> existing_spheres() const;
+  void check_fit(const std::vector<Vec3>& centres) const;
+  void create_atoms(const std::vector<Grain>& grains, const std::vector<Vec3>& centres);
+};
+
+}  // namespace powderpress

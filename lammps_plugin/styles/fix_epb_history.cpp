@@ -1,0 +1,54 @@
+#include "styles/fix_epb_history.h"
+
+#include "host/atom_access.h"
+#include "solving/other_fixes.h"
+
+namespace powderpress {
+
+using namespace LAMMPS_NS::FixConst;
+
+FixEpbHistory::FixEpbHistory(LAMMPS* lmp, int narg, char** arg)
+    : AtomHistory(lmp, narg, arg), powder_(Powder::of(lmp)), seat_(powder_->histories, *this) {}
+
+int FixEpbHistory::setmask() {
+  return INITIAL_INTEGRATE | POST_NEIGHBOR | PRE_FORCE | POST_RUN | MIN_POST_NEIGHBOR |
+         MIN_PRE_FORCE;
+}
+
+void FixEpbHistory::init() {
+  if (powder_->histories.all().size() > 1)
+    fail(lmp, text("fix ", kStyle, " is internal, and cannot be given in a deck"));
+  powder_->note_change();
+  reserve_exchange();
+  if (is_needed() && update->whichflag == kMinimizing) refuse_fixes_that_minimize_skips(lmp);
+}
+
+void FixEpbHistory::post_neighbor() {
+  if (is_needed()) powder_->take_new_lists();
+}
+
+void FixEpbHistory::setup_pre_force(int /*vflag*/) {
+  if (is_needed()) return powder_->begin_setup();
+  if (!holds_history()) return;
+  warn(lmp, "Running without pair_style gran/epb drops its contact history");
+  for (ContactMemory& atom_memory : contacts) atom_memory.clear();
+}
+
+void FixEpbHistory::initial_integrate(int /*vflag*/) {
+  if (is_needed()) powder_->begin_step();
+}
+
+void FixEpbHistory::pre_force(int /*vflag*/) {
+  if (!is_needed()) return;
+  powder_->spin_atoms();
+  powder_->commit();
+}
+
+void FixEpbHistory::post_run() {
+  if (update->whichflag == kRunning) return powder_->note_end_of_run();
+  if (!is_needed()) return;
+  powder_->commit();
+  powder_->update_contacts();
+}
+
+}  // namespace powderpress

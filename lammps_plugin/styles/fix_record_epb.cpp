@@ -1,0 +1,177 @@
+#include "styles/fix_record_epb.h"
+
+#include <algorithm>
+#include <cctype>
+#include <utility>
+
+#include "atom.h"
+#include "comm.h"
+#include "host/atom_access.h"
+#include "host/output_file.h"
+#include "recording/measurements.h"
+#include "recording/snapshot.h"
+#include "statistics/bed_statistics.h"
+
+namespace powderpress {
+namespace {
+
+using namespace LAMMPS_NS::FixConst;
+using Fields = StepTable::Fields;
+
+constexpr const char* kRecordName = "fix record/epb";
+
+/// The version of a run folder's layout. Columns and keys may be added without raising it.
+constexpr int kFolderFormat = 1;
+
+Fields press_fields(const PressReading& press, std::optional<double> friction) {
+  std::optional<double> ejection_force;
+  if (friction && press.die_force) ejection_force = *friction * *press.die_force;
+  return {{"relative_density", press.relative_density},
+          {"upper_pressure", press.upper_pressure},
+          {"lower_pressure", press.lower_pressure},
+          {"die_pressure", press.die_pressure},
+          {"gap", press.gap},
+          {"ejection_force", ejection_force},
+          {"upper_force", press.upper_force},
+          {"lower_force", press.lower_force},
+          {"die_drag", press.die_drag},
+          {"volume", press.volume},
+          {"upper_position", press.upper_position},
+          {"lower_position", press.lower_position},
+          {"die_radius", press.die_radius},
+          {"platen_gap", press.platen_gap},
+          {"platen_force", press.platen_force}};
+}
+
+Fields bed_fields(const BedStatistics& bed) {
+  return {{"coordination", bed.coordination},        {"bonding_surface", bed.bonding_surface},
+          {"loaded_contacts", bed.loaded_contacts},  {"intact_bonds", bed.intact_bonds},
+          {"solid_volume", bed.solid_volume},        {"mean_force", bed.mean_force},
+          {"sliding_contacts", bed.sliding_contacts}};
+}
+
+/// Empty for the row before the first step, and in dynamics.
+Fields solver_fields(LAMMPS* lmp, const Powder& powder) {
+  const bool solved = powder.is_quasistatic() && lmp->update->setupflag == 0;
+  const SolverReport report = solved ? powder.solvers.first() : SolverReport{};
+  Fields fields;
+  for (const char* name :
+       {"residual", "iterations", "evaluations", "products", "converged", "parts"}) {
+    fields.emplace_back(name,
+                        solved ? std::optional(report.values()[fields.size()]) : std::nullopt);
+  }
+  fields.emplace_back("tolerance", solved ? std::optional(report.tolerance) : std::nullopt);
+  return fields;
+}
+
+std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
+  const double unit = pressure_unit(lmp);
+  std::string list;
+  for (int type = 0; type < materials.types(); ++type) {
+    const std::optional<Material>& material = materials.material(type);
+    if (!material) continue;
+    const Interface& like = materials.between(type, type);
+    list += text(list.empty() ? "" : ", ", R"({"type": )", type + 1, R"(, "E": )",
+                 digits(material->youngs_modulus * unit), R"(, "nu": )",
+                 digits(material->poisson_ratio), R"(, "kappa": )", digits(material->kappa * unit),
+                 R"(, "m": )", digits(material->m), R"(, "KIc": )", digits(like.toughness * unit),
+                 R"(, "mu": )", digits(like.friction), "}");
+  }
+  return "[" + list + "]";
+}
+
+}  // namespace
+
+FixRecordEpb::FixRecordEpb(LAMMPS* lmp, int narg, char** arg)
+    : Fix(lmp, narg, arg), powder_(Powder::of(lmp)) {
+  Arguments arguments(lmp, kRecordName, narg, arg, 3);
+  folder_ = arguments.word("the folder");
+  while (!arguments.done()) read_keyword(arguments);
+}
+
+void FixRecordEpb::read_keyword(Arguments& arguments) {
+  if (arguments.accept("stage")) {
+    stage_ = arguments.word("the name of the stage");
+    const auto is_plain = [](unsigned char c) {
+      return std::isalnum(c) != 0 || c == '_' || c == '-';
+    };
+    if (stage_.empty() || !std::all_of(stage_.begin(), stage_.end(), is_plain)) {
+      arguments.reject(text("stage is ", stage_, " but must be letters, digits, - and _"));
+    }
+  } else if (arguments.accept("mu")) {
+    friction_ = arguments.number("mu", kNonNegative);
+  } else if (arguments.accept("snapshots")) {
+    snapshots_ = arguments.yes_or_no("snapshots");
+  } else if (arguments.accept("every")) {
+    snapshot_interval_ = arguments.integer("every", kNonNegative);
+  } else if (arguments.accept("append")) {
+    append_ = arguments.yes_or_no("append");
+  } else {
+    arguments.reject_keyword("stage, mu, snapshots, every or append");
+  }
+}
+
+int FixRecordEpb::modify_param(int narg, char** arg) {
+  Arguments arguments(lmp, text("fix_modify for ", kRecordName), narg, arg);
+  while (!arguments.done()) read_keyword(arguments);
+  return narg;
+}
+
+int FixRecordEpb::setmask() { return END_OF_STEP | POST_RUN; }
+
+void FixRecordEpb::init() {
+  powder_->require_pair(kRecordName);
+  if (update->whichflag == kMinimizing) fail(lmp, text(kRecordName, " records runs, not minimize"));
+}
+
+void FixRecordEpb::setup(int /*vflag*/) {
+  if (table_) return table_->begin_run();
+  powder_->place_walls(powder_->walls.size());  // those defined later too, for the first row
+  const Fields fields = measure();
+  StepTable table(lmp, folder_ / "steps.csv");
+  if (!append_ || !table.resume(fields)) {
+    write_description();
+    OutputFile(lmp, folder_ / "snapshots.jsonl").replace("");
+    table.start(fields);
+    table.add_row(stage_, fields);
+  }
+  table_ = table;
+}
+
+void FixRecordEpb::write_description() {
+  std::array<double, 2> totals{};  // particles, mass
+  for (int i = 0; i < atom->nlocal; ++i) {
+    if ((atom->mask[i] & groupbit) != 0) totals = {totals[0] + 1, totals[1] + atom->rmass[i]};
+  }
+  powder_->communicator().sum_each(totals);
+  OutputFile(lmp, folder_ / "run.json")
+      .replace(text(R"({"format": )", kFolderFormat, R"(, "powderpress": ")", POWDERPRESS_VERSION,
+                    R"(", "lammps": ")", lmp->version, R"(", "units": ")", update->unit_style,
+                    R"(", "ranks": )", comm->nprocs, R"(, "particles": )", digits(totals[0]),
+                    R"(, "mass": )", digits(totals[1]), R"(, "xi": )",
+                    digits(powder_->bed().law->xi()), R"(, "materials": )",
+                    materials_as_json(lmp, *powder_->bed().materials), "}\n"));
+}
+
+Fields FixRecordEpb::measure() const {
+  Fields fields = press_fields(read_press(lmp, *powder_, groupbit), friction_);
+  const BedStatistics bed =
+      BedStatistics::of(powder_->bed(), powder_->contact_set(), groupbit, powder_->communicator());
+  for (const Fields& more : {bed_fields(bed), solver_fields(lmp, *powder_)})
+    fields.insert(fields.end(), more.begin(), more.end());
+  return fields;
+}
+
+void FixRecordEpb::end_of_step() {
+  table_->add_row(stage_, measure());
+  if (snapshot_interval_ > 0 && update->ntimestep % snapshot_interval_ == 0) take_snapshot();
+}
+
+void FixRecordEpb::post_run() { take_snapshot(); }
+
+void FixRecordEpb::take_snapshot() {
+  if (!snapshots_ || std::exchange(last_snapshot_, table_->step()) == table_->step()) return;
+  write_snapshot(lmp, *powder_, groupbit, folder_, table_->step(), stage_);
+}
+
+}  // namespace powderpress

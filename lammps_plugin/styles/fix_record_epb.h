@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "fix.h"
+#include "host/arguments.h"
+#include "recording/step_table.h"
+#include "state/powder.h"
+
+namespace powderpress {
+
+/// fix record/epb; see docs/commands/fix_record_epb.md and docs/run_folder.md.
+class FixRecordEpb : public LAMMPS_NS::Fix {
+ public:
+  FixRecordEpb(LAMMPS* lmp, int narg, char** arg);
+
+  int setmask() override;
+  void init() override;
+  void setup(int vflag) override;
+  void end_of_step() override;
+  void post_run() override;
+  int modify_param(int narg, char** arg) override;
+
+ private:
+  void read_keyword(Arguments& arguments);
+  void write_description();
+  StepTable::Fields measure() const;
+  void take_snapshot();
+
+  std::filesystem::path folder_;
+  std::string stage_ = "compaction";
+  std::optional<double> friction_;
+  bool snapshots_ = true;
+  int snapshot_interval_ = 0;
+  bool append_ = false;
+
+  std::shared_ptr<Powder> powder_;
+  std::optional<StepTable> table_;  ///< from the first run on
+  LAMMPS_NS::bigint last_snapshot_ = -1;
+};
+
+}  // namespace powderpress

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "bed/contact.h"
+#include "pair.h"
+#include "state/powder.h"
+#include "styles/coefficients.h"
+
+namespace powderpress {
+
+/// pair_style gran/epb; see docs/commands/pair_gran_epb.md.
+class PairGranEpb : public LAMMPS_NS::Pair {
+ public:
+  explicit PairGranEpb(LAMMPS* lmp);
+  ~PairGranEpb() override;
+
+  void settings(int narg, char** arg) override;
+  void coeff(int narg, char** arg) override;
+  void init_style() override;
+  double init_one(int i, int j) override;
+  void setup() override;
+  void compute(int eflag, int vflag) override;
+  double single(int i, int j, int itype, int jtype, double rsq, double factor_coul,
+                double factor_lj, double& fforce) override;
+
+  void write_restart(FILE* file) override { write_restart_settings(file); }
+  void read_restart(FILE* file) override { read_restart_settings(file); }
+  void write_restart_settings(FILE* file) override;
+  void read_restart_settings(FILE* file) override;
+
+ private:
+  void allocate();
+  void apply(const Coefficients& coefficients, int i, int j);
+  void check_settings() const;
+  void check_point_particles() const;
+  void attach_history();
+  void find_largest_radii();
+  void fit_skin(double radius);
+  double damping_force_of(const Contact& contact, double ratio) const;
+
+  std::shared_ptr<Powder> powder_;
+  PairModel model_;
+  Roster<PairModel>::Seat seat_;
+
+  bool warned_of_radius_ = false;
+  bool hinted_timestep_ = false;
+  std::array<double, 8> single_values_{};
+};
+
+}  // namespace powderpress

@@ -1,0 +1,64 @@
+#include "styles/plausibility.h"
+
+#include <map>
+
+#include "host/atom_access.h"
+
+namespace powderpress {
+namespace {
+
+struct UnitSizes {
+  double pascals;
+  double metres;
+};
+
+std::optional<UnitSizes> unit_sizes(LAMMPS* lmp) {
+  static const std::map<std::string, UnitSizes> kSizes{{"si", {1, 1}},
+                                                       {"cgs", {0.1, 1e-2}},
+                                                       {"micro", {1e3, 1e-6}},
+                                                       {"nano", {1e6, 1e-9}},
+                                                       {"real", {101325, 1e-10}},
+                                                       {"metal", {1e5, 1e-10}},
+                                                       {"electron", {1, 5.29177e-11}}};
+  const auto found = kSizes.find(lmp->update->unit_style);
+  return found == kSizes.end() ? std::nullopt : std::optional(found->second);
+}
+
+void warn_of_units(LAMMPS* lmp, const std::string& name, double si_value, const char* si_unit) {
+  warn(lmp,
+       text("pair_style gran/epb: ", name, " amounts to ", si_value, " ", si_unit,
+            ", unlike any powder's; check that it is given in units ", lmp->update->unit_style));
+}
+
+}  // namespace
+
+void warn_if_implausible(LAMMPS* lmp, const Material& material) {
+  if (material.kappa > material.youngs_modulus) {
+    warn(lmp, text("pair_style gran/epb: kappa is ", material.kappa / material.youngs_modulus,
+                   " times E; the law neglects elasticity on loading and is outside its range of "
+                   "validity"));
+  }
+  const std::optional<UnitSizes> units = unit_sizes(lmp);
+  if (!units) return;
+  const double pascals = pressure_unit(lmp) * units->pascals;
+  const double modulus = material.youngs_modulus * pascals;
+  const double kappa = material.kappa * pascals;
+  const double toughness =
+      std::sqrt(material.fracture_energy / material.compliance() * units->metres) * pascals;
+  if (modulus < 1e6 || modulus > 2e12) {
+    warn_of_units(lmp, "E", modulus, "Pa");
+  } else if (kappa < 1e4) {
+    warn_of_units(lmp, "kappa", kappa, "Pa");
+  } else if (toughness > 0 && (toughness < 100 || toughness > 1e9)) {
+    warn_of_units(lmp, "KIc", toughness, "Pa m^0.5");
+  }
+}
+
+void warn_if_implausible_radius(LAMMPS* lmp, double radius) {
+  const std::optional<UnitSizes> units = unit_sizes(lmp);
+  if (!units || radius == 0) return;
+  const double metres = radius * units->metres;
+  if (metres > 0.02 || metres < 1e-9) warn_of_units(lmp, "the largest radius", metres, "m");
+}
+
+}  // namespace powderpress
