@@ -10,7 +10,7 @@ from powderpress.errors import UserError
 
 # Each has a module `command` with register(subparsers). To keep --help quick, those modules import
 # NumPy, SciPy and Matplotlib only when their command runs.
-COMMAND_PACKAGES = ("report", "study", "calibrate", "tables")
+COMMAND_PACKAGES = ("report", "network", "study", "calibrate", "tables")
 
 USER_ERROR = 2
 INTERRUPTED = 130

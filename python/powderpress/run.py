@@ -83,6 +83,11 @@ class Snapshot:
     def centres(self) -> Array:
         return np.column_stack([self.particles[axis] for axis in "xyz"])
 
+    @cached_property
+    def box(self) -> tuple[Array, Array]:
+        """The lower corner, and the three edges as rows."""
+        return _read_box(self.path("particles"), self.units)
+
     def index_of(self, ids: Array) -> NDArray[np.intp]:
         """The rows of `particles` that have these IDs."""
         return np.searchsorted(self.particles["id"], ids)
@@ -204,3 +209,16 @@ def _read_dump(path: Path, units: UnitStyle, required: str) -> Columns:
         return _in_si(names, values, units)
     except (ValueError, IndexError) as error:
         raise UserError(f"{path} is damaged: {error}") from error
+
+
+def _read_box(path: Path, units: UnitStyle) -> tuple[Array, Array]:
+    try:
+        rows = units.length * np.loadtxt(path, skiprows=5, max_rows=3)
+    except ValueError as error:
+        raise UserError(f"{path} is damaged: {error}") from error
+    xy, xz, yz = rows[:, 2] if rows.shape[1] == 3 else (0.0, 0.0, 0.0)
+    # A dump gives the bounds around a tilted box.
+    overhangs = np.array([[0, xy, xz, xy + xz], [0, 0, 0, yz], [0, 0, 0, 0]])
+    low = rows[:, 0] - overhangs.min(axis=1)
+    lx, ly, lz = rows[:, 1] - overhangs.max(axis=1) - low
+    return low, np.array([[lx, 0, 0], [xy, ly, 0], [xz, yz, lz]])

@@ -1,0 +1,1 @@
+"""`powderpress network`: a run's particles and contact forces, as one file for OVITO."""
