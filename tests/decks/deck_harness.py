@@ -55,11 +55,12 @@ def command() -> list[str]:
 
 
 @functools.cache
+def host_description() -> str:
+    return subprocess.check_output([*command(), "-h"], env=environment(), text=True)
+
+
 def host_has_mpi() -> bool:
-    described = subprocess.run(
-        [*command(), "-h"], env=environment(), capture_output=True, text=True, check=True
-    )
-    return "MPI STUBS" not in described.stdout
+    return "MPI STUBS" not in host_description()
 
 
 def thermo(**columns: str) -> str:
@@ -116,6 +117,11 @@ class Output:
     @property
     def last(self) -> dict[str, float]:
         return self.ends[-1]
+
+    @property
+    def printed(self) -> list[float]:
+        """The numbers of the lines that print "@ NUMBER" wrote."""
+        return [float(line[2:]) for line in self._lines_starting("@ ")]
 
     @property
     def warnings(self) -> list[str]:

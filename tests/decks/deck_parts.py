@@ -68,6 +68,20 @@ def column(count, material=MATERIAL_1):
     """
 
 
+def crystal(spacing, material=MATERIAL_1, cells=4, origin=0.5):
+    """Simple cubic, in a periodic box."""
+    return f"""
+        units si
+        atom_style sphere
+        lattice sc {spacing} origin {f"{origin} " * 3}
+        region box block {f"0 {cells} " * 3}
+        create_box 1 box
+        create_atoms 1 box
+        set type 1 diameter {2 * RADIUS} density {DENSITY}
+        {powder(material)}
+    """
+
+
 def stepwise(name, values):
     """A variable that has the first value before the first step, and the next after each."""
     return f"""

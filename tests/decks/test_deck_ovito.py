@@ -25,7 +25,8 @@ for data in pipeline.frames:
     if bonds and bonds.count:
         first, second = bonds.topology[...].T
         images = bonds.pbc_vectors[...] @ data.cell[:, :3].T if bonds.pbc_vectors is not None else 0
-        frame["branch"] = (particles.positions[second] + images - particles.positions[first]).tolist()
+        centres = particles.positions[...]
+        frame["branch"] = (centres[second] + images - centres[first]).tolist()
         frame["ids"] = particles.identifiers[...][bonds.topology[...]].tolist()
     frames.append(frame | {"step": data.attributes["Timestep"]})
 print(json.dumps(frames))

@@ -69,6 +69,15 @@ def test_core_is_usable_through_find_package(unpacked, tmp_path):
     assert float(run(tmp_path / "consumer").stdout) == pytest.approx(2.828510389045420, rel=1e-9)
 
 
+def test_every_released_header_compiles_from_its_path(unpacked, tmp_path):
+    headers = (Path(__file__).parent / "released_headers.txt").read_text().split()
+    moved = [[header] for header in headers if not (ROOT / "src" / header).is_file()]
+    for k, group in enumerate([headers, *moved]):
+        (tmp_path / f"{k}.cpp").write_text("".join(f'#include "{name}"\n' for name in group))
+    include = unpacked / "include" / "powderpress"
+    run("g++", "-std=c++17", "-fsyntax-only", "-I", include, *tmp_path.glob("*.cpp"))
+
+
 def test_pip_installs_every_file_of_the_package(tmp_path):
     source = shutil.copytree(ROOT / "python", tmp_path / "source")
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", source)

@@ -62,7 +62,9 @@ def _add_contacts(frame: gsd.hoomd.Frame, snapshot: Snapshot) -> None:
     frame.bonds.group = np.column_stack([snapshot.index_of(columns.pop(i)) for i in ("id1", "id2")])
     if len(force) > 0:
         widths = _widths(force, float(np.median(snapshot.particles["radius"])))
-        _log(frame, "bonds", {"Width": widths, "Color": np.array([*KINDS.values()])[kinds]} | columns)
+        _log(
+            frame, "bonds", {"Width": widths, "Color": np.array([*KINDS.values()])[kinds]} | columns
+        )
 
 
 def _widths(force: Array, radius: float) -> Array:
