@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <string_view>
 #include <utility>
 
 #include "domain.h"
@@ -56,7 +57,37 @@ class RegionShape::Query {
         }
       }
     }
+    return reflect_into_wedge(base + hair * Vec3{0.5, 0.6, 0.7});
+  }
+
+  /// A face's tangent plane, as seen from an eye that is clearly inside.
+  std::optional<Touch> see(int face, const Vec3& eye, const Vec3& point) const {
+    const int count = look_from(eye, shape_.range_);
+    for (int c = 0; c < count; ++c) {
+      const RegionContact& seen = contact(c);
+      if (seen.iwall != face) continue;
+      const Vec3 normal = (1 / seen.r) * from_surface(seen);
+      // A concave surface has a negative radius, which for a cylinder LAMMPS gives doubled.
+      const double concavity = seen.radius < 0 ? -2 / seen.radius : 0;
+      return Touch{seen.r + dot(normal, point - eye), normal, concavity, 0};
+    }
     return std::nullopt;
+  }
+
+  /// LAMMPS ends a cone's side at its rims, and gives an eye that is past the narrow end the
+  /// direction of that rim. The side itself is seen from just over the rim.
+  Vec3 eye_for(int face, const Vec3& eye) const {
+    constexpr int kSideOfCone = 2;
+    if (face != kSideOfCone || std::string_view(region_.style) != "cone") return eye;
+    const std::optional<Touch> side = see(face, eye, eye);
+    for (int cap = 0; side && cap < kSideOfCone; ++cap) {
+      const Vec3 foot = eye - side->distance * side->normal;
+      const std::optional<Touch> end = see(cap, eye, foot);
+      if (!end || end->distance > shape_.hair_) continue;
+      const Vec3 over_rim = foot + 100 * shape_.hair_ * end->normal;
+      if (is_clearly_inside(over_rim)) return over_rim;
+    }
+    return eye;
   }
 
  private:
@@ -76,6 +107,19 @@ class RegionShape::Query {
 
   bool is_clearly_inside(const Vec3& point) const {
     return admits(point) && look_from(point, shape_.hair_ / 8) == 0;
+  }
+
+  /// For a corner too sharp to hit by trying. Each step goes a hair past the mirror image.
+  std::optional<Vec3> reflect_into_wedge(Vec3 eye) const {
+    constexpr int kMostReflections = 200;
+    for (int reflections = 0; reflections < kMostReflections; ++reflections) {
+      if (is_clearly_inside(eye)) return eye;
+      const bool is_inside = admits(eye);
+      const Vec3 inward = is_inside ? from_surface(contact(0)) : nearest_inside(eye) - eye;
+      if (!(norm(inward) > 0)) break;
+      eye += ((is_inside ? 0 : 2) + shape_.hair_ / norm(inward)) * inward;
+    }
+    return std::nullopt;
   }
 
   /// The surface counts as inside.
@@ -120,16 +164,9 @@ bool RegionShape::has_surface_near(const Vec3& point) const {
 Touch RegionShape::touch(int face, const Vec3& point, double /*position*/) const {
   const Query query(*this);
   const std::optional<Vec3> eye = query.viewpoint(point);
-  const int count = eye ? query.look_from(*eye, range_) : 0;
-  for (int c = 0; c < count; ++c) {
-    const RegionContact& contact = query.contact(c);
-    if (contact.iwall != face) continue;
-    const Vec3 normal = (1 / contact.r) * from_surface(contact);
-    // A concave surface has a negative radius, which for a cylinder LAMMPS gives doubled.
-    const double concavity = contact.radius < 0 ? -2 / contact.radius : 0;
-    return {contact.r + dot(normal, point - *eye), normal, concavity, 0};
-  }
-  return {range_, Vec3::unit(2), 0, 0};  // out of sight
+  const std::optional<Touch> seen =
+      eye ? query.see(face, query.eye_for(face, *eye), point) : std::nullopt;
+  return seen.value_or(Touch{range_, Vec3::unit(2), 0, 0});  // out of sight
 }
 
 void RegionShape::faces_near(const Vec3& point, double /*position*/, double range,

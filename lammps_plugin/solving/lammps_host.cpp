@@ -41,14 +41,14 @@ void LammpsHost::update_ghosts_and_lists() {
     give_up("fix quasistatic: " + *complaint);
 }
 
-void LammpsHost::give_up(const std::string& message) {
+void LammpsHost::give_up(const std::string& message, Source source) {
   roll_back();
   // For a caller that catches the error, and asks about the bed.
   if (!reneighbour(lmp_, powder_.history())) {
     powder_.history().share_rotations();
     powder_.collect_contacts();
   }
-  fail(lmp_, message);
+  fail(lmp_, message, source);
 }
 
 void LammpsHost::move_to(const Configuration& configuration) {

@@ -27,7 +27,7 @@ class LammpsHost : public SteppingHost {
   void roll_back() override;
 
   /// Collective. Rolls back, and stops the run.
-  [[noreturn]] void give_up(const std::string& message);
+  [[noreturn]] void give_up(const std::string& message, Source source = Source());
 
  private:
   void update_ghosts_and_lists();

@@ -4,7 +4,6 @@
 #include <array>
 #include <utility>
 
-#include "atom.h"
 #include "fix.h"
 #include "group.h"
 #include "host/atom_access.h"
@@ -53,6 +52,7 @@ void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
   wall_.id = entry.id;
   settled_position_ = entry.position;
   is_new_ = !settled_position_;
+  if (entry.bed) keep_up_with(*entry.bed);
   sight_ = 4 * largest_radius;
   if (region_) last_step_.reset();  // its regions may be gone
 
@@ -86,6 +86,7 @@ void PlacedWall::aim(const MaterialTable& materials, double present_load) {
 
   if (!settled_position_) settled_position_ = is_driven() ? position_touching_bed() : target_;
   if (!settled_position_) fail(lmp_, name_ + ": its group has no atoms to press on");
+  if (std::exchange(bed_has_changed_, false)) start_from_setup();
   wall_.position = *settled_position_;
   start_ = is_driven() ? present_load : *settled_position_;
   settled_progress_ = 0;
@@ -139,23 +140,37 @@ double PlacedWall::approach_speed(const Contact& contact, const Vec3& centre) co
 }
 
 std::optional<double> PlacedWall::position_touching_bed() const {
-  const LAMMPS_NS::Atom& atom = *lmp_->atom;
-  const Side side = command_.side();
-  double outermost = -HUGE_VAL;
-  for (int i = 0; i < atom.nlocal; ++i) {
-    if ((atom.mask[i] & group_) == 0) continue;
-    const Vec3 centre = vec3(atom.x[i]);
-    const double place = side.axis == Side::kRadial ? Radial(centre).distance : centre[side.axis];
-    outermost = std::max(outermost, atom.radius[i] - side.facing * place);
-  }
-  outermost = MpiCommunicator(lmp_->world).max_of(outermost);
-  return std::isinf(outermost) ? std::nullopt : std::optional(-side.facing * outermost);
+  return BedExtent(lmp_, group_).touching(command_.side());
 }
 
 void PlacedWall::settle(WallRegistry& registry) {
-  settled_position_ = registry.claim(fix_id_, command_.shape_name()).position = wall_.position;
+  WallRegistry::Entry& entry = registry.claim(fix_id_, command_.shape_name());
+  settled_position_ = entry.position = wall_.position;
+  entry.bed.reset();
   settled_progress_ = progress_;
   if (region_) region_->settle(progress_);
+}
+
+void PlacedWall::note_bed(WallRegistry& registry) const {
+  WallRegistry::Entry* entry = registry.find(fix_id_, command_.shape_name());
+  if (entry != nullptr && entry->position && !entry->bed) entry->bed.emplace(lmp_, group_);
+}
+
+// The way through a step begins where the wall was settled. If the deck has since moved particles
+// or added a layer, that may be in the midst of them.
+void PlacedWall::keep_up_with(const BedExtent& before) {
+  const BedExtent now(lmp_, group_);
+  bed_has_changed_ = !now.equals(before);
+  const std::optional<double> from = before.touching(command_.side());
+  const std::optional<double> to = now.touching(command_.side());
+  if (bed_has_changed_ && from && to) *settled_position_ += *to - *from;
+}
+
+/// After such a change, the wall starts no further in than the set-up has put it.
+void PlacedWall::start_from_setup() {
+  if (region_) region_->settle(1);
+  if (!is_driven() && command_.side().facing * (target_ - *settled_position_) < 0)
+    settled_position_ = target_;
 }
 
 void PlacedWall::roll_back() { wall_ = at_rest(); }

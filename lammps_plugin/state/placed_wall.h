@@ -67,6 +67,9 @@ class PlacedWall {
   void settle(WallRegistry& registry);
   void roll_back();
 
+  /// Collective. Notes where the particles are, before the deck has a chance to change them.
+  void note_bed(WallRegistry& registry) const;
+
   /// This rank's share of what the particles did to the wall when forces were last evaluated.
   void set_load(const WallLoad& share);
 
@@ -77,6 +80,8 @@ class PlacedWall {
   std::shared_ptr<const Shape> bare_shape() const;
   double area_in(const Chamber& chamber) const;
   std::optional<double> position_touching_bed() const;
+  void keep_up_with(const BedExtent& before);
+  void start_from_setup();
 
   LAMMPS* lmp_;
   std::string fix_id_;
@@ -90,6 +95,7 @@ class PlacedWall {
   bool has_form_ = false;  ///< whether the shape and the coating have ever been evaluated
   Coating coating_;
   bool is_new_ = true;
+  bool bed_has_changed_ = false;  ///< between runs; for the set-up to act on
   std::optional<double> settled_position_;
   double settled_progress_ = 0;
   std::optional<Wall> last_step_;  ///< the wall a timestep ago

@@ -191,7 +191,10 @@ void Powder::commit() {
   walls.settle(history().walls);
 }
 
-void Powder::note_end_of_run() { digest_at_end_ = digest_of_deck(lmp_); }
+void Powder::end_run() {
+  for (const PlacedWall* wall : walls.all()) wall->note_bed(history().walls);
+  if (lmp_->update->whichflag == kRunning) digest_at_end_ = digest_of_deck(lmp_);
+}
 
 bool Powder::is_as_run_left_it() {
   return communicator_.max_of(digest_at_end_ == digest_of_deck(lmp_) ? 0 : 1) == 0;

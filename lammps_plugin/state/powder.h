@@ -92,9 +92,11 @@ class Powder {
   /// Makes the present state history.
   void commit();
 
+  /// Notes the state of things, to tell later what the deck has changed.
+  void end_run();
+
   // Whether a run can do without a set-up:
 
-  void note_end_of_run();
   void note_change() { digest_at_end_.reset(); }
 
   /// Collective.

@@ -4,13 +4,19 @@
 
 namespace powderpress {
 
-WallRegistry::Entry& WallRegistry::claim(const std::string& fix_id, const std::string& shape) {
+WallRegistry::Entry* WallRegistry::find(const std::string& fix_id, const std::string& shape) {
   for (Entry& entry : entries_) {
-    if (entry.fix_id != fix_id || entry.shape != shape) continue;
-    entry.from_restart = false;
-    return entry;
+    if (entry.fix_id == fix_id && entry.shape == shape) return &entry;
   }
-  return entries_.emplace_back(Entry{fix_id, shape, next_id_++, std::nullopt, false});
+  return nullptr;
+}
+
+WallRegistry::Entry& WallRegistry::claim(const std::string& fix_id, const std::string& shape) {
+  Entry* entry = find(fix_id, shape);
+  if (entry == nullptr)
+    return entries_.emplace_back(Entry{fix_id, shape, next_id_++, {}, false, {}});
+  entry->from_restart = false;
+  return *entry;
 }
 
 void WallRegistry::check_restart_claims(LAMMPS* lmp) {
@@ -50,8 +56,12 @@ void WallRegistry::read(RestartReader& record) {
   next_id_ = record.get_integer();
   entries_.resize(record.get_integer());
   for (Entry& entry : entries_) {
-    entry = {record.get_text(), record.get_text(), record.get_integer(), record.get_optional(),
-             true};
+    entry = {record.get_text(),
+             record.get_text(),
+             record.get_integer(),
+             record.get_optional(),
+             true,
+             {}};
   }
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "host/restart_record.h"
+#include "state/bed_extent.h"
 
 namespace powderpress {
 
@@ -18,7 +19,11 @@ class WallRegistry {
     int id = 0;
     std::optional<double> position;  ///< at the last commit
     bool from_restart = false;       ///< and not claimed since
+    std::optional<BedExtent> bed;    ///< at that position; known only between runs
   };
+
+  /// Null if the wall has no entry.
+  Entry* find(const std::string& fix_id, const std::string& shape);
 
   /// Finds or makes a wall's entry. The reference lasts until the next change to the registry.
   Entry& claim(const std::string& fix_id, const std::string& shape);

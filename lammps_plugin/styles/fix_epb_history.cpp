@@ -45,10 +45,11 @@ void FixEpbHistory::pre_force(int /*vflag*/) {
 }
 
 void FixEpbHistory::post_run() {
-  if (update->whichflag == kRunning) return powder_->note_end_of_run();
-  if (!is_needed()) return;
-  powder_->commit();
-  powder_->update_contacts();
+  if (is_needed() && update->whichflag == kMinimizing) {
+    powder_->commit();
+    powder_->update_contacts();
+  }
+  powder_->end_run();
 }
 
 }  // namespace powderpress

@@ -27,6 +27,12 @@ FixWallEpb::FixWallEpb(LAMMPS* lmp, int narg, char** arg)
   dynamic_group_allow = 1;
 }
 
+// Claims the history in a restart file early, so that it follows atoms that commands reorder.
+void FixWallEpb::post_constructor() {
+  powder_->keep_history();
+  if (!powder_->histories.empty()) wall_.note_bed(powder_->history().walls);
+}
+
 int FixWallEpb::setmask() { return PRE_REVERSE | MIN_PRE_REVERSE | POST_FORCE | MIN_POST_FORCE; }
 
 void FixWallEpb::init() {

@@ -13,9 +13,7 @@ class FixWallEpb : public LAMMPS_NS::Fix {
  public:
   FixWallEpb(LAMMPS* lmp, int narg, char** arg);
 
-  /// Claims the history in a restart file early, so that it follows atoms that commands reorder.
-  void post_constructor() override { powder_->keep_history(); }
-
+  void post_constructor() override;
   int setmask() override;
   void init() override;
   void setup_pre_reverse(int eflag, int vflag) override;

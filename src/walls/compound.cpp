@@ -104,9 +104,7 @@ class Survey {
     std::vector<Facet> facets;
     for (std::size_t s = first; s < spots_.size(); ++s) {
       Spot& spot = spots_[s];
-      const Vec3 behind = point_ - (spot.touch.distance + wall_.hair) * spot.touch.normal;
-      spot.pushes =
-          spot.touch.distance >= 0 && spot.facets[0].owner->admits(point_) && !solid.admits(behind);
+      spot.pushes = spot.touch.distance >= 0 && has_foot_on_solid(spot, solid);
       if (std::abs(spot.touch.distance) < wall_.range / 2) facets.push_back(spot.facets[0]);
     }
     for (auto a = facets.begin(); a != facets.end(); ++a) {
@@ -117,6 +115,14 @@ class Survey {
         }
       }
     }
+  }
+
+  /// Whether the nearest place on a facet is within its part, and not cut away by another.
+  bool has_foot_on_solid(const Spot& spot, const Space& solid) const {
+    const Vec3 foot = point_ - spot.touch.distance * spot.touch.normal;
+    const Vec3 nudge = wall_.hair * spot.touch.normal;
+    const Space& owner = *spot.facets[0].owner;
+    return !solid.admits(foot - nudge) && (owner.admits(point_) || owner.admits(foot + nudge));
   }
 
   /// The faces of one hollow meet only at concave edges.
@@ -202,9 +208,16 @@ Vec3 Compound::origin_of(int face, double /*position*/) const {
 }
 
 Touch Compound::touch(int face, const Vec3& point, double /*position*/) const {
-  const Survey survey(solids_, point);
-  const Spot* spot = survey.find(face);
-  return spot != nullptr && spot->pushes ? spot->touch : Touch{solids_.range, Vec3::unit(2), 0, 0};
+  if (!(norm(point - surveyed_) == 0)) {
+    surveyed_ = point;
+    pushing_.clear();
+    const Survey survey(solids_, point);
+    for (const Spot& spot : survey.spots()) {
+      if (spot.pushes) pushing_[spot.number] = spot.touch;
+    }
+  }
+  const auto found = pushing_.find(face);
+  return found != pushing_.end() ? found->second : Touch{solids_.range, Vec3::unit(2), 0, 0};
 }
 
 // A spot that does not push yet may do so after a small move.

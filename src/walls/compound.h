@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -62,6 +63,10 @@ class Compound : public Shape {
 
   Solids solids_;
   std::vector<Vec3> origins_;  ///< by face of a part
+
+  // A particle's faces are asked for in a row, and one survey finds them all.
+  mutable Vec3 surveyed_{NAN, NAN, NAN};
+  mutable std::map<int, Touch> pushing_;
 };
 
 }  // namespace powderpress

@@ -19,6 +19,7 @@ from deck_parts import (
     press_to,
     readings,
     resume,
+    sphere,
     write_atoms,
 )
 
@@ -143,19 +144,46 @@ def test_a_rigid_motion_changes_no_force(lammps, free_tablet, motion, ranks):
     assert np.linalg.norm(new, axis=1) == pytest.approx(np.linalg.norm(old, axis=1), abs=1e-7)
 
 
-def test_a_bed_that_is_moved_along_with_its_punches_does_not_slip(lammps, pressed_with_friction):
-    before, after = lammps.run(f"""
-        {resume(pressed_with_friction, die_mu=0.1)}
-        {SOLVE}
-        {readings(drag="f_die[3]")}
+@pytest.mark.parametrize("shift", [1e-3, -5e-4])
+@pytest.mark.parametrize("first_run", ["run 1", "run 0"])
+def test_a_bed_that_is_moved_along_with_its_punches_does_not_slip(
+    lammps, pressed_with_friction, shift, first_run
+):
+    start = resume(pressed_with_friction, die_mu=0.1) + SOLVE + readings(drag="f_die[3]")
+    unmoved = lammps.run(start + "run 1").last
+    moved = lammps.run(f"""
+        {start}{first_run}
+        displace_atoms all move 0 0 {shift}
+        fix lower all wall/epb zlo {shift}
+        fix upper all wall/epb zhi {PRESSED_GAP + shift}
         run 1
-        displace_atoms all move 0 0 1e-3
-        fix lower all wall/epb zlo 1e-3
-        fix upper all wall/epb zhi {PRESSED_GAP + 1e-3}
+    """).last
+    assert unmoved["drag"] < -unmoved["mean_force"]
+    for name in ("drag", "upper", "bonds"):
+        assert moved[name] == pytest.approx(unmoved[name], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "punch",
+    [
+        "fix upper all wall/epb zhi v_z",
+        "region disc cylinder z 0 0 1e-3 0 5e-5 side out move NULL NULL v_z\n"
+        "fix upper all wall/epb region disc",
+    ],
+)
+def test_a_punch_that_is_raised_over_a_new_layer_does_not_pass_through_it(lammps, punch):
+    output = lammps.run(f"""
+        {column(1)}
+        variable z equal {2 * RADIUS - 2e-6}
+        {punch}
+        fix solve all quasistatic tol 1e-7 adaptive 0.2
+        {thermo(force="f_lower[4]")}
         run 1
-    """).ends
-    assert before["drag"] < -0.01 * before["mean_force"]
-    assert after["drag"] == pytest.approx(before["drag"], rel=1e-3)
+        {sphere(0, 0, 3 * RADIUS)}
+        variable z equal ramp({4 * RADIUS},{4 * RADIUS - 80e-6})
+        run 4
+    """)
+    assert output.last["force"] == pytest.approx(WALL.loading(20e-6), rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,7 @@ def test_the_omp_suffix_changes_nothing(lammps, pressed):
 
 def test_a_message_cites_its_source_from_the_project_s_root(lammps):
     message = lammps.error(f"{two_spheres()}pair_coeff * * {MATERIAL_1.but(m=0)}")
-    assert re.search(r"\(lammps_plugin/[\w/]+\.(cpp|h):\d+\)", message)
+    assert re.search(r"\(powderpress/lammps_plugin/[\w/]+\.(cpp|h):\d+\)", message)
 
 
 def test_the_plugin_holds_no_path_of_its_sources():

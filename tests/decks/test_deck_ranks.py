@@ -39,7 +39,7 @@ APART = f"""
         "fix w all wall/epb zhi v_bad",
         "fix w all wall/epb zhi force v_bad",
         "fix w all wall/epb zhi 2e-3 mu v_bad",
-        "region r sphere 0 0 0 v_bad\nfix w all wall/epb region r",
+        "region r sphere 0 0 0 1 move v_bad NULL NULL\nfix w all wall/epb region r",
         "fix push all addforce 0 0 v_root",
     ],
 )

@@ -12,6 +12,7 @@ from deck_parts import (
     SOLVE,
     empty_box,
     filled_die,
+    move_punch,
     powder,
     press_to,
     sphere,
@@ -62,16 +63,49 @@ def along(path, regions, material=None, wall=""):
     """
 
 
+def over_a_rim(first, last):
+    """A path round the edge at x = 1e-3, z = 0, whose normal turns between two angles from z."""
+    angles = np.radians(np.r_[np.full(4, first), np.linspace(first, last, 7), np.full(4, last)])
+    normals = np.column_stack([-np.sin(angles), 0 * angles, np.cos(angles)])
+    onward = np.column_stack([-np.cos(angles), 0 * angles, -np.sin(angles)])
+    beyond = 5e-5 * np.r_[-4:0, np.zeros(7), 1:5]
+    return [1e-3, 0, 0] + REACH * normals + beyond[:, None] * onward, normals
+
+
 @pytest.mark.parametrize("regions", [STEPPED_DIE, L_SHAPE, LEDGE, BLOCK])
 def test_a_sphere_rolls_round_a_convex_edge_with_one_force(lammps, regions):
-    angles = np.radians(np.r_[0, 0, np.linspace(0, 90, 10), 90, 90])
-    normals = np.column_stack([-np.sin(angles), 0 * angles, np.cos(angles)])
-    path = [1e-3, 0, 0] + REACH * normals
-    path[:2, 0] += [2e-4, 1e-4]
-    path[-2:, 2] -= [1e-4, 2e-4]
+    path, normals = over_a_rim(0, 90)
     output = lammps.run(along(path, regions))
     assert vectors(output, "x y z") == pytest.approx(-WALL.loading(DEPTH) * normals, abs=1e-5)
     assert (output["contacts"] == 1).all()
+
+
+@pytest.mark.parametrize("slope", [10, 45, 75])
+@pytest.mark.parametrize("side", ["in", "out"])
+def test_a_sphere_passes_from_a_floor_over_a_rim_onto_a_cone(lammps, slope, side):
+    depth = 5e-4 * np.tan(np.radians(slope))
+    funnel = f"region funnel cone z 0 0 5e-4 1e-3 {-depth} 0"
+    regions = {
+        "in": f"{funnel}\nregion over plane 0 0 0 0 0 1\nregion wall union 2 over funnel",
+        "out": f"{funnel} side out\nregion slab block INF INF INF INF -2.9e-3 0\n"
+        "region wall intersect 2 slab funnel side out",
+    }
+    path, normals = over_a_rim(0, slope)
+    output = lammps.run(along(path, regions[side]))
+    assert vectors(output, "x y z") == pytest.approx(-WALL.loading(DEPTH) * normals, abs=1e-5)
+
+
+@pytest.mark.parametrize("slope", [10, 45, 85])
+def test_a_sphere_passes_from_a_taper_into_a_bore(lammps, slope):
+    regions = f"""
+        region taper cone z 0 0 1e-3 2e-3 0 {1e-3 * np.tan(np.radians(slope))}
+        region over plane 0 0 {1e-3 * np.tan(np.radians(slope))} 0 0 1
+        region bore cylinder z 0 0 1e-3 -2e-3 0
+        region wall union 3 taper bore over
+    """
+    path, normals = over_a_rim(slope, 90)
+    output = lammps.run(along(path, regions))
+    assert vectors(output, "x y z") == pytest.approx(-WALL.loading(DEPTH) * normals, abs=1e-5)
 
 
 def test_both_faces_push_in_a_concave_edge(lammps):
@@ -127,7 +161,9 @@ def test_a_bed_is_pressed_over_edges_and_the_forces_balance(lammps, bowl, mu):
         region bore cylinder z 0 0 {DIE_RADIUS} 0 5e-3
         region bowl union 2 low bore
         fix bowl all wall/epb region bowl mu {mu / 2}
-        {press_to(0.85 * PRESSED_GAP, punch="f_upper[3]", bowl="f_bowl[3]", low="bound(all,zmin)")}
+        fix upper all wall/epb zhi v_z
+        {SOLVE}{thermo(punch="f_upper[3]", bowl="f_bowl[3]", low="bound(all,zmin)")}
+        {move_punch(3.6e-3, 0.85 * PRESSED_GAP, 25)}
     """)
     assert output.last["punch"] > 10
     assert output.last["bowl"] == pytest.approx(-output.last["punch"], rel=2e-3)
@@ -135,7 +171,7 @@ def test_a_bed_is_pressed_over_edges_and_the_forces_balance(lammps, bowl, mu):
 
 
 def thin_punch(motion, steps):
-    top = 3.2e-3
+    top = 3.6e-3
     return f"""
         {filled_die()}
         variable dz equal ramp(0,{PRESSED_GAP - top})

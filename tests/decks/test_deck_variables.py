@@ -14,7 +14,10 @@ SOURCES = {
     "pressure": ("compute c all pressure NULL virial", "c_c[3]"),
     "pe": ("", "c_thermo_pe"),
     "forces": ("", "fcm(all,z)"),
-    "epb/press": ("compute c all epb/press", "c_c[5]"),
+    "epb/press": (
+        f"fix die all wall/epb zcylinder {2 * RADIUS}\ncompute c all epb/press",
+        "c_c[5]",
+    ),
     "epb/stats": ("compute c all epb/stats", "c_c[6]"),
     "epb/fabric": ("compute c all epb/fabric", "c_c[1]"),
     "epb/atom": ("compute a all epb/atom\ncompute c all reduce max c_a[1]", "c_c"),
