@@ -11,6 +11,7 @@ struct Scales {
   double smallest_radius = 1;
   double kappa = 1;
   double particles = 0;
+  double contrast = 1;  ///< the largest ratio between two materials, of kappa or of E
 
   /// Collective.
   static Scales of(const Bed& bed, Communicator& communicator);

@@ -37,6 +37,7 @@ void Problem::pose(Host& host, Network& network) {
 
   network.law = bed.law;
   network.length_unit = scales_.radius;
+  network.contrast = scales_.contrast;
   network.nodes = nodes_;
   network.walls = placed_.walls;
   network.halo.connect(host.communicator(), ghosts_in_contact(contacts(), nodes_),

@@ -1,5 +1,8 @@
 #include "solver/linear/conjugate_gradient.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "solver/linear/packs.h"
 
 namespace powderpress {
@@ -8,6 +11,14 @@ namespace {
 // The model holds only until some contact changes state, so a close solution would be wasted.
 constexpr double kReduction = 0.3;
 constexpr int kMostProducts = 50;
+
+/// The residual is weighed by each node's compliance, so it hardly shows how a cluster of hard
+/// particles is to move among soft ones. Such a blend is solved this many times more closely.
+double thoroughness(double contrast) {
+  constexpr double kMildContrast = 10;
+  constexpr double kMost = 30;
+  return std::clamp(std::pow(contrast / kMildContrast, 0.25), 1.0, kMost);
+}
 
 constexpr int kSlicesAhead = 3;  // for prefetching
 
@@ -76,6 +87,8 @@ ConjugateGradient::Result ConjugateGradient::solve(Unknowns& unknowns, SpringMat
 ConjugateGradient::Result ConjugateGradient::iterate(Unknowns& unknowns, SpringMatrix& matrix,
                                                      float damping, double own_size,
                                                      Communicator& communicator) {
+  const double care = thoroughness(unknowns.contrast);
+  const double reduction = kReduction / care;
   double first_size = 0;
   double last_size = 0;
   double last_alpha = 0;
@@ -98,7 +111,7 @@ ConjugateGradient::Result ConjugateGradient::iterate(Unknowns& unknowns, SpringM
       return advance(packs, matrix, static_cast<float>(alpha), static_cast<float>(beta));
     });
     if (is_first) first_size = size;
-    if (!convex || size < kReduction * kReduction * first_size || iteration == kMostProducts)
+    if (!convex || size < reduction * reduction * first_size || iteration >= care * kMostProducts)
       return {iteration, !convex};
     last_size = size;
     last_alpha = alpha;

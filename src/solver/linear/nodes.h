@@ -32,6 +32,7 @@ struct Unknowns {
   Nodes nodes;
   Halo halo;
   std::vector<Quad> freedom;  ///< by node: one along the free directions of an unknown, else zero
+  double contrast = 1;        ///< of the stiffest material to the softest
 };
 
 }  // namespace powderpress

@@ -1,0 +1,241 @@
+"""Small random beds on random load paths, with random things done to them between runs."""
+
+import numpy as np
+from closed_form import Material
+from deck_harness import thermo
+
+READINGS = {
+    "residual": "f_solve[1]",
+    "converged": "f_solve[5]",
+    "atoms": "count(all)",
+    "energy": "c_thermo_pe",
+    "mean_force": "c_stats[6]",
+    "bonds": "c_stats[4]",
+    "punch": "f_upper[3]",
+    "above_punch": "bound(all,zmax)-f_upper[5]",
+    "is_interlude": "v_is_interlude",
+}
+
+# Bodies that rise through the floor. Lengths are in diameters, and their tops are at z = 0.
+INSERTS = {
+    "dome": ["sphere 0 0 -1.2 1.2"],
+    "stepped rod": ["cylinder z 0 0 0.5 -2 0", "cylinder z 0 0 1.1 -2 -0.3"],
+    "spike on a plinth": ["cone z 0 0 0.9 0.2 -0.5 0", "cylinder z 0 0 0.9 -2 -0.5"],
+    "cross": ["block -1.2 1.2 -0.3 0.3 -2 0", "block -0.3 0.3 -1.2 1.2 -2 0"],
+}
+
+
+class Case:
+    """A deck that follows from a seed and a number alone."""
+
+    def __init__(self, seed: int, number: int):
+        self.random = np.random.default_rng([seed, number])
+        self.ranks = int(self.random.choice([1, 2, 3, 4], p=[0.6, 0.28, 0.06, 0.06]))
+        self.comm_style = self.random.choice(["brick", "tiled"])
+        self.count = int(self.random.integers(40, 121))
+        self.diameter = self.spread(20e-6, 1e-3)
+        self.die_radius = self.diameter * self.random.uniform(1.8, 2.6)
+        self.has_friction = self.chance(0.4)
+        self.materials = self.draw_materials()
+        self.insert = self.random.choice(list(INSERTS)) if self.chance(0.25) else None
+        self.fixes = {
+            "die": f"wall/epb zcylinder {self.die_radius} mu {self.friction(0.3)}",
+            "lower": "wall/epb zlo v_floor",
+        }
+        self.deck = self.bed() + "".join(self.load_path())
+
+    @property
+    def light_load(self) -> float:
+        """A punch force that hardly dents the softest powder."""
+        return 0.01 * min(each.kappa for each in self.materials) * np.pi * self.die_radius**2
+
+    def chance(self, probability: float) -> bool:
+        return bool(self.random.random() < probability)
+
+    def spread(self, low: float, high: float) -> float:
+        """Evenly over the logarithm."""
+        return float(np.exp(self.random.uniform(np.log(low), np.log(high))))
+
+    def friction(self, largest: float) -> float:
+        return self.random.uniform(0, largest) if self.has_friction else 0
+
+    def draw_materials(self) -> list[Material]:
+        kappa = self.spread(5e6, 4e9)
+        kappas = [kappa] if self.chance(0.5) else [kappa, kappa / self.spread(1, 1000)]
+        return [self.material(each) for each in kappas]
+
+    def material(self, kappa: float) -> Material:
+        toughness = kappa * np.sqrt(self.diameter / 2) * self.spread(0.02, 2)
+        return Material(
+            E=kappa * self.spread(10, 300),
+            nu=self.random.uniform(0.1, 0.45),
+            kappa=kappa,
+            m=self.spread(1, 10),
+            KIc=toughness if self.chance(0.85) else 0,
+            mu=self.friction(0.6),
+        )
+
+    # The parts of a deck:
+
+    def pair_style(self) -> str:
+        lines = [f"pair_coeff {k} {k} {each}" for k, each in enumerate(self.materials, start=1)]
+        return "\n".join(["pair_style gran/epb", *lines, ""])
+
+    def powder(self, kind: int) -> str:
+        largest, ratio = self.diameter, self.spread(1.05, 4)
+        sizes = self.random.choice(
+            [
+                f"diameter {largest}",
+                f"uniform {largest / ratio} {largest}",
+                f"lognormal {largest / np.sqrt(ratio)} {ratio ** (1 / 4.65)}",
+            ]
+        )
+        return f"powder {kind} {1 / len(self.materials)} density 1500 {sizes}"
+
+    def regions(self) -> str:
+        def scaled(word: str) -> str:
+            return word if word.isalpha() else str(float(word) * self.diameter)
+
+        if self.insert is None:
+            return ""
+        parts = [" ".join(map(scaled, part.split())) for part in INSERTS[self.insert]]
+        if len(parts) == 1:
+            return f"region insert {parts[0]} side out move NULL NULL v_insert_top\n"
+        lines = [
+            f"region part{k} {part} move NULL NULL v_insert_top" for k, part in enumerate(parts)
+        ]
+        return "\n".join([*lines, "region insert union 2 part0 part1 side out", ""])
+
+    def all_fixes(self) -> str:
+        return "".join(f"fix {name} all {style}\n" for name, style in self.fixes.items())
+
+    def instruments(self) -> str:
+        walls = [name for name, style in self.fixes.items() if style.startswith("wall/epb")]
+        net = {
+            f"net_{axis}": "+".join(f"f_{w}[{k}]" for w in walls)
+            for k, axis in ((1, "x"), (3, "z"))
+        }
+        return "compute press all epb/press\ncompute stats all epb/stats\n" + thermo(
+            **READINGS, **net
+        )
+
+    def bed(self) -> str:
+        filling = f"""
+            units si
+            atom_style sphere
+            boundary {self.random.choice(["f f f", "p p f"])}
+            comm_style {self.comm_style}
+            region box block {f"{-4 * self.die_radius} {4 * self.die_radius} " * 2} &
+                {-self.die_radius} {30 * self.diameter}
+            create_box {len(self.materials)} box
+            {self.pair_style()}
+            variable floor equal 0
+            variable rise equal {-0.01 * self.diameter}
+            variable insert_top equal v_floor+v_rise
+            variable is_interlude equal 0
+            {self.regions()}{self.all_fixes()}
+            fill/epb {self.random.integers(1, 10**6)} walls die lower count {self.count} &
+                {" ".join(self.powder(k + 1) for k in range(len(self.materials)))}
+            variable upper equal $(bound(all,zmax)+{self.diameter / 2})
+        """
+        if self.insert is not None:
+            self.fixes["insert"] = f"wall/epb region insert mu {self.friction(0.3)}"
+        self.fixes["upper"] = "wall/epb zhi v_upper"
+        self.fixes["solve"] = "quasistatic" + (" adaptive 0.5" if self.chance(0.05) else "")
+        return filling + self.all_fixes() + self.instruments() + "run 0 post no\n"
+
+    # The load path. Each stage changes self.fixes, so they must be drawn in order.
+
+    def load_path(self) -> list[str]:
+        density = self.random.uniform(0.7, 0.99 if self.insert is None else 0.9)
+        path = [self.raise_insert(), self.press(density), self.interludes()]
+        if self.chance(0.4):  # that was a precompression
+            path += [self.release(), self.interludes(), self.press(density + 0.01)]
+        path += [self.release() if self.chance(0.7) else self.withdraw(), self.interludes()]
+        if self.chance(0.5):
+            path.append(self.ramp("die", "zcylinder pressure", "c_press[4]", "1e-3*c_press[4]"))
+        return path
+
+    def run(self, fewest: int, most: int) -> str:
+        steps = self.random.integers(fewest, most, endpoint=True)
+        return f"run {steps} post no pre {self.random.choice(['yes', 'no'])}\n"
+
+    def raise_insert(self) -> str:
+        if self.insert is None:
+            return ""
+        height = self.diameter * self.random.uniform(0.3, 0.8)
+        return (
+            f"variable rise equal ramp(0,{height})\n{self.run(1, 3)}variable rise equal {height}\n"
+        )
+
+    def press(self, density: float) -> str:
+        end = f"v_floor+c_press[5]*c_press[1]/{density}"
+        return self.ramp("upper", "zhi", "f_upper[5]", end, (3, 30))
+
+    def release(self) -> str:
+        return self.ramp("upper", "zhi pressure", "c_press[2]", "1e-3*c_press[2]")
+
+    def withdraw(self) -> str:
+        return self.ramp("upper", "zhi", "f_upper[5]", "f_upper[5]+0.1*c_press[5]")
+
+    def ramp(
+        self, wall: str, control: str, start: str, end: str, steps: tuple[int, int] = (2, 8)
+    ) -> str:
+        friction = "".join(self.fixes[wall].partition(" mu ")[1:])
+        self.fixes[wall] = f"wall/epb {control} v_{wall}{friction}"
+        return f"""
+            variable start equal $({start})
+            variable {wall}_end equal $({end})
+            variable {wall} equal ramp(v_start,v_{wall}_end)
+            fix {wall} all {self.fixes[wall]}
+            {self.run(*steps)}
+            variable {wall} equal v_{wall}_end
+        """
+
+    # Interludes, none of which may change a force:
+
+    def interludes(self) -> str:
+        choices = [
+            self.all_fixes,
+            self.pair_style,
+            self.restart,
+            self.turn,
+            self.shift,
+            self.balance,
+            lambda: f"reset_timestep {self.random.integers(100)}\n",
+            lambda: "reset_atoms id sort yes\n",
+            lambda: f"neighbor {self.diameter * self.random.uniform(0.05, 1)} bin\n",
+        ]
+        drawn = self.random.choice(len(choices), size=self.random.integers(4))
+        check = "variable is_interlude equal 1\nrun 0 post no\nvariable is_interlude equal 0\n"
+        return "".join(choices[k]() + check for k in drawn)
+
+    def restart(self) -> str:
+        self.comm_style = self.random.choice(["brick", "tiled"])
+        return f"""
+            write_restart between
+            clear
+            comm_style {self.comm_style}
+            read_restart between
+            {self.regions()}{self.all_fixes()}{self.instruments()}
+        """
+
+    def turn(self) -> str:
+        angle = 360 if self.insert == "cross" else self.random.uniform(0, 360)
+        return f"displace_atoms all rotate 0 0 0 0 0 1 {angle}\n"
+
+    def shift(self) -> str:
+        """Of the bed and its tooling."""
+        if "pressure" in self.fixes["upper"]:
+            upper = ""
+        else:
+            upper = "variable upper equal $(v_upper+v_shift)"
+        return f"""
+            variable shift equal {self.diameter * self.random.uniform(0, 2)}
+            variable floor equal $(v_floor+v_shift)
+            {upper}
+            displace_atoms all move 0 0 $(v_shift)
+        """
+
+    def balance(self) -> str:
+        return "balance 1 " + ("rcb\n" if self.comm_style == "tiled" else "shift xyz 10 1\n")
