@@ -226,4 +226,9 @@ double RegionWall::travel() const {
 
 void RegionWall::settle(double progress) { settled_ = poses_at(progress); }
 
+void RegionWall::skip_to_target() {
+  for (Piece& piece : pieces_) piece.start = piece.target;
+  settle(1);
+}
+
 }  // namespace powderpress

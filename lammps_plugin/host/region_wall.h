@@ -32,6 +32,9 @@ class RegionWall {
 
   void settle(double progress);
 
+  /// Makes the target the start as well.
+  void skip_to_target();
+
  private:
   /// A simple region, and its way through the step.
   struct Piece {

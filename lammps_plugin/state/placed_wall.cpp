@@ -168,7 +168,7 @@ void PlacedWall::keep_up_with(const BedExtent& before) {
 
 /// After such a change, the wall starts no further in than the set-up has put it.
 void PlacedWall::start_from_setup() {
-  if (region_) region_->settle(1);
+  if (region_) region_->skip_to_target();
   if (!is_driven() && command_.side().facing * (target_ - *settled_position_) < 0)
     settled_position_ = target_;
 }

@@ -161,12 +161,15 @@ class Case:
         return f"run {steps} post no pre {self.random.choice(['yes', 'no'])}\n"
 
     def raise_insert(self) -> str:
+        """By a share of the bed's height at full density."""
         if self.insert is None:
             return ""
-        height = self.diameter * self.random.uniform(0.3, 0.8)
-        return (
-            f"variable rise equal ramp(0,{height})\n{self.run(1, 3)}variable rise equal {height}\n"
-        )
+        return f"""
+            variable height equal $({self.random.uniform(0.1, 0.4)}*c_press[5]*c_press[1])
+            variable rise equal ramp(0,v_height)
+            {self.run(1, 3)}
+            variable rise equal v_height
+        """
 
     def press(self, density: float) -> str:
         end = f"v_floor+c_press[5]*c_press[1]/{density}"

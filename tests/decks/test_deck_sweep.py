@@ -2,29 +2,49 @@
 
 import pytest
 from deck_harness import Output
-from sweep import CONVERGED, FAULTY, STOPPED, Case, judge, run_case
+from random_case import Case
+from sweep import CONVERGED, FAULTY, STOPPED, judge, run_case
 
 
-@pytest.mark.parametrize("number", range(1, 7))
-def test_a_random_case_converges_or_stops_clearly(lammps, number):
-    verdict, last_words = run_case(lammps, 1, number)
-    assert verdict != FAULTY, last_words
+@pytest.mark.parametrize("number", [*range(1, 13), 24, 34])
+def test_a_random_case_keeps_the_invariants_or_stops_clearly(lammps, number):
+    verdict, reason = run_case(lammps, 1, number)
+    assert verdict != FAULTY, reason
 
 
 def test_cases_follow_from_their_seed():
     assert Case(1, 1).deck == Case(1, 1).deck != Case(2, 1).deck
 
 
+CASE = Case(1, 1)
+LOAD = 100 * CASE.light_load
+SOUND = {"residual": 1e-4, "converged": 1, "atoms": CASE.count, "energy": 1, "bonds": 50}
+SOUND |= {"punch": LOAD, "mean_force": LOAD / 15, "net_x": 0, "net_z": 0}
+SOUND |= {"above_punch": -1, "is_interlude": 0}
+
+
+def table(row):
+    values = " ".join(map(str, row.values()))
+    return f"Step {' '.join(row)}\n0 {values}\n1 {values}\n"
+
+
 @pytest.mark.parametrize(
-    ("row", "ending", "status", "verdict"),
+    ("changes", "ending", "status", "verdict"),
     [
-        ("1 1e-4 1", "", 0, CONVERGED),
-        ("1 1e-4 1", "ERROR: fix quasistatic: load step 2 did not converge", 1, STOPPED),
-        ("1 1e-4 1", "ERROR: Lost atoms", 1, FAULTY),
-        ("1 1e-4 1", "Segmentation fault", -11, FAULTY),
-        ("1 nan 1", "", 0, FAULTY),
-        ("1 0.5 1", "", 0, FAULTY),
+        ({}, "", 0, CONVERGED),
+        ({"is_interlude": 1}, "", 0, CONVERGED),
+        ({}, "ERROR: fix quasistatic: load step 2 did not converge", 1, STOPPED),
+        ({}, "ERROR: Lost atoms", 1, FAULTY),
+        ({}, "Segmentation fault", -11, FAULTY),
+        ({"energy": "nan"}, "", 0, FAULTY),
+        ({"residual": 0.5}, "", 0, FAULTY),
+        ({"atoms": CASE.count - 1}, "", 0, FAULTY),
+        ({"above_punch": 1e-6}, "", 0, FAULTY),
+        ({"net_z": 0.02 * LOAD}, "", 0, FAULTY),
+        ({"is_interlude": 1, "punch": 1.0001 * LOAD}, "", 0, FAULTY),
+        ({"is_interlude": 1, "bonds": 49}, "", 0, FAULTY),
     ],
 )
-def test_the_judge_tells_outcomes_apart(row, ending, status, verdict):
-    assert judge(Output(3 * f"Step residual converged\n{row}\n" + ending, status)) == verdict
+def test_the_judge_tells_outcomes_apart(changes, ending, status, verdict):
+    output = Output(2 * table(SOUND) + table(SOUND | changes) + ending, status)
+    assert judge(output, CASE)[0] == verdict
