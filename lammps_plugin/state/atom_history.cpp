@@ -190,6 +190,7 @@ void AtomHistory::clear_motion() {
 }
 
 void AtomHistory::write_restart(FILE* file) {
+  walls.keep_up_with_bed(lmp);
   if (comm->me != 0) return;
   RestartWriter record;
   record.put(static_cast<double>(keys_used_));

@@ -52,7 +52,7 @@ void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
   wall_.id = entry.id;
   settled_position_ = entry.position;
   is_new_ = !settled_position_;
-  if (entry.bed) keep_up_with(*entry.bed);
+  bed_has_changed_ = entry.bed_has_changed;
   sight_ = 4 * largest_radius;
   if (region_) last_step_.reset();  // its regions may be gone
 
@@ -147,26 +147,18 @@ void PlacedWall::settle(WallRegistry& registry) {
   WallRegistry::Entry& entry = registry.claim(fix_id_, command_.shape_name());
   settled_position_ = entry.position = wall_.position;
   entry.bed.reset();
+  entry.bed_has_changed = false;
   settled_progress_ = progress_;
   if (region_) region_->settle(progress_);
 }
 
 void PlacedWall::note_bed(WallRegistry& registry) const {
   WallRegistry::Entry* entry = registry.find(fix_id_, command_.shape_name());
-  if (entry != nullptr && entry->position && !entry->bed) entry->bed.emplace(lmp_, group_);
+  if (entry != nullptr && entry->position && !entry->bed)
+    entry->bed = {group_, command_.side(), BedExtent(lmp_, group_)};
 }
 
-// The way through a step begins where the wall was settled. If the deck has since moved particles
-// or added a layer, that may be in the midst of them.
-void PlacedWall::keep_up_with(const BedExtent& before) {
-  const BedExtent now(lmp_, group_);
-  bed_has_changed_ = !now.equals(before);
-  const std::optional<double> from = before.touching(command_.side());
-  const std::optional<double> to = now.touching(command_.side());
-  if (bed_has_changed_ && from && to) *settled_position_ += *to - *from;
-}
-
-/// After such a change, the wall starts no further in than the set-up has put it.
+/// Once the deck has changed the bed, the wall starts no further in than the set-up has put it.
 void PlacedWall::start_from_setup() {
   if (region_) region_->skip_to_target();
   if (!is_driven() && command_.side().facing * (target_ - *settled_position_) < 0)

@@ -80,7 +80,6 @@ class PlacedWall {
   std::shared_ptr<const Shape> bare_shape() const;
   double area_in(const Chamber& chamber) const;
   std::optional<double> position_touching_bed() const;
-  void keep_up_with(const BedExtent& before);
   void start_from_setup();
 
   LAMMPS* lmp_;

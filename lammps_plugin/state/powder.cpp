@@ -121,6 +121,7 @@ void Powder::begin_setup() {
   history().clear_motion();
   copy_.adopt(model());
   walls.put_in_order();
+  history().walls.keep_up_with_bed(lmp_);
   // Half the cutoff covers the largest radius, that of particles yet to be poured included.
   for (PlacedWall* wall : walls.all())
     wall->resume(history().walls, model().materials, model().largest_cutoff / 2);

@@ -34,6 +34,19 @@ void WallRegistry::check_restart_claims(LAMMPS* lmp) {
   }
 }
 
+void WallRegistry::keep_up_with_bed(LAMMPS* lmp) {
+  for (Entry& entry : entries_) {
+    if (!entry.bed) continue;
+    const BedExtent now(lmp, entry.bed->group);
+    if (now.equals(entry.bed->extent)) continue;
+    const std::optional<double> from = entry.bed->extent.touching(entry.bed->side);
+    const std::optional<double> to = now.touching(entry.bed->side);
+    if (from && to) *entry.position += *to - *from;
+    entry.bed->extent = now;
+    entry.bed_has_changed = true;
+  }
+}
+
 void WallRegistry::keep_only(const std::vector<int>& ids) {
   const auto is_gone = [&](const Entry& entry) {
     return std::find(ids.begin(), ids.end(), entry.id) == ids.end();
