@@ -2,9 +2,11 @@
 bonds' widths together. It takes `log/bonds/Width` and the like as its own properties."""
 
 from pathlib import Path
+from typing import Any
 
 import gsd.hoomd
 import numpy as np
+from numpy.typing import NDArray
 
 from powderpress.errors import UserError
 from powderpress.run import Array, Run, Snapshot
@@ -47,8 +49,10 @@ def _add_particles(frame: gsd.hoomd.Frame, snapshot: Snapshot) -> None:
     # GSD has its origin at the centre of the box.
     centres = np.column_stack([columns.pop(axis) for axis in "xyz"])
     frame.particles.position = centres - corner - edges.sum(axis=0) / 2
-    shown = {"Particle Identifier": columns.pop("id").astype(np.int64)}
-    shown["Transparency"] = np.full(len(types), TRANSPARENCY)
+    shown: dict[str, NDArray[Any]] = {
+        "Particle Identifier": columns.pop("id").astype(np.int64),
+        "Transparency": np.full(len(types), TRANSPARENCY),
+    }
     _log(frame, "particles", shown | columns)
 
 
@@ -73,5 +77,5 @@ def _widths(force: Array, radius: float) -> Array:
     return np.asarray(WIDEST * radius * np.maximum(share, 0.01))
 
 
-def _log(frame: gsd.hoomd.Frame, owner: str, columns: dict[str, Array]) -> None:
+def _log(frame: gsd.hoomd.Frame, owner: str, columns: dict[str, NDArray[Any]]) -> None:
     frame.log |= {f"{owner}/{name}": np.ascontiguousarray(v) for name, v in columns.items()}
