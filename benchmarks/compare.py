@@ -15,6 +15,7 @@ from statistics import median
 HERE = Path(__file__).resolve().parent
 BED = HERE.parent / "tests" / "reference" / "bed6512.data"
 MATERIAL_1 = "E 5e9 nu 0.25 kappa 150e6 m 2.0"
+WITH_PORES = f"{MATERIAL_1} KIc 1.26e6 pores yes"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ CASES = {
     "material-2": Case("in.press", {"material": "E 30e9 nu 0.25 kappa 900e6 m 2.0 KIc 6.19e6"}),
     "unbonded": Case("in.press", {"material": f"{MATERIAL_1} KIc 0"}),
     "friction": Case("in.press", {"material": f"{MATERIAL_1} KIc 1.26e6 mu 0.3", "die_mu": "0.1"}),
+    "pores": Case("in.press", {"material": WITH_PORES}),
     "deposited": Case("in.deposited"),
+    "deposited-pores": Case("in.deposited", {"material": WITH_PORES}),
     "radii-1-to-4": Case("in.deposited", {"sizes": "uniform 160e-6 640e-6"}),
     "65000": Case("in.deposited", {"count": "65000"}, flag="large"),
     "100000": Case("in.deposited", {"count": "100000", "release": "1"}, flag="large"),
@@ -50,6 +53,7 @@ RATIOS = [
     ("C", "A"),
     ("A-1-rank", "A"),
     ("friction", "A"),
+    ("pores", "A"),
     ("65000", "deposited"),
     ("100000", "deposited"),
 ]
@@ -103,7 +107,7 @@ def main() -> None:
         case = replace(CASES[name], ranks=CASES[name].ranks or options.ranks)
         timing = run(name, case, options.build)
         seconds.setdefault(name, []).append(timing.seconds)
-        print(f"{name:<14}{timing.seconds:8.1f} s   {', '.join(timing.remarks)}", flush=True)
+        print(f"{name:<16}{timing.seconds:8.1f} s   {', '.join(timing.remarks)}", flush=True)
     for slower, faster in RATIOS:
         if slower in seconds and faster in seconds:
             ratio = median(seconds[slower]) / median(seconds[faster])

@@ -38,11 +38,12 @@ RestartReader::RestartReader(LAMMPS* lmp, const char* block) : cursor_(block) { 
 
 void RestartReader::check_format(LAMMPS* lmp) {
   const double format = get();
-  if (format != kRestartFormat) {
+  if (!(format >= 1 && format <= kRestartFormat)) {
     fail(lmp, text("The restart file holds powderpress data of format ", format,
                    ", but this version reads formats up to ", kRestartFormat,
                    "; use a newer powderpress"));
   }
+  format_ = static_cast<int>(format);
 }
 
 double RestartReader::get() {

@@ -12,7 +12,8 @@ namespace powderpress {
 
 /// The version of everything this plugin puts into restart files; docs/restart.md gives the layout.
 /// Raise it with any change of layout, and keep reading the older ones.
-constexpr int kRestartFormat = 1;
+constexpr int kRestartFormat = 2;
+constexpr int kFirstFormatWithPores = 2;
 
 /// A block in a restart file: its size in bytes, then doubles, of which the first is the format
 /// version. LAMMPS's global fix records have this shape.
@@ -37,6 +38,8 @@ class RestartReader {
   /// Takes a block that LAMMPS has read, less its size.
   RestartReader(LAMMPS* lmp, const char* block);
 
+  int format() const { return format_; }
+
   double get();
   int get_integer() { return static_cast<int>(get()); }
   std::optional<double> get_optional();
@@ -47,6 +50,7 @@ class RestartReader {
 
   std::vector<char> storage_;
   const char* cursor_ = nullptr;
+  int format_ = 0;
 };
 
 }  // namespace powderpress

@@ -25,7 +25,7 @@ std::vector<ContactRow> contact_rows(const Powder& powder, int group) {
   const Bed& bed = powder.bed();
   std::vector<ContactRow> rows;
   for_each_closed_pair(bed, powder.contact_set(), group, [&](const Contact& contact) {
-    if (contact.contact_radius() == 0) return;
+    if (contact.contact_radius() == 0 && contact.push_of_cells() == 0) return;
     const auto first = static_cast<double>(bed.id[contact.first()]);
     const auto second = static_cast<double>(bed.id[contact.second()]);
     const double sign = first < second ? 1 : -1;

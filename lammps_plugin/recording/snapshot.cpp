@@ -1,7 +1,6 @@
 #include "recording/snapshot.h"
 
-#include <algorithm>
-
+#include "bed/cells.h"
 #include "domain.h"
 #include "host/atom_access.h"
 #include "host/output_file.h"
@@ -30,7 +29,7 @@ std::string box_bounds(const LAMMPS_NS::Domain& domain) {
 /// In the text format of LAMMPS's dump custom or dump local.
 template <class Row>
 void write_dump(LAMMPS* lmp, const std::filesystem::path& path, LAMMPS_NS::bigint step,
-                const char* item, const char* columns, const std::vector<Row>& rows) {
+                const char* item, const std::string& columns, const std::vector<Row>& rows) {
   const double total = MpiCommunicator(lmp->world).sum_of(static_cast<double>(rows.size()));
   const OutputFile file(lmp, path);
   file.replace(text("ITEM: TIMESTEP\n", step, "\nITEM: NUMBER OF ", item, "\n", digits(total), "\n",
@@ -42,7 +41,8 @@ void write_dump(LAMMPS* lmp, const std::filesystem::path& path, LAMMPS_NS::bigin
 
 constexpr const char* kParticleColumns =
     "id type radius x y z coordination bonded_area pxx pyy pzz pxy pxz pyz";
-using ParticleRow = std::array<double, 14>;
+constexpr const char* kPoreColumns = " porosity pore_pressure";
+using ParticleRow = std::vector<double>;
 
 std::vector<ParticleRow> particle_rows(LAMMPS* lmp, const Powder& powder, int group) {
   const Bed& bed = powder.bed();
@@ -61,9 +61,11 @@ std::vector<ParticleRow> particle_rows(LAMMPS* lmp, const Powder& powder, int gr
                     centre.z,
                     particle.coordination,
                     particle.bonded_area};
-    std::transform(particle.stress.begin(), particle.stress.end(),
-                   row.end() - particle.stress.size(),
-                   [&](double stress) { return stress * pressure_unit(lmp); });
+    for (const double stress : particle.stress) row.push_back(stress * pressure_unit(lmp));
+    if (bed.materials->has_pores()) {
+      const CellReading cell = CellReading::of(bed, i);
+      row.insert(row.end(), {cell.porosity, cell.pressure * pressure_unit(lmp)});
+    }
     rows.push_back(row);
   }
   return rows;
@@ -86,7 +88,8 @@ std::string fabric_as_json(const Fabric& fabric) {
 
 void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesystem::path& folder,
                     LAMMPS_NS::bigint step, const std::string& stage) {
-  write_dump(lmp, folder / text("particles.", step, ".dump"), step, "ATOMS", kParticleColumns,
+  write_dump(lmp, folder / text("particles.", step, ".dump"), step, "ATOMS",
+             text(kParticleColumns, powder.bed().materials->has_pores() ? kPoreColumns : ""),
              particle_rows(lmp, powder, group));
   write_dump(lmp, folder / text("contacts.", step, ".dump"), step, "ENTRIES", kContactColumns,
              contact_rows(powder, group));

@@ -14,7 +14,7 @@
 namespace powderpress {
 namespace {
 
-using Cells = std::vector<std::string>;
+using CsvRow = std::vector<std::string>;
 constexpr int kLeadingColumns = 2;  // step and stage
 
 std::optional<double> value_of(const StepTable::Fields& fields, const std::string& name) {
@@ -24,13 +24,13 @@ std::optional<double> value_of(const StepTable::Fields& fields, const std::strin
 }
 
 /// The header and the rows. A last line that was cut off in writing is cut from the file.
-std::vector<Cells> read_finished_lines(const std::filesystem::path& path) {
-  std::vector<Cells> lines;
+std::vector<CsvRow> read_finished_lines(const std::filesystem::path& path) {
+  std::vector<CsvRow> lines;
   std::ifstream file(path);
   std::uintmax_t finished = 0;
   for (std::string line; std::getline(file, line) && !file.eof(); finished += line.size() + 1) {
     std::istringstream stream(line);
-    Cells& cells = lines.emplace_back();
+    CsvRow& cells = lines.emplace_back();
     for (std::string cell; std::getline(stream, cell, ',');) cells.push_back(cell);
     if (cells.size() < kLeadingColumns) lines.pop_back();
   }
@@ -40,7 +40,7 @@ std::vector<Cells> read_finished_lines(const std::filesystem::path& path) {
 }
 
 /// Whether a row shows the same bed, by measures that neither walls nor rigid motions change.
-bool shows_bed(const Cells& header, const Cells& row, const StepTable::Fields& fields) {
+bool shows_bed(const CsvRow& header, const CsvRow& row, const StepTable::Fields& fields) {
   const auto agrees = [&](const char* name) {
     const std::size_t column = std::find(header.begin(), header.end(), name) - header.begin();
     const double now = value_of(fields, name).value_or(0);
@@ -52,7 +52,7 @@ bool shows_bed(const Cells& header, const Cells& row, const StepTable::Fields& f
 
 /// The step that a bed carries on from. One that was read from a restart file repeats the steps
 /// written since, whether or not its timestep has been reset.
-double step_to_go_on_from(const std::vector<Cells>& lines, const StepTable::Fields& fields,
+double step_to_go_on_from(const std::vector<CsvRow>& lines, const StepTable::Fields& fields,
                           double timestep) {
   std::optional<double> last_match;
   double step = 0;
@@ -78,7 +78,7 @@ void StepTable::start(const Fields& fields) {
 bool StepTable::resume(const Fields& fields) {
   double from = -1;
   if (lmp_->comm->me == 0) {
-    if (const std::vector<Cells> lines = read_finished_lines(path_); !lines.empty()) {
+    if (const std::vector<CsvRow> lines = read_finished_lines(path_); !lines.empty()) {
       columns_.assign(lines.front().begin() + kLeadingColumns, lines.front().end());
       from = step_to_go_on_from(lines, fields, static_cast<double>(lmp_->update->ntimestep));
     }

@@ -37,7 +37,11 @@ constexpr int kRestartHeader = 2 + kDoubles<Vec3>;  // the record's length, the 
 /// Room for an atom whose restart record has this length, with its uncommitted state.
 int exchange_size(int restart_size) { return kExchangeHeader + 2 * restart_size; }
 
-int size_without_history() { return kRestartHeader + ContactMemory().packed_size(); }
+int record_size(const ContactMemory& memory) {
+  return kRestartHeader + memory.packed_size() + memory.packed_size_of_pores();
+}
+
+int size_without_history() { return record_size(ContactMemory()); }
 
 Vec3 unwrapped_position(LAMMPS* lmp, int i) {
   std::array<double, 3> position{};
@@ -64,7 +68,7 @@ AtomHistory::AtomHistory(LAMMPS* lmp, int narg, char** arg)
   create_attribute = 1;
   maxexchange_dynamic = 1;
   maxexchange = message_size_ + kDoubles<Vec3>;
-  comm_forward = kDoubles<Rotation>;
+  comm_forward = std::max(kDoubles<Rotation>, kDoubles<Cell>);
   wd_header = 1;
   AtomHistory::grow_arrays(atom->nmax);
   atom->add_callback(Atom::GROW);
@@ -107,6 +111,7 @@ int AtomHistory::pack_exchange(int i, double* buffer) {
   put(shift[i], cursor);
   if (destination) put((*destination)[i], cursor);
   cursor += contacts[i].pack(cursor);
+  cursor += contacts[i].pack_pores(cursor);
   cursor += contacts[i].pack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
@@ -118,6 +123,7 @@ int AtomHistory::unpack_exchange(int i, double* buffer) {
   get(shift[i], cursor);
   if (destination) get((*destination)[i], cursor);
   cursor += contacts[i].unpack(cursor);
+  cursor += contacts[i].unpack_pores(cursor);
   cursor += contacts[i].unpack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
@@ -128,6 +134,8 @@ int AtomHistory::pack_forward_comm(int n, int* list, double* buffer, int /*pbc_f
   for (int k = 0; k < n; ++k) {
     if (message_ == Message::kRotation) {
       put(rotation[list[k]], cursor);
+    } else if (message_ == Message::kCell) {
+      put(shared_cells_[list[k]], cursor);
     } else {
       put(key[list[k]], cursor);
       put(origin[list[k]], cursor);
@@ -140,6 +148,8 @@ void AtomHistory::unpack_forward_comm(int n, int first, double* buffer) {
   for (int i = first; i < first + n; ++i) {
     if (message_ == Message::kRotation) {
       get(rotation[i], buffer);
+    } else if (message_ == Message::kCell) {
+      get(shared_cells_[i], buffer);
     } else {
       get(key[i], buffer);
       get(origin[i], buffer);
@@ -165,6 +175,12 @@ void AtomHistory::share_rotations() {
   comm->forward_comm(this, kDoubles<Rotation>);
 }
 
+void AtomHistory::share_cells(std::vector<Cell>& cells) {
+  message_ = Message::kCell;
+  shared_cells_ = cells.data();
+  comm->forward_comm(this, kDoubles<Cell>);
+}
+
 void AtomHistory::reserve_exchange() {
   message_size_ = std::max(message_size_, exchange_size(maxsize_restart()));
   maxexchange = message_size_ + kDoubles<Vec3>;
@@ -179,7 +195,7 @@ bool AtomHistory::holds_flats() const {
   };
   const bool holds =
       std::any_of(contacts.begin(), contacts.begin() + atom->nlocal, [&](const ContactMemory& own) {
-        return std::any_of(own.records.begin(), own.records.end(), is_flat);
+        return own.closure > 0 || std::any_of(own.records.begin(), own.records.end(), is_flat);
       });
   return MpiCommunicator(world).max_of(holds ? 1 : 0) > 0;
 }
@@ -202,7 +218,9 @@ void AtomHistory::write_restart(FILE* file) {
 void AtomHistory::restart(char* block) {
   RestartReader record(lmp, block);
   keys_used_ = static_cast<Key>(record.get());
+  records_have_pores_ = record.format() >= kFirstFormatWithPores;
   message_size_ = record.get_integer();
+  if (!records_have_pores_) message_size_ += 2 * ContactMemory().packed_size_of_pores();
   maxexchange = message_size_ + kDoubles<Vec3>;
   walls.read(record);
 }
@@ -211,7 +229,8 @@ int AtomHistory::pack_restart(int i, double* buffer) {
   buffer[0] = size_restart(i);
   buffer[1] = static_cast<double>(key[i]);
   store(unwrapped_position(lmp, i), buffer + 2);
-  return kRestartHeader + contacts[i].pack(buffer + kRestartHeader);
+  contacts[i].pack_pores(buffer + kRestartHeader + contacts[i].pack(buffer + kRestartHeader));
+  return size_restart(i);
 }
 
 // Until a fix claims them, LAMMPS leaves the records in the order in which it read the atoms, even
@@ -224,7 +243,9 @@ void AtomHistory::unpack_restart(int i, int nth) {
   records_misplaced_ = !coincide_in_box(*domain, vec3(record + 2), vec3(atom->x[i]));
   if (records_misplaced_) return;
   key[i] = static_cast<Key>(record[1]);
-  contacts[i].unpack(record + kRestartHeader);
+  record += kRestartHeader;
+  record += contacts[i].unpack(record);
+  if (records_have_pores_) contacts[i].unpack_pores(record);
 }
 
 void AtomHistory::check_restored_atoms() const {
@@ -234,7 +255,7 @@ void AtomHistory::check_restored_atoms() const {
        "their contact history; define the walls first, or use run 0");
 }
 
-int AtomHistory::size_restart(int i) { return kRestartHeader + contacts[i].packed_size(); }
+int AtomHistory::size_restart(int i) { return record_size(contacts[i]); }
 
 int AtomHistory::maxsize_restart() {
   int largest = 0;
@@ -255,7 +276,8 @@ double AtomHistory::memory_usage() {
                                          sizeof(Vec3) + sizeof(GhostOrigin));
   for (const ContactMemory& atom_memory : contacts) {
     bytes += atom_memory.records.capacity() * sizeof(ContactMemory::Record) +
-             atom_memory.grips.capacity() * sizeof(Grip);
+             atom_memory.grips.capacity() * sizeof(Grip) +
+             atom_memory.backings.capacity() * sizeof(Backing);
   }
   return static_cast<double>(bytes);
 }

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "bed/memory.h"
+#include "bed/bed.h"
 #include "fix.h"
 #include "solver/linear/halo.h"
 #include "state/wall_registry.h"
@@ -47,6 +47,9 @@ class AtomHistory : public LAMMPS_NS::Fix {
   /// Collective. Copies rotations to ghosts.
   void share_rotations();
 
+  /// Collective. The same for cells, which are by atom.
+  void share_cells(std::vector<Cell>& cells);
+
   /// Collective. Call after history has grown, so that LAMMPS's buffers can hold any atom.
   void reserve_exchange();
 
@@ -73,9 +76,11 @@ class AtomHistory : public LAMMPS_NS::Fix {
   WallRegistry walls;
 
  private:
-  enum class Message { kIdentity, kRotation };
+  enum class Message { kIdentity, kRotation, kCell };
 
   Message message_ = Message::kIdentity;
+  Cell* shared_cells_ = nullptr;     ///< during share_cells()
+  bool records_have_pores_ = false;  ///< those of the restart file that was read
   Key keys_used_ = 0;
   int message_size_;  ///< the most that any atom has needed, without a destination
   bool records_misplaced_ = false;

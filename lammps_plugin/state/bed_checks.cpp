@@ -16,6 +16,9 @@ namespace {
 // way to end a curve.
 constexpr double kAbsurdDensity = 1.5;
 
+/// With pores, a density above one is the solid's elastic compression, which is taken as linear.
+constexpr double kDensestSolid = 1.1;
+
 constexpr std::array<char, 3> kAxisNames{'x', 'y', 'z'};
 
 }  // namespace
@@ -50,8 +53,9 @@ void BedChecks::check_start() {
 void BedChecks::check_images(double cutoff) {
   const Chamber walls_alone(walls_.current(), {});
   const std::optional<double> die = walls_alone.die_radius();
-  // Each of two particles sinks into its wall by up to a quarter of its radius.
-  const double needed = cutoff / 4;
+  // Each of two particles sinks into its wall by up to a quarter of its radius, and its cell
+  // reaches as far again.
+  const double needed = cutoff / (copy_.bed().materials->has_pores() ? 2 : 4);
   for (int axis = 0; axis < 3 && !warned_of_images_; ++axis) {
     const std::optional<double> span = axis < 2 && die ? 2 * *die : walls_alone.length(axis);
     const double period = lmp_->domain->prd[axis];
@@ -81,7 +85,8 @@ std::optional<double> BedChecks::density() {
   for (const PlacedWall* wall : walls_.all()) groups |= wall->wall().group;
   double solid = 0;
   for (int i = 0; i < atom.nlocal; ++i) {
-    if ((atom.mask[i] & groups) == groups) solid += sphere_volume(atom.radius[i]);
+    if ((atom.mask[i] & groups) == groups)
+      solid += copy_.bed().materials->solid_volume(atom.type[i] - 1, atom.radius[i]);
   }
   return ranks_.sum_of(solid) / *volume;
 }
@@ -91,10 +96,19 @@ std::string BedChecks::cause_of_crushing() {
   const auto is_loaded = [](const PlacedWall* wall) { return wall->wall().load.has_value(); };
   const auto loaded = std::find_if(walls_.all().begin(), walls_.all().end(), is_loaded);
   if (loaded == walls_.all().end()) return "";
+  if (all_have_pores()) return text(". bulk is too low for the load on wall ", (*loaded)->fix_id());
   const double kappa = Scales::of(copy_.bed(), ranks_).kappa * pressure_unit(lmp_);
-  return text(
-      ". kappa (", kappa, ") is too low for the load on wall ", (*loaded)->fix_id(),
-      ": the pair law does not stiffen as the pores close, so raise kappa or lower the load");
+  return text(". kappa (", kappa, ") is too low for the load on wall ", (*loaded)->fix_id(),
+              ": the pair law alone does not stiffen as the pores close, so add pores yes to "
+              "pair_coeff");
+}
+
+bool BedChecks::all_have_pores() const {
+  const MaterialTable& materials = *copy_.bed().materials;
+  for (int type = 0; type < materials.types(); ++type) {
+    if (materials.material(type) && materials.pores(type) == nullptr) return false;
+  }
+  return true;
 }
 
 std::optional<std::string> BedChecks::chamber_fault() {
@@ -107,9 +121,11 @@ std::optional<std::string> BedChecks::chamber_fault() {
                 cause_of_crushing());
   }
   const double found = density().value_or(0);
-  if (found > 1 && !std::exchange(warned_of_density_, true)) {
-    warn(lmp_, text("The relative density is ", found, when(),
-                    "; above 1 the contact law is outside its range of validity"));
+  const double valid = all_have_pores() ? kDensestSolid : 1;
+  if (found > valid && !std::exchange(warned_of_density_, true)) {
+    warn(lmp_, text("The relative density is ", found, when(), "; above ", valid,
+                    " the contact law is outside its range of validity",
+                    all_have_pores() ? "" : "; with pores yes in pair_coeff, a dense bed resists"));
   }
   if (found <= kAbsurdDensity) return std::nullopt;
   return text(walls_.empty() ? "The box leaves" : "The walls leave", " a relative density of ",

@@ -39,6 +39,7 @@ class BedChecks {
  private:
   std::optional<double> density();
   std::string cause_of_crushing();
+  bool all_have_pores() const;
   std::string when() const;
 
   template <class... Words>

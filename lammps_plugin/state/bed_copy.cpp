@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "atom.h"
+#include "bed/cells.h"
 #include "domain.h"
 #include "host/atom_access.h"
 #include "neigh_list.h"
@@ -36,6 +37,11 @@ void BedCopy::collect(AtomHistory& history, std::vector<Wall> walls) {
   bed_.neighbours = {list.inum, list.ilist, list.numneigh, list.firstneigh, NEIGHMASK};
   contacts_.collect(bed_);
   collected_at_ = bed_.configuration.position;
+}
+
+void BedCopy::update_cells(AtomHistory& history) {
+  press_cells(bed_, contacts_, bed_.configuration);
+  if (materials_.has_pores()) history.share_cells(bed_.configuration.cells);
 }
 
 void BedCopy::read_atoms(AtomHistory& history) {

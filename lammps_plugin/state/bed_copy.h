@@ -26,6 +26,9 @@ class BedCopy {
   /// Makes both anew. Ghosts and neighbour lists must be current.
   void collect(AtomHistory& history, std::vector<Wall> walls);
 
+  /// Collective. Follows collect() or follow_atoms().
+  void update_cells(AtomHistory& history);
+
   /// Copies the atoms' positions. Returns false if the contacts must be collected again.
   bool follow_atoms();
   void outdate() { collected_at_.reset(); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "law/contact_law.h"
@@ -15,6 +16,9 @@ struct PairModel {
 
   std::vector<double> largest_radius;  ///< by type, as the neighbour lists allow for it
   double largest_cutoff = 0;
+
+  /// In a run's set-up, replaces the pair forces and their tallies by those of the present cells.
+  std::function<void()> renew_forces;
 
   // Whether there must be history, and why:
   bool has_run = false;

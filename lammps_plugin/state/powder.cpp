@@ -72,8 +72,14 @@ double Powder::damping_ratio() const {
   return is_quasistatic() || lmp_->update->whichflag == kMinimizing ? 0 : model().damping_ratio;
 }
 
+void Powder::collect_contacts() {
+  copy_.collect(history(), walls.current());
+  copy_.update_cells(history());
+}
+
 void Powder::update_contacts() {
-  if (!copy_.follow_atoms()) collect_contacts();
+  if (!copy_.follow_atoms()) copy_.collect(history(), walls.current());
+  copy_.update_cells(history());
 }
 
 void Powder::spin_atoms() {
@@ -144,15 +150,28 @@ void Powder::carry_moved_atoms() {
   collect_contacts();
 }
 
+// A cell passes on what one wall does to all its other faces. So with pores the walls are placed
+// together, and the pair forces must then follow.
 void Powder::place_walls(int count) {
-  while (walls_placed_ < count) {
-    PlacedWall& wall = *walls.all()[walls_placed_++];
-    with_variables(lmp_, [&] { wall.aim(model().materials, 0); });
-    if (!wall.is_constant()) collect_contacts();
-    if (anchor_to_wall(bed(), wall.at_rest())) collect_contacts();
-    load_wall(wall, {});
-    if (walls_placed_ == walls.size()) finish_setup();
+  const bool has_cells = bed().materials->has_pores();
+  if (has_cells) count = walls.size();
+  if (walls_placed_ >= count) return;
+  bool has_changed = false;
+  while (walls_placed_ < count) has_changed |= place_wall(*walls.all()[walls_placed_++]);
+  if (has_cells && has_changed) {
+    model().renew_forces();
+    for (PlacedWall* wall : walls.all()) load_wall(*wall, {});
   }
+  if (walls_placed_ == walls.size()) finish_setup();
+}
+
+/// Returns whether the wall may be other than the set-up began with.
+bool Powder::place_wall(PlacedWall& wall) {
+  with_variables(lmp_, [&] { wall.aim(model().materials, 0); });
+  if (!wall.is_constant()) collect_contacts();
+  if (communicator_.max_of(anchor_to_wall(bed(), wall.at_rest()) ? 1 : 0) > 0) collect_contacts();
+  load_wall(wall, {});
+  return !wall.is_constant();
 }
 
 void Powder::finish_setup() {

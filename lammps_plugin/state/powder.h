@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -38,6 +39,9 @@ class Powder {
   Roster<SolverReport> solvers;
   WallSet walls;
 
+  /// By atom type: the share of solid with which fill/epb has weighed particles since the last run.
+  std::multimap<int, double> weighed_as;
+
   /// Fails in the name of `user` if there is no pair_style gran/epb.
   void require_pair(const std::string& user) const;
 
@@ -65,10 +69,10 @@ class Powder {
   /// The fraction of critical damping to apply: none unless particles move under inertia.
   double damping_ratio() const;
 
-  /// Makes bed() and contact_set() anew. Ghosts and neighbour lists must be current.
-  void collect_contacts() { copy_.collect(history(), walls.current()); }
+  /// Collective. Makes bed() and contact_set() anew. Ghosts and neighbour lists must be current.
+  void collect_contacts();
 
-  /// Brings bed() and contact_set() up to the atoms' positions.
+  /// Collective. Brings bed() and contact_set() up to the atoms' positions.
   void update_contacts();
 
   /// Turns each atom by its angular velocity over the timestep. Acts once per step.
@@ -104,6 +108,7 @@ class Powder {
 
  private:
   void carry_moved_atoms();
+  bool place_wall(PlacedWall& wall);
   void finish_setup();
 
   LAMMPS* lmp_;

@@ -26,6 +26,19 @@ constexpr std::array kStoredMaterial{&Material::youngs_modulus,  &Material::pois
 constexpr std::array kStoredCoating{&Coating::toughness, &Coating::fracture_energy,
                                     &Coating::friction};
 
+struct PoreKeyword {
+  const char* name;
+  double Pores::*field;
+  Range range;
+  bool is_stress;
+};
+
+// In the order in which restart files hold them.
+constexpr std::array kPoreKeywords{PoreKeyword{"porosity", &Pores::porosity, kPorosityRange, false},
+                                   PoreKeyword{"pore_strength", &Pores::strength, kPositive, true},
+                                   PoreKeyword{"pore_onset", &Pores::onset, kOnsetRange, false},
+                                   PoreKeyword{"bulk", &Pores::bulk, kPositive, true}};
+
 using BulkValues = std::array<std::optional<double>, kBulkKeywords.size()>;
 
 bool accept_number(Arguments& arguments, const char* keyword, Range range,
@@ -36,13 +49,44 @@ bool accept_number(Arguments& arguments, const char* keyword, Range range,
   return true;
 }
 
-bool accept_bulk(Arguments& arguments, BulkValues& values) {
+template <class Keywords, class Values>
+bool accept_any(Arguments& arguments, const Keywords& keywords, Values& values) {
   for (std::size_t k = 0; k < values.size(); ++k) {
-    if (accept_number(arguments, kBulkKeywords[k].name, kBulkKeywords[k].range, values[k]))
-      return true;
+    if (accept_number(arguments, keywords[k].name, keywords[k].range, values[k])) return true;
   }
   return false;
 }
+
+class PoreKeywords {
+ public:
+  bool accept(Arguments& arguments) {
+    if (!arguments.accept("pores")) return accept_any(arguments, kPoreKeywords, values_);
+    if (wanted_) arguments.reject("pores is given twice");
+    wanted_ = arguments.yes_or_no("pores");
+    return true;
+  }
+
+  bool is_given() const { return wanted_ || values_ != Values{}; }
+
+  std::optional<Pores> of(const Material& material, const Arguments& arguments) const {
+    if (!wanted_.value_or(is_given()) && values_ == Values{}) return std::nullopt;
+    Pores pores = material.default_pores();
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      const PoreKeyword& keyword = kPoreKeywords[k];
+      if (!values_[k]) continue;
+      if (wanted_ == false) arguments.reject(text(keyword.name, " cannot go with pores no"));
+      pores.*keyword.field =
+          *values_[k] / (keyword.is_stress ? pressure_unit(arguments.lammps()) : 1);
+    }
+    return pores;
+  }
+
+ private:
+  using Values = std::array<std::optional<double>, kPoreKeywords.size()>;
+
+  std::optional<bool> wanted_;
+  Values values_;
+};
 
 Material make_material(const Arguments& arguments, const BulkValues& values,
                        const Coating& surface) {
@@ -86,14 +130,23 @@ Coating SurfaceKeywords::coating(const Arguments& arguments) const {
 Coefficients Coefficients::read(Arguments& arguments) {
   BulkValues bulk;
   SurfaceKeywords surface;
+  PoreKeywords pores;
   do {
-    if (!accept_bulk(arguments, bulk) && !surface.accept(arguments)) {
-      arguments.reject_keyword("E, nu, kappa, m, KIc, omega, Gp or mu");
-    }
+    if (accept_any(arguments, kBulkKeywords, bulk) || surface.accept(arguments) ||
+        pores.accept(arguments))
+      continue;
+    arguments.reject_keyword(
+        "E, nu, kappa, m, KIc, omega, Gp, mu, pores, porosity, pore_strength, pore_onset or bulk");
   } while (!arguments.done());
   const Coating coating = surface.coating(arguments);
-  if (bulk == BulkValues{}) return {std::nullopt, coating};
-  return {make_material(arguments, bulk, coating), {}};
+  if (bulk == BulkValues{}) {
+    if (pores.is_given())
+      arguments.reject("pores are part of a material, so give them with E, nu, kappa, m and KIc");
+    return {std::nullopt, coating};
+  }
+  Material material = make_material(arguments, bulk, coating);
+  material.pores = pores.of(material, arguments);
+  return {material, {}};
 }
 
 void write_materials(const MaterialTable& materials, RestartWriter& record) {
@@ -102,6 +155,10 @@ void write_materials(const MaterialTable& materials, RestartWriter& record) {
     const std::optional<Material>& material = materials.material(i);
     record.put(material ? 1 : 0);
     for (const auto field : kStoredMaterial) record.put(material.value_or(Material{}).*field);
+    const Pores* pores = materials.pores(i);
+    record.put(pores != nullptr ? 1 : 0);
+    for (const PoreKeyword& keyword : kPoreKeywords)
+      record.put(pores != nullptr ? pores->*keyword.field : 0);
     for (int j = 0; j <= i; ++j) {
       for (const auto field : kStoredCoating) record.put_optional(materials.coating(i, j).*field);
     }
@@ -114,6 +171,12 @@ MaterialTable read_materials(RestartReader& record) {
     const bool is_set = record.get() != 0;
     Material material;
     for (const auto field : kStoredMaterial) material.*field = record.get();
+    if (record.format() >= kFirstFormatWithPores) {
+      const bool has_pores = record.get() != 0;
+      Pores pores;
+      for (const PoreKeyword& keyword : kPoreKeywords) pores.*keyword.field = record.get();
+      if (has_pores) material.pores = pores;
+    }
     if (is_set) materials.set_material(i, material);
     for (int j = 0; j <= i; ++j) {
       Coating coating;

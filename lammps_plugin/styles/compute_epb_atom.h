@@ -12,7 +12,7 @@ class ComputeEpbAtom : public ComputeEpb {
   void compute_peratom() override;
 
  private:
-  std::vector<std::array<double, 2>> rows_;
+  std::vector<std::array<double, 4>> rows_;
 };
 
 }  // namespace powderpress

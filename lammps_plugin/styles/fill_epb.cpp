@@ -99,7 +99,15 @@ Ingredient FillEpb::read_ingredient(Arguments& arguments) const {
   const double fraction = arguments.number("the mass fraction", kNonNegative.up_to(1));
   if (!arguments.accept("density")) arguments.reject_keyword("density");
   const double density = arguments.number("density", kPositive);
-  return {type, fraction, density, read_sizes(arguments)};
+  return {type, fraction, density * solid_share_of(type), read_sizes(arguments)};
+}
+
+// The pair style warns if it has another share by the time of the next run.
+double FillEpb::solid_share_of(int type) const {
+  const std::shared_ptr<Powder> powder = Powder::of(lmp);
+  const bool has_types = !powder->pairs.empty() && powder->model().materials.types() >= type;
+  const Pores* pores = has_types ? powder->model().materials.pores(type - 1) : nullptr;
+  return powder->weighed_as.emplace(type, pores != nullptr ? 1 - pores->porosity : 1)->second;
 }
 
 std::vector<Sphere> FillEpb::existing_spheres() const {

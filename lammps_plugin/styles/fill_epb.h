@@ -21,6 +21,7 @@ class FillEpb : public LAMMPS_NS::Command {
  private:
   std::vector<Wall> read_walls(Arguments& arguments) const;
   Ingredient read_ingredient(Arguments& arguments) const;
+  double solid_share_of(int type) const;
   std::vector<Sphere> existing_spheres() const;
   void check_fit(const std::vector<Vec3>& centres) const;
   void create_atoms(const std::vector<Grain>& grains, const std::vector<Vec3>& centres);

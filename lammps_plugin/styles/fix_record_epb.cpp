@@ -64,6 +64,13 @@ Fields solver_fields(LAMMPS* lmp, const Powder& powder) {
   return fields;
 }
 
+std::string pores_as_json(const std::optional<Pores>& pores, double unit) {
+  if (!pores) return "";
+  return text(R"(, "porosity": )", digits(pores->porosity), R"(, "pore_strength": )",
+              digits(pores->strength * unit), R"(, "pore_onset": )", digits(pores->onset),
+              R"(, "bulk": )", digits(pores->bulk * unit));
+}
+
 std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
   const double unit = pressure_unit(lmp);
   std::string list;
@@ -75,7 +82,7 @@ std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
                  digits(material->youngs_modulus * unit), R"(, "nu": )",
                  digits(material->poisson_ratio), R"(, "kappa": )", digits(material->kappa * unit),
                  R"(, "m": )", digits(material->m), R"(, "KIc": )", digits(like.toughness * unit),
-                 R"(, "mu": )", digits(like.friction), "}");
+                 R"(, "mu": )", digits(like.friction), pores_as_json(material->pores, unit), "}");
   }
   return "[" + list + "]";
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <map>
+#include <utility>
 
 #include "atom.h"
 #include "comm.h"
@@ -38,6 +39,7 @@ PairGranEpb::PairGranEpb(LAMMPS* lmp)
   centroidstressflag = LAMMPS_NS::CENTROID_NOTAVAIL;
   single_extra = static_cast<int>(single_values_.size());
   svector = single_values_.data();
+  model_.renew_forces = [this] { renew_forces(); };
 }
 
 PairGranEpb::~PairGranEpb() {
@@ -91,7 +93,7 @@ void PairGranEpb::coeff(int narg, char** arg) {
   if (coefficients.material) {
     if (low[1] > high[0]) {
       arguments.reject(
-          "E, nu, kappa and m belong to one type (I I); two unlike types take only "
+          "E, nu, kappa, m and the pores belong to one type (I I); two unlike types take only "
           "KIc, omega, Gp and mu");
     }
     warn_if_implausible(lmp, *coefficients.material);
@@ -119,6 +121,7 @@ void PairGranEpb::apply(const Coefficients& coefficients, int i, int j) {
 void PairGranEpb::init_style() {
   check_settings();
   check_point_particles();
+  check_weighing();
   attach_history();
   find_largest_radii();
   const double radius =
@@ -163,6 +166,16 @@ void PairGranEpb::check_point_particles() const {
                      " is ", atom->radius[i], " but must be ", kPositive.describe());
   }
   fail_if_any(lmp, complaint);
+}
+
+void PairGranEpb::check_weighing() const {
+  for (const auto& [type, share] : std::exchange(powder_->weighed_as, {})) {
+    const std::optional<Material>& material = model_.materials.material(type - 1);
+    if (!material || material->solid_share() == share) continue;
+    warn(lmp, text("fill/epb weighed the particles of type ", type, " with a porosity of ",
+                   1 - share, ", but pair_coeff has since made it ", 1 - material->solid_share(),
+                   ", so their mass is not that of their solid; give pair_coeff before fill/epb"));
+  }
 }
 
 void PairGranEpb::attach_history() {
@@ -237,9 +250,12 @@ void PairGranEpb::setup() {
   for (int type = 0; type < atom->ntypes; ++type) {
     const int i = lightest[type];
     if (i < 0 || !model_.materials.material(type)) continue;
+    const double mass = atom->rmass[i] * force->mvv2e;
     shortest =
         std::min(shortest, suggested_timestep(model_.law, model_.materials.between(type, type),
-                                              atom->radius[i], atom->rmass[i] * force->mvv2e));
+                                              atom->radius[i], mass));
+    if (const Pores* pores = model_.materials.pores(type))
+      shortest = std::min(shortest, suggested_timestep(*pores, atom->radius[i], mass));
   }
   shortest = -powder_->communicator().max_of(-shortest);
   if (!std::isfinite(shortest)) return;

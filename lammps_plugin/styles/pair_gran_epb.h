@@ -38,6 +38,10 @@ class PairGranEpb : public LAMMPS_NS::Pair {
   void attach_history();
   void find_largest_radii();
   void fit_skin(double radius);
+  void check_weighing() const;
+  void apply_forces();
+  void tally_cells();
+  void renew_forces();
   double damping_force_of(const Contact& contact, double ratio) const;
 
   std::shared_ptr<Powder> powder_;
@@ -46,6 +50,8 @@ class PairGranEpb : public LAMMPS_NS::Pair {
 
   bool warned_of_radius_ = false;
   bool hinted_timestep_ = false;
+  std::vector<std::array<Vec3, 2>> applied_in_setup_;  ///< with pores: force and torque, by atom
+  std::array<int, 2> tallied_{};                       ///< the flags of the last compute()
   std::array<double, 8> single_values_{};
 };
 

@@ -1,4 +1,5 @@
 #include "atom.h"
+#include "bed/cells.h"
 #include "host/atom_access.h"
 #include "law/dynamics.h"
 #include "styles/pair_gran_epb.h"
@@ -7,7 +8,40 @@ namespace powderpress {
 
 void PairGranEpb::compute(int eflag, int vflag) {
   ev_init(eflag, vflag);
+  tallied_ = {eflag, vflag};
   powder_->update_contacts();
+  const bool may_be_renewed = update->setupflag != 0 && model_.materials.has_pores();
+  applied_in_setup_.assign(may_be_renewed ? atom->nlocal : 0, {});
+  const auto note_forces = [&](double sign) {
+    for (std::size_t i = 0; i < applied_in_setup_.size(); ++i) {
+      applied_in_setup_[i][0] += sign * vec3(atom->f[i]);
+      applied_in_setup_[i][1] += sign * vec3(atom->torque[i]);
+    }
+  };
+  note_forces(-1);
+  apply_forces();
+  note_forces(1);
+  if (eflag_either != 0 && model_.materials.has_pores()) tally_cells();
+}
+
+void PairGranEpb::renew_forces() {
+  for (std::size_t i = 0; i < applied_in_setup_.size(); ++i) {
+    accumulate(-applied_in_setup_[i][0], atom->f[i]);
+    accumulate(-applied_in_setup_[i][1], atom->torque[i]);
+  }
+  compute(tallied_[0], tallied_[1]);
+}
+
+void PairGranEpb::tally_cells() {
+  const Bed& bed = powder_->bed();
+  for (int i = 0; i < bed.owned; ++i) {
+    const double energy = cell_energy(bed, bed.configuration, i);
+    if (eflag_global != 0) eng_vdwl += energy;
+    if (eflag_atom != 0) eatom[i] += energy;
+  }
+}
+
+void PairGranEpb::apply_forces() {
   const ContactSet& contacts = powder_->contact_set();
   const double damping = powder_->damping_ratio();
   double** f = atom->f;
@@ -60,14 +94,17 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
   const double distance = std::sqrt(rsq);
   const double touching = atom->radius[i] + atom->radius[j];
   const double overlap = touching - distance;
-  const FrozenContact frozen =
-      freeze(interface, effective_radius(atom->radius[i], atom->radius[j]), history);
+  const Configuration& where = powder_->bed().configuration;
+  const Backing backing = where.cells.empty() ? Backing{} : remembered.backing(record);
+  const FrozenContact frozen = backing.applied_to(
+      freeze(interface, effective_radius(atom->radius[i], atom->radius[j]), history));
   const Response response = model_.law.respond(frozen, overlap);
   const double radius = frozen.contact_radius(overlap, response.closure);
 
   Shear shear;
   if (record >= 0 && !remembered.grips.empty()) {
-    const FrozenGrip grip(interface, remembered.grips[record]);
+    FrozenGrip grip(interface, remembered.grips[record]);
+    grip.back_with(backing, frozen);
     const Vec3 normal = (1 / distance) * (vec3(atom->x[i]) - vec3(atom->x[j]));
     const Slip slip = pair_slip(grip.grip, normal, {}, distance, {}, 0);
     shear = resist(grip, slip, frozen, response, overlap);
@@ -76,7 +113,9 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
   const double flat = frozen.flat_radius(now.max_overlap);
   single_values_ = {shear.force.x, shear.force.y, shear.force.z, norm(shear.force),
                     overlap,       radius,        flat,          now.bonded ? flat : 0};
-  fforce = response.force / distance;
+  const bool has_cells = static_cast<std::size_t>(std::max(i, j)) < where.cells.size();
+  const double push = has_cells ? push_between(powder_->contact_set(), where, i, j, distance) : 0;
+  fforce = (response.force + push) / distance;
   return response.energy + shear.energy();
 }
 

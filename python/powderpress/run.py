@@ -3,7 +3,7 @@
 import csv
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -60,6 +60,7 @@ class Snapshot:
     step: int
     stage: str
     fabric: Mapping[str, Any]
+    porosities: Mapping[int, float] = field(default_factory=dict)  # of fresh particles, by type
 
     def path(self, kind: str) -> Path:
         return self.folder / f"{kind}.{self.step}.dump"
@@ -82,6 +83,14 @@ class Snapshot:
     @cached_property
     def centres(self) -> Array:
         return np.column_stack([self.particles[axis] for axis in "xyz"])
+
+    @cached_property
+    def solid_shares(self) -> Array:
+        """Of each particle's sphere."""
+        shares = np.ones(len(self.centres))
+        for kind, porosity in self.porosities.items():
+            shares[self.particles["type"] == kind] -= porosity
+        return shares
 
     @cached_property
     def box(self) -> tuple[Array, Array]:
@@ -109,7 +118,9 @@ class Run:
             raise UserError(f"{folder} has no run.json: give a folder written by fix record/epb")
         description, units = _read_description(folder / "run.json")
         steps = _read_steps(folder / "steps.csv", units)
-        return cls(folder, description, steps, _read_snapshots(folder, units))
+        porous = (each for each in description["materials"] if "porosity" in each)
+        porosities = {int(each["type"]): each["porosity"] for each in porous}
+        return cls(folder, description, steps, _read_snapshots(folder, units, porosities))
 
     @property
     def name(self) -> str:
@@ -183,7 +194,9 @@ def _in_si(names: list[str], values: Array, units: UnitStyle) -> Columns:
     return {name: values[:, k] * units.of_column(name) for k, name in enumerate(names)}
 
 
-def _read_snapshots(folder: Path, units: UnitStyle) -> tuple[Snapshot, ...]:
+def _read_snapshots(
+    folder: Path, units: UnitStyle, porosities: Mapping[int, float]
+) -> tuple[Snapshot, ...]:
     path = folder / "snapshots.jsonl"
     snapshots = {}  # by step, as a later snapshot of a step overwrote the earlier one's dumps
     for number, line in enumerate(_finished_lines(path), start=1):
@@ -191,7 +204,7 @@ def _read_snapshots(folder: Path, units: UnitStyle) -> tuple[Snapshot, ...]:
             entry = json.loads(line)
             step, fabric = int(entry["step"]), entry["fabric"]
             fabric["mean_force"] *= units.force
-            snapshots[step] = Snapshot(folder, units, step, str(entry["stage"]), fabric)
+            snapshots[step] = Snapshot(folder, units, step, str(entry["stage"]), fabric, porosities)
         except (ValueError, KeyError, TypeError) as error:
             raise UserError(f"{path}, line {number} is damaged: {error}") from error
     return tuple(snapshots.values())

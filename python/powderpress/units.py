@@ -54,6 +54,7 @@ _FORCES = (
 )
 _PRESSURES = (
     *("upper_pressure", "lower_pressure", "die_pressure", "E", "kappa"),
+    *("pore_pressure", "pore_strength", "bulk"),
     *("pxx", "pyy", "pzz", "pxy", "pxz", "pyz"),
 )
 

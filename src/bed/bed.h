@@ -11,12 +11,23 @@
 
 namespace powderpress {
 
+/// A particle's cell in some configuration; all zero for a material without pores.
+struct Cell {
+  double pressure = 0;
+  double radius = 0;  ///< of the sphere that its faces cut
+  double squeeze = 0;
+  double closure = 0;  ///< what a commit would store
+};
+
 /// Where particles and walls are: everything that forces depend on while history is frozen.
 struct Configuration {
   std::vector<Vec3> position;
   std::vector<double> radius;
   std::vector<Rotation> rotation;  ///< since the last commit; empty without friction
   std::vector<Wall> walls;
+
+  /// Empty without pores. It follows from the rest, through press_cells().
+  std::vector<Cell> cells = {};
 };
 
 /// A view of the host's neighbour lists. A pair of owned particles is listed once; a pair of an

@@ -35,13 +35,19 @@ void for_each_side(const Bed& bed, const Contact& contact, WallRecord record, St
 }  // namespace
 
 void commit_history(const Bed& bed, const ContactSet& contacts) {
-  for (int i = 0; i < bed.owned; ++i) bed.memory[i].clear();
+  const std::vector<Cell>& cells = bed.configuration.cells;
+  for (int i = 0; i < bed.owned; ++i) {
+    bed.memory[i].forget_contacts();
+    if (!cells.empty() && cells[i].radius > 0) bed.memory[i].closure = cells[i].closure;
+  }
   for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
     const History history = contact.history();
     if (!is_near(contact) || (history.max_overlap == 0 && !contact.has_friction())) return;
+    const Backing backing = cells.empty() ? Backing{} : contact.backing();
     for_each_side(bed, contact, WallRecord::kOwn,
                   [&](ContactMemory& memory, Key partner, const Grip& grip) {
                     memory.add(partner, history);
+                    if (backing.matters()) memory.back_last(backing);
                     if (contact.has_friction()) memory.grips.push_back(grip);
                   });
   });
@@ -81,7 +87,7 @@ void settle_slip(const Bed& bed, const ContactSet& contacts) {
                     const int record = memory.find(partner);
                     if (record < 0 || memory.grips.empty()) return;
                     // Of the faces at a seam, which share a record, the one in touch counts.
-                    if (contact.is_closed() || std::isnan(memory.grips[record].anchor.x))
+                    if (contact.contact_radius() > 0 || std::isnan(memory.grips[record].anchor.x))
                       memory.grips[record] = grip;
                   });
   });

@@ -8,8 +8,8 @@ namespace powderpress {
 /// this fraction of the effective radius.
 constexpr double kForgettingGap = 0.2;
 
-/// Makes the present configuration the history of every contact. `contacts` must be freshly
-/// collected, and is out of date afterwards.
+/// Makes the present configuration the history of every contact and cell. `contacts` must be
+/// freshly collected, and is out of date afterwards.
 void commit_history(const Bed& bed, const ContactSet& contacts);
 
 /// Gives nearby surfaces that have no grip yet a place to measure slip from. Changes no force.

@@ -36,8 +36,12 @@ class Contact {
   double overlap() const { return tile_.overlap[k_]; }
   double distance() const { return set_.touching[c_] - overlap(); }
   double travel() const { return tile_.travel[k_]; }  ///< at a wall: see Touch
-  double normal_force() const { return tile_.force[k_]; }
-  bool is_closed() const { return tile_.closure[k_] > 0; }
+  double normal_force() const { return tile_.force[k_] + push_of_cells(); }
+  double push_of_cells() const { return tile_.push[k_]; }
+  bool is_remote() const { return set_.is_remote(c_); }
+
+  /// Whether a flat is in touch, or a face under pressure.
+  bool is_closed() const { return tile_.closure[k_] > 0 || push_of_cells() != 0; }
   bool has_friction() const { return !set_.grips.empty(); }
   Shear shear() const { return has_friction() ? tile_.shear[k_] : Shear{}; }
   double energy() const { return tile_.energy[k_] + shear().energy(); }
@@ -52,11 +56,22 @@ class Contact {
 
   Vec3 torque_on(int particle) const { return lever(particle) * cross(shear().force, normal()); }
 
-  FrozenContact frozen() const { return set_.frozen(c_); }
+  FrozenContact frozen() const { return is_remote() ? FrozenContact{} : set_.frozen(c_); }
 
   /// What a commit would store now.
   History history() const {
+    if (is_remote()) return {};
     return advance(frozen(), {set_.max_overlap[c_], set_.bonded[c_] != 0}, overlap());
+  }
+
+  /// With pores: what a commit would store now.
+  Backing backing() const {
+    Backing backing = set_.backings[c_];
+    if (overlap() <= set_.max_overlap[c_]) return backing;
+    const double own = densification_at(first());
+    const double both = at_wall() ? own : (own + densification_at(second())) / 2;
+    backing.raise_to({static_cast<float>(push_of_cells()), static_cast<float>(both)});
+    return backing;
   }
 
   double contact_radius() const { return frozen().contact_radius(overlap(), tile_.closure[k_]); }
@@ -69,6 +84,11 @@ class Contact {
   }
 
  private:
+  double densification_at(int particle) const {
+    const double closure = bed_.configuration.cells[particle].closure;
+    return closure > 0 ? densification(*bed_.materials->pores(bed_.type[particle]), closure) : 1;
+  }
+
   const Bed& bed_;
   const ContactSet& set_;
   const ContactTile& tile_;
@@ -95,14 +115,24 @@ struct ContactRange {
 };
 
 /// Calls visit(Contact) for each contact in the range, open ones included, with the bed's particles
-/// and walls placed as in `where`. History is read, never changed.
+/// and walls placed as in `where`. Remote pairs are left out while no cell is under pressure.
+/// History is read, never changed.
 template <class Visit>
 void for_each_contact(const Bed& bed, const Configuration& where, const ContactSet& contacts,
                       ContactRange range, Visit visit) {
-  for_each_measured_tile(contacts, where, range.begin, range.end, [&](ContactTile& tile) {
-    tile.respond(contacts, where, *bed.law);
-    for (int k = 0; k < tile.size; ++k) visit(Contact(bed, contacts, tile, k));
-  });
+  const auto visit_run = [&](int begin, int end) {
+    for_each_measured_tile(contacts, where, std::max(begin, range.begin), std::min(end, range.end),
+                           [&](ContactTile& tile) {
+                             tile.respond(contacts, where, *bed.law);
+                             for (int k = 0; k < tile.size; ++k)
+                               visit(Contact(bed, contacts, tile, k));
+                           });
+  };
+  const auto is_pressed = [](const Cell& cell) { return cell.pressure != 0; };
+  const bool with_remote = range.begin < contacts.pairs() &&
+                           std::any_of(where.cells.begin(), where.cells.end(), is_pressed);
+  visit_run(0, with_remote ? contacts.pairs() : contacts.near_pairs());
+  visit_run(contacts.pairs(), contacts.size());
 }
 
 template <class Visit>

@@ -54,8 +54,9 @@ POWDERPRESS_KERNEL void freeze_batch(const InterfaceColumns& columns, int begin,
 }  // namespace
 
 double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius) {
-  return (1 + kLeash) * (first_radius + second_radius) +
-         largest_reach(interface, effective_radius(first_radius, second_radius));
+  return std::max((1 + kLeash) * (first_radius + second_radius) +
+                      largest_reach(interface, effective_radius(first_radius, second_radius)),
+                  (interface.cell_range + kLeash) * (first_radius + second_radius));
 }
 
 /// Lists the contacts first, and then looks up and freezes their history.
@@ -66,26 +67,22 @@ class ContactSet::Collector {
 
   void list_pairs() {
     const int types = bed_.materials->types();
-    const std::vector<double> reach = reaches(types * types, [&](int k) -> const Interface& {
+    const auto interface_at = [&](int k) -> const Interface& {
       return bed_.materials->between(k / types, k % types);
-    });
-    const NeighbourLists& lists = bed_.neighbours;
-    std::vector<int> near;
-    for (int n = 0; n < lists.listed; ++n) {
-      const int i = lists.particles[n];
-      near.resize(std::max<std::size_t>(near.size(), lists.counts[i]));
-      int count = 0;
-      for (int k = 0; k < lists.counts[i]; ++k) {
-        const int j = lists.neighbours[i][k] & lists.index_mask;
-        // A quarter of the sum of two radii is no less than their effective radius.
-        const double range = (where_.radius[i] + where_.radius[j]) *
-                             (1 + kLeash + reach[bed_.type[i] * types + bed_.type[j]] / 4);
-        near[count] = j;  // kept only if near, which is too random to branch on
-        count += squared_norm(where_.position[i] - where_.position[j]) <= range * range ? 1 : 0;
-      }
-      set_.first.insert(set_.first.end(), count, i);
-      set_.second.insert(set_.second.end(), near.begin(), near.begin() + count);
+    };
+    // In sums of two radii, of which a quarter is no less than the effective radius.
+    std::vector<double> near = reaches(types * types, interface_at);
+    for (double& range : near) range = 1 + kLeash + range / 4;
+    list_pairs_within(near, [](int, double, double) { return true; });
+    const int near_pairs = set_.pairs();
+    if (bed_.materials->has_pores()) {
+      std::vector<double> remote;
+      for (int k = 0; k < types * types; ++k) remote.push_back(interface_at(k).cell_range + kLeash);
+      list_pairs_within(remote, [&](int k, double distance2, double touching) {
+        return distance2 > (touching * near[k]) * (touching * near[k]);
+      });
     }
+    set_.remote_pairs = set_.pairs() - near_pairs;
   }
 
   void list_wall(int w) {
@@ -97,7 +94,9 @@ class ContactSet::Collector {
     for (int i = 0; i < bed_.owned; ++i) {
       if ((bed_.groups[i] & wall.group) == 0) continue;
       // A wall under force control has a leash of its own.
-      const double range = (1 + 2 * kLeash + reach[bed_.type[i]]) * where_.radius[i];
+      const double range = std::max(1 + 2 * kLeash + reach[bed_.type[i]],
+                                    2 * kLeash + wall.interfaces[bed_.type[i]].cell_range) *
+                           where_.radius[i];
       faces.clear();
       wall.shape->faces_near(where_.position[i], wall.position, range, faces);
       for (const int face : faces) {
@@ -116,8 +115,54 @@ class ContactSet::Collector {
     }
     set_.bonded.resize(size);
     set_.grips.resize(bed_.has_friction() ? size : 0);
-    for (int begin = 0; begin < size; begin += InterfaceColumns::kCapacity) {
-      const int count = std::min(InterfaceColumns::kCapacity, size - begin);
+    set_.backings.assign(bed_.materials->has_pores() ? size : 0, {});
+    freeze_run(0, set_.near_pairs());
+    for (int c = set_.near_pairs(); c < set_.pairs(); ++c)
+      set_.touching[c] = where_.radius[set_.first[c]] + where_.radius[set_.second[c]];
+    freeze_run(set_.pairs(), size);
+  }
+
+  void find_solid_radii() {
+    set_.solid_radius.clear();
+    if (!bed_.materials->has_pores()) return;
+    std::vector<double> ratio;
+    for (int type = 0; type < bed_.materials->types(); ++type)
+      ratio.push_back(bed_.materials->material(type).value_or(Material{}).solid_ratio());
+    set_.solid_radius = where_.radius;
+    for (std::size_t i = 0; i < where_.radius.size(); ++i)
+      set_.solid_radius[i] *= ratio[bed_.type[i]];
+  }
+
+ private:
+  /// `ranges` are by pair of types, in sums of two radii. A pair within its range is listed if
+  /// is_wanted(pair of types, squared distance, sum of the radii).
+  template <class Test>
+  void list_pairs_within(const std::vector<double>& ranges, Test is_wanted) {
+    const int types = bed_.materials->types();
+    const NeighbourLists& lists = bed_.neighbours;
+    std::vector<int> near;
+    for (int n = 0; n < lists.listed; ++n) {
+      const int i = lists.particles[n];
+      near.resize(std::max<std::size_t>(near.size(), lists.counts[i]));
+      int count = 0;
+      for (int k = 0; k < lists.counts[i]; ++k) {
+        const int j = lists.neighbours[i][k] & lists.index_mask;
+        const int kind = bed_.type[i] * types + bed_.type[j];
+        const double touching = where_.radius[i] + where_.radius[j];
+        const double range = touching * ranges[kind];
+        const double distance2 = squared_norm(where_.position[i] - where_.position[j]);
+        near[count] = j;  // kept only if near, which is too random to branch on
+        count += static_cast<int>(distance2 <= range * range) &
+                 static_cast<int>(is_wanted(kind, distance2, touching));
+      }
+      set_.first.insert(set_.first.end(), count, i);
+      set_.second.insert(set_.second.end(), near.begin(), near.begin() + count);
+    }
+  }
+
+  void freeze_run(int from, int to) {
+    for (int begin = from; begin < to; begin += InterfaceColumns::kCapacity) {
+      const int count = std::min(InterfaceColumns::kCapacity, to - begin);
       InterfaceColumns columns;
       for (int k = 0; k < count; ++k) {
         const int c = begin + k;
@@ -129,10 +174,19 @@ class ContactSet::Collector {
         columns.toughness[k] = set_.bonded[c] != 0 ? interface.toughness : 0;
       }
       freeze_batch(columns, begin, count, set_);
+      for (int k = 0; k < count && !set_.backings.empty(); ++k) apply_backing(begin + k);
     }
   }
 
- private:
+  void apply_backing(int c) {
+    const Backing& backing = set_.backings[c];
+    if (!backing.matters()) return;
+    const FrozenContact backed = backing.applied_to(set_.frozen(c));
+    set_.release[c] = backed.release;
+    set_.bond_force[c] = backed.bond_force;
+    if (!set_.grips.empty()) set_.grips[c].back_with(backing, backed);
+  }
+
   const Interface& recall_pair(int c) {
     const int i = set_.first[c];
     const int j = set_.second[c];
@@ -180,6 +234,7 @@ class ContactSet::Collector {
     const History history = record < 0 ? History{} : memory.records[record].history();
     set_.max_overlap[c] = history.max_overlap;
     set_.bonded[c] = static_cast<char>(history.bonded);
+    if (!set_.backings.empty()) set_.backings[c] = memory.backing(record);
     return record;
   }
 
@@ -212,6 +267,7 @@ void ContactSet::collect(const Bed& bed) {
   const int walls = static_cast<int>(bed.configuration.walls.size());
   for (int w = 0; w < walls; ++w) collector.list_wall(w);
   collector.freeze_all();
+  collector.find_solid_radii();
 }
 
 }  // namespace powderpress

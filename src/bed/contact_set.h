@@ -15,6 +15,9 @@ double neighbour_cutoff(const Interface& interface, double first_radius, double 
 
 /// The contacts that are closed or nearly so, with their history frozen. Each field is an array,
 /// for the sake of vector instructions. Pairs come first, then the contacts of each wall in turn.
+///
+/// With pores, the last pairs are remote: too far apart to touch, but near enough to share a face
+/// of a cell. Of the fields by contact, they have only `first`, `second` and `touching`.
 struct ContactSet {
   struct Face {
     int wall;
@@ -30,9 +33,16 @@ struct ContactSet {
   Buffer<double> max_overlap, release, peak_force, bond_force;
   Buffer<double> force_scale, spreading, hardening, radius;
   std::vector<FrozenGrip> grips;  ///< empty without friction
+  int remote_pairs = 0;
+
+  // Empty without pores:
+  std::vector<Backing> backings;
+  std::vector<double> solid_radius;  ///< by particle
 
   int size() const { return static_cast<int>(first.size()); }
   int pairs() const { return static_cast<int>(second.size()); }
+  int near_pairs() const { return pairs() - remote_pairs; }
+  bool is_remote(int contact) const { return contact >= near_pairs() && contact < pairs(); }
   const Face& face_of(int contact) const { return faces[contact - pairs()]; }
 
   FrozenContact frozen(int c) const {

@@ -1,5 +1,6 @@
 #include "bed/contact_tile.h"
 
+#include "bed/cells.h"
 #include "support/vectorise.h"
 
 namespace powderpress {
@@ -69,6 +70,16 @@ POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts, const Configu
   }
 }
 
+void apply_cells(const ContactSet& contacts, const Configuration& where, ContactTile& tile) {
+  for (int k = 0; k < tile.size; ++k) {
+    const int c = tile.begin + k;
+    const double distance = contacts.touching[c] - tile.overlap[k];
+    tile.push[k] = tile.at_wall ? push_on_wall(where.cells[contacts.first[c]], distance)
+                                : push_between(contacts, where, contacts.first[c],
+                                               contacts.second[c], distance);
+  }
+}
+
 }  // namespace
 
 void ContactTile::measure(const ContactSet& contacts, const Configuration& where) {
@@ -81,7 +92,16 @@ void ContactTile::measure(const ContactSet& contacts, const Configuration& where
 
 void ContactTile::respond(const ContactSet& contacts, const Configuration& where,
                           const ContactLaw& law) {
-  apply_law(contacts, law, *this);
+  if (contacts.is_remote(begin)) {
+    for (Column<double>* column : {&force, &stiffness, &energy, &closure}) column->fill(0);
+  } else {
+    apply_law(contacts, law, *this);
+  }
+  if (where.cells.empty()) {
+    push.fill(0);
+  } else {
+    apply_cells(contacts, where, *this);
+  }
   if (!contacts.grips.empty()) apply_friction(contacts, where, *this);
 }
 

@@ -7,8 +7,8 @@
 
 namespace powderpress {
 
-/// The forces of a run of consecutive contacts, either all pairs or all at walls. A tile is small
-/// enough to stay in the first-level cache between the passes that fill and use it.
+/// The forces of a run of consecutive contacts, all near pairs, all remote ones or all at walls.
+/// A tile is small enough to stay in the first-level cache between the passes that fill and use it.
 struct ContactTile {
   static constexpr int kCapacity = 128;
   template <class Value>
@@ -20,6 +20,7 @@ struct ContactTile {
 
   alignas(64) Column<double> nx, ny, nz;  ///< the unit normal, towards the first particle
   alignas(64) Column<double> overlap, force, stiffness, energy, closure;
+  Column<double> push;    ///< of the cells, which `force` leaves out
   Column<double> travel;  ///< Touch::travel, at walls
   Column<Shear> shear;    ///< with friction
 
@@ -40,7 +41,8 @@ void for_each_measured_tile(const ContactSet& contacts, const Configuration& whe
   ContactTile tile;
   for (tile.begin = begin; tile.begin < end; tile.begin += tile.size) {
     tile.at_wall = tile.begin >= contacts.pairs();
-    const int limit = tile.at_wall ? end : std::min(end, contacts.pairs());
+    const int kind_end = contacts.is_remote(tile.begin) ? contacts.pairs() : contacts.near_pairs();
+    const int limit = tile.at_wall ? end : std::min(end, kind_end);
     tile.size = std::min(ContactTile::kCapacity, limit - tile.begin);
     tile.measure(contacts, where);
     visit(tile);

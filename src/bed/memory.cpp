@@ -4,10 +4,12 @@ namespace powderpress {
 namespace {
 
 // Layout: the numbers of records and of grips; partner, largest overlap and bond of each record;
-// anchor and shear of each grip. Restart files hold it, so a change needs a new format version.
+// anchor and shear of each grip. For pores: the closure, the number of backings, and the load and
+// densification of each. Restart files hold it, so a change needs a new format version.
 constexpr int kHeaderSize = 2;
 constexpr int kRecordSize = 3;
 constexpr int kGripSize = 6;
+constexpr int kBackingSize = 2;
 
 void pack_grips(const std::vector<Grip>& grips, double* buffer) {
   for (const Grip& grip : grips) {
@@ -51,7 +53,34 @@ int ContactMemory::unpack(const double* buffer) {
     buffer += kRecordSize;
   }
   unpack_grips(buffer, grips);
+  backings.clear();
+  closure = 0;
   return packed_size();
+}
+
+int ContactMemory::packed_size_of_pores() const {
+  return static_cast<int>(kHeaderSize + kBackingSize * backings.size());
+}
+
+int ContactMemory::pack_pores(double* buffer) const {
+  *buffer++ = closure;
+  *buffer++ = static_cast<double>(backings.size());
+  for (const Backing& each : backings) {
+    *buffer++ = each.load;
+    *buffer++ = each.densification;
+  }
+  return packed_size_of_pores();
+}
+
+int ContactMemory::unpack_pores(const double* buffer) {
+  closure = buffer[0];
+  backings.resize(static_cast<std::size_t>(buffer[1]));
+  buffer += kHeaderSize;
+  for (Backing& each : backings) {
+    each = {static_cast<float>(buffer[0]), static_cast<float>(buffer[1])};
+    buffer += kBackingSize;
+  }
+  return packed_size_of_pores();
 }
 
 int ContactMemory::pack_uncommitted(double* buffer) const {

@@ -45,6 +45,10 @@ struct ContactMemory {
   std::vector<Record> records;
   std::vector<Grip> grips;  ///< one per record with friction, else empty
 
+  // With pores:
+  std::vector<Backing> backings;  ///< of the leading records; the others have none
+  double closure = 0;             ///< of the particle's cell
+
   /// The grips of the last commit, while settle_slip() has replaced them; else empty.
   std::vector<Grip> committed_grips;
 
@@ -56,6 +60,17 @@ struct ContactMemory {
     return -1;
   }
 
+  Backing backing(int record) const {
+    return record >= 0 && record < static_cast<int>(backings.size()) ? backings[record] : Backing{};
+  }
+
+  /// Gives the last record a backing.
+  void back_last(const Backing& backing) {
+    backings.reserve(records.capacity());
+    backings.resize(records.size());
+    backings.back() = backing;
+  }
+
   /// Grows by a few records at a time, as doubling would leave a third of them spare.
   void add(Key partner, const History& history) {
     if (records.size() == records.capacity()) records.reserve(records.size() + 4);
@@ -63,8 +78,14 @@ struct ContactMemory {
   }
 
   void clear() {
+    forget_contacts();
+    closure = 0;
+  }
+
+  void forget_contacts() {
     records.clear();
     grips.clear();
+    backings.clear();
     committed_grips.clear();
   }
 
@@ -81,6 +102,11 @@ struct ContactMemory {
 
   /// The inverse of pack().
   int unpack(const double* buffer);
+
+  /// The same three for what pores add. These follow unpack().
+  int packed_size_of_pores() const;
+  int pack_pores(double* buffer) const;
+  int unpack_pores(const double* buffer);
 
   /// The same for what lasts only until the next commit, and so is never in a restart file. It is
   /// no longer than what pack() writes.

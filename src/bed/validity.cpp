@@ -3,6 +3,17 @@
 #include "bed/contact.h"
 
 namespace powderpress {
+namespace {
+
+/// A porous particle may sink into another as far as their solids let it.
+bool is_engulfed(const Contact& contact, const ContactSet& contacts) {
+  if (contact.at_wall() || contacts.solid_radius.empty())
+    return contact.overlap() > 2 * contact.smaller_radius();
+  const std::vector<double>& solid = contacts.solid_radius;
+  return contact.distance() < std::abs(solid[contact.first()] - solid[contact.second()]);
+}
+
+}  // namespace
 
 Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
                        const std::vector<bool>& examine_wall) {
@@ -17,8 +28,10 @@ Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
       if (!kind) kind = Suspect{contact.first(), partner, contact.at_wall(), value};
     };
     if (!contact.at_wall() && contact.distance() < 1e-9 * radius) note(found.coincident, 0);
-    if (contact.overlap() > 2 * radius) note(found.engulfed, contact.overlap());
-    if (contact.contact_radius() > radius) note(found.too_wide, contact.contact_radius());
+    if (is_engulfed(contact, contacts)) note(found.engulfed, contact.overlap());
+    // Cells stand for what the flats of a particle do to each other.
+    if (contact.contact_radius() > radius && contact.interface().cell_range == 0)
+      note(found.too_wide, contact.contact_radius());
   });
   return found;
 }

@@ -26,4 +26,7 @@ inline double damping_force(const Interface& interface, double contact_radius, d
 double suggested_timestep(const ContactLaw& law, const Interface& interface, double radius,
                           double mass);
 
+/// The same for a particle's cell.
+double suggested_timestep(const Pores& pores, double radius, double mass);
+
 }  // namespace powderpress

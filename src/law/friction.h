@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "law/backing.h"
 #include "law/contact_law.h"
 #include "support/rotation.h"
 #include "support/vec3.h"
@@ -24,6 +25,7 @@ template <class Real>
 struct Roughness {
   Real friction = 0;
   Real stiffness_per_radius = 0;  ///< Mindlin's 8 G
+  Real backing = 0;               ///< Backing::share_of() the contact
 };
 
 /// One contact's friction, while its history is frozen.
@@ -33,6 +35,12 @@ struct FrozenGrip : Roughness<double> {
   FrozenGrip() = default;
   FrozenGrip(const Interface& interface, const Grip& committed)
       : Roughness{interface.friction, 8 * interface.shear_modulus}, grip(committed) {}
+
+  /// `contact` is the flat that has this backing.
+  void back_with(const Backing& cells, const FrozenContact& contact) {
+    stiffness_per_radius *= cells.stiffening();
+    backing = cells.share_of(contact);
+  }
 };
 
 template <class Real>
@@ -87,17 +95,21 @@ Real share_within(Real limit, Real size) {
 }
 
 /// The limit is mu times the compressive force. An intact bond keeps, if that is more, mu times the
-/// force that formed its remaining area, or times its tensile strength if that is less.
+/// force that formed its remaining area, or times its tensile strength if that is less. Both
+/// forces count the push of the cells' face.
 template <class Real>
 BasicShear<Real> resist(const Roughness<Real>& contact, const BasicSlip<Real>& slip,
                         const BasicFrozenContact<Real>& normal, const BasicResponse<Real>& response,
                         Real overlap) {
   const Real radius = normal.contact_radius(overlap, response.closure);
   const Real stiffness = contact.stiffness_per_radius * radius;
-  const Real formed = normal.peak_force * response.closure * response.closure;
+  const Real formed =
+      (1 + contact.backing) * normal.peak_force * response.closure * response.closure;
   const Real tensile = normal.bond_force * response.closure * std::sqrt(response.closure);
   const Real bond = formed < tensile ? formed : tensile;
-  const Real limit = contact.friction * (response.force > bond ? response.force : bond);
+  const Real backed = response.force < normal.peak_force ? response.force : normal.peak_force;
+  const Real pressed = response.force + contact.backing * backed;
+  const Real limit = contact.friction * (pressed > bond ? pressed : bond);
   const Vector3<Real> elastic = slip.carried - stiffness * slip.distance;
   // Spelt out, because GCC does not vectorise the copy of a whole vector.
   return {share_within(limit, norm(elastic)) * elastic,

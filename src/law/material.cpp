@@ -55,6 +55,14 @@ void Material::validate() const {
   kHardeningRange.check("m", m);
   kNonNegative.check("the fracture energy", fracture_energy);
   kNonNegative.check("mu", friction);
+  if (pores) pores->validate();
+}
+
+Pores Material::default_pores() const {
+  Pores defaults;
+  defaults.strength = kappa / 5;
+  defaults.bulk = youngs_modulus / (3 * (1 - 2 * std::min(poisson_ratio, 0.49)));
+  return defaults;
 }
 
 Interface Interface::between(const Material& first, const Material& second) {
@@ -63,6 +71,8 @@ Interface Interface::between(const Material& first, const Material& second) {
   interface.shear_modulus = 1 / (shear_compliance(first) + shear_compliance(second));
   interface.friction = std::sqrt(first.friction * second.friction);
   interface.set_fracture_energy((first.fracture_energy + second.fracture_energy) / 2);
+  if (first.pores || second.pores)
+    interface.cell_range = kCellReach * std::max(first.solid_ratio(), second.solid_ratio());
   return interface;
 }
 
@@ -70,6 +80,7 @@ Interface Interface::against_rigid(const Material& material) {
   Interface interface = flowing_as({material.kappa, material.m});
   interface.modulus = 1 / material.compliance();
   interface.shear_modulus = 1 / shear_compliance(material);
+  if (material.pores) interface.cell_range = kCellReach * material.solid_ratio();
   return interface;
 }
 

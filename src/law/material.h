@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "law/pores.h"
 #include "support/range.h"
 
 namespace powderpress {
@@ -16,6 +19,14 @@ struct Material {
   double m = 1;
   double fracture_energy = 0;  ///< G of a bond between two particles of this material
   double friction = 0;
+  std::optional<Pores> pores = std::nullopt;
+
+  /// What the pores are unless the user says otherwise. Needs E, nu and kappa.
+  Pores default_pores() const;
+
+  /// The share of a fresh particle that is solid, and the radius of that over the particle's.
+  double solid_share() const { return pores ? 1 - pores->porosity : 1; }
+  double solid_ratio() const { return pores ? pores->solid_ratio() : 1; }
 
   /// (1 - nu^2) / E
   double compliance() const { return (1 - poisson_ratio * poisson_ratio) / youngs_modulus; }
@@ -36,6 +47,7 @@ struct Interface {
   double c2 = 0;         ///< Storakers' pile-up factor c^2
   double toughness = 0;  ///< K_Ic
   double friction = 0;
+  double cell_range = 0;  ///< how far a face of a cell may act, over the distance of first touch
 
   static Interface between(const Material& first, const Material& second);
 

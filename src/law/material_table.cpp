@@ -50,6 +50,11 @@ bool MaterialTable::has_friction() const {
                      [](const Interface& interface) { return interface.friction > 0; });
 }
 
+bool MaterialTable::has_pores() const {
+  return std::any_of(materials_.begin(), materials_.end(),
+                     [](const std::optional<Material>& each) { return each && each->pores; });
+}
+
 void MaterialTable::mix(int first, int second) {
   // A fixed order makes the result the same to the last bit, whichever type was set last.
   const std::optional<Material>& low = materials_[std::min(first, second)];

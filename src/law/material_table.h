@@ -42,6 +42,17 @@ class MaterialTable {
   std::vector<Interface> against_wall(const Coating& coating) const;
 
   bool has_friction() const;
+  bool has_pores() const;
+
+  /// The pores of a type, or null.
+  const Pores* pores(int type) const {
+    return materials_[type] && materials_[type]->pores ? &*materials_[type]->pores : nullptr;
+  }
+
+  /// The volume of the solid in a particle.
+  double solid_volume(int type, double radius) const {
+    return (materials_[type] ? materials_[type]->solid_share() : 1) * sphere_volume(radius);
+  }
 
  private:
   int index(int row, int column) const { return row * types() + column; }

@@ -41,9 +41,9 @@ class EquilibriumSolver {
   int descend(double goal, int most_iterations);
   Outcome outcome(const SolverSettings& settings);
 
+  PatchStack stack_;
   Problem problem_;
   Predictor predictor_;
-  PatchStack stack_;
 
   // Of the search in hand:
   int iterations_ = 0;

@@ -30,8 +30,8 @@ class Host {
 
   virtual Communicator& communicator() = 0;
 
-  /// Collective. Brings ghosts, neighbour lists and contacts up to date, which may renumber
-  /// particles and pass them between ranks.
+  /// Collective. Brings ghosts, neighbour lists, contacts and cells up to date, which may
+  /// renumber particles and pass them between ranks.
   virtual void refresh() = 0;
 
   virtual const Bed& bed() const = 0;

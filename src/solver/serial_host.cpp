@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "bed/cells.h"
 #include "bed/commit.h"
 #include "walls/chamber.h"
 
@@ -61,6 +62,7 @@ ContactSet SerialHost::contacts() {
   list_neighbours();
   ContactSet contacts;
   contacts.collect(bed_);
+  press_cells(bed_, contacts, bed_.configuration);
   return contacts;
 }
 
@@ -78,6 +80,7 @@ double SerialHost::largest_cutoff() const {
 void SerialHost::refresh() {
   list_neighbours();
   contact_set_.collect(bed_);
+  press_cells(bed_, contact_set_, bed_.configuration);
 }
 
 // Sweeps upwards through the particles.

@@ -12,7 +12,8 @@ double ratio(double numerator, double denominator) {
 double solid_volume(const Bed& bed, int group, Communicator& communicator) {
   double volume = 0;
   for (int i = 0; i < bed.owned; ++i) {
-    if ((bed.groups[i] & group) != 0) volume += sphere_volume(bed.configuration.radius[i]);
+    if ((bed.groups[i] & group) != 0)
+      volume += bed.materials->solid_volume(bed.type[i], bed.configuration.radius[i]);
   }
   return communicator.sum_of(volume);
 }

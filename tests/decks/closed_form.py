@@ -1,9 +1,9 @@
-"""The contact law as Gonzalez (2019) states it, for tests to work out what they expect."""
+"""The contact law as Gonzalez (2019) states it, and the cell of docs/pores.md, for tests."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 RADIUS = 220e-6
 
@@ -81,3 +81,51 @@ def against_wall(material: Material = MATERIAL_1, toughness: float = 0) -> Law:
 
 PAIR = between_spheres()
 WALL = against_wall()
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A fresh cell among planes at the given heights. The defaults are those of Material 1."""
+
+    porosity: float = 0
+    onset: float = 0.8
+    strength: float = 30e6
+    bulk: float = 5e9 / 1.5
+
+    @property
+    def solid_radius(self):
+        return RADIUS * (1 - self.porosity) ** (1 / 3)
+
+    @property
+    def solid_volume(self):
+        return 4 / 3 * np.pi * self.solid_radius**3
+
+    def volume_within(self, radius, heights):
+        """Over that of the solid."""
+        caps = np.maximum(radius - heights, 0) ** 2 * (2 * radius + heights) * np.pi / 3
+        return (4 / 3 * np.pi * radius**3 - caps.sum()) / (0.96 * self.solid_volume)
+
+    def radius(self, heights):
+        def shortfall(ratio):
+            return -self.volume_within(ratio * self.solid_radius, heights)
+
+        best = minimize_scalar(shortfall, bounds=(0.9, 1.3), options={"xatol": 1e-12}).x
+        return min(best, 1.3, key=shortfall) * self.solid_radius
+
+    def pressure(self, heights):
+        volume = self.volume_within(self.radius(heights), heights)
+
+        def excess(p):
+            voids = (1 / self.onset - 1) * np.exp(-np.sqrt(p / self.strength))
+            return 1 + voids - p / self.bulk - volume
+
+        return brentq(excess, 0, self.bulk) if excess(0) > 0 else 0
+
+    def porosity_of(self, heights):
+        volume = self.volume_within(self.radius(heights), heights)
+        return 1 - 1 / (volume + self.pressure(heights) / self.bulk)
+
+    def push(self, heights, height):
+        """On the plane at one of those heights."""
+        area = np.pi * max(self.radius(heights) ** 2 - height**2, 0)
+        return self.pressure(heights) * area / 0.96

@@ -37,6 +37,7 @@ class Case:
         self.die_radius = self.diameter * self.random.uniform(1.8, 2.6)
         self.has_friction = self.chance(0.4)
         self.materials = self.draw_materials()
+        self.pores = self.draw_pores()
         self.insert = self.random.choice(list(INSERTS)) if self.chance(0.25) else None
         self.fixes = {
             "die": f"wall/epb zcylinder {self.die_radius} mu {self.friction(0.3)}",
@@ -75,10 +76,28 @@ class Case:
             mu=self.friction(0.6),
         )
 
+    def draw_pores(self) -> list[str]:
+        """The keywords of each material. A blend may have one without pores."""
+        if self.chance(0.6):
+            return [""] * len(self.materials)
+        return [self.pore_keywords(each) if self.chance(0.85) else "" for each in self.materials]
+
+    def pore_keywords(self, material: Material) -> str:
+        keywords = {
+            "porosity": self.random.uniform(0, 0.45),
+            "pore_strength": material.kappa * self.spread(0.05, 4),
+            "pore_onset": self.random.uniform(0.6, 0.9),
+            "bulk": material.E * self.spread(0.5, 20),
+        }
+        return "pores yes" + "".join(f" {k} {v}" for k, v in keywords.items() if self.chance(0.7))
+
     # The parts of a deck:
 
     def pair_style(self) -> str:
-        lines = [f"pair_coeff {k} {k} {each}" for k, each in enumerate(self.materials, start=1)]
+        lines = [
+            f"pair_coeff {k} {k} {each} {pores}"
+            for k, (each, pores) in enumerate(zip(self.materials, self.pores, strict=True), start=1)
+        ]
         return "\n".join(["pair_style gran/epb", *lines, ""])
 
     def powder(self, kind: int) -> str:
@@ -151,6 +170,8 @@ class Case:
         path = [self.raise_insert(), self.press(density), self.interludes()]
         if self.chance(0.4):  # that was a precompression
             path += [self.release(), self.interludes(), self.press(density + 0.01)]
+        if all(self.pores) and self.insert is None:
+            path += [self.press_hard(), self.interludes()]
         path += [self.release() if self.chance(0.7) else self.withdraw(), self.interludes()]
         if self.chance(0.5):
             path.append(self.ramp("die", "zcylinder pressure", "c_press[4]", "1e-3*c_press[4]"))
@@ -174,6 +195,12 @@ class Case:
     def press(self, density: float) -> str:
         end = f"v_floor+c_press[5]*c_press[1]/{density}"
         return self.ramp("upper", "zhi", "f_upper[5]", end, (3, 30))
+
+    def press_hard(self) -> str:
+        """To 700 MPa at most, or less if that would squeeze a solid by over a tenth."""
+        most = min(700e6, *(0.03 * each.E for each in self.materials))
+        end = f"c_press[2]+(c_press[2]<{most})*({most}-c_press[2])*{self.random.uniform(0.3, 1)}"
+        return self.ramp("upper", "zhi pressure", "c_press[2]", end, (3, 12))
 
     def release(self) -> str:
         return self.ramp("upper", "zhi pressure", "c_press[2]", "1e-3*c_press[2]")

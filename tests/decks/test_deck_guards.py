@@ -76,6 +76,7 @@ def pressed_by(pressure, steps):
 def test_a_load_that_crushes_the_bed_stops_at_that_step_and_blames_kappa(lammps, steps):
     output = lammps.attempt(pressed_by(400e6, steps))
     assert "kappa (1.5e+08) is too low for the load on wall upper" in output.error
+    assert "add pores yes" in output.error
     assert (output.runs[0]["density"] <= 1.5).all()
     assert f"at step {len(output.runs[0]['step'])}," in output.error
 

@@ -29,6 +29,9 @@ class Fields:
     density: Array
     axial_stress: Array
     radial_stress: Array
+    # With pores, the means over the particles that have them:
+    porosity: Array | None = None
+    pore_pressure: Array | None = None
 
     @classmethod
     def of(cls, snapshot: Snapshot, steps: Steps) -> Self:
@@ -38,8 +41,8 @@ class Fields:
         particles = snapshot.particles
         x, y, height = snapshot.centres.T
         distance, angle = np.hypot(x, y), np.arctan2(y, x)
-        solid = 4 / 3 * np.pi * particles["radius"] ** 3
-        width = float(np.average(2 * particles["radius"], weights=solid))
+        spheres = 4 / 3 * np.pi * particles["radius"] ** 3
+        width = float(np.average(2 * particles["radius"], weights=spheres))
         r, z, volume = _grid(row, distance, height)
         along_r, along_z = (
             partial(_weights, middles(r), width),
@@ -50,12 +53,19 @@ class Fields:
         by_radius, by_height = along_r(distance), along_z(height)
 
         def field(values: Array | float) -> Array:
-            return np.asarray((by_radius * values * solid) @ by_height.T / weighted_volume)
+            return np.asarray((by_radius * values * spheres) @ by_height.T / weighted_volume)
 
         cos, sin = np.cos(angle), np.sin(angle)
         radial = particles["pxx"] * cos**2 + particles["pyy"] * sin**2
         radial += 2 * particles["pxy"] * sin * cos
-        return cls(r, z, width, volume, field(1.0), field(particles["pzz"]), field(radial))
+        fields = [field(each) for each in (snapshot.solid_shares, particles["pzz"], radial)]
+        if "porosity" in particles:
+            with_cells = field(1.0 * (particles["porosity"] + particles["pore_pressure"] > 0))
+            with_cells[with_cells == 0] = np.nan
+            fields += [
+                field(particles[name]) / with_cells for name in ("porosity", "pore_pressure")
+            ]
+        return cls(r, z, width, volume, *fields)
 
 
 def middles(edges: Array) -> Array:

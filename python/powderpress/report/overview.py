@@ -56,6 +56,13 @@ def materials(page: Page, run: Run) -> None:
         "KIc (MPa √m)": ("KIc", MPA),
         "μ": ("mu", 1),
     }
+    if any("porosity" in material for material in about["materials"]):
+        columns |= {
+            "Porosity": ("porosity", 1),
+            "Pore strength (MPa)": ("pore_strength", MPA),
+            "Pore onset": ("pore_onset", 1),
+            "Bulk modulus (GPa)": ("bulk", GPA),
+        }
     rows = [
         [material.get(key, np.nan) / unit for key, unit in columns.values()]
         for material in about["materials"]

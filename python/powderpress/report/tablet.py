@@ -42,17 +42,18 @@ def maps(page: Page, cycle: Cycle) -> None:
         raise Missing("the run has no snapshot in the die")
     first = next(iter(states.values()))
     height = np.clip(0.9 + 2.0 * np.ptp(first.z) / first.r[-1], 2.0, 4.5)
-    figure, panels = new_figure(3, len(states), panel=(3.3, height))
+    has_pores = all(fields.porosity is not None for fields in states.values())
+    rows_each = 2 if has_pores else 1
+    figure, panels = new_figure(3, rows_each * len(states), panel=(3.3, height))
     cells = []
     for row, (stage, fields) in enumerate(states.items()):
-        layers = {
-            "Relative density": fields.density,
-            "Axial stress (MPa)": fields.axial_stress / MPA,
-            "Radial stress (MPa)": fields.radial_stress / MPA,
-        }
-        for axes, (title, values) in zip(panels[3 * row :], layers.items(), strict=False):
+        layers = _layers(fields, has_pores)
+        own = panels[3 * rows_each * row : 3 * rows_each * (row + 1)]
+        for axes, (title, values) in zip(own, layers.items(), strict=False):
             _draw_map(figure, axes, fields, values)
             axes.set_title(f"{title}\nafter {stage}")
+        for axes in own[len(layers) :]:
+            axes.set_axis_off()
         r, z = np.meshgrid(middles(fields.r) / MM, middles(fields.z) / MM, indexing="ij")
         inside = fields.volume > 0
         columns = [each[inside] for each in (r, z, *layers.values())]
@@ -66,6 +67,18 @@ def maps(page: Page, cycle: Cycle) -> None:
         "there. The cells are in maps.csv."
     )
     page.figure("maps", figure, caption)
+
+
+def _layers(fields: Fields, has_pores: bool) -> dict[str, Array]:
+    layers = {
+        "Relative density": fields.density,
+        "Axial stress (MPa)": fields.axial_stress / MPA,
+        "Radial stress (MPa)": fields.radial_stress / MPA,
+    }
+    if has_pores and fields.porosity is not None and fields.pore_pressure is not None:
+        layers["Porosity of the cells"] = fields.porosity
+        layers["Pore pressure (MPa)"] = fields.pore_pressure / MPA
+    return layers
 
 
 def _draw_map(figure: Figure, axes: Axes, fields: Fields, values: Array) -> None:

@@ -3,11 +3,6 @@
 #include <algorithm>
 
 namespace powderpress {
-namespace {
-
-constexpr int kUnused = -1;
-
-}  // namespace
 
 void Patch::extract(const Network& whole, const Marking& marking, Network& part) {
   cut_.pairs = marking.list_contacts(whole, cut_.contacts);
@@ -16,35 +11,30 @@ void Patch::extract(const Network& whole, const Marking& marking, Network& part)
   part.contrast = whole.contrast;
   part.halo.select(whole.halo, [&](int particle) {
     const int node = whole.nodes.of(particle);
-    return marking.has(node) ? cut_.renumbered[node] : kUnused;
+    return marking.has(node) ? cut_.renumbered[node] : Cut::kUnused;
   });
   copy_nodes(whole, part);
   part.make_room(cut_.pairs, cut_.size() - cut_.pairs);
   Terms::for_each_acting(part, [&](auto term) { term.extract(whole, cut_, part); });
 }
 
-/// The order is: marked movers, the particles held around them, marked ghosts.
+/// The order is: marked movers, marked ghosts, the particles held around them.
 void Patch::number_particles(const Network& whole, const Marking& marking, Network& part) {
   const Nodes& nodes = whole.nodes;
   cut_.nodes.clear();
-  cut_.renumbered.assign(nodes.count(), kUnused);
-  const auto add = [&](int node) {
-    cut_.renumbered[node] = static_cast<int>(cut_.nodes.size());
-    cut_.nodes.push_back(node);
-  };
+  cut_.renumbered.assign(nodes.count(), Cut::kUnused);
   const std::vector<int>& marked = marking.nodes();
-  const auto ghosts = std::lower_bound(marked.begin(), marked.end(), nodes.unknown());
+  for (const int node : marked) cut_.include(node);
+  cut_.marked = static_cast<int>(marked.size());
+  const auto movers = static_cast<int>(
+      std::lower_bound(marked.begin(), marked.end(), nodes.unknown()) - marked.begin());
 
-  std::for_each(marked.begin(), ghosts, add);
-  const auto movers = static_cast<int>(cut_.nodes.size());
   for (int k = 0; k < cut_.pairs; ++k) {
     const auto [tile, lane] = tile_and_lane(cut_.contacts[k]);
-    for (const unsigned slot : {whole.links[tile].first[lane], whole.links[tile].second[lane]}) {
-      const auto node = static_cast<int>(slot / kQuad);
-      if (!marking.has(node) && cut_.renumbered[node] == kUnused) add(node);
-    }
+    for (const unsigned slot : {whole.links[tile].first[lane], whole.links[tile].second[lane]})
+      cut_.include(static_cast<int>(slot / kQuad));
   }
-  std::for_each(ghosts, marked.end(), add);
+  Terms::for_each([&](auto term) { term.surround(whole, cut_, part); });
   part.nodes = {0, nodes.stride, movers, static_cast<int>(cut_.nodes.size())};
   cut_.renumbered[nodes.of(nodes.particles)] = part.nodes.particles;
 }
@@ -67,6 +57,7 @@ void Patch::copy_nodes(const Network& whole, Network& part) const {
 
 void Patch::note_start(const Forces& part_forces) {
   first_forces_ = part_forces.on_node;
+  first_owed_ = part_forces.owed;
   first_total_force_ = part_forces.total_force;
   first_loaded_contacts_ = part_forces.loaded_contacts;
 }
@@ -82,6 +73,7 @@ void Patch::merge_nodes(const Network& part, const Forces& part_forces, Network&
       const Quad change = part_forces.on_node[from] - first_forces_[from];
       whole.displacement[to] = part.displacement[from];
       forces.on_node[to] += to < whole.nodes.unknown() ? whole.freedom[to] * change : change;
+      if (!first_owed_.empty()) forces.owed[to] += part_forces.owed[from] - first_owed_[from];
     }
   }
 }

@@ -28,6 +28,7 @@ class Patch {
 
   Cut cut_;
   std::vector<Quad> first_forces_;  ///< by node of the part
+  std::vector<Quad> first_owed_;
   double first_total_force_ = 0;
   double first_loaded_contacts_ = 0;
 };

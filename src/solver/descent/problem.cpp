@@ -1,5 +1,6 @@
 #include "solver/descent/problem.h"
 
+#include "bed/cells.h"
 #include "bed/contact.h"
 
 namespace powderpress {
@@ -43,6 +44,8 @@ void Problem::pose(Host& host, Network& network) {
   network.halo.connect(host.communicator(), ghosts_in_contact(contacts(), nodes_),
                        host.ghost_origins(), bed.owned);
   describe_nodes(network);
+  const HomeBed home{bed, contacts(), scales_, host.communicator()};
+  Terms::for_each([&](auto term) { term.pose(home, network); });
   describe_contacts(network);
 }
 
@@ -79,12 +82,14 @@ void Problem::describe_nodes(Network& network) const {
 void Problem::describe_contacts(Network& network) const {
   static_assert(ContactTile::kCapacity % kLanes == 0);
   const ContactSet& set = contacts();
-  network.make_room(set.pairs(), set.size() - set.pairs());
-  for_each_measured_tile(set, placed_, 0, set.size(), [&](const ContactTile& tile) {
+  network.make_room(set.near_pairs(), set.size() - set.pairs());
+  const auto describe = [&](const ContactTile& tile) {
     const int padding = tile.at_wall ? network.wall_tile * kLanes - set.pairs() : 0;
     const HomeRun run{placed_, set, scales_, tile, tile.begin + padding};
     Terms::for_each_acting(network, [&](auto term) { term.describe(run, network); });
-  });
+  };
+  for_each_measured_tile(set, placed_, 0, set.near_pairs(), describe);
+  for_each_measured_tile(set, placed_, set.pairs(), set.size(), describe);
 }
 
 const Configuration& Problem::place(const std::vector<Quad>& displacement) {
@@ -103,9 +108,11 @@ const Configuration& Problem::place(const std::vector<Quad>& displacement) {
   return placed_;
 }
 
-void Problem::evaluate_exactly(const Network& network, const std::vector<Quad>& displacement,
+void Problem::evaluate_exactly(Network& network, const std::vector<Quad>& displacement,
                                Forces& forces) {
   const Configuration& where = place(displacement);
+  press_cells(host_->bed(), contacts(), placed_);
+  if (host_->bed().materials->has_pores()) network.halo.update(placed_.cells.data());
   exact_forces_.assign(nodes_.count(), {});
   for (int node = 0; node < nodes_.walls; ++node) exact_forces_[node] = load_on(node);
   for (int i = 0; i < nodes_.movers; ++i) exact_forces_[nodes_.of(i)] = load_on(nodes_.of(i));

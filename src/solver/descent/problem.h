@@ -24,8 +24,7 @@ class Problem {
 
   /// Collective. Replaces the net forces in `forces` by ones worked out in double precision, with
   /// no approximation of slip.
-  void evaluate_exactly(const Network& network, const std::vector<Quad>& displacement,
-                        Forces& forces);
+  void evaluate_exactly(Network& network, const std::vector<Quad>& displacement, Forces& forces);
 
  private:
   void describe_nodes(Network& network) const;

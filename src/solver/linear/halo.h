@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "support/communicator.h"
@@ -29,6 +30,11 @@ class Halo {
   /// Collective among neighbours. Each particle has `stride` consecutive values.
   template <class Value>
   void update(Value* values, int stride = 1);
+
+  /// Collective among neighbours. The way back: moves the first value of each ghost onto that of
+  /// its owner, and leaves zero.
+  template <class Value>
+  void collect(Value* values, int stride = 1);
 
  private:
   struct Link {
@@ -66,6 +72,26 @@ void Halo::update(Value* values, int stride) {
       for (int k = 0; k < stride; ++k, cursor += sizeof(Value)) {
         std::memcpy(&values[stride * particle + k], cursor, sizeof(Value));
       }
+    }
+  }
+}
+
+template <class Value>
+void Halo::collect(Value* values, int stride) {
+  for (Link& link : links_) {
+    link.outgoing.resize(link.received.size() * sizeof(Value));
+    link.incoming.resize(link.sent.size() * sizeof(Value));
+    for (std::size_t k = 0; k < link.received.size(); ++k) {
+      const Value value = std::exchange(values[stride * link.received[k]], Value{});
+      std::memcpy(&link.outgoing[k * sizeof(Value)], &value, sizeof(Value));
+    }
+  }
+  transmit();
+  for (const Link& link : links_) {
+    for (std::size_t k = 0; k < link.sent.size(); ++k) {
+      Value value;
+      std::memcpy(&value, &link.incoming[k * sizeof(Value)], sizeof(Value));
+      values[stride * link.sent[k]] += value;
     }
   }
 }

@@ -149,6 +149,13 @@ class Packs {
             __builtin_convertvector(reinterpret_cast<Integers>(both << 16), Pack)};
   }
 
+  /// `word` less the integers whose bits are in `pack`, where both may have wrapped around.
+  static Pack word_less(unsigned word, Pack pack) {
+    using Integers = typename detail::PackOf<Width>::Integers;
+    return __builtin_convertvector(reinterpret_cast<Integers>(word - reinterpret_cast<Words>(pack)),
+                                   Pack);
+  }
+
   static double total(Pack pack) {
     double sum = 0;
     for (int k = 0; k < Width; ++k) sum += pack[k];

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "bed/contact_set.h"
 #include "support/vectorise.h"
@@ -36,6 +37,13 @@ POWDERPRESS_KERNEL void add_loads_and_hold(const Network& network,
   for (int k = 0; k < count; ++k) force[k] = freedom[k] * (force[k] + load[k]);
 }
 
+void pay(Network& network, std::vector<Quad>& owed, std::vector<Quad>& on_node) {
+  const Nodes& nodes = network.nodes;
+  network.halo.collect(&owed[nodes.of(0)], nodes.stride);
+  for (int node = nodes.walls; node < nodes.unknown(); node += nodes.stride)
+    on_node[node] += network.freedom[node] * std::exchange(owed[node], Quad{});
+}
+
 double total(const Lanes<float>& lanes) { return std::accumulate(lanes.begin(), lanes.end(), 0.0); }
 
 }  // namespace
@@ -51,6 +59,9 @@ void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, M
     const LinkStates* start = move == Move::kTrial ? &(before = links[tile]) : nullptr;
     evaluate_tile({network, *this, displacement, tile, start, scratch, lanes});
   }
+  owed.clear();
+  const WholePass whole{network, *this, displacement, move == Move::kTrial, lanes};
+  Terms::for_each_acting(network, [&](auto term) { term.exert(whole); });
   add_loads_and_hold(network, on_node);
 
   std::array sums{total(lanes.energy_correction), total(lanes.total_force),
@@ -62,8 +73,9 @@ void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, M
   finish_update(network, displacement, communicator);
 }
 
-void Forces::finish_update(const Network& network, const std::vector<Quad>& displacement,
+void Forces::finish_update(Network& network, const std::vector<Quad>& displacement,
                            Communicator& communicator) {
+  if (!owed.empty()) pay(network, owed, on_node);
   if (network.nodes.walls > 0) {
     std::vector<double> on_wall(network.nodes.walls);
     Terms::for_each_acting(network,

@@ -15,6 +15,10 @@ struct Forces : Terms::States {
 
   std::vector<Quad> on_node;  ///< for an unknown node, zero along any direction that is held
 
+  /// By node: forces that this rank alone knows of, and that have yet to reach an unknown node.
+  /// What stays here is on particles that a patch holds. Empty if no term has any.
+  std::vector<Quad> owed;
+
   // Over all ranks:
 
   /// The drop in energy over the last trial, less the work of the mean of the two states'
@@ -35,9 +39,9 @@ struct Forces : Terms::States {
   void evaluate(Network& network, const std::vector<Quad>& displacement, Move move,
                 Communicator& communicator);
 
-  /// Collective. Once states and particles' forces are up to date, finds the forces on driven walls
-  /// and the extremes.
-  void finish_update(const Network& network, const std::vector<Quad>& displacement,
+  /// Collective. Once states and particles' forces are up to date, passes on what is owed, and
+  /// finds the forces on driven walls and the extremes.
+  void finish_update(Network& network, const std::vector<Quad>& displacement,
                      Communicator& communicator);
 
   /// Collective. Sets `largest`, `wall_imbalance` and `stray`.

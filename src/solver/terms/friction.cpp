@@ -29,7 +29,8 @@ POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
     const BasicSlip<float> slip{tangential(sliding, normal) - lever * cross(turn, normal),
                                 tangential(grips.vector(Grips::kCarried, k), normal)};
     const Roughness<float> roughness{grips[Grips::kFriction][k],
-                                     grips[Grips::kStiffnessPerRadius][k]};
+                                     grips[Grips::kStiffnessPerRadius][k],
+                                     grips[Grips::kBacking][k]};
     const BasicResponse<float> response{states[LinkStates::kForce][k], 0, 0,
                                         scratch[TileScratch::kClosure][k]};
     const BasicShear<float> shear = resist(roughness, slip, contact, response, overlap);
@@ -181,6 +182,7 @@ void Friction::describe(const HomeRun& run, Network& network) {
     grips.set_vector(Grips::kCarried, lane, (1 / scales.force()) * slip.carried);
     set(Grips::kFriction, grip.friction);
     set(Grips::kStiffnessPerRadius, grip.stiffness_per_radius / scales.kappa);
+    set(Grips::kBacking, grip.backing);
     set(Grips::kRadius, run.contacts.radius[c] / scales.radius);
     set(Grips::kOverTouching, scales.radius / run.contacts.touching[c]);
     set(Grips::kStickingMemory, 1);

@@ -11,6 +11,7 @@ struct GripFields {
     kCarried = kSlip + 3,
     kFriction = kCarried + 3,
     kStiffnessPerRadius,
+    kBacking,
     kRadius,
     kOverTouching,
 
@@ -55,7 +56,7 @@ struct Friction : Term {
     Buffer<GripStates> grips;
   };
 
-  class Springs {
+  class Springs : public Term::Springs {
    public:
     bool begin(const Network& network);
     void add(const TileAssembly& assembly);

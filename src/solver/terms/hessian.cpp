@@ -13,6 +13,8 @@ void Hessian::assemble(Network& network, const Forces& forces) {
     forces.links.prefetch(tile + 1);
     Terms::for_each_acting(network, [&](auto term) { springs_of(term).add(assembly); });
   }
+  Terms::for_each_acting(
+      network, [&](auto term) { springs_of(term).add_rest(network, forces, other_blocks_); });
   store(network.nodes, axial_, has_others() ? &other_blocks_ : nullptr);
 }
 

@@ -9,7 +9,8 @@ namespace powderpress {
 /// The second derivative H in the trust region's quadratic model: the springs of all terms.
 class Hessian final : public SpringMatrix {
  public:
-  /// Builds the springs, and lets the network's memories fade.
+  /// Builds the springs, and lets the network's memories fade. The forces must be those at the
+  /// network's displacement, and both must stay as they are for as long as it multiplies.
   void assemble(Network& network, const Forces& forces);
 
   /// The number of axial springs.

@@ -87,6 +87,12 @@ inline float beyond(float round_off, float value) {
   return std::abs(value) > round_off ? value : 0;
 }
 
+/// A secant is remembered if it is this many times the tangent.
+constexpr float kSurprise = 1.5F;
+
+/// A secant memory an iteration later, in the network's units.
+inline float faded(float secant) { return secant > 1e-3F ? 0.85F * secant : 0; }
+
 // These go between values by node and three columns of a tile.
 
 /// The value at the first end of each contact, less or plus that at the second.

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "solver/terms/cells.h"
 #include "solver/terms/friction.h"
 #include "solver/terms/normal_contact.h"
 #include "solver/terms/walls.h"
@@ -9,7 +10,7 @@
 namespace powderpress {
 
 /// The parts of the energy.
-using Terms = TermList<NormalContact, Friction, Walls>;
+using Terms = TermList<NormalContact, Friction, Walls, Cells>;
 
 /// One rank's part of an equilibrium problem: a whole bed, or a patch of one.
 ///

@@ -8,10 +8,6 @@
 namespace powderpress {
 namespace {
 
-// Per iteration, in the network's units.
-constexpr float kSecantFade = 0.85F;
-constexpr float kForgotten = 1e-3F;
-
 /// A softening bond adds no stiffness, since a negative one would stop conjugate gradients at once.
 /// But a step would jump right through one narrower than this, so that one is given its secant.
 constexpr float kNarrowBond = 2e-3F;
@@ -103,7 +99,6 @@ POWDERPRESS_KERNEL void learn_from_trial(const LinkStates& before, const LinkSta
                                          Links& __restrict links,
                                          LaneSums& __restrict sums) noexcept {
   using State = LinkStates;
-  constexpr float kSurprise = 1.5F;
   for (int k = 0; k < kLanes; ++k) {
     const float parting = after[State::kRetreat][k] - before[State::kRetreat][k];
     const float old_force = before[State::kForce][k];
@@ -153,7 +148,7 @@ POWDERPRESS_KERNEL int write_springs(Links& __restrict links, const LinkStates& 
                        larger(states[LinkStates::kRetreat][k], kTiny<float>);
     const float along = larger(larger(states[LinkStates::kStiffness][k], remembered), pull);
     const float sideways = force * states[LinkStates::kCurvature][k];
-    links[Links::kSecantMemory][k] = remembered > kForgotten ? kSecantFade * remembered : 0;
+    links[Links::kSecantMemory][k] = faded(remembered);
     stiffness[k] = along;
     const float length = std::sqrt(larger(along - sideways, 0));
     write(floats(shaped), k, length * states.vector(LinkStates::kNormal, k), sideways);

@@ -17,6 +17,14 @@ namespace powderpress {
 struct Network;
 struct Forces;
 
+/// A host's bed, on its way into a network.
+struct HomeBed {
+  const Bed& bed;
+  const ContactSet& contacts;
+  const Scales& scales;
+  Communicator& communicator;
+};
+
 /// A run of a host's contacts, measured in double precision, on its way into a network.
 struct HomeRun {
   const Configuration& where;
@@ -37,6 +45,15 @@ struct TilePass {
   LaneSums& sums;
 };
 
+/// An evaluation of forces, for a term that does not go by tiles.
+struct WholePass {
+  Network& network;
+  Forces& forces;
+  const std::vector<Quad>& displacement;
+  bool is_trial;
+  LaneSums& sums;
+};
+
 /// One tile in the assembly of the quadratic model.
 struct TileAssembly {
   Network& network;
@@ -49,10 +66,27 @@ struct TileAssembly {
 
 /// Where a patch lies in the network that it was cut from.
 struct Cut {
+  static constexpr int kUnused = -1;
+  static constexpr int kFixed = -2;  ///< stands for the fixed particle, whose number comes last
+
   std::vector<int> nodes;       ///< by particle of the part: its first node in the whole
   std::vector<int> renumbered;  ///< by first node in the whole: its particle in the part
   std::vector<int> contacts;    ///< places in the whole: pairs, then wall contacts
   int pairs = 0;
+  int marked = 0;  ///< the leading particles of the part, ghosts included
+
+  bool is_marked(int node) const {
+    return static_cast<unsigned>(renumbered[node]) < static_cast<unsigned>(marked);
+  }
+
+  /// Makes sure that the part has the particle of a first node, and returns its number there.
+  int include(int node) {
+    if (renumbered[node] == kUnused) {
+      renumbered[node] = static_cast<int>(nodes.size());
+      nodes.push_back(node);
+    }
+    return renumbered[node];
+  }
 
   int size() const { return static_cast<int>(contacts.size()); }
 
@@ -71,7 +105,8 @@ struct Term {
   /// Whether particles need nodes for their rotations.
   static bool turns_particles(const Bed& /*bed*/) { return false; }
 
-  // Posing a network:
+  // Posing a network. pose() is collective, and comes first; all terms are asked.
+  static void pose(const HomeBed& /*home*/, Network& /*network*/) {}
   static void make_room(Network& /*network*/, int /*pairs*/, int /*at_walls*/) {}
   static void describe(const HomeRun& /*run*/, Network& /*network*/) {}
 
@@ -81,11 +116,16 @@ struct Term {
   static void measure(const TilePass& /*pass*/) {}
   static void respond(const TilePass& /*pass*/) {}
 
+  /// Follows the tiles. It may fill Forces::owed.
+  static void exert(const WholePass& /*pass*/) {}
+
   /// Adds this rank's share of the force on each driven wall.
   static void add_reactions(const Network& /*network*/, const Forces& /*forces*/,
                             std::vector<double>& /*on_wall*/) {}
 
-  // Patches. What is merged back is the term's states and its memory.
+  // Patches. All terms are first asked to include what they need besides the marked particles and
+  // their contacts. What is merged back is the term's states and its memory.
+  static void surround(const Network& /*whole*/, Cut& /*cut*/, Network& /*part*/) {}
   static void extract(const Network& /*whole*/, const Cut& /*cut*/, Network& /*part*/) {}
   static void merge(const Network& /*part*/, const Forces& /*part_forces*/, const Cut& /*cut*/,
                     Network& /*whole*/, Forces& /*forces*/) {}
@@ -109,6 +149,9 @@ struct Term {
 
     /// Adds the springs of a tile, and lets its memories fade.
     static void add(const TileAssembly& /*assembly*/) {}
+
+    /// The same for what is not in tiles.
+    static void add_rest(Network& /*network*/, const Forces& /*forces*/, NodeBlocks& /*blocks*/) {}
 
     // For springs that are not axial. The move and the forces are by node.
     static bool empty() { return true; }

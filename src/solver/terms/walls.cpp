@@ -1,7 +1,6 @@
 #include "solver/terms/walls.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "solver/terms/forces.h"
 
@@ -24,6 +23,15 @@ int node_of_wall(const std::vector<Wall>& walls, int wall) {
   const auto is_driven = [](const Wall& each) { return each.load.has_value(); };
   if (!is_driven(walls[wall])) return -1;
   return static_cast<int>(std::count_if(walls.begin(), walls.begin() + wall, is_driven));
+}
+
+Touch WallLink::touch(const Network& network, const std::vector<Quad>& displacement,
+                      unsigned slot) const {
+  const Wall& own = network.walls[wall];
+  const double unit = network.length_unit;
+  const double wall_moved = wall_node < 0 ? 0 : displacement[wall_node][0];
+  return own.shape->touch(face, home + unit * vec3(at_slot(floats(displacement), slot)),
+                          own.position + unit * wall_moved);
 }
 
 void Walls::make_room(Network& network, int /*pairs*/, int at_walls) {
@@ -56,8 +64,7 @@ void Walls::measure(const TilePass& pass) {
     const Wall& wall = network.walls[link.wall];
     const Quad moved = at_slot(floats(displacement), network.links[tile].first[k]);
     const double wall_moved = link.wall_node < 0 ? 0 : displacement[link.wall_node][0];
-    const Touch touch = wall.shape->touch(link.face, link.home + unit * vec3(moved),
-                                          wall.position + unit * wall_moved);
+    const Touch touch = link.touch(network, displacement, network.links[tile].first[k]);
     const Vec3 carried = wall_moved != 0 ? wall_moved * wall.shape->carried_by_position() : Vec3{};
     scratch.set_vector(TileScratch::kRelative, k, vec3(moved) - carried);
     states.set_vector(LinkStates::kNormal, k, touch.normal);
@@ -120,12 +127,14 @@ void Walls::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>& fo
 // A patch holds a driven wall where it now is.
 void Walls::extract(const Network& whole, const Cut& cut, Network& part) {
   part.walls = whole.walls;
+  for (int w = 0; whole.nodes.walls > 0 && w < static_cast<int>(whole.walls.size()); ++w) {
+    if (const int node = node_of_wall(whole.walls, w); node >= 0)
+      part.walls[w].position += whole.length_unit * whole.displacement[node][0];
+  }
   for (int k = cut.pairs; k < cut.size(); ++k) {
     WallLink& link = part.wall_links[k - cut.pairs];
     link = whole.wall_links[cut.contacts[k] - whole.wall_tile * kLanes];
-    if (link.wall_node < 0) continue;
-    const double moved = whole.displacement[std::exchange(link.wall_node, -1)][0];
-    part.walls[link.wall].position = whole.walls[link.wall].position + whole.length_unit * moved;
+    link.wall_node = -1;
   }
 }
 

@@ -13,6 +13,9 @@ struct WallLink {
   int wall_node;  ///< -1 unless the wall is driven
   Vec3 home;
   double yield_distance;  ///< at which the retreat is zero
+
+  /// With the particle of that slot, and a driven wall, displaced.
+  Touch touch(const Network& network, const std::vector<Quad>& displacement, unsigned slot) const;
 };
 
 /// Driven walls have the first nodes, in their order. -1 for any other wall.
@@ -29,7 +32,7 @@ struct Walls : Term {
     std::vector<float> travel;  ///< Touch::travel, by wall contact
   };
 
-  class Springs {
+  class Springs : public Term::Springs {
    public:
     bool begin(const Network& network);
     void add(const TileAssembly& assembly);

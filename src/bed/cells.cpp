@@ -1,0 +1,145 @@
+#include "bed/cells.h"
+
+#include <algorithm>
+#include <array>
+
+#include "bed/contact_tile.h"
+
+namespace powderpress {
+namespace {
+
+/// A sphere and the faces that cut it. A cap's volume, (pi / 3) (2 X^3 - 3 X^2 h + h^3), needs only
+/// the sums of three powers of their heights.
+struct CutSphere {
+  double radius = -HUGE_VAL;  ///< for a particle without a cell, which nothing cuts
+  double faces = 0;
+  double heights = 0;
+  double cubes = 0;
+
+  void count(double height, double times) {
+    faces += times;
+    heights += times * height;
+    cubes += times * height * height * height;
+  }
+
+  double volume() const {
+    return kPi / 3 * (radius * radius * ((4 - 2 * faces) * radius + 3 * heights) - cubes);
+  }
+};
+
+class CellCutter {
+ public:
+  CellCutter(const Bed& bed, const ContactSet& contacts)
+      : solid_radius_(contacts.solid_radius), spheres_(bed.owned) {
+    for (int i = 0; i < bed.owned; ++i) {
+      if (bed.materials->pores(bed.type[i]) != nullptr)
+        spheres_[i].radius = kCellReach * solid_radius_[i];
+    }
+    faces_.reserve(2 * static_cast<std::size_t>(contacts.size()));
+  }
+
+  const CutSphere& sphere(int particle) const { return spheres_[particle]; }
+
+  void add_faces(const ContactSet& contacts, const ContactTile& tile) {
+    const auto owned = static_cast<int>(spheres_.size());
+    std::array<Face, 2 * ContactTile::kCapacity> found;
+    int count = 0;
+    const auto add_face = [&](int cell, double height) {
+      found[count] = {cell, height};  // kept only if it cuts, which is too random to branch on
+      count += height < spheres_[cell].radius ? 1 : 0;
+    };
+    for (int k = 0; k < tile.size; ++k) {
+      const int c = tile.begin + k;
+      const double distance = contacts.touching[c] - tile.overlap[k];
+      const int i = contacts.first[c];
+      if (tile.at_wall) {
+        add_face(i, distance);
+        continue;
+      }
+      const int j = contacts.second[c];
+      add_face(i, height_towards(i, j, distance));
+      if (j < owned) add_face(j, height_towards(j, i, distance));
+    }
+    for (int f = 0; f < count; ++f) spheres_[found[f].cell].count(found[f].height, 1);
+    faces_.insert(faces_.end(), found.begin(), found.begin() + count);
+  }
+
+  /// Shrinks all spheres together, and drops the faces that they no longer reach.
+  void fit_spheres() {
+    while (shrink_spheres()) {
+      const auto is_dropped = [&](const Face& face) {
+        CutSphere& sphere = spheres_[face.cell];
+        if (face.height < sphere.radius) return false;
+        sphere.count(face.height, -1);
+        return true;
+      };
+      faces_.erase(std::remove_if(faces_.begin(), faces_.end(), is_dropped), faces_.end());
+    }
+  }
+
+ private:
+  struct Face {
+    int cell;
+    double height;
+  };
+
+  double height_towards(int own, int other, double distance) const {
+    if (solid_radius_[own] == solid_radius_[other]) return distance / 2;
+    return FacePlane(solid_radius_[own], solid_radius_[other]).height(distance);
+  }
+
+  bool shrink_spheres() {
+    bool any_shrank = false;
+    for (std::size_t i = 0; i < spheres_.size(); ++i) {
+      CutSphere& sphere = spheres_[i];
+      const double next =
+          next_cell_radius(sphere.radius, sphere.faces, sphere.heights, solid_radius_[i]);
+      any_shrank |= next < sphere.radius;
+      sphere.radius = next;
+    }
+    return any_shrank;
+  }
+
+  const std::vector<double>& solid_radius_;
+  std::vector<CutSphere> spheres_;
+  std::vector<Face> faces_;
+};
+
+}  // namespace
+
+void press_cells(const Bed& bed, const ContactSet& contacts, Configuration& where) {
+  where.cells.assign(contacts.solid_radius.size(), {});
+  if (where.cells.empty()) return;
+  CellCutter cutter(bed, contacts);
+  for_each_measured_tile(contacts, where, 0, contacts.size(),
+                         [&](const ContactTile& tile) { cutter.add_faces(contacts, tile); });
+  cutter.fit_spheres();
+  for (int i = 0; i < bed.owned; ++i) {
+    const CutSphere& sphere = cutter.sphere(i);
+    if (sphere.radius < 0) continue;
+    const CellLaw law = cell_law(bed, i);
+    const double squeeze =
+        1 + law.voids() - sphere.volume() / (kCellFill * sphere_volume(contacts.solid_radius[i]));
+    const CellResponse response = law.respond(squeeze);
+    where.cells[i] = {response.pressure, sphere.radius, squeeze, response.closure};
+  }
+}
+
+double cell_energy(const Bed& bed, const Configuration& where, int particle) {
+  if (where.cells.empty() || where.cells[particle].pressure == 0) return 0;
+  return bed.materials->solid_volume(bed.type[particle], where.radius[particle]) *
+         cell_law(bed, particle).respond(where.cells[particle].squeeze).energy;
+}
+
+// Reads no history, which may have been sorted or passed on since.
+CellReading CellReading::of(const Bed& bed, int particle) {
+  const Pores* pores = bed.materials->pores(bed.type[particle]);
+  if (pores == nullptr) return {};
+  const Cell& cell = bed.configuration.cells[particle];
+  const double solid =
+      bed.materials->solid_volume(bed.type[particle], bed.configuration.radius[particle]);
+  const double voids = CellLaw(*pores, cell.closure).voids() - std::min(cell.squeeze, 0.0);
+  return {voids / (1 + voids), cell.pressure, solid * (1 + voids - cell.pressure / pores->bulk)};
+}
+
+}  // namespace powderpress

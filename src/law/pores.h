@@ -1,0 +1,130 @@
+#pragma once
+
+// The pores around and inside a particle, as a cell that resists being squeezed. The model is this
+// project's own; docs/pores.md gives the equations.
+
+#include <cmath>
+
+#include "support/range.h"
+#include "support/vec3.h"
+
+namespace powderpress {
+
+constexpr Range kPorosityRange = Range::from(0).up_to(0.8);
+constexpr Range kOnsetRange = Range::from(0.6).up_to(0.99);
+
+/// The part of a material that its cells need.
+struct Pores {
+  double porosity = 0;  ///< of a fresh particle
+  double strength = 0;
+  double onset = 0.8;  ///< the share of solid in a cell at which it begins to resist
+  double bulk = 0;
+
+  /// The radius of a particle's solid, over the particle's own.
+  double solid_ratio() const { return std::cbrt(1 - porosity); }
+
+  /// Throws std::invalid_argument naming the first parameter that is out of range.
+  void validate() const;
+};
+
+/// A cell is a sphere less the caps that its faces cut off. The sphere's radius lies between these
+/// multiples of the solid's.
+constexpr double kCellReach = 1.3;
+constexpr double kSmallestCell = 0.5;
+
+/// The share of a true cell that such a sphere fills; the rest is in the corners.
+constexpr double kCellFill = 0.96;
+
+/// The plane that bounds a cell towards a neighbour, against the distance between their centres.
+/// It is the radical plane of the two solids. That of the larger one is lifted, so that it leaves
+/// the cell's reach no later than that of the smaller.
+template <class Real>
+class FacePlane {
+ public:
+  FacePlane(Real own_radius, Real other_radius)
+      : touching_(own_radius + other_radius), offset_((own_radius - other_radius) * touching_ / 2) {
+    constexpr auto kLift = static_cast<Real>((kCellReach - 1 / kCellReach) /
+                                             (2 * (kCellReach - 1) * (kCellReach - 1)));
+    const Real excess = own_radius - other_radius;
+    bend_ = excess > 0 ? kLift * excess / (touching_ * touching_) : 0;
+  }
+
+  /// From the cell's centre. These divide in one way, so that a caller of several divides once.
+  Real height(Real d) const { return d / 2 + offset_ * (1 / d) + bend_ * gap(d) * gap(d); }
+  Real slope(Real d) const { return Real{0.5} - offset_ * (1 / d) * (1 / d) + 2 * bend_ * gap(d); }
+  Real curvature(Real d) const { return 2 * (offset_ / (d * d * d) + (d > touching_ ? bend_ : 0)); }
+
+  /// height(d + growth) - height(d), with its relative precision however small the growth.
+  Real rise(Real d, Real growth) const {
+    const Real next = d + growth;
+    const Real widening = gap(d) * gap(next) > 0 ? growth : gap(next) - gap(d);
+    return growth * (Real{0.5} - offset_ * (1 / d) * (1 / next)) +
+           bend_ * widening * (gap(d) + gap(next));
+  }
+
+ private:
+  Real gap(Real d) const { return d > touching_ ? d - touching_ : 0; }
+
+  Real touching_;
+  Real offset_;
+  Real bend_;
+};
+
+/// How a cell's volume grows with the height of a face, in a sphere of the given radius.
+template <class Real>
+Real face_area(Real radius, Real height) {
+  const Real square = (radius - height) * (radius + height);
+  return square > 0 ? static_cast<Real>(kPi / kCellFill) * square : 0;
+}
+
+/// One step towards the sphere that makes a cell largest, from the faces that cut the present one.
+/// Begun at the reach and repeated, it only ever falls.
+template <class Real>
+Real next_cell_radius(Real radius, Real faces, Real sum_of_heights, Real solid_radius) {
+  if (faces <= 2) return radius;
+  const Real smallest = static_cast<Real>(kSmallestCell) * solid_radius;
+  const Real stationary = sum_of_heights / (faces - 2);
+  return stationary >= radius ? radius : (stationary > smallest ? stationary : smallest);
+}
+
+struct CellResponse {
+  double pressure = 0;
+  double stiffness = 0;  ///< d pressure / d squeeze
+  double energy = 0;     ///< per volume of solid
+  double closure = 0;    ///< what a commit would store
+  double voids = 0;      ///< at that closure
+};
+
+/// A cell's pressure while its history is frozen. That history is its closure, ln(w_0 / w_P), where
+/// w is the volume of the pores over that of the solid.
+class CellLaw {
+ public:
+  CellLaw() = default;
+
+  /// Pressures come in multiples of `unit`.
+  CellLaw(const Pores& pores, double closure, double unit = 1);
+
+  /// w_P
+  double voids() const { return voids_; }
+
+  /// The squeeze is 1 + w_P, less the volume of the cell over that of the solid.
+  CellResponse respond(double squeeze) const { return respond(squeeze, {}); }
+
+  /// The same, but quicker if `near` is this law's response to nearly that squeeze.
+  CellResponse respond(double squeeze, const CellResponse& near) const;
+
+ private:
+  double further_closure(double squeeze) const;
+  double newton_step(double squeeze, double closure, double voids) const;
+  CellResponse closed_to(double closure, double voids) const;
+
+  double strength_ = 0;
+  double bulk_ = 0;
+  double closure_ = 0;
+  double voids_ = 0;
+};
+
+/// How many times denser a cell has become since its pores began to close.
+double densification(const Pores& pores, double closure);
+
+}  // namespace powderpress

@@ -1,0 +1,107 @@
+#include "solver/terms/face_springs.h"
+
+#include "solver/terms/network.h"
+#include "support/vectorise.h"
+
+namespace powderpress {
+namespace {
+
+constexpr auto kAreaPerHeight2 = static_cast<float>(2 * kPi / kCellFill);
+
+POWDERPRESS_KERNEL void add_face_products(const std::vector<FaceSprings::Cell>& cells,
+                                          const FaceSprings::Face* faces,
+                                          const FaceSprings::Drive* drives, const float* move,
+                                          float* __restrict result) noexcept {
+  int first_face = 0;
+  int first_drive = 0;
+  for (const FaceSprings::Cell& cell : cells) {
+    const Quad own = at_slot(move, cell.slot);
+    Quad rise{};
+    for (int f = first_face; f < cell.faces_end; ++f)
+      rise += spare_everywhere(faces[f].normal) * faces[f].normal *
+              (own - at_slot(move, faces[f].slot));
+    for (int d = first_drive; d < cell.drives_end; ++d)
+      rise[0] -= drives[d].travel * at_slot(move, kQuad * drives[d].wall_node)[0];
+    const Quad slack = cell.softening * sum_everywhere(rise);
+
+    Quad total{};
+    for (int f = first_face; f < cell.faces_end; ++f) {
+      const FaceSprings::Face& face = faces[f];
+      const Quad relative = own - at_slot(move, face.slot);
+      const Quad tension = face.along * sum_everywhere(relative * face.normal) -
+                           slack * spare_everywhere(face.normal);
+      const Quad force = tension * face.normal + face.sideways * relative;
+      total += force;
+      at_slot(result, face.slot) -= force;
+    }
+    for (int d = first_drive; d < cell.drives_end; ++d) {
+      const FaceSprings::Face& face = faces[drives[d].face];
+      const float approach = drives[d].travel * at_slot(move, kQuad * drives[d].wall_node)[0];
+      const float stiffness = face.along + face.sideways;
+      total -= stiffness * approach * face.normal;
+      at_slot(result, kQuad * drives[d].wall_node)[0] -=
+          drives[d].travel *
+          (stiffness * (sum_everywhere(own * face.normal)[0] - approach) - slack[0]);
+    }
+    at_slot(result, cell.slot) += total;
+    first_face = cell.faces_end;
+    first_drive = cell.drives_end;
+  }
+}
+
+}  // namespace
+
+void FaceSprings::clear() {
+  measured_ = 0;
+  cells_.clear();
+  faces_.clear();
+  drives_.clear();
+}
+
+FaceSprings::Face FaceSprings::spring_of(const HomeCell& cell, int k, float radius,
+                                         float pressure) {
+  const auto value = [&](int name) { return batch_.of(cell, name)[k]; };
+  const float height = value(FaceBatch::kHeight) + value(FaceBatch::kRise);
+  const float slope = value(FaceBatch::kSlope);
+  const float curvature = value(FaceBatch::kCurvature);
+  const FacePlane plane(value(FaceBatch::kOwnRadius), value(FaceBatch::kOtherRadius));
+  const float bending = k < cell.walls ? 0 : plane.curvature(-1 / curvature);
+  const float along =
+      kAreaPerHeight2 * height * slope * slope - face_area(radius, height) * bending;
+  const float sideways = value(FaceBatch::kGradient) * curvature;
+  return {Quad{value(FaceBatch::kNormal), value(FaceBatch::kNormal + 1),
+               value(FaceBatch::kNormal + 2), slope},
+          pressure * (along - sideways), pressure * sideways, 0};
+}
+
+void FaceSprings::add(const Network& network, int index, float pressure, NodeBlocks& blocks) {
+  if (index >= measured_) measured_ = batch_.measure(network, network.displacement, index);
+  const HomeCell& cell = network.cells[index];
+  const float solid_radius = network.solid_radius(cell);
+  const CellShape shape = batch_.fit(cell, solid_radius);
+  for (int k = 0; k < cell.faces; ++k) {
+    if (batch_.of(cell, FaceBatch::kGradient)[k] == 0) continue;
+    Face face = spring_of(cell, k, shape.radius, pressure);
+    face.slot = network.cell_neighbours[cell.first_face + k];
+    const Quad stiff = larger(face.along, 0) * face.normal;  // a preconditioner must be positive
+    for (const unsigned slot : {cell.slot, face.slot})
+      blocks.add_outer(stiff, face.normal, slot / kQuad);
+    const int wall_node = k < cell.walls ? network.cell_walls[cell.first_wall + k].wall_node : -1;
+    if (wall_node >= 0) {
+      drives_.push_back(
+          {static_cast<int>(faces_.size()), wall_node, batch_.of(cell, FaceBatch::kTravel)[k]});
+    }
+    faces_.push_back(face);
+  }
+  const bool follows = shape.radius < static_cast<float>(kCellReach) * solid_radius &&
+                       shape.radius > static_cast<float>(kSmallestCell) * solid_radius &&
+                       shape.faces > 2;
+  cells_.push_back({cell.slot, static_cast<int>(faces_.size()), static_cast<int>(drives_.size()),
+                    follows ? kAreaPerHeight2 * pressure * shape.radius / (shape.faces - 2) : 0});
+}
+
+void FaceSprings::add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const {
+  add_face_products(cells_, faces_.data(), drives_.data(), floats(move), floats(forces));
+}
+
+}  // namespace powderpress

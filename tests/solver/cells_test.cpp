@@ -1,0 +1,219 @@
+#include "bed/cells.h"
+
+#include "solver/beds.h"
+#include "solver/descent/trust_region.h"
+#include "statistics/bed_statistics.h"
+#include "support/testing.h"
+
+namespace powderpress {
+namespace {
+
+using namespace beds;
+
+/// Porous, solid with pores, and without pores.
+MaterialTable three_materials(double friction) {
+  MaterialTable table(3);
+  Material material = *material_one(friction).material(0);
+  table.set_material(2, material);
+  material.pores = material.default_pores();
+  table.set_material(1, material);
+  material.pores = Pores{0.3, 20e6, 0.66, 20e9};
+  table.set_material(0, material);
+  return table;
+}
+
+/// A dense blend with radii from 1 to 2.5, between a die and a punch that are under force control.
+class DenseBlend : public testing::Test {
+ protected:
+  explicit DenseBlend(double friction = 0) : host(three_materials(friction)) {
+    constexpr double kDieRadius = 6 * kRadius;
+    host.add_wall(std::make_shared<Die>(), kDieRadius);
+    host.add_wall(plane(2, 1), 0);
+    std::vector<double> radii(120);
+    for (double& radius : radii) radius = kRadius * random.uniform(0.6, 1.5);
+    const std::vector<Vec3> centres = deposit(radii, host.bed().configuration.walls, {}, random);
+    double top = 0;
+    for (std::size_t k = 0; k < radii.size(); ++k) {
+      host.add_particle(centres[k], radii[k], static_cast<int>(k % 4 % 3));
+      top = std::max(top, centres[k].z + radii[k]);
+    }
+    host.add_wall(plane(2, -1), top);
+    const double solid = solid_volume(host.bed(), 1, host.communicator());
+    EXPECT_TRUE(press(host, solid / (0.92 * kPi * kDieRadius * kDieRadius), 15).converged);
+    host.load_wall(kUpper, 1);
+    host.load_wall(kDie, 1);
+    host.refresh();
+    problem.pose(host, network);
+  }
+
+  std::vector<Quad> random_move(double length) {
+    std::vector<Quad> move(network.nodes.count(), Quad{});
+    for (int node = 0; node < network.nodes.unknown(); ++node)
+      move[node] = network.freedom[node] * quad(length * random_direction(random));
+    return move;
+  }
+
+  /// Takes all cells that are under pressure off their kink, and onto their plastic branch.
+  std::vector<Quad> squeezed() const {
+    std::vector<Quad> move(network.nodes.count(), Quad{});
+    const double strain = -0.004 / network.length_unit;
+    for (int i = 0; i < host.bed().owned; ++i)
+      move[network.nodes.of(i)] = quad(strain * host.bed().configuration.position[i]);
+    move[0][0] = static_cast<float>(strain * wall_position(host, kDie));
+    move[1][0] = static_cast<float>(strain * wall_position(host, kUpper));
+    return move;
+  }
+
+  Forces forces_at(const std::vector<Quad>& displacement) {
+    Forces forces;
+    forces.evaluate(network, displacement, Forces::Move::kJump, host.communicator());
+    return forces;
+  }
+
+  /// In the network's units, with the work of the walls' loads.
+  double energy_at(const std::vector<Quad>& displacement) {
+    Configuration where = problem.place(displacement);
+    const ContactSet& contacts = host.contact_set();
+    press_cells(host.bed(), contacts, where);
+    double energy = where.walls[kDie].position + where.walls[kUpper].position;
+    for (int i = 0; i < host.bed().owned; ++i) energy += cell_energy(host.bed(), where, i);
+    for_each_contact(host.bed(), where, contacts, ContactRange::all(contacts),
+                     [&](const Contact& contact) { energy += contact.energy(); });
+    return energy / (problem.scales().force() * problem.scales().radius);
+  }
+
+  static std::vector<Quad> plus(const std::vector<Quad>& a, float factor,
+                                const std::vector<Quad>& b) {
+    std::vector<Quad> sum = a;
+    add_scaled(a, factor, b, sum);
+    return sum;
+  }
+
+  Random random{3};
+  SerialHost host;
+  Problem problem;
+  Network network;
+};
+
+TEST_F(DenseBlend, ForcesAreDifferencesOfTheEnergy) {
+  constexpr float kStep = 1.0F / (1 << 19);
+  const std::vector<Quad> at = random_move(0.01);
+  Forces forces = forces_at(at);
+  problem.evaluate_exactly(network, at, forces);
+  ASSERT_GT(network.cells.size(), 60U);
+  for (int node = 0; node < network.nodes.unknown(); ++node) {
+    const int axis = node < network.nodes.walls ? 0 : node % 3;
+    std::vector<Quad> ahead = at;
+    std::vector<Quad> behind = at;
+    ahead[node][axis] += kStep;
+    behind[node][axis] -= kStep;
+    const double slope =
+        (energy_at(ahead) - energy_at(behind)) / (ahead[node][axis] - behind[node][axis]);
+    EXPECT_NEAR(forces.on_node[node][axis], -slope, 1e-5 * std::max(1.0, std::abs(slope)));
+  }
+}
+
+TEST_F(DenseBlend, SinglePrecisionGivesTheExactForces) {
+  const std::vector<Quad> move = random_move(0.005);
+  const Forces fast = forces_at(move);
+  Forces exact = forces_at(move);
+  problem.evaluate_exactly(network, move, exact);
+  for (int node = 0; node < network.nodes.unknown(); ++node) {
+    const double scale = node < network.nodes.walls ? 10 : 1;  // a wall sums many contacts
+    EXPECT_LT(norm(vec3(fast.on_node[node] - exact.on_node[node])),
+              1e-5 * scale * exact.reference());
+  }
+}
+
+TEST_F(DenseBlend, DropIsTheDifferenceOfEnergiesAcrossKinks) {
+  const std::vector<Quad> from = random_move(0.005);
+  const std::vector<Quad> to = random_move(0.005);
+  const std::vector<Quad> step = plus(to, -1, from);
+  const Forces before = forces_at(from);
+  Forces after = forces_at(from);
+  after.evaluate(network, to, Forces::Move::kTrial, host.communicator());
+  const int count = network.nodes.unknown();
+  const double trapezoid =
+      (dot_product(step, before.on_node, count) + dot_product(step, after.on_node, count)) / 2;
+  const double missed = energy_at(from) - energy_at(to) - trapezoid;
+  EXPECT_NEAR(after.energy_correction, missed, 0.02 * std::abs(missed));
+}
+
+TEST_F(DenseBlend, HessianOfTheCellsMatchesDifferencesOfTheirForces) {
+  network.links.resize(0);
+  network.wall_links.clear();
+  network.face_spring_pressure = 0;
+  const std::vector<Quad> at = network.displacement = squeezed();
+  const std::vector<Quad> direction = random_move(1e-4);
+  Hessian hessian;
+  const Forces forces = forces_at(at);
+  hessian.assemble(network, forces);
+  hessian.multiply(direction, 0);
+  const Forces pushed = forces_at(plus(at, 1, direction));
+  const Forces pulled = forces_at(plus(at, -1, direction));
+  // A curved wall's sideways stiffness is taken alike in both directions, which a die's is not.
+  std::vector<int> is_at_die(network.nodes.unknown());
+  for (const HomeCell& cell : network.cells) {
+    for (int w = 0; w < cell.walls; ++w)
+      is_at_die[cell.slot / kQuad] |= network.cell_walls[cell.first_wall + w].wall == kDie ? 1 : 0;
+  }
+  std::array<double, 2> error{};
+  std::array<double, 2> size{};
+  for (int node = 0; node < network.nodes.unknown(); ++node) {
+    const int row = hessian.rows().row_of(node);
+    const Strips<3>& strips = hessian.product()[row / kSlice];
+    const Vec3 product{strips[0][row % kSlice], strips[1][row % kSlice], strips[2][row % kSlice]};
+    const double off = norm(product - 0.5 * vec3(pulled.on_node[node] - pushed.on_node[node]));
+    EXPECT_TRUE(node >= network.nodes.walls || off < 0.002 * norm(product));
+    error[is_at_die[node]] += off;
+    size[is_at_die[node]] += norm(product);
+  }
+  EXPECT_LT(error[0], 0.002 * size[0]);
+  EXPECT_LT(error[1], 0.05 * size[1]);
+}
+
+TEST_F(DenseBlend, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
+  network.displacement = squeezed();
+  network.displacement[40] += Quad{0.05F, 0, 0, 0};
+  Forces merged = forces_at(network.displacement);
+  Marking marking;
+  marking.survey(network);
+  ASSERT_LT(marking.mark(network, merged, 0.9 * merged.largest, 1, 1, host.communicator()), 0.5);
+  const double disturbed = merged.largest;
+  TrustRegion part;
+  QuadraticModel model;
+  Patch patch;
+  patch.extract(network, marking, part.network());
+  part.set_damping(TrustRegion::kFirstDamping);
+  part.restart(host.communicator());
+  patch.note_start(part.forces());
+  for (int iteration = 0; iteration < 8; ++iteration) part.iterate(model, 0);
+  ASSERT_LT(part.forces().largest, disturbed / 2);
+  patch.merge(part.network(), part.forces(), network, merged);
+  merged.finish_update(network, network.displacement, host.communicator());
+
+  const Forces fresh = forces_at(network.displacement);
+  for (int node = 0; node < network.nodes.unknown(); ++node)
+    EXPECT_LT(norm(vec3(merged.on_node[node] - fresh.on_node[node])), 1e-4 * disturbed);
+}
+
+class RoughDenseBlend : public DenseBlend {
+ protected:
+  RoughDenseBlend() : DenseBlend(0.4) {}
+};
+
+TEST_F(RoughDenseBlend, ACommitChangesNoForce) {
+  host.move_to(problem.place(plus(squeezed(), 1, random_move(0.01))));
+  const Balance before(host);
+  const double closure = host.bed().memory[0].closure;
+  host.commit_part();
+  const Balance after(host);
+  ASSERT_GT(host.bed().memory[0].closure, closure);
+  for (int i = 0; i < host.bed().owned; ++i) {
+    EXPECT_TRUE(is_near(after.force[i], before.force[i], 1e-9 * before.mean_force));
+    EXPECT_TRUE(is_near(after.torque[i], before.torque[i], 1e-9 * before.mean_force * kRadius));
+  }
+}
+
+}  // namespace
+}  // namespace powderpress
