@@ -141,13 +141,19 @@ void BedChecks::check_contacts(bool is_quasistatic) {
   // In dynamics a particle may be deep in a wall for a moment, on its way back.
   const std::vector<bool> examine(walls_.size(), is_quasistatic);
   const Suspects suspects = find_suspects(copy_.bed(), copy_.contacts(), examine);
-  const bool is_news = suspects.engulfed || (suspects.too_wide && !warned_of_width_);
+  const bool is_news =
+      suspects.engulfed || suspects.squeezed_out || (suspects.too_wide && !warned_of_width_);
   if (ranks_.max_of(is_news ? 1 : 0) == 0) return;
 
   fail_if_any(lmp_, accuse(suspects.engulfed, " overlap by ", when(),
                            ", more than a diameter: the bed is pressed past what the contact law "
                            "can describe",
                            cause_of_crushing()));
+  fail_if_any(
+      lmp_,
+      accuse(suspects.squeezed_out, " overlap by ", when(),
+             ", so the centre has left its cell: the bed is pressed past what the "
+             "contact law can describe, as that particle's material is too soft for the load"));
   warned_of_width_ = true;
   warn(lmp_, *first_message(lmp_, accuse(suspects.too_wide, " have a contact radius of ", when(),
                                          ", more than a particle's radius: the contact law ",

@@ -136,10 +136,8 @@ CellReading CellReading::of(const Bed& bed, int particle) {
   const Pores* pores = bed.materials->pores(bed.type[particle]);
   if (pores == nullptr) return {};
   const Cell& cell = bed.configuration.cells[particle];
-  const double solid =
-      bed.materials->solid_volume(bed.type[particle], bed.configuration.radius[particle]);
   const double voids = CellLaw(*pores, cell.closure).voids() - std::min(cell.squeeze, 0.0);
-  return {voids / (1 + voids), cell.pressure, solid * (1 + voids - cell.pressure / pores->bulk)};
+  return {voids / (1 + voids), cell.pressure};
 }
 
 }  // namespace powderpress

@@ -36,7 +36,6 @@ double cell_energy(const Bed& bed, const Configuration& where, int particle);
 struct CellReading {
   double porosity = 0;  ///< the share of the cell that is not solid
   double pressure = 0;
-  double volume = 0;
 
   static CellReading of(const Bed& bed, int particle);
 };
