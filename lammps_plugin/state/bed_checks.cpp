@@ -152,7 +152,7 @@ void BedChecks::check_contacts(bool is_quasistatic) {
   fail_if_any(
       lmp_,
       accuse(suspects.squeezed_out, " overlap by ", when(),
-             ", so the centre has left its cell: the bed is pressed past what the "
+             ", so the centre is behind the wall: the bed is pressed past what the "
              "contact law can describe, as that particle's material is too soft for the load"));
   warned_of_width_ = true;
   warn(lmp_, *first_message(lmp_, accuse(suspects.too_wide, " have a contact radius of ", when(),

@@ -29,7 +29,7 @@ Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
     };
     if (!contact.at_wall() && contact.distance() < 1e-9 * radius) note(found.coincident, 0);
     if (is_engulfed(contact, contacts)) note(found.engulfed, contact.overlap());
-    if (contact.at_wall() && contact.interface().cell_range > 0 && contact.distance() < 0)
+    if (contact.at_wall() && contact.distance() < 0 && bed.materials->has_pores())
       note(found.squeezed_out, contact.overlap());
     // Cells stand for what the flats of a particle do to each other.
     if (contact.contact_radius() > radius && contact.interface().cell_range == 0)

@@ -400,7 +400,7 @@ def test_a_centre_that_is_squeezed_through_a_wall_stops_the_run(lammps):
         fix hold all setforce 0 0 0
         {SOLVE}run 2
     """
-    assert "at step 2, so the centre has left its cell" in lammps.error(deck)
+    assert "at step 2, so the centre is behind the wall" in lammps.error(deck)
 
 
 def test_pores_no_is_the_pair_law(lammps):

@@ -60,7 +60,7 @@ class Fields:
         radial += 2 * particles["pxy"] * sin * cos
         fields = [field(each) for each in (snapshot.solid_shares, particles["pzz"], radial)]
         if "porosity" in particles:
-            with_cells = field(1.0 * (particles["porosity"] + particles["pore_pressure"] > 0))
+            with_cells = field(np.sign(particles["porosity"] + particles["pore_pressure"]))
             with_cells[with_cells == 0] = np.nan
             fields += [
                 field(particles[name]) / with_cells for name in ("porosity", "pore_pressure")
