@@ -76,8 +76,8 @@ class ContactSet::Collector {
     list_pairs_within(near, [](int, double, double) { return true; });
     const int near_pairs = set_.pairs();
     if (bed_.materials->has_pores()) {
-      std::vector<double> remote;
-      for (int k = 0; k < types * types; ++k) remote.push_back(interface_at(k).cell_range + kLeash);
+      std::vector<double> remote(near.size());
+      for (int k = 0; k < types * types; ++k) remote[k] = interface_at(k).cell_range + kLeash;
       list_pairs_within(remote, [&](int k, double distance2, double touching) {
         return distance2 > (touching * near[k]) * (touching * near[k]);
       });
@@ -125,9 +125,9 @@ class ContactSet::Collector {
   void find_solid_radii() {
     set_.solid_radius.clear();
     if (!bed_.materials->has_pores()) return;
-    std::vector<double> ratio;
+    std::vector<double> ratio(bed_.materials->types());
     for (int type = 0; type < bed_.materials->types(); ++type)
-      ratio.push_back(bed_.materials->material(type).value_or(Material{}).solid_ratio());
+      ratio[type] = bed_.materials->material(type).value_or(Material{}).solid_ratio();
     set_.solid_radius = where_.radius;
     for (std::size_t i = 0; i < where_.radius.size(); ++i)
       set_.solid_radius[i] *= ratio[bed_.type[i]];
