@@ -58,8 +58,10 @@ class Fields:
         cos, sin = np.cos(angle), np.sin(angle)
         radial = particles["pxx"] * cos**2 + particles["pyy"] * sin**2
         radial += 2 * particles["pxy"] * sin * cos
-        fields = [field(each) for each in (snapshot.solid_shares, particles["pzz"], radial)]
-        if "porosity" in particles:
+        has_pores = "porosity" in particles
+        solid = snapshot.solid_shares if has_pores else 1.0
+        fields = [field(solid), field(particles["pzz"]), field(radial)]
+        if has_pores:
             with_cells = field(np.sign(particles["porosity"] + particles["pore_pressure"]))
             with_cells[with_cells == 0] = np.nan
             fields += [
