@@ -20,7 +20,8 @@ TESTS = Path(__file__).parents[1]
 EXAMPLE = TESTS.parent / "examples" / "calibration"
 MATERIAL_1 = {"kappa": 150e6, "m": 2.0, "E": 5e9}
 REFERENCE_TABLET = ["--diameter", "10", "--mass", "433", "--particle-size", "440"]
-SMALL = ["--particles", "200", "--beds", "2"]
+# Smaller beds scatter so much that what they recover depends on the processor's rounding.
+SMALL = ["--particles", "600", "--beds", "2"]
 
 
 def reference_rows():
