@@ -2,6 +2,7 @@
 
 #include "solver/beds.h"
 #include "solver/descent/trust_region.h"
+#include "solver/posed_bed.h"
 #include "statistics/bed_statistics.h"
 #include "support/testing.h"
 
@@ -23,9 +24,9 @@ MaterialTable three_materials(double friction) {
 }
 
 /// A dense blend with radii from 1 to 2.5, between a die and a punch that are under force control.
-class DenseBlend : public testing::Test {
+class DenseBlend : public PosedBed {
  protected:
-  explicit DenseBlend(double friction = 0) : host(three_materials(friction)) {
+  explicit DenseBlend(double friction = 0) : PosedBed(three_materials(friction)) {
     constexpr double kDieRadius = 6 * kRadius;
     host.add_wall(std::make_shared<Die>(), kDieRadius);
     host.add_wall(plane(2, 1), 0);
@@ -42,8 +43,7 @@ class DenseBlend : public testing::Test {
     EXPECT_TRUE(press(host, solid / (0.92 * kPi * kDieRadius * kDieRadius), 15).converged);
     host.load_wall(kUpper, 1);
     host.load_wall(kDie, 1);
-    host.refresh();
-    problem.pose(host, network);
+    pose();
   }
 
   std::vector<Quad> random_move(double length) {
@@ -62,12 +62,6 @@ class DenseBlend : public testing::Test {
     move[0][0] = static_cast<float>(strain * wall_position(host, kDie));
     move[1][0] = static_cast<float>(strain * wall_position(host, kUpper));
     return move;
-  }
-
-  Forces forces_at(const std::vector<Quad>& displacement) {
-    Forces forces;
-    forces.evaluate(network, displacement, Forces::Move::kJump, host.communicator());
-    return forces;
   }
 
   /// In the network's units, with the work of the walls' loads.
@@ -90,9 +84,6 @@ class DenseBlend : public testing::Test {
   }
 
   Random random{3};
-  SerialHost host;
-  Problem problem;
-  Network network;
 };
 
 TEST_F(DenseBlend, ForcesAreDifferencesOfTheEnergy) {
@@ -160,9 +151,7 @@ TEST_F(DenseBlend, HessianOfTheCellsMatchesDifferencesOfTheirForces) {
   std::array<double, 2> error{};
   std::array<double, 2> size{};
   for (int node = 0; node < network.nodes.unknown(); ++node) {
-    const int row = hessian.rows().row_of(node);
-    const Strips<3>& strips = hessian.product()[row / kSlice];
-    const Vec3 product{strips[0][row % kSlice], strips[1][row % kSlice], strips[2][row % kSlice]};
+    const Vec3 product = product_at(hessian, node);
     const double off = norm(product - 0.5 * vec3(pulled.on_node[node] - pushed.on_node[node]));
     EXPECT_TRUE(node >= network.nodes.walls || off < 0.002 * norm(product));
     error[is_at_die[node]] += off;

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "solver/beds.h"
+#include "solver/posed_bed.h"
 
 namespace powderpress {
 namespace {
@@ -158,13 +159,14 @@ TEST(LoadStep, AdaptivePartsFollowTheChangeInForce) {
 }
 
 /// A pressed bed, posed as a network and then disturbed.
-class Model : public testing::Test {
+class Model : public PosedBed {
  protected:
+  Model() : PosedBed(material_one()) {}
+
   void SetUp() override {
     const double dense_gap = fill_die(host, 120, 5 * kRadius);
     ASSERT_TRUE(press(host, dense_gap / 0.8, 12).converged);
-    host.refresh();
-    problem.pose(host, network);
+    pose();
   }
 
   std::vector<Quad> random_move(double size) {
@@ -176,12 +178,6 @@ class Model : public testing::Test {
     return move;
   }
 
-  Forces forces_at(const std::vector<Quad>& displacement) {
-    Forces forces;
-    forces.evaluate(network, displacement, Forces::Move::kJump, host.communicator());
-    return forces;
-  }
-
   double exact_energy(const std::vector<Quad>& displacement) {
     const ContactSet contacts = host.contacts();
     double energy = 0;
@@ -190,9 +186,6 @@ class Model : public testing::Test {
     return energy / (problem.scales().force() * kRadius);
   }
 
-  SerialHost host{material_one()};
-  Problem problem;
-  Network network;
   Random random{7};
 };
 
@@ -253,9 +246,7 @@ TEST_F(Model, HessianMatchesDifferencesOfForce) {
   double error = 0;
   double size = 0;
   for (int node = 0; node < network.nodes.unknown(); ++node) {
-    const int row = hessian.rows().row_of(node);
-    const Strips<3>& strips = hessian.product()[row / kSlice];
-    const Vec3 product{strips[0][row % kSlice], strips[1][row % kSlice], strips[2][row % kSlice]};
+    const Vec3 product = product_at(hessian, node);
     error += norm(product - 0.5 * vec3(pulled.on_node[node] - pushed.on_node[node]));
     size += norm(product);
   }
