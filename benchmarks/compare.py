@@ -1,6 +1,7 @@
 """Runs the benchmark cases one after another and prints their times and ratios.
 
-A case that is named more than once enters the ratios by its median.
+A case that is named more than once enters the ratios by its median. CASE@COMMIT runs a case with
+a build of that commit.
 """
 
 import argparse
@@ -15,6 +16,8 @@ from statistics import median
 HERE = Path(__file__).resolve().parent
 BED = HERE.parent / "tests" / "reference" / "bed6512.data"
 MATERIAL_1 = "E 5e9 nu 0.25 kappa 150e6 m 2.0"
+RELEASE = "f0fa172"
+ROUGH = "E 5e9 nu 0.4 kappa 300e6 m 2.0 KIc 2.3e6 mu 0.7"
 WITH_PORES = f"{MATERIAL_1} KIc 1.26e6 pores yes"
 
 
@@ -24,12 +27,18 @@ class Case:
     variables: dict[str, str] = field(default_factory=dict)
     ranks: int = 0  # zero stands for the number given on the command line
     flag: str = ""  # the option that turns a long case on
+    particles: int = 6512
+    counts_messages: bool = False
 
 
 @dataclass(frozen=True)
 class Timing:
     seconds: float
     remarks: list[str]
+
+
+def sized(sizes: str, die_radius: float) -> Case:
+    return Case("in.sizes", {"sizes": sizes, "die_radius": str(die_radius)}, particles=6000)
 
 
 CASES = {
@@ -44,41 +53,79 @@ CASES = {
     "deposited": Case("in.deposited"),
     "deposited-pores": Case("in.deposited", {"material": WITH_PORES}),
     "radii-1-to-4": Case("in.deposited", {"sizes": "uniform 160e-6 640e-6"}),
-    "65000": Case("in.deposited", {"count": "65000"}, flag="large"),
-    "100000": Case("in.deposited", {"count": "100000", "release": "1"}, flag="large"),
+    "rough": Case("in.rough_tablet", particles=20000),
+    "rough-press": Case("in.rough_press", particles=20000),
+    "messages": Case(
+        "in.rough_press", ranks=8, flag="large", particles=20000, counts_messages=True
+    ),
+    "equal-sizes": sized("diameter 80e-6", 0.8e-3),
+    "sizes-1-to-9": sized("percentiles 60e-6 110e-6 200e-6", 0.8e-3),
+    "sizes-1-to-20": sized("lognormal 150e-6 1.9", 0.6e-3),
+    "dynamics": Case("in.dynamics", ranks=1),
+    "granular": Case("in.dynamics", {"style": "granular"}, ranks=1),
+    "65000": Case("in.deposited", flag="large", particles=65000),
+    "250000": Case(
+        "in.rough_press",
+        {"material": f"{ROUGH} pores yes", "goal": "pressure 200e6"},
+        flag="large",
+        particles=250000,
+    ),
 }
 
 RATIOS = [
+    (f"rough@{RELEASE}", "rough"),
+    (f"rough@{RELEASE}", "rough-press"),
     ("B", "A"),
     ("C", "A"),
     ("A-1-rank", "A"),
     ("friction", "A"),
     ("pores", "A"),
+    ("sizes-1-to-9", "equal-sizes"),
+    ("sizes-1-to-20", "equal-sizes"),
+    ("dynamics", "granular"),
     ("65000", "deposited"),
-    ("100000", "deposited"),
 ]
 
 
 def read_timing(output: str, case: Case) -> Timing:
-    result = re.search(r"^Result: (\S+) s(?:, punch (\S+) Pa)?", output, re.MULTILINE)
-    if result is None:
+    """A deck that prints no time of its own counts by the time of its runs."""
+    if "Total wall time" not in output:
         sys.exit(f"{case.deck} did not finish:\n{output[-2000:]}")
-    remarks = [f"punch {float(result[2]) / 1e6:.1f} MPa"] if result[2] else []
-    if released := re.search(r"^Released: (\S+) s", output, re.MULTILINE):
-        remarks.append(f"{float(released[1]):.0f} s with unloading and ejection")
+    result = re.search(r"^Result: (\S+) s(?:, punch (\S+) Pa)?", output, re.MULTILINE)
+    loops = [float(each) for each in re.findall(r"^Loop time of (\S+)", output, re.MULTILINE)]
+    remarks = re.findall(r"^Counted: (.*)", output, re.MULTILINE)
+    if result and result[2]:
+        remarks.append(f"punch {float(result[2]) / 1e6:.1f} MPa")
+    if not result and len(stages := [f"{each:.0f}" for each in loops if each > 0.1]) > 1:
+        remarks.append(" + ".join(stages))
     # LAMMPS reports the first rank's peak memory, before the first step and after the last.
     if peaks := re.findall(r"Maximum resident set size: (\S+) Mbyte", output):
-        particles = int(case.variables.get("count", "6512"))
-        added = (float(peaks[1]) - float(peaks[0])) * 2**20 * case.ranks / particles
+        added = (float(peaks[1]) - float(peaks[0])) * 2**20 * case.ranks / case.particles
         remarks.append(f"{added / 1000:.2f} kB a particle")
-    return Timing(float(result[1]), remarks)
+    return Timing(float(result[1]) if result else sum(loops), remarks)
+
+
+def build_of(commit: str, build: Path) -> Path:
+    """Builds the plugin of another commit, below this build."""
+    source = build / commit
+    if not (source / "build" / "bin" / "lmp").exists():
+        source.mkdir(exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=HERE.parent)
+        subprocess.run(["tar", "-x"], input=archive, cwd=source, check=True)
+    command = ["scripts/build", "-D", "POWDERPRESS_TESTS=OFF", "-D", "POWDERPRESS_BENCHMARKS=OFF"]
+    environment = os.environ | {"POWDERPRESS_BUILD": str(source / "build")}
+    subprocess.run(command, cwd=source, env=environment, stdout=sys.stderr, check=True)
+    return source / "build"
 
 
 def run(name: str, case: Case, build: Path) -> Timing:
-    command = ["mpirun", "-np", str(case.ranks), str(build / "bin" / "lmp")]
+    command = ["mpirun", "-np", str(case.ranks)]
+    if case.counts_messages:
+        command += ["--oversubscribe", "-x", f"LD_PRELOAD={build / 'lib' / 'libcount_messages.so'}"]
+    command += [str(build / "bin" / "lmp")]
     command += ["-in", case.deck, "-log", str(build / f"benchmark-{name}.log")]
-    for variable, value in {"bed": str(BED), **case.variables}.items():
-        command += ["-var", variable, value]
+    for variable, value in {"bed": BED, "count": case.particles, **case.variables}.items():
+        command += ["-var", variable, str(value)]
     as_root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     finished = subprocess.run(
         command, cwd=HERE, env=os.environ | as_root, capture_output=True, text=True, check=False
@@ -86,32 +133,39 @@ def run(name: str, case: Case, build: Path) -> Timing:
     return read_timing(finished.stdout + finished.stderr, case)
 
 
-def main() -> None:
+def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"only these of: kernels, {', '.join(CASES)}")
     parser.add_argument("--mdr", action="store_true", help="add case C, which takes very long")
-    parser.add_argument("--large", action="store_true", help="add 65,000 and 100,000 particles")
+    parser.add_argument("--large", action="store_true", help="add the large beds, and 8 ranks")
     parser.add_argument("--ranks", type=int, default=2, help="MPI ranks (default: 2)")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     options = parser.parse_args()
     usual = [name for name, case in CASES.items() if not case.flag or getattr(options, case.flag)]
-    names: list[str] = options.cases or ["kernels", *usual]
-    if unknown := set(names) - {"kernels", *CASES}:
+    options.cases = options.cases or ["kernels", *usual, f"rough@{RELEASE}"]
+    if unknown := {name.partition("@")[0] for name in options.cases} - {"kernels", *CASES}:
         parser.error(f"unknown case {', '.join(sorted(unknown))}")
+    return options
 
+
+def main() -> None:
+    options = read_options()
+    commits = {name.partition("@")[2] for name in options.cases} - {""}
+    builds = {"": options.build} | {commit: build_of(commit, options.build) for commit in commits}
     seconds: dict[str, list[float]] = {}
-    for name in names:
+    for name in options.cases:
         if name == "kernels":
             subprocess.run([options.build / "bin" / "kernel_benchmark"], check=True)
             continue
-        case = replace(CASES[name], ranks=CASES[name].ranks or options.ranks)
-        timing = run(name, case, options.build)
+        kind, _, commit = name.partition("@")
+        case = replace(CASES[kind], ranks=CASES[kind].ranks or options.ranks)
+        timing = run(kind, case, builds[commit])
         seconds.setdefault(name, []).append(timing.seconds)
         print(f"{name:<16}{timing.seconds:8.1f} s   {', '.join(timing.remarks)}", flush=True)
     for slower, faster in RATIOS:
         if slower in seconds and faster in seconds:
             ratio = median(seconds[slower]) / median(seconds[faster])
-            print(f"{f'{slower} / {faster}':<22}{ratio:7.2f}")
+            print(f"{f'{slower} / {faster}':<30}{ratio:7.2f}")
 
 
 if __name__ == "__main__":

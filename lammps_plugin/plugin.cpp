@@ -15,6 +15,7 @@
 #include "styles/fix_record_epb.h"
 #include "styles/fix_wall_epb.h"
 #include "styles/pair_gran_epb.h"
+#include "styles/press_epb.h"
 
 namespace powderpress {
 namespace {
@@ -58,19 +59,20 @@ StyleRecord compute(const char* name, const char* info) {
 }  // namespace
 
 std::vector<StyleRecord> style_records() {
-  return {
-      style("pair", "gran/epb", "elasto-plastic bonded contacts",
-            {make<PairGranEpb, LAMMPS_NS::Pair>}),
-      fix<FixWallEpb>("wall/epb", "dies and punches"),
-      fix<FixQuasistatic>("quasistatic", "static equilibrium at each step"),
-      fix<FixRecordEpb>("record/epb", "run folders for reports"),
-      fix<FixEpbHistory>(FixEpbHistory::kStyle, "contact history (internal)"),
-      compute<ComputeEpbAtom>("epb/atom", "per-particle coordination and bonded area"),
-      compute<ComputeEpbContacts>("epb/contacts", "the state of each contact"),
-      compute<ComputeEpbFabric>("epb/fabric", "orientation of contacts and forces"),
-      compute<ComputeEpbPress>("epb/press", "relative density and pressures"),
-      compute<ComputeEpbStats>("epb/stats", "coordination and bonding of a bed"),
-      style("command", "fill/epb", "ballistic deposition", {make<FillEpb, LAMMPS_NS::Command>})};
+  return {style("pair", "gran/epb", "elasto-plastic bonded contacts",
+                {make<PairGranEpb, LAMMPS_NS::Pair>}),
+          fix<FixWallEpb>("wall/epb", "dies and punches"),
+          fix<FixQuasistatic>("quasistatic", "static equilibrium at each step"),
+          fix<FixRecordEpb>("record/epb", "run folders for reports"),
+          fix<FixEpbHistory>(FixEpbHistory::kStyle, "contact history (internal)"),
+          compute<ComputeEpbAtom>("epb/atom", "per-particle coordination and bonded area"),
+          compute<ComputeEpbContacts>("epb/contacts", "the state of each contact"),
+          compute<ComputeEpbFabric>("epb/fabric", "orientation of contacts and forces"),
+          compute<ComputeEpbPress>("epb/press", "relative density and pressures"),
+          compute<ComputeEpbStats>("epb/stats", "coordination and bonding of a bed"),
+          style("command", "fill/epb", "ballistic deposition", {make<FillEpb, LAMMPS_NS::Command>}),
+          style("command", "press/epb", "the stages of a tablet press",
+                {make<PressEpb, LAMMPS_NS::Command>})};
 }
 
 }  // namespace powderpress

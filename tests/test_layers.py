@@ -20,8 +20,16 @@ CORE_LAYERS = [
     ["solver/terms/"],
     ["solver/descent/"],
     ["solver/"],
+    ["press/"],
 ]
-PLUGIN_LAYERS = [["host/"], ["state/"], ["solving/", "recording/"], ["styles/"], [""]]
+PLUGIN_LAYERS = [
+    ["host/"],
+    ["state/"],
+    ["solving/", "recording/"],
+    ["pressing/"],
+    ["styles/"],
+    [""],
+]
 
 
 def includes(root):

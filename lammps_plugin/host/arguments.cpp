@@ -1,5 +1,7 @@
 #include "host/arguments.h"
 
+#include <algorithm>
+#include <cctype>
 #include <climits>
 #include <cstdlib>
 
@@ -23,6 +25,16 @@ bool Arguments::accept(const std::string& keyword) {
 std::string Arguments::word(const std::string& name) {
   if (done()) reject(name + " is missing");
   return words_[next_++];
+}
+
+std::string Arguments::plain_word(const std::string& name) {
+  const std::string value = word("the name of the " + name);
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '_' || c == '-';
+  };
+  if (value.empty() || !std::all_of(value.begin(), value.end(), is_plain))
+    reject(text(name, " is ", value, " but must be letters, digits, - and _"));
+  return value;
 }
 
 double Arguments::number(const std::string& name, Range range) {

@@ -25,6 +25,10 @@ class Arguments {
   bool accept(const std::string& keyword);
 
   std::string word(const std::string& name);
+
+  /// A word of letters, digits, - and _.
+  std::string plain_word(const std::string& name);
+
   double number(const std::string& name, Range range);
   int integer(const std::string& name, Range range);
   bool yes_or_no(const std::string& name);

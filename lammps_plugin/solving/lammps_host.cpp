@@ -30,6 +30,11 @@ void LammpsHost::refresh() {
     loading_.follows_positions = true;
 }
 
+void LammpsHost::locate() {
+  if (others_.exert_forces() || !powder_.locate_atoms()) return refresh();
+  others_.measure(loading_);
+}
+
 // Neighbor::decide() would not serve: it counts timesteps, and obeys every and delay.
 void LammpsHost::update_ghosts_and_lists() {
   LAMMPS_NS::Neighbor& neighbor = *lmp_->neighbor;
@@ -75,7 +80,7 @@ double LammpsHost::advance_in_radii() {
   double advance = 0;
   for (const PlacedWall* wall : powder_.walls.all()) {
     advance = std::max(
-        advance, wall->advance() / (wall->is_region() ? scales.smallest_radius : scales.radius));
+        advance, wall->advance() / (wall->is_region() ? scales.smallest_radius : scales.pace));
   }
   return advance;
 }
@@ -94,7 +99,7 @@ void LammpsHost::roll_back() {
   for (int i = 0; i < atom_.nlocal; ++i) {
     accumulate(-history.shift[i], atom_.x[i]);
     history.shift[i] = {};
-    history.contacts[i].roll_back();
+    history.contacts()[i].roll_back();
     // Held atoms make their whole turn in the first part of a step. Mobile ones have no spin.
     history.rotation[i] =
         Rotation::about((has_committed_ ? 0 : lmp_->update->dt) * vec3(atom_.omega[i]));

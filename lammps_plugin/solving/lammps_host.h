@@ -14,11 +14,13 @@ class LammpsHost : public SteppingHost {
 
   Communicator& communicator() override { return powder_.communicator(); }
   void refresh() override;
+  void locate() override;
   const Bed& bed() const override { return powder_.bed(); }
   const ContactSet& contact_set() const override { return powder_.contact_set(); }
   const Loading& loading() const override { return loading_; }
   const std::vector<GhostOrigin>& ghost_origins() const override { return ghost_origins_; }
   void move_to(const Configuration& configuration) override;
+  void restart_slip() override { powder_.restart_slip(); }
 
   void set_progress(double fraction) override;
   double advance_in_radii() override;
@@ -26,12 +28,13 @@ class LammpsHost : public SteppingHost {
   void commit_part() override;
   void roll_back() override;
 
+  /// Collective.
+  void update_ghosts_and_lists();
+
   /// Collective. Rolls back, and stops the run.
   [[noreturn]] void give_up(const std::string& message, Source source = Source());
 
  private:
-  void update_ghosts_and_lists();
-
   LAMMPS* lmp_;
   LAMMPS_NS::Atom& atom_;
   Powder& powder_;

@@ -27,6 +27,8 @@ class OtherFixes {
   /// Overwrites the atoms' forces and torques.
   void measure(Loading& loading) const;
 
+  bool exert_forces() const { return !forces_.empty(); }
+
  private:
   void sort(LAMMPS_NS::Fix& fix);
   void refuse(const LAMMPS_NS::Fix& fix, const std::string& reason) const;

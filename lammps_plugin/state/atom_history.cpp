@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <utility>
 
 #include "atom.h"
 #include "comm.h"
@@ -80,8 +81,18 @@ AtomHistory::~AtomHistory() {
   atom->delete_callback(id, Atom::RESTART);
 }
 
+std::vector<ContactMemory>& AtomHistory::contacts() {
+  if (deferred_) std::exchange(deferred_, {})(contacts_.data());
+  return contacts_;
+}
+
+void AtomHistory::defer(Deferred write, int most_records) {
+  deferred_ = std::move(write);
+  deferred_records_ = most_records;
+}
+
 void AtomHistory::grow_arrays(int nmax) {
-  contacts.resize(nmax);
+  contacts_.resize(nmax);
   key.resize(nmax);
   rotation.resize(nmax);
   shift.resize(nmax);
@@ -90,7 +101,7 @@ void AtomHistory::grow_arrays(int nmax) {
 }
 
 void AtomHistory::copy_arrays(int from, int to, int /*delflag*/) {
-  contacts[to] = contacts[from];
+  contacts()[to] = contacts()[from];
   key[to] = key[from];
   rotation[to] = rotation[from];
   shift[to] = shift[from];
@@ -98,7 +109,7 @@ void AtomHistory::copy_arrays(int from, int to, int /*delflag*/) {
 }
 
 void AtomHistory::set_arrays(int i) {
-  contacts[i].clear();
+  contacts()[i].clear();
   key[i] = 0;
   rotation[i] = {};
   shift[i] = {};
@@ -110,9 +121,9 @@ int AtomHistory::pack_exchange(int i, double* buffer) {
   put(rotation[i], cursor);
   put(shift[i], cursor);
   if (destination) put((*destination)[i], cursor);
-  cursor += contacts[i].pack(cursor);
-  cursor += contacts[i].pack_pores(cursor);
-  cursor += contacts[i].pack_uncommitted(cursor);
+  cursor += contacts()[i].pack(cursor);
+  cursor += contacts()[i].pack_pores(cursor);
+  cursor += contacts()[i].pack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
 
@@ -122,9 +133,9 @@ int AtomHistory::unpack_exchange(int i, double* buffer) {
   get(rotation[i], cursor);
   get(shift[i], cursor);
   if (destination) get((*destination)[i], cursor);
-  cursor += contacts[i].unpack(cursor);
-  cursor += contacts[i].unpack_pores(cursor);
-  cursor += contacts[i].unpack_uncommitted(cursor);
+  cursor += contacts()[i].unpack(cursor);
+  cursor += contacts()[i].unpack_pores(cursor);
+  cursor += contacts()[i].unpack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
 
@@ -182,31 +193,42 @@ void AtomHistory::share_cells(std::vector<Cell>& cells) {
 }
 
 void AtomHistory::reserve_exchange() {
-  message_size_ = std::max(message_size_, exchange_size(maxsize_restart()));
-  maxexchange = message_size_ + kDoubles<Vec3>;
+  int largest = 0;
+  for (int i = 0; i < atom->nlocal; ++i) largest = std::max(largest, record_size(contacts_[i]));
+  const int to_come = deferred_ ? deferred_records_ * ContactMemory::kMostPerRecord : 0;
+  std::array<double, 2> sizes{1.0 * largest, 1.0 * largest + to_come};
+  MpiCommunicator(world).max(sizes.data(), sizes.size());
+  message_size_ = std::max(message_size_, exchange_size(static_cast<int>(sizes[0])));
+  maxexchange = std::max(message_size_, exchange_size(static_cast<int>(sizes[1]))) + kDoubles<Vec3>;
   if (comm->style == LAMMPS_NS::Comm::TILED) CommSettings::allow_for_larger_atoms(*comm);
+}
+
+void AtomHistory::complete() {
+  contacts();
+  reserve_exchange();
 }
 
 bool AtomHistory::holds_history() { return maxsize_restart() > size_without_history(); }
 
-bool AtomHistory::holds_flats() const {
+bool AtomHistory::holds_flats() {
   const auto is_flat = [](const ContactMemory::Record& record) {
     return record.history().max_overlap > 0;
   };
-  const bool holds =
-      std::any_of(contacts.begin(), contacts.begin() + atom->nlocal, [&](const ContactMemory& own) {
+  const bool holds = std::any_of(
+      contacts().begin(), contacts().begin() + atom->nlocal, [&](const ContactMemory& own) {
         return own.closure > 0 || std::any_of(own.records.begin(), own.records.end(), is_flat);
       });
   return MpiCommunicator(world).max_of(holds ? 1 : 0) > 0;
 }
 
 void AtomHistory::clear_motion() {
-  std::fill(rotation.begin(), rotation.end(), Rotation{});
-  std::fill(shift.begin(), shift.end(), Vec3{});
+  std::fill_n(rotation.begin(), atom->nlocal + atom->nghost, Rotation{});
+  std::fill_n(shift.begin(), atom->nlocal, Vec3{});
 }
 
 void AtomHistory::write_restart(FILE* file) {
   walls.keep_up_with_bed(lmp);
+  complete();
   if (comm->me != 0) return;
   RestartWriter record;
   record.put(static_cast<double>(keys_used_));
@@ -229,7 +251,7 @@ int AtomHistory::pack_restart(int i, double* buffer) {
   buffer[0] = size_restart(i);
   buffer[1] = static_cast<double>(key[i]);
   store(unwrapped_position(lmp, i), buffer + 2);
-  contacts[i].pack_pores(buffer + kRestartHeader + contacts[i].pack(buffer + kRestartHeader));
+  contacts()[i].pack_pores(buffer + kRestartHeader + contacts()[i].pack(buffer + kRestartHeader));
   return size_restart(i);
 }
 
@@ -244,8 +266,8 @@ void AtomHistory::unpack_restart(int i, int nth) {
   if (records_misplaced_) return;
   key[i] = static_cast<Key>(record[1]);
   record += kRestartHeader;
-  record += contacts[i].unpack(record);
-  if (records_have_pores_) contacts[i].unpack_pores(record);
+  record += contacts()[i].unpack(record);
+  if (records_have_pores_) contacts()[i].unpack_pores(record);
 }
 
 void AtomHistory::check_restored_atoms() const {
@@ -255,7 +277,7 @@ void AtomHistory::check_restored_atoms() const {
        "their contact history; define the walls first, or use run 0");
 }
 
-int AtomHistory::size_restart(int i) { return record_size(contacts[i]); }
+int AtomHistory::size_restart(int i) { return record_size(contacts()[i]); }
 
 int AtomHistory::maxsize_restart() {
   int largest = 0;
@@ -272,9 +294,9 @@ void AtomHistory::write_data_header(FILE* /*file*/, int /*mth*/) {
 }
 
 double AtomHistory::memory_usage() {
-  std::size_t bytes = contacts.size() * (sizeof(ContactMemory) + sizeof(Key) + sizeof(Rotation) +
-                                         sizeof(Vec3) + sizeof(GhostOrigin));
-  for (const ContactMemory& atom_memory : contacts) {
+  std::size_t bytes = contacts_.size() * (sizeof(ContactMemory) + sizeof(Key) + sizeof(Rotation) +
+                                          sizeof(Vec3) + sizeof(GhostOrigin));
+  for (const ContactMemory& atom_memory : contacts()) {
     bytes += atom_memory.records.capacity() * sizeof(ContactMemory::Record) +
              atom_memory.grips.capacity() * sizeof(Grip) +
              atom_memory.backings.capacity() * sizeof(Backing);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -53,9 +54,12 @@ class AtomHistory : public LAMMPS_NS::Fix {
   /// Collective. Call after history has grown, so that LAMMPS's buffers can hold any atom.
   void reserve_exchange();
 
+  /// Collective. Writes what has been deferred, and takes note of its size.
+  void complete();
+
   /// Collective. Whether any atom remembers any surface, or one that has flattened it.
   bool holds_history();
-  bool holds_flats() const;
+  bool holds_flats();
 
   /// Forgets how atoms have moved and turned since the last commit.
   void clear_motion();
@@ -63,8 +67,18 @@ class AtomHistory : public LAMMPS_NS::Fix {
   /// Collective. Fails if the records of a restart file no longer matched the atoms.
   void check_restored_atoms() const;
 
-  // By atom. Contacts and shift are for owned atoms only.
-  std::vector<ContactMemory> contacts;
+  /// What each owned atom remembers.
+  std::vector<ContactMemory>& contacts();
+
+  /// A commit may leave part of that to be written when it is next asked for, which in dynamics is
+  /// many commits later. No atom is to gain more than `most_records` by it.
+  using Deferred = std::function<void(ContactMemory*)>;
+  void defer(Deferred write, int most_records);
+
+  /// The memories without that part.
+  ContactMemory* contacts_so_far() { return contacts_.data(); }
+
+  // By atom. Shift is for owned atoms only.
   std::vector<Key> key;
   std::vector<Rotation> rotation;  ///< since the last commit
   std::vector<Vec3> shift;         ///< by the solver, since the last commit
@@ -77,6 +91,10 @@ class AtomHistory : public LAMMPS_NS::Fix {
 
  private:
   enum class Message { kIdentity, kRotation, kCell };
+
+  std::vector<ContactMemory> contacts_;
+  Deferred deferred_;
+  int deferred_records_ = 0;
 
   Message message_ = Message::kIdentity;
   Cell* shared_cells_ = nullptr;     ///< during share_cells()

@@ -76,7 +76,6 @@ void BedChecks::check_friction() {
        "without drag; give pair_coeff a mu as well");
 }
 
-/// Of the particles on which all walls act.
 std::optional<double> BedChecks::density() {
   const std::optional<double> volume = walls_.chamber().volume();
   if (!volume) return std::nullopt;

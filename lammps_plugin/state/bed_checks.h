@@ -36,8 +36,10 @@ class BedChecks {
   void check_contacts(bool is_quasistatic);
   void check_atoms(const PairModel& model);
 
- private:
+  /// The relative density of the particles on which all walls act, if those close a chamber.
   std::optional<double> density();
+
+ private:
   std::string cause_of_crushing();
   bool all_have_pores() const;
   std::string when() const;

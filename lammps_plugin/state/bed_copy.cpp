@@ -1,5 +1,6 @@
 #include "state/bed_copy.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "atom.h"
@@ -17,6 +18,15 @@ std::array<Vec3, 3> edges_of(const LAMMPS_NS::Domain& domain) {
   return {Vec3{h[0], 0, 0}, Vec3{h[5], h[1], 0}, Vec3{h[4], h[3], h[2]}};
 }
 
+int most_pairs_of_a_particle(const Bed& bed, const ContactSet& contacts) {
+  std::vector<int> pairs(bed.type.size() + 1);
+  for (int c = 0; c < contacts.near_pairs(); ++c) {
+    ++pairs[contacts.first[c]];
+    ++pairs[contacts.second[c]];
+  }
+  return *std::max_element(pairs.begin(), pairs.end());
+}
+
 }  // namespace
 
 BedCopy::BedCopy(LAMMPS* lmp) : lmp_(lmp) {
@@ -27,16 +37,23 @@ BedCopy::BedCopy(LAMMPS* lmp) : lmp_(lmp) {
 void BedCopy::adopt(const PairModel& model) {
   materials_ = model.materials;
   law_ = model.law;
+  bed_.least_pace = model.least_pace;
+  uses_lists_ = model.uses_lists;
 }
 
 void BedCopy::collect(AtomHistory& history, std::vector<Wall> walls) {
+  history.contacts();  // the last chance to write what the old contacts hold
   bed_.configuration.walls = std::move(walls);
   read_atoms(history);
   unwrap();
-  const LAMMPS_NS::NeighList& list = *lmp_->force->pair_match("gran/epb", 1)->list;
-  bed_.neighbours = {list.inum, list.ilist, list.numneigh, list.firstneigh, NEIGHMASK};
+  bed_.neighbours = {};
+  if (uses_lists_) {
+    const LAMMPS_NS::NeighList& list = *lmp_->force->pair_match("gran/epb", 1)->list;
+    bed_.neighbours = {list.inum, list.ilist, list.numneigh, list.firstneigh, NEIGHMASK};
+  }
   contacts_.collect(bed_);
   collected_at_ = bed_.configuration.position;
+  most_pairs_.reset();
 }
 
 void BedCopy::update_cells(AtomHistory& history) {
@@ -55,13 +72,17 @@ void BedCopy::read_atoms(AtomHistory& history) {
     bed_.type[i] = atom.type[i] - 1;
   }
   where.radius.assign(atom.radius, atom.radius + all);
-  where.rotation.assign(history.rotation.begin(),
-                        history.rotation.begin() + (bed_.has_friction() ? all : 0));
   bed_.groups.assign(atom.mask, atom.mask + all);
   bed_.id.assign(atom.tag, atom.tag + all);
   bed_.key.assign(history.key.begin(), history.key.begin() + all);
   bed_.owned = atom.nlocal;
-  bed_.memory = history.contacts.data();
+  read_history(history);
+}
+
+void BedCopy::read_history(AtomHistory& history) {
+  const auto turning = static_cast<long>(bed_.has_friction() ? bed_.type.size() : 0);
+  bed_.configuration.rotation.assign(history.rotation.begin(), history.rotation.begin() + turning);
+  bed_.memory = history.contacts_so_far();
 }
 
 void BedCopy::keep_box() { kept_edges_ = edges_of(*lmp_->domain); }
@@ -80,16 +101,48 @@ void BedCopy::unwrap() {
   }
 }
 
-bool BedCopy::follow_atoms() {
-  if (!collected_at_) return false;
+bool BedCopy::follow_atoms(AtomHistory& history, double share_of_leash) {
+  const LAMMPS_NS::Atom& atom = *lmp_->atom;
+  const int all = atom.nlocal + atom.nghost;
+  if (!collected_at_ || all != static_cast<int>(collected_at_->size())) return false;
   Configuration& where = bed_.configuration;
-  bool strayed = false;
-  for (std::size_t i = 0; i < where.position.size(); ++i) {
-    where.position[i] = vec3(lmp_->atom->x[i]);
-    const double leash = kLeash * where.radius[i];
-    strayed |= squared_norm(where.position[i] - (*collected_at_)[i]) > leash * leash;
+  bool is_stale = false;
+  for (int i = 0; i < all; ++i) {
+    where.position[i] = vec3(atom.x[i]);
+    const double leash = share_of_leash * kLeash * bed_.pace(i);
+    is_stale |= squared_norm(where.position[i] - (*collected_at_)[i]) > leash * leash;
+    is_stale |= atom.radius[i] != where.radius[i] || atom.type[i] - 1 != bed_.type[i];
   }
-  return !strayed;
+  bed_.groups.assign(atom.mask, atom.mask + all);
+  read_history(history);
+  return !is_stale;
+}
+
+bool BedCopy::follow_walls(std::vector<Wall> walls) {
+  const bool had_friction = bed_.has_friction();
+  bed_.configuration.walls = std::move(walls);
+  if (bed_.has_friction() != had_friction) return false;
+  contacts_.collect_walls(bed_);
+  return true;
+}
+
+void BedCopy::restart_slip(AtomHistory& history) {
+  settle_slip_in_place(bed_, contacts_);
+  std::fill_n(history.rotation.begin(), bed_.type.size(), Rotation{});
+  read_history(history);
+}
+
+void BedCopy::commit(AtomHistory& history, const TileVisit& visit) {
+  keep_box();
+  unwrap();
+  commit_in_place(bed_, contacts_, visit);
+  if (!most_pairs_) most_pairs_ = most_pairs_of_a_particle(bed_, contacts_);
+  const auto store = [this](ContactMemory* memories) {
+    bed_.memory = memories;
+    store_pairs(bed_, contacts_);
+  };
+  history.defer(store, *most_pairs_);
+  std::fill(bed_.configuration.rotation.begin(), bed_.configuration.rotation.end(), Rotation{});
 }
 
 }  // namespace powderpress

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "bed/contact_set.h"
+#include "bed/commit.h"
 #include "state/atom_history.h"
 #include "state/pair_model.h"
 
@@ -29,26 +29,38 @@ class BedCopy {
   /// Collective. Follows collect() or follow_atoms().
   void update_cells(AtomHistory& history);
 
-  /// Copies the atoms' positions. Returns false if the contacts must be collected again.
-  bool follow_atoms();
+  /// Copies the atoms' positions and rotations. Returns false if the pairs must be collected again:
+  /// if an atom has changed, or has used more than this share of its leash.
+  bool follow_atoms(AtomHistory& history, double share_of_leash = 1);
+
+  /// Collects the wall contacts again. Follows follow_atoms(), and returns as it does.
+  bool follow_walls(std::vector<Wall> walls);
+
+  /// Makes the present state history. See commit_in_place().
+  void commit(AtomHistory& history, const TileVisit& visit);
+
+  /// Follows collect(). See settle_slip().
+  void restart_slip(AtomHistory& history);
+
   void outdate() { collected_at_.reset(); }
 
   /// Unwraps atoms by the present box from here on. Slip over a wall is a difference of unwrapped
   /// positions, and must not include what a change of the box does to distant images.
   void keep_box();
 
-  /// Brings Bed::unwrapping up to that box, as collect() does.
-  void unwrap();
-
  private:
   void read_atoms(AtomHistory& history);
+  void read_history(AtomHistory& history);
+  void unwrap();
 
   LAMMPS* lmp_;
   MaterialTable materials_;
   ContactLaw law_;
+  bool uses_lists_ = false;
   Bed bed_;
   ContactSet contacts_;
   std::optional<std::vector<Vec3>> collected_at_;  ///< absent while contacts_ is out of date
+  std::optional<int> most_pairs_;  ///< of any particle in contacts_, once it has been asked for
   std::array<Vec3, 3> kept_edges_;
 };
 

@@ -15,6 +15,7 @@ BedExtent::BedExtent(LAMMPS* lmp, int group) : rounding_(1e-12 * norm(vec3(lmp->
   for (int i = 0; i < atom.nlocal && atom.radius != nullptr; ++i) {
     if ((atom.mask[i] & group) == 0) continue;
     const Vec3 centre = vec3(atom.x[i]);
+    reach_.back() = std::max(reach_.back(), atom.radius[i]);
     for (std::size_t s = 0; s < kSides.size(); ++s) {
       const Side side = kSides[s];
       const double place = side.axis == Side::kRadial ? Radial(centre).distance : centre[side.axis];

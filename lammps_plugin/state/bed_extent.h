@@ -17,6 +17,8 @@ class BedExtent {
   /// The position at which a wall would touch the bed; nothing if the group is empty.
   std::optional<double> touching(Side side) const;
 
+  double largest_radius() const { return reach_.back(); }
+
   /// But for rounding.
   bool equals(const BedExtent& other) const;
 
@@ -24,7 +26,8 @@ class BedExtent {
   static constexpr std::array<Side, 7> kSides{
       {{0, 1}, {0, -1}, {1, 1}, {1, -1}, {2, 1}, {2, -1}, {Side::kRadial, -1}}};
 
-  std::array<double, kSides.size()> reach_{};  ///< against the direction that each side faces
+  /// Against the direction that each side faces; and last, the largest radius.
+  std::array<double, kSides.size() + 1> reach_{};
   double rounding_;
 };
 

@@ -16,6 +16,10 @@ struct PairModel {
 
   std::vector<double> largest_radius;  ///< by type, as the neighbour lists allow for it
   double largest_cutoff = 0;
+  double least_pace = 0;
+
+  /// Whether LAMMPS has to say which pairs may interact. If not, a quicker search finds them.
+  bool uses_lists = false;
 
   /// In a run's set-up, replaces the pair forces and their tallies by those of the present cells.
   std::function<void()> renew_forces;

@@ -12,6 +12,18 @@
 #include "walls/punch.h"
 
 namespace powderpress {
+namespace {
+
+class Nowhere : public Shape {
+ public:
+  Touch touch(int /*face*/, const Vec3& /*point*/, double /*position*/) const override {
+    return {HUGE_VAL, Vec3::unit(2), 0, 0};
+  }
+
+  Vec3 origin(double /*position*/) const override { return {}; }
+};
+
+}  // namespace
 
 PlacedWall::PlacedWall(LAMMPS* lmp, std::string fix_id, int group, const Arguments& arguments)
     : lmp_(lmp),
@@ -32,6 +44,36 @@ Wall PlacedWall::outline() {
   outline.shape = region_ ? region_->shape(1, HUGE_VAL) : command_.shape();
   outline.position = is_driven() ? *settled_position_ : command_.setting();
   return outline;
+}
+
+double PlacedWall::resting_position(WallRegistry& registry) {
+  const WallRegistry::Entry* entry = registry.find(fix_id_, command_.shape_name());
+  if (entry != nullptr && entry->position && !is_withdrawn_) return *entry->position;
+  if (!is_driven() && !is_withdrawn_) return command_.setting();
+  const std::optional<double> touching = position_touching_bed();
+  if (!touching) fail(lmp_, name_ + ": its group has no atoms to press on");
+  return *touching;
+}
+
+void PlacedWall::put_at(double position, WallRegistry& registry) {
+  steer_to(position);
+  is_withdrawn_ = false;
+  WallRegistry::Entry* entry = registry.find(fix_id_, command_.shape_name());
+  if (entry != nullptr && entry->position) entry->position = position;
+}
+
+void PlacedWall::steer_to(double position) {
+  command_.set(WallCommand::Control::kPosition, position);
+  wall_.load.reset();
+}
+
+void PlacedWall::press_with(double force) {
+  command_.set(WallCommand::Control::kForce, force);
+  is_steered_ = true;
+}
+
+void PlacedWall::stay_if_steered() {
+  if (std::exchange(is_steered_, false)) steer_to(wall_.position);
 }
 
 bool PlacedWall::is_constant() const {
@@ -69,11 +111,16 @@ void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
   wall_.group = wall_.shape && position ? group_ : 0;
   wall_.position = position ? *position : position_touching_bed().value_or(0);
   if (!wall_.shape) wall_.shape = bare_shape();
+  if (is_withdrawn_) wall_.shape = std::make_shared<Nowhere>();
   wall_.interfaces = materials.against_wall(coating_);
 }
 
 void PlacedWall::aim(const MaterialTable& materials, double present_load) {
   if (lmp_->update->setupflag == 0) last_step_ = wall_;
+  if (is_withdrawn_) {
+    start_ = target_ = *(settled_position_ = wall_.position);
+    return;
+  }
   // All variables are read before the wall changes, as they may ask about the wall itself.
   if (region_) region_->aim(group_);
   const std::shared_ptr<const Shape> shape = region_ ? wall_.shape : command_.shape();

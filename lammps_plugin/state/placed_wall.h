@@ -27,6 +27,33 @@ class PlacedWall {
   /// Collective. The wall as its command places it now, for use outside a run.
   Wall outline();
 
+  // For press/epb, which overrides the wall's command until the fix is given again.
+
+  Side side() const { return command_.side(); }
+  int group() const { return group_; }
+
+  /// Collective. Between runs: where the wall was last settled or, failing that, where its command
+  /// would start it.
+  double resting_position(WallRegistry& registry);
+
+  /// Between runs. Puts the wall there at once, without a load step to take it there.
+  void put_at(double position, WallRegistry& registry);
+
+  /// These two hold from the next load step on.
+  void steer_to(double position);
+  void press_with(double force);
+
+  /// Turns a force that press_with() gave into the position that it has led to.
+  void stay_if_steered();
+
+  bool has_let_go = false;  ///< of the bed, as far as unloading goes
+
+  void set_top(double top) { command_.set_top(top); }
+
+  /// Between runs. The wall then touches nothing and closes no chamber, until it is put back.
+  void withdraw() { is_withdrawn_ = true; }
+  bool is_withdrawn() const { return is_withdrawn_; }
+
   /// Collective. Begins a run's set-up, in which variables cannot be read until there are forces.
   /// Meanwhile the wall stands as it was last settled; as far as that is unknown, it acts on
   /// nothing.
@@ -94,6 +121,8 @@ class PlacedWall {
   bool has_form_ = false;  ///< whether the shape and the coating have ever been evaluated
   Coating coating_;
   bool is_new_ = true;
+  bool is_steered_ = false;
+  bool is_withdrawn_ = false;
   bool bed_has_changed_ = false;  ///< between runs; for the set-up to act on
   std::optional<double> settled_position_;
   double settled_progress_ = 0;

@@ -78,8 +78,14 @@ void Powder::collect_contacts() {
 }
 
 void Powder::update_contacts() {
-  if (!copy_.follow_atoms()) copy_.collect(history(), walls.current());
+  if (!copy_.follow_atoms(history())) copy_.collect(history(), walls.current());
   copy_.update_cells(history());
+}
+
+bool Powder::locate_atoms() {
+  const bool follows =
+      copy_.follow_atoms(history(), HUGE_VAL) && copy_.follow_walls(walls.current());
+  return communicator_.max_of(follows ? 0 : 1) == 0;
 }
 
 void Powder::spin_atoms() {
@@ -115,6 +121,11 @@ void Powder::load_wall(PlacedWall& wall,
   wall.set_load(load);
 }
 
+void Powder::load_walls() {
+  renew_contacts();
+  for (PlacedWall* wall : walls.all()) load_wall(*wall, {});
+}
+
 void Powder::take_new_lists() {
   history().identify_atoms();
   check_box(lmp_, model().largest_cutoff);
@@ -123,6 +134,7 @@ void Powder::take_new_lists() {
 
 void Powder::begin_setup() {
   spun_at_step_ = -1;
+  is_commit_due_ = false;
   walls_placed_ = 0;
   history().clear_motion();
   copy_.adopt(model());
@@ -192,26 +204,43 @@ void Powder::finish_setup() {
 
 void Powder::begin_step() {
   note_change();
+  is_commit_due_ = true;
+  for (StepGuide* guide : guides.all()) guide->plan_step();
   walls.aim(model().materials);
   if (!walls.empty()) checks_.check_chamber();
 }
 
-void Powder::commit() {
+void Powder::commit(const TileVisit& visit) {
   checks_.check_atoms(model());
   if (is_quasistatic()) checks_.check_chamber();  // a driven wall or the box has moved since
-  if (bed().has_friction()) history().share_rotations();
-  collect_contacts();
+  renew_contacts();
   checks_.check_contacts(is_quasistatic());
-  copy_.keep_box();
-  copy_.unwrap();
-  commit_history(bed(), contact_set());
-  copy_.outdate();
+  copy_.commit(history(), visit);
   history().reserve_exchange();
   history().clear_motion();
   walls.settle(history().walls);
 }
 
+void Powder::renew_contacts() {
+  // Friction also needs the pairs that are about to touch, to give them a grip.
+  constexpr double kLeashWithFriction = 1 - kForgettingGap / 4 / kLeash;
+  const bool had_friction = bed().has_friction();
+  if (had_friction) history().share_rotations();
+  if (!copy_.follow_atoms(history(), had_friction ? kLeashWithFriction : 1) ||
+      !copy_.follow_walls(walls.current())) {
+    copy_.collect(history(), walls.current());
+  }
+  copy_.update_cells(history());
+}
+
+void Powder::commit_step(const TileVisit& visit) {
+  is_commit_due_ = false;
+  spin_atoms();
+  commit(visit);
+}
+
 void Powder::end_run() {
+  history().complete();
   for (const PlacedWall* wall : walls.all()) wall->note_bed(history().walls);
   if (lmp_->update->whichflag == kRunning) digest_at_end_ = digest_of_deck(lmp_);
 }

@@ -9,6 +9,7 @@
 
 #include "solver/load_step.h"
 #include "state/bed_checks.h"
+#include "state/step_guide.h"
 
 namespace powderpress {
 
@@ -16,6 +17,7 @@ namespace powderpress {
 struct SolverReport {
   StepOutcome outcome;
   double tolerance = 0;
+  bool is_loose = false;  ///< whether a guide has raised the tolerance
 
   /// The fix's global vector: residual, iterations, evaluations, products, converged, parts.
   std::array<double, 6> values() const;
@@ -24,7 +26,7 @@ struct SolverReport {
 /// The one object through which the plugin's styles know of each other, and see LAMMPS's atoms and
 /// walls as the core's Bed. Each style shares in owning it, and takes a seat on one of its rosters.
 ///
-/// Walls move at the start of a timestep, and history is committed just before the step's forces,
+/// Walls move at the start of a timestep, and history is committed with the step's pair forces,
 /// so that forces, energy and output all belong to the committed state.
 class Powder {
  public:
@@ -37,10 +39,14 @@ class Powder {
   Roster<PairModel> pairs;
   Roster<AtomHistory> histories;
   Roster<SolverReport> solvers;
+  Roster<StepGuide> guides;
   WallSet walls;
 
   /// By atom type: the share of solid with which fill/epb has weighed particles since the last run.
   std::multimap<int, double> weighed_as;
+
+  /// The diameter and the mean thickness of the tablet when press/epb last had it in the die.
+  std::optional<std::array<double, 2>> size_in_die;
 
   /// Fails in the name of `user` if there is no pair_style gran/epb.
   void require_pair(const std::string& user) const;
@@ -75,11 +81,21 @@ class Powder {
   /// Collective. Brings bed() and contact_set() up to the atoms' positions.
   void update_contacts();
 
+  /// Collective. Brings bed() up to the atoms and the walls, but not its contacts. Returns false if
+  /// that takes collect_contacts().
+  bool locate_atoms();
+
+  /// Follows collect_contacts(). See settle_slip().
+  void restart_slip() { copy_.restart_slip(history()); }
+
   /// Turns each atom by its angular velocity over the timestep. Acts once per step.
   void spin_atoms();
 
   /// Works out a wall's load. Calls visit(contact, force on the particle) for its closed contacts.
   void load_wall(PlacedWall& wall, const std::function<void(const Contact&, const Vec3&)>& visit);
+
+  /// Collective. The same for all walls, in the midst of a load step. Ghosts must be current.
+  void load_walls();
 
   // The course of a run. All are collective, and need the pair style.
 
@@ -93,8 +109,12 @@ class Powder {
 
   void begin_step();
 
-  /// Makes the present state history.
-  void commit();
+  /// Makes the present state history. `visit` is shown the forces, which that does not change.
+  void commit(const TileVisit& visit = {});
+
+  /// The commit that ends a timestep's motion. It is due from begin_step() on.
+  void commit_step(const TileVisit& visit = {});
+  bool is_commit_due() const { return is_commit_due_; }
 
   /// Notes the state of things, to tell later what the deck has changed.
   void end_run();
@@ -107,6 +127,7 @@ class Powder {
   bool is_as_run_left_it();
 
  private:
+  void renew_contacts();
   void carry_moved_atoms();
   bool place_wall(PlacedWall& wall);
   void finish_setup();
@@ -116,6 +137,7 @@ class Powder {
   BedCopy copy_;
   BedChecks checks_;
   int walls_placed_ = 0;
+  bool is_commit_due_ = false;
   LAMMPS_NS::bigint spun_at_step_ = -1;
   std::optional<std::size_t> digest_at_end_;
 };

@@ -30,6 +30,14 @@ class WallCommand {
 
   Coating coating() const;
 
+  /// Replaces the position, force or pressure by a constant position or force.
+  void set(Control control, double setting) {
+    control_ = control;
+    setting_ = Quantity(setting);
+  }
+
+  void set_top(double top) { top_ = Quantity(top); }
+
   // Whether these can be had without evaluating a variable:
   bool has_constant_setting() const { return setting_.is_constant(); }
   bool has_constant_form() const;  ///< the shape and the coating

@@ -12,6 +12,22 @@ int WallSet::index_of(const PlacedWall& wall) const {
   return static_cast<int>(std::find(all().begin(), all().end(), &wall) - all().begin());
 }
 
+PlacedWall* WallSet::named(const std::string& fix_id) const {
+  const auto has_id = [&](const PlacedWall* wall) { return wall->fix_id() == fix_id; };
+  const auto found = std::find_if(all().begin(), all().end(), has_id);
+  return found == all().end() ? nullptr : *found;
+}
+
+std::vector<PlacedWall*> WallSet::named_next(Arguments& arguments) const {
+  std::vector<PlacedWall*> walls;
+  const auto is_next = [&](const PlacedWall* wall) { return arguments.accept(wall->fix_id()); };
+  for (auto wall = all().begin();
+       (wall = std::find_if(all().begin(), all().end(), is_next)) != all().end();) {
+    walls.push_back(*wall);
+  }
+  return walls;
+}
+
 std::vector<Wall> WallSet::current() const {
   std::vector<Wall> current;
   current.reserve(all().size());

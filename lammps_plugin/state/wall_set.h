@@ -17,6 +17,12 @@ class WallSet : public Roster<PlacedWall> {
   int size() const { return static_cast<int>(all().size()); }
   int index_of(const PlacedWall& wall) const;
 
+  /// The wall of a fix ID, or null.
+  PlacedWall* named(const std::string& fix_id) const;
+
+  /// Takes words for as long as they are the fix IDs of walls.
+  std::vector<PlacedWall*> named_next(Arguments& arguments) const;
+
   std::vector<Wall> current() const;
 
   /// The space that they enclose together with periodic boundaries.

@@ -84,12 +84,8 @@ void FillEpb::command(int narg, char** arg) {
 std::vector<Wall> FillEpb::read_walls(Arguments& arguments) const {
   if (!arguments.accept("walls")) arguments.reject_keyword("walls");
   std::vector<Wall> walls;
-  const std::vector<PlacedWall*> defined = Powder::of(lmp)->walls.all();
-  const auto is_next = [&](const PlacedWall* wall) { return arguments.accept(wall->fix_id()); };
-  for (auto wall = defined.begin();
-       (wall = std::find_if(defined.begin(), defined.end(), is_next)) != defined.end();) {
-    walls.push_back((*wall)->outline());
-  }
+  for (PlacedWall* wall : Powder::of(lmp)->walls.named_next(arguments))
+    walls.push_back(wall->outline());
   return walls;
 }
 
@@ -142,6 +138,7 @@ void FillEpb::check_fit(const std::vector<Vec3>& centres) const {
 void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<Vec3>& centres) {
   const std::shared_ptr<Powder> powder = Powder::of(lmp);
   powder->keep_history();  // claims restart data
+  powder->size_in_die.reset();
   if (modify->nfix_restart_peratom > 0 && powder->histories.empty()) {
     fail(lmp,
          text(kFillName, ": cannot add atoms while per-atom data of a restart file is unclaimed"));

@@ -1,6 +1,7 @@
 #include "styles/fix_epb_history.h"
 
 #include "host/atom_access.h"
+#include "pair.h"
 #include "solving/other_fixes.h"
 
 namespace powderpress {
@@ -19,7 +20,7 @@ void FixEpbHistory::init() {
   if (powder_->histories.all().size() > 1)
     fail(lmp, text("fix ", kStyle, " is internal, and cannot be given in a deck"));
   powder_->note_change();
-  reserve_exchange();
+  complete();
   if (is_needed() && update->whichflag == kMinimizing) refuse_fixes_that_minimize_skips(lmp);
 }
 
@@ -31,17 +32,18 @@ void FixEpbHistory::setup_pre_force(int /*vflag*/) {
   if (is_needed()) return powder_->begin_setup();
   if (!holds_history()) return;
   warn(lmp, "Running without pair_style gran/epb drops its contact history");
-  for (ContactMemory& atom_memory : contacts) atom_memory.clear();
+  for (ContactMemory& atom_memory : contacts()) atom_memory.clear();
 }
 
 void FixEpbHistory::initial_integrate(int /*vflag*/) {
   if (is_needed()) powder_->begin_step();
 }
 
+// Otherwise the pair style commits, in one pass with its forces.
 void FixEpbHistory::pre_force(int /*vflag*/) {
   if (!is_needed()) return;
-  powder_->spin_atoms();
-  powder_->commit();
+  if (force->pair->compute_flag == 0 || force->pair_match("gran/epb", 1)->compute_flag == 0)
+    powder_->commit_step();
 }
 
 void FixEpbHistory::post_run() {

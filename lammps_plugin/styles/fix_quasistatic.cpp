@@ -62,7 +62,8 @@ void FixQuasistatic::post_integrate() {
   others.deform_box();
 
   LammpsHost host(lmp, *powder_, others);
-  report_.outcome = stepper_.take_step(host, settings_);
+  report_.outcome = stepper_.take_step(host, settings_for_step());
+  while (report_.outcome.converged && take_advice(host)) continue;
   if (!report_.outcome.converged && !stop_on_failure_) relax_at_end_of_step(host);
   // A bed that gives way is the cause of a failure, and not its symptom.
   if (const std::optional<std::string> fault = powder_->checks().chamber_fault())
@@ -81,9 +82,55 @@ void FixQuasistatic::post_integrate() {
   warn(lmp, failure + "; going on from a state that is not in equilibrium");
 }
 
+void FixQuasistatic::final_integrate() {
+  check_late_changes();
+  for (StepGuide* guide : powder_->guides.all()) guide->end_step();
+}
+
+// A guide chooses the steps itself, so they are not committed in parts.
+StepSettings FixQuasistatic::settings_for_step() {
+  constexpr double kLoosestTolerance = 0.3;
+  StepSettings settings = settings_;
+  if (!powder_->guides.empty()) {
+    const double floor =
+        Forces::kFloor * Scales::of(powder_->bed(), powder_->communicator()).force();
+    const double loose = powder_->guides.first().negligible_force() /
+                         std::max(floor, report_.outcome.reference_force);
+    settings.solver.tolerance =
+        std::max(settings.solver.tolerance, std::min(loose, kLoosestTolerance));
+    settings.force_change.reset();
+  }
+  report_.tolerance = settings.solver.tolerance;
+  report_.is_loose = settings.solver.tolerance > settings_.solver.tolerance;
+  return settings;
+}
+
+/// Shows the guide an equilibrium. Returns whether that has led to another one.
+bool FixQuasistatic::take_advice(LammpsHost& host) {
+  if (powder_->guides.empty() || !powder_->guides.first().reviews_steps()) return false;
+  host.update_ghosts_and_lists();
+  powder_->load_walls();
+  const StepGuide::Review review = powder_->guides.first().review_step();
+  if (review == StepGuide::Review::kAccept) return false;
+  if (review == StepGuide::Review::kRefine) {
+    report_.outcome = stepper_.refine(host, settings_for_step());
+    return true;
+  }
+  const StepOutcome tried = report_.outcome;
+  host.roll_back();
+  host.update_ghosts_and_lists();
+  powder_->load_walls();
+  powder_->walls.aim(powder_->model().materials);
+  stepper_.forget_last_move();
+  report_.outcome = stepper_.take_step(host, settings_for_step());
+  report_.outcome.effort.add(tried.effort);
+  report_.outcome.parts += tried.parts;
+  return true;
+}
+
 // LAMMPS has now evaluated all forces for itself. A load whose variable follows a force or a stress
 // may have changed with them.
-void FixQuasistatic::final_integrate() {
+void FixQuasistatic::check_late_changes() {
   if (!report_.outcome.converged) return;
   std::optional<std::string> change = first_message(lmp, describe_late_force());
   if (OtherFixes(lmp, *this).deforms_box_again()) change = "fix deform strains the box again";
@@ -113,9 +160,7 @@ std::optional<std::string> FixQuasistatic::describe_late_force() const {
 /// state which is committed.
 void FixQuasistatic::relax_at_end_of_step(LammpsHost& host) {
   host.set_progress(1);
-  Outcome last = EquilibriumSolver().solve(host, settings_.solver);
-  last.effort.add(report_.outcome.effort);
-  report_.outcome = {last, report_.outcome.parts + 1};
+  report_.outcome = stepper_.refine(host, settings_for_step());
 }
 
 /// Frees the solver's work space.

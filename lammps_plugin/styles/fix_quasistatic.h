@@ -23,6 +23,9 @@ class FixQuasistatic : public LAMMPS_NS::Fix {
   double compute_vector(int n) override { return report_.values()[n]; }
 
  private:
+  StepSettings settings_for_step();
+  bool take_advice(LammpsHost& host);
+  void check_late_changes();
   void stop_atoms();
   void relax_at_end_of_step(LammpsHost& host);
   void warn_of_unfelt_forces(const Loading& loading);

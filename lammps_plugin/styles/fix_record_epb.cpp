@@ -1,7 +1,5 @@
 #include "styles/fix_record_epb.h"
 
-#include <algorithm>
-#include <cctype>
 #include <utility>
 
 #include "atom.h"
@@ -98,13 +96,7 @@ FixRecordEpb::FixRecordEpb(LAMMPS* lmp, int narg, char** arg)
 
 void FixRecordEpb::read_keyword(Arguments& arguments) {
   if (arguments.accept("stage")) {
-    stage_ = arguments.word("the name of the stage");
-    const auto is_plain = [](unsigned char c) {
-      return std::isalnum(c) != 0 || c == '_' || c == '-';
-    };
-    if (stage_.empty() || !std::all_of(stage_.begin(), stage_.end(), is_plain)) {
-      arguments.reject(text("stage is ", stage_, " but must be letters, digits, - and _"));
-    }
+    stage_ = arguments.plain_word("stage");
   } else if (arguments.accept("mu")) {
     friction_ = arguments.number("mu", kNonNegative);
   } else if (arguments.accept("snapshots")) {

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "atom.h"
+#include "bed/scales.h"
 #include "comm.h"
 #include "domain.h"
 #include "host/atom_access.h"
@@ -131,9 +132,13 @@ void PairGranEpb::init_style() {
   warned_of_radius_ = radius > 0;
   if (model_.damping_ratio > 0) comm->ghost_velocity = 1;
   model_.largest_cutoff = 0;
+  model_.least_pace = least_pace_of(atom->radius, atom->nlocal, powder_->communicator());
+  model_.uses_lists = force->pair != this ||
+                      neighbor->nex_type + neighbor->nex_group + neighbor->nex_mol > 0 ||
+                      neighbor->includegroup != 0 || atom->molecular != LAMMPS_NS::Atom::ATOMIC;
   // Each rank works out the pairs across its boundary for itself, whatever the newton setting, so
   // both copies of their history stay equal without messages.
-  neighbor->add_request(this, LAMMPS_NS::NeighConst::REQ_NEWTON_OFF);
+  if (model_.uses_lists) neighbor->add_request(this, LAMMPS_NS::NeighConst::REQ_NEWTON_OFF);
 }
 
 void PairGranEpb::check_settings() const {
@@ -231,7 +236,7 @@ double PairGranEpb::init_one(int i, int j) {
   if (model_.largest_radius[i - 1] == 0) return 0;  // there are no atoms
   const double cutoff =
       neighbour_cutoff(model_.materials.between(i - 1, j - 1), model_.largest_radius[i - 1],
-                       model_.largest_radius[j - 1]);
+                       model_.largest_radius[j - 1], model_.least_pace);
   model_.largest_cutoff = std::max(model_.largest_cutoff, cutoff);
   did_mix = setflag[i][j] == 0;
   return cutoff;

@@ -39,10 +39,13 @@ class PairGranEpb : public LAMMPS_NS::Pair {
   void find_largest_radii();
   void fit_skin(double radius);
   void check_weighing() const;
-  void apply_forces();
+  void commit_and_compute();
+  void for_each_pair_tile(const TileVisit& visit) const;
+  void apply_forces(const ContactTile& tile);
+  void tally(const ContactTile& tile);
   void tally_cells();
   void renew_forces();
-  double damping_force_of(const Contact& contact, double ratio) const;
+  ContactTile::Column<double> dashpots_of(const ContactTile& tile) const;
 
   std::shared_ptr<Powder> powder_;
   PairModel model_;

@@ -9,6 +9,7 @@ namespace powderpress {
 void PairGranEpb::compute(int eflag, int vflag) {
   ev_init(eflag, vflag);
   tallied_ = {eflag, vflag};
+  if (powder_->is_commit_due()) return commit_and_compute();
   powder_->update_contacts();
   const bool may_be_renewed = update->setupflag != 0 && model_.materials.has_pores();
   applied_in_setup_.assign(may_be_renewed ? atom->nlocal : 0, {});
@@ -19,9 +20,30 @@ void PairGranEpb::compute(int eflag, int vflag) {
     }
   };
   note_forces(-1);
-  apply_forces();
+  for_each_pair_tile([&](const ContactTile& tile) {
+    apply_forces(tile);
+    tally(tile);
+  });
   note_forces(1);
-  if (eflag_either != 0 && model_.materials.has_pores()) tally_cells();
+  tally_cells();
+}
+
+// A commit changes no force, but it does change the energy.
+void PairGranEpb::commit_and_compute() {
+  applied_in_setup_.clear();
+  powder_->commit_step([&](const ContactTile& tile) {
+    if (!tile.at_wall) apply_forces(tile);
+  });
+  if (evflag == 0) return;
+  if (eflag_either != 0 && model_.materials.has_pores()) powder_->update_contacts();
+  for_each_pair_tile([&](const ContactTile& tile) { tally(tile); });
+  tally_cells();
+}
+
+void PairGranEpb::for_each_pair_tile(const TileVisit& visit) const {
+  const ContactSet& contacts = powder_->contact_set();
+  for_each_tile(powder_->bed(), powder_->bed().configuration, contacts,
+                ContactRange::pairs(contacts), visit);
 }
 
 void PairGranEpb::renew_forces() {
@@ -33,6 +55,7 @@ void PairGranEpb::renew_forces() {
 }
 
 void PairGranEpb::tally_cells() {
+  if (eflag_either == 0 || !model_.materials.has_pores()) return;
   const Bed& bed = powder_->bed();
   for (int i = 0; i < bed.owned; ++i) {
     const double energy = cell_energy(bed, bed.configuration, i);
@@ -41,53 +64,66 @@ void PairGranEpb::tally_cells() {
   }
 }
 
-void PairGranEpb::apply_forces() {
-  const ContactSet& contacts = powder_->contact_set();
-  const double damping = powder_->damping_ratio();
+void PairGranEpb::apply_forces(const ContactTile& tile) {
+  const ContactTile::Column<double> dashpots = dashpots_of(tile);
   double** f = atom->f;
   double** torque = atom->torque;
-  // Only the total energy is wanted during a minimisation, and adding it up here is much faster.
-  const bool tally_each = vflag_either != 0 || eflag_atom != 0 || num_tally_compute > 0;
-  double energy = 0;
-
-  for_each_contact(powder_->bed(), contacts, ContactRange::pairs(contacts),
-                   [&](const Contact& contact) {
-                     const int i = contact.first();
-                     const int j = contact.second();
-                     Vec3 force = contact.force();
-                     if (damping > 0)
-                       force += damping_force_of(contact, damping) * contact.normal();
-                     accumulate(force, f[i]);
-                     if (contact.owns_second()) accumulate(-force, f[j]);
-                     if (contact.has_friction()) {
-                       accumulate(contact.torque_on(i), torque[i]);
-                       if (contact.owns_second()) accumulate(contact.torque_on(j), torque[j]);
-                     }
-                     if (tally_each) {
-                       const Vec3 branch = contact.distance() * contact.normal();
-                       ev_tally_xyz(i, j, atom->nlocal, 0, contact.energy(), 0, force.x, force.y,
-                                    force.z, branch.x, branch.y, branch.z);
-                     } else {
-                       energy += (contact.owns_second() ? 1 : 0.5) * contact.energy();
-                     }
-                   });
-  if (eflag_global != 0) eng_vdwl += energy;
+  for (int k = 0; k < tile.size; ++k) {
+    const Contact contact(powder_->bed(), powder_->contact_set(), tile, k);
+    const int i = contact.first();
+    const int j = contact.second();
+    const Vec3 force = contact.force() + dashpots[k] * contact.normal();
+    accumulate(force, f[i]);
+    if (contact.owns_second()) accumulate(-force, f[j]);
+    if (!contact.has_friction()) continue;
+    const Vec3 twist = contact.torque_per_radius();
+    accumulate(atom->radius[i] * twist, torque[i]);
+    if (contact.owns_second()) accumulate(atom->radius[j] * twist, torque[j]);
+  }
 }
 
-double PairGranEpb::damping_force_of(const Contact& contact, double ratio) const {
-  const int i = contact.first();
-  const int j = contact.second();
-  const double mass = atom->rmass[i] * atom->rmass[j] / (atom->rmass[i] + atom->rmass[j]);
-  const double approach = dot(vec3(atom->v[j]) - vec3(atom->v[i]), contact.normal());
-  return damping_force(contact.interface(), contact.contact_radius(), mass * force->mvv2e, ratio,
-                       approach);
+void PairGranEpb::tally(const ContactTile& tile) {
+  const auto contact_at = [&](int k) {
+    return Contact(powder_->bed(), powder_->contact_set(), tile, k);
+  };
+  // Only the total energy is wanted during a minimisation, and adding it up here is much faster.
+  if (vflag_either == 0 && eflag_atom == 0 && num_tally_compute == 0) {
+    double energy = 0;
+    for (int k = 0; k < tile.size; ++k)
+      energy += (contact_at(k).owns_second() ? 1 : 0.5) * contact_at(k).energy();
+    if (eflag_global != 0) eng_vdwl += energy;
+    return;
+  }
+  const ContactTile::Column<double> dashpots = dashpots_of(tile);
+  for (int k = 0; k < tile.size; ++k) {
+    const Contact contact = contact_at(k);
+    const Vec3 force = contact.force() + dashpots[k] * contact.normal();
+    const Vec3 branch = contact.distance() * contact.normal();
+    ev_tally_xyz(contact.first(), contact.second(), atom->nlocal, 0, contact.energy(), 0, force.x,
+                 force.y, force.z, branch.x, branch.y, branch.z);
+  }
+}
+
+ContactTile::Column<double> PairGranEpb::dashpots_of(const ContactTile& tile) const {
+  ContactTile::Column<double> dashpots{};
+  const double ratio = powder_->damping_ratio();
+  for (int k = 0; k < tile.size && ratio > 0 && !tile.is_remote; ++k) {
+    const Contact contact(powder_->bed(), powder_->contact_set(), tile, k);
+    const int i = contact.first();
+    const int j = contact.second();
+    const double mass = atom->rmass[i] * atom->rmass[j] / (atom->rmass[i] + atom->rmass[j]);
+    const double approach = dot(vec3(atom->v[j]) - vec3(atom->v[i]), contact.normal());
+    dashpots[k] = damping_force(contact.interface(), contact.contact_radius(), mass * force->mvv2e,
+                                ratio, approach);
+  }
+  return dashpots;
 }
 
 double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, double /*factor_coul*/,
                            double /*factor_lj*/, double& fforce) {
   if (i >= atom->nlocal || powder_->histories.empty())
     fail_alone(lmp, "pair_style gran/epb has forces only for pairs of real atoms, after a run");
-  const ContactMemory& remembered = powder_->history().contacts[i];
+  const ContactMemory& remembered = powder_->history().contacts()[i];
   const int record = remembered.find(powder_->history().key[j]);
   const History history = record < 0 ? History{} : remembered.records[record].history();
   const Interface& interface = model_.materials.between(itype - 1, jtype - 1);

@@ -31,7 +31,8 @@ struct Configuration {
 };
 
 /// A view of the host's neighbour lists. A pair of owned particles is listed once; a pair of an
-/// owned particle and a ghost is listed under the owned one, on both ranks.
+/// owned particle and a ghost is listed under the owned one, on both ranks. Without any lists,
+/// pairs are searched for: see find_meetings().
 struct NeighbourLists {
   int listed = 0;
   const int* particles = nullptr;          ///< the owned particles that have a list
@@ -54,6 +55,12 @@ struct Bed {
   ContactMemory* memory = nullptr;  ///< one per owned particle
   const MaterialTable* materials = nullptr;
   const ContactLaw* law = nullptr;
+
+  /// Fines are swept along by coarser particles, so their moves are measured against this length
+  /// where their own radius is less. See least_pace_of().
+  double least_pace = 0;
+
+  double pace(int particle) const { return std::max(configuration.radius[particle], least_pace); }
 
   bool has_friction() const {
     const auto grips = [](const Wall& wall) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "bed/contact_tile.h"
 
@@ -29,16 +30,16 @@ struct CutSphere {
 
 class CellCutter {
  public:
-  CellCutter(const Bed& bed, const ContactSet& contacts)
-      : solid_radius_(contacts.solid_radius), spheres_(bed.owned) {
+  /// Faces within `sure` radii of the solid are taken to cut, whatever becomes of the sphere.
+  CellCutter(const Bed& bed, const ContactSet& contacts, double sure)
+      : solid_radius_(contacts.solid_radius), sure_(sure), spheres_(bed.owned) {
     for (int i = 0; i < bed.owned; ++i) {
       if (bed.materials->pores(bed.type[i]) != nullptr)
         spheres_[i].radius = kCellReach * solid_radius_[i];
     }
-    faces_.reserve(2 * static_cast<std::size_t>(contacts.size()));
   }
 
-  const CutSphere& sphere(int particle) const { return spheres_[particle]; }
+  std::vector<CutSphere>& spheres() { return spheres_; }
 
   void add_faces(const ContactSet& contacts, const ContactTile& tile) {
     const auto owned = static_cast<int>(spheres_.size());
@@ -60,12 +61,18 @@ class CellCutter {
       add_face(i, height_towards(i, j, distance));
       if (j < owned) add_face(j, height_towards(j, i, distance));
     }
-    for (int f = 0; f < count; ++f) spheres_[found[f].cell].count(found[f].height, 1);
-    faces_.insert(faces_.end(), found.begin(), found.begin() + count);
+    int doubtful = 0;
+    for (int f = 0; f < count; ++f) {
+      const Face face = found[doubtful] = found[f];
+      spheres_[face.cell].count(face.height, 1);
+      doubtful += face.height > sure_ * solid_radius_[face.cell] ? 1 : 0;
+    }
+    faces_.insert(faces_.end(), found.begin(), found.begin() + doubtful);
   }
 
-  /// Shrinks all spheres together, and drops the faces that they no longer reach.
-  void fit_spheres() {
+  /// Shrinks all spheres together, and drops the faces that they no longer reach. Returns whether
+  /// they still reach the faces that were taken for sure.
+  bool fit_spheres() {
     while (shrink_spheres()) {
       const auto is_dropped = [&](const Face& face) {
         CutSphere& sphere = spheres_[face.cell];
@@ -75,6 +82,10 @@ class CellCutter {
       };
       faces_.erase(std::remove_if(faces_.begin(), faces_.end(), is_dropped), faces_.end());
     }
+    for (std::size_t i = 0; i < spheres_.size(); ++i) {
+      if (spheres_[i].radius > 0 && spheres_[i].radius < sure_ * solid_radius_[i]) return false;
+    }
+    return true;
   }
 
  private:
@@ -101,21 +112,28 @@ class CellCutter {
   }
 
   const std::vector<double>& solid_radius_;
+  double sure_;
   std::vector<CutSphere> spheres_;
   std::vector<Face> faces_;
 };
+
+// A sphere is smaller than its solid only where that is crushed.
+std::vector<CutSphere> cut_spheres(const Bed& bed, const ContactSet& contacts,
+                                   const Configuration& where, double sure = 1) {
+  CellCutter cutter(bed, contacts, sure);
+  for_each_measured_tile(contacts, where, 0, contacts.size(),
+                         [&](const ContactTile& tile) { cutter.add_faces(contacts, tile); });
+  return cutter.fit_spheres() ? std::move(cutter.spheres()) : cut_spheres(bed, contacts, where, 0);
+}
 
 }  // namespace
 
 void press_cells(const Bed& bed, const ContactSet& contacts, Configuration& where) {
   where.cells.assign(contacts.solid_radius.size(), {});
   if (where.cells.empty()) return;
-  CellCutter cutter(bed, contacts);
-  for_each_measured_tile(contacts, where, 0, contacts.size(),
-                         [&](const ContactTile& tile) { cutter.add_faces(contacts, tile); });
-  cutter.fit_spheres();
+  const std::vector<CutSphere> spheres = cut_spheres(bed, contacts, where);
   for (int i = 0; i < bed.owned; ++i) {
-    const CutSphere& sphere = cutter.sphere(i);
+    const CutSphere& sphere = spheres[i];
     if (sphere.radius < 0) continue;
     const CellLaw law = cell_law(bed, i);
     const double squeeze =

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "bed/contact_set.h"
+#include <functional>
+
+#include "bed/contact_tile.h"
 
 namespace powderpress {
 
@@ -9,8 +11,20 @@ namespace powderpress {
 constexpr double kForgettingGap = 0.2;
 
 /// Makes the present configuration the history of every contact and cell. `contacts` must be
-/// freshly collected, and is out of date afterwards.
+/// complete for it, and is out of date afterwards.
 void commit_history(const Bed& bed, const ContactSet& contacts);
+
+/// Takes the forces of a tile of contacts.
+using TileVisit = std::function<void(const ContactTile&)>;
+
+/// The same commit, for a caller that goes on with `contacts`: they end as if collected again,
+/// once it has reset the particles' rotations. A commit changes no force, so `visit` is shown them
+/// on the way, which saves the caller an evaluation.
+void commit_in_place(const Bed& bed, ContactSet& contacts, const TileVisit& visit);
+
+/// Until this has followed commit_in_place(), only `contacts` has the history of the pairs, and the
+/// particles remember walls alone. It is not needed before another commit in place.
+void store_pairs(const Bed& bed, const ContactSet& contacts);
 
 /// Gives nearby surfaces that have no grip yet a place to measure slip from. Changes no force.
 void anchor_new_contacts(const Bed& bed, const ContactSet& contacts);
@@ -19,5 +33,8 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts);
 /// must then reset the particles' rotations. It changes no force, but from here on friction opposes
 /// any further motion. ContactMemory::roll_back() undoes it, until the next commit.
 void settle_slip(const Bed& bed, const ContactSet& contacts);
+
+/// The same, but `contacts` end as if collected again once the rotations are reset.
+void settle_slip_in_place(const Bed& bed, ContactSet& contacts);
 
 }  // namespace powderpress

@@ -10,7 +10,7 @@ namespace powderpress {
 class Contact {
  public:
   Contact(const Bed& bed, const ContactSet& contacts, const ContactTile& tile, int k)
-      : bed_(bed), set_(contacts), tile_(tile), k_(k), c_(tile.begin + k) {}
+      : bed_(bed), set_(contacts), tile_(tile), k_(k), c_(tile.begin + k), row_(tile.row + k) {}
 
   int first() const { return set_.first[c_]; }
   bool at_wall() const { return tile_.at_wall; }
@@ -26,11 +26,7 @@ class Contact {
     return at_wall() || owns_second() || bed_.id[first()] < bed_.id[second()];
   }
 
-  const Interface& interface() const {
-    const int type = bed_.type[first()];
-    return at_wall() ? bed_.configuration.walls[face().wall].interfaces[type]
-                     : bed_.materials->between(type, bed_.type[second()]);
-  }
+  const Interface& interface() const { return set_.interface_of(bed_, c_); }
 
   Vec3 normal() const { return tile_.normal(k_); }  ///< towards the first particle
   double overlap() const { return tile_.overlap[k_]; }
@@ -38,36 +34,44 @@ class Contact {
   double travel() const { return tile_.travel[k_]; }  ///< at a wall: see Touch
   double normal_force() const { return tile_.force[k_] + push_of_cells(); }
   double push_of_cells() const { return tile_.push[k_]; }
-  bool is_remote() const { return set_.is_remote(c_); }
+  bool is_remote() const { return tile_.is_remote; }
 
   /// Whether a flat is in touch, or a face under pressure.
   bool is_closed() const { return tile_.closure[k_] > 0 || push_of_cells() != 0; }
   bool has_friction() const { return !set_.grips.empty(); }
+  Vec3 shear_force() const { return has_friction() ? tile_.shear.force[k_] : Vec3{}; }
   Shear shear() const { return has_friction() ? tile_.shear[k_] : Shear{}; }
   double energy() const { return tile_.energy[k_] + shear().energy(); }
 
   /// The whole force on the first particle.
-  Vec3 force() const { return normal_force() * normal() + shear().force; }
+  Vec3 force() const { return normal_force() * normal() + shear_force(); }
 
   /// The distance from the centre of one of its particles to the contact.
   double lever(int particle) const {
     return bed_.configuration.radius[particle] * distance() / set_.touching[c_];
   }
 
-  Vec3 torque_on(int particle) const { return lever(particle) * cross(shear().force, normal()); }
+  /// The same for both particles.
+  Vec3 torque_per_radius() const {
+    return (distance() / set_.touching[c_]) * cross(shear_force(), normal());
+  }
 
-  FrozenContact frozen() const { return is_remote() ? FrozenContact{} : set_.frozen(c_); }
+  Vec3 torque_on(int particle) const {
+    return bed_.configuration.radius[particle] * torque_per_radius();
+  }
+
+  FrozenContact frozen() const { return is_remote() ? FrozenContact{} : set_.frozen(row_); }
 
   /// What a commit would store now.
   History history() const {
     if (is_remote()) return {};
-    return advance(frozen(), {set_.max_overlap[c_], set_.bonded[c_] != 0}, overlap());
+    return advance(frozen(), {set_.max_overlap[row_], set_.bonded[row_] != 0}, overlap());
   }
 
   /// With pores: what a commit would store now.
   Backing backing() const {
-    Backing backing = set_.backings[c_];
-    if (overlap() <= set_.max_overlap[c_]) return backing;
+    Backing backing = set_.backings[row_];
+    if (overlap() <= set_.max_overlap[row_]) return backing;
     const double own = densification_at(first());
     const double both = at_wall() ? own : (own + densification_at(second())) / 2;
     backing.raise_to({static_cast<float>(push_of_cells()), static_cast<float>(both)});
@@ -94,6 +98,7 @@ class Contact {
   const ContactTile& tile_;
   int k_;
   int c_;
+  int row_;
 };
 
 /// A run of contacts in a ContactSet.
@@ -114,18 +119,17 @@ struct ContactRange {
   }
 };
 
-/// Calls visit(Contact) for each contact in the range, open ones included, with the bed's particles
-/// and walls placed as in `where`. Remote pairs are left out while no cell is under pressure.
-/// History is read, never changed.
+/// Calls visit(tile) with the forces of the contacts in the range, open ones included, with the
+/// bed's particles and walls placed as in `where`. Remote pairs are left out while no cell is under
+/// pressure. History is read, never changed.
 template <class Visit>
-void for_each_contact(const Bed& bed, const Configuration& where, const ContactSet& contacts,
-                      ContactRange range, Visit visit) {
+void for_each_tile(const Bed& bed, const Configuration& where, const ContactSet& contacts,
+                   ContactRange range, Visit visit) {
   const auto visit_run = [&](int begin, int end) {
     for_each_measured_tile(contacts, where, std::max(begin, range.begin), std::min(end, range.end),
                            [&](ContactTile& tile) {
                              tile.respond(contacts, where, *bed.law);
-                             for (int k = 0; k < tile.size; ++k)
-                               visit(Contact(bed, contacts, tile, k));
+                             visit(tile);
                            });
   };
   const auto is_pressed = [](const Cell& cell) { return cell.pressure != 0; };
@@ -133,6 +137,15 @@ void for_each_contact(const Bed& bed, const Configuration& where, const ContactS
                            std::any_of(where.cells.begin(), where.cells.end(), is_pressed);
   visit_run(0, with_remote ? contacts.pairs() : contacts.near_pairs());
   visit_run(contacts.pairs(), contacts.size());
+}
+
+/// The same, with a call of visit(Contact) for each contact.
+template <class Visit>
+void for_each_contact(const Bed& bed, const Configuration& where, const ContactSet& contacts,
+                      ContactRange range, Visit visit) {
+  for_each_tile(bed, where, contacts, range, [&](const ContactTile& tile) {
+    for (int k = 0; k < tile.size; ++k) visit(Contact(bed, contacts, tile, k));
+  });
 }
 
 template <class Visit>

@@ -7,17 +7,18 @@
 
 namespace powderpress {
 
-/// A ContactSet stays complete until a particle moves further than this fraction of its radius.
+/// A ContactSet stays complete until a particle moves further than this fraction of its pace.
 constexpr double kLeash = 0.125;
 
 /// The centre distance within which the host's lists must hold a pair of the given radii.
-double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius);
+double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius,
+                        double least_pace = 0);
 
 /// The contacts that are closed or nearly so, with their history frozen. Each field is an array,
 /// for the sake of vector instructions. Pairs come first, then the contacts of each wall in turn.
 ///
 /// With pores, the last pairs are remote: too far apart to touch, but near enough to share a face
-/// of a cell. Of the fields by contact, they have only `first`, `second` and `touching`.
+/// of a cell. They have no history, and so no row: see row_of().
 struct ContactSet {
   struct Face {
     int wall;
@@ -29,15 +30,15 @@ struct ContactSet {
   std::vector<Face> faces;    ///< for wall contacts only: see face_of()
   std::vector<Key> recalled;  ///< for wall contacts only: the record that holds their history
   Buffer<double> touching;    ///< the distance at which the overlap is zero
+  int remote_pairs = 0;
+  std::vector<double> solid_radius;  ///< by particle; empty without pores
+
+  // By row:
   std::vector<char> bonded;
   Buffer<double> max_overlap, release, peak_force, bond_force;
   Buffer<double> force_scale, spreading, hardening, radius;
   std::vector<FrozenGrip> grips;  ///< empty without friction
-  int remote_pairs = 0;
-
-  // Empty without pores:
-  std::vector<Backing> backings;
-  std::vector<double> solid_radius;  ///< by particle
+  std::vector<Backing> backings;  ///< empty without pores
 
   int size() const { return static_cast<int>(first.size()); }
   int pairs() const { return static_cast<int>(second.size()); }
@@ -45,16 +46,28 @@ struct ContactSet {
   bool is_remote(int contact) const { return contact >= near_pairs() && contact < pairs(); }
   const Face& face_of(int contact) const { return faces[contact - pairs()]; }
 
-  FrozenContact frozen(int c) const {
-    return {max_overlap[c], release[c],   peak_force[c], bond_force[c],
-            force_scale[c], spreading[c], hardening[c],  radius[c]};
+  const Interface& interface_of(const Bed& bed, int contact) const {
+    const int type = bed.type[first[contact]];
+    return contact < pairs() ? bed.materials->between(type, bed.type[second[contact]])
+                             : bed.configuration.walls[face_of(contact).wall].interfaces[type];
+  }
+
+  /// Rows number the contacts that are not remote.
+  int row_of(int contact) const { return contact < pairs() ? contact : contact - remote_pairs; }
+
+  FrozenContact frozen(int row) const {
+    return {max_overlap[row], release[row],   peak_force[row], bond_force[row],
+            force_scale[row], spreading[row], hardening[row],  radius[row]};
   }
 
   /// Replaces the contents by the contacts of `bed`.
   void collect(const Bed& bed);
 
- private:
-  class Collector;
+  /// The same for the wall contacts alone.
+  void collect_walls(const Bed& bed);
+
+  /// Works out the pairs' coefficients anew, after a change to their histories, backings or grips.
+  void refreeze_pairs(const Bed& bed);
 };
 
 }  // namespace powderpress

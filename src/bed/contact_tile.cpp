@@ -45,10 +45,10 @@ void measure_walls(const ContactSet& contacts, const Configuration& where, Conta
 
 POWDERPRESS_KERNEL void apply_law(const ContactSet& contacts, const ContactLaw& law,
                                   ContactTile& __restrict tile) noexcept {
-  const int begin = tile.begin;
+  const int row = tile.row;
   const int size = tile.size;
   for (int k = 0; k < size; ++k) {
-    const Response response = law.respond(contacts.frozen(begin + k), tile.overlap[k]);
+    const Response response = law.respond(contacts.frozen(row + k), tile.overlap[k]);
     tile.force[k] = response.force;
     tile.stiffness[k] = response.stiffness;
     tile.energy[k] = response.energy;
@@ -56,18 +56,71 @@ POWDERPRESS_KERNEL void apply_law(const ContactSet& contacts, const ContactLaw& 
   }
 }
 
-POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts, const Configuration& where,
-                                       ContactTile& __restrict tile) noexcept {
-  for (int k = 0; k < tile.size; ++k) {
-    const int c = tile.begin + k;
-    if (tile.closure[k] == 0 || contacts.grips[c].friction == 0) {
-      tile.shear[k] = {};
-      continue;
+/// One particle of each pair in a tile.
+struct TurnedEnds {
+  ContactTile::VectorColumn vector;
+  ContactTile::Column<double> scalar, radius;
+
+  TurnedEnds(const Configuration& where, const int* particles, int size) {
+    for (int k = 0; k < size; ++k) {
+      vector.set(k, where.rotation[particles[k]].vector);
+      scalar[k] = where.rotation[particles[k]].scalar;
+      radius[k] = where.radius[particles[k]];
     }
-    const Response response{tile.force[k], tile.stiffness[k], tile.energy[k], tile.closure[k]};
-    tile.shear[k] = resist(contacts.grips[c], tile.slip(contacts, where, k), contacts.frozen(c),
-                           response, tile.overlap[k]);
   }
+
+  Rotation rotation(int k) const { return {scalar[k], vector[k]}; }
+};
+
+POWDERPRESS_KERNEL void measure_pair_slips(const ContactSet& contacts, const Configuration& where,
+                                           ContactTile& __restrict tile) noexcept {
+  const int size = tile.size;
+  const TurnedEnds first(where, &contacts.first[tile.begin], size);
+  const TurnedEnds second(where, &contacts.second[tile.begin], size);
+  ContactTile::VectorColumn anchors;
+  ContactTile::VectorColumn shears;
+  for (int k = 0; k < size; ++k) {
+    anchors.set(k, contacts.grips[tile.row + k].grip.anchor);
+    shears.set(k, contacts.grips[tile.row + k].grip.shear);
+  }
+  const double* touching = contacts.touching.data() + tile.begin;
+  POWDERPRESS_INDEPENDENT
+  for (int k = 0; k < size; ++k) {
+    const double squeeze = 1 - tile.overlap[k] / touching[k];
+    const Slip slip =
+        pair_slip({anchors[k], shears[k]}, tile.normal(k), first.rotation(k),
+                  squeeze * first.radius[k], second.rotation(k), squeeze * second.radius[k]);
+    tile.slips.set(k, slip);
+  }
+}
+
+POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts,
+                                       ContactTile& __restrict tile) noexcept {
+  const int row = tile.row;
+  const int size = tile.size;
+  alignas(64) ContactTile::Column<double> friction, stiffness_per_radius, backing;
+  for (int k = 0; k < size; ++k) {
+    friction[k] = contacts.grips[row + k].friction;
+    stiffness_per_radius[k] = contacts.grips[row + k].stiffness_per_radius;
+    backing[k] = contacts.grips[row + k].backing;
+  }
+  POWDERPRESS_INDEPENDENT
+  for (int k = 0; k < size; ++k) {
+    const Roughness<double> roughness{friction[k], friction[k] > 0 ? stiffness_per_radius[k] : 0,
+                                      backing[k]};
+    const Response response{tile.force[k], 0, 0, tile.closure[k]};
+    const Shear shear =
+        resist(roughness, tile.slips[k], contacts.frozen(row + k), response, tile.overlap[k]);
+    tile.shear.force.set(k, shear.force);
+    tile.shear.elastic.set(k, shear.elastic);
+    tile.shear.stiffness[k] = shear.stiffness;
+    tile.shear.limit[k] = shear.limit;
+  }
+}
+
+void clear_flats(const ContactSet& contacts, ContactTile& tile) {
+  for (auto* column : {&tile.force, &tile.stiffness, &tile.energy, &tile.closure}) column->fill(0);
+  if (!contacts.grips.empty()) tile.shear = {};
 }
 
 void apply_cells(const ContactSet& contacts, const Configuration& where, ContactTile& tile) {
@@ -83,6 +136,8 @@ void apply_cells(const ContactSet& contacts, const Configuration& where, Contact
 }  // namespace
 
 void ContactTile::measure(const ContactSet& contacts, const Configuration& where) {
+  is_remote = contacts.is_remote(begin);
+  row = contacts.row_of(begin);
   if (at_wall) {
     measure_walls(contacts, where, *this);
   } else {
@@ -90,25 +145,10 @@ void ContactTile::measure(const ContactSet& contacts, const Configuration& where
   }
 }
 
-void ContactTile::respond(const ContactSet& contacts, const Configuration& where,
-                          const ContactLaw& law) {
-  if (contacts.is_remote(begin)) {
-    for (Column<double>* column : {&force, &stiffness, &energy, &closure}) column->fill(0);
-  } else {
-    apply_law(contacts, law, *this);
-  }
-  if (where.cells.empty()) {
-    push.fill(0);
-  } else {
-    apply_cells(contacts, where, *this);
-  }
-  if (!contacts.grips.empty()) apply_friction(contacts, where, *this);
-}
-
 Slip ContactTile::slip(const ContactSet& contacts, const Configuration& where, int k) const {
   const int c = begin + k;
   const int i = contacts.first[c];
-  const Grip& grip = contacts.grips[c].grip;
+  const Grip& grip = contacts.grips[row + k].grip;
   const double squeeze = 1 - overlap[k] / contacts.touching[c];
   if (at_wall) {
     const Wall& wall = where.walls[contacts.face_of(c).wall];
@@ -119,6 +159,25 @@ Slip ContactTile::slip(const ContactSet& contacts, const Configuration& where, i
   const int j = contacts.second[c];
   return pair_slip(grip, normal(k), where.rotation[i], squeeze * where.radius[i], where.rotation[j],
                    squeeze * where.radius[j]);
+}
+
+void ContactTile::measure_slips(const ContactSet& contacts, const Configuration& where) {
+  if (!at_wall) return measure_pair_slips(contacts, where, *this);
+  for (int k = 0; k < size; ++k) slips.set(k, slip(contacts, where, k));
+}
+
+void ContactTile::respond(const ContactSet& contacts, const Configuration& where,
+                          const ContactLaw& law) {
+  if (where.cells.empty()) {
+    push.fill(0);
+  } else {
+    apply_cells(contacts, where, *this);
+  }
+  if (is_remote) return clear_flats(contacts, *this);
+  apply_law(contacts, law, *this);
+  if (contacts.grips.empty()) return;
+  measure_slips(contacts, where);
+  apply_friction(contacts, *this);
 }
 
 }  // namespace powderpress

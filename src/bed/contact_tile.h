@@ -14,24 +14,60 @@ struct ContactTile {
   template <class Value>
   using Column = std::array<Value, kCapacity>;
 
+  struct alignas(64) VectorColumn {
+    Column<double> x, y, z;
+
+    Vec3 operator[](int k) const { return {x[k], y[k], z[k]}; }
+
+    void set(int k, const Vec3& vector) {
+      x[k] = vector.x;
+      y[k] = vector.y;
+      z[k] = vector.z;
+    }
+  };
+
+  struct SlipColumn {
+    VectorColumn distance, carried;
+
+    Slip operator[](int k) const { return {distance[k], carried[k]}; }
+
+    void set(int k, const Slip& slip) {
+      distance.set(k, slip.distance);
+      carried.set(k, slip.carried);
+    }
+  };
+
+  struct ShearColumn {
+    VectorColumn force, elastic;
+    Column<double> stiffness, limit;
+
+    Shear operator[](int k) const { return {force[k], elastic[k], stiffness[k], limit[k]}; }
+  };
+
   int begin = 0;
   int size = 0;
   bool at_wall = false;
+
+  // measure() sets these two.
+  bool is_remote = false;
+  int row = 0;  ///< of the first contact
 
   alignas(64) Column<double> nx, ny, nz;  ///< the unit normal, towards the first particle
   alignas(64) Column<double> overlap, force, stiffness, energy, closure;
   Column<double> push;    ///< of the cells, which `force` leaves out
   Column<double> travel;  ///< Touch::travel, at walls
-  Column<Shear> shear;    ///< with friction
+  SlipColumn slips;       ///< with friction
+  ShearColumn shear;
 
   Vec3 normal(int k) const { return {nx[k], ny[k], nz[k]}; }
 
   /// Finds the normals and overlaps.
   void measure(const ContactSet& contacts, const Configuration& where);
 
-  /// These two follow measure().
-  void respond(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
+  /// These follow measure(). With friction, respond() includes measure_slips().
   Slip slip(const ContactSet& contacts, const Configuration& where, int k) const;
+  void measure_slips(const ContactSet& contacts, const Configuration& where);
+  void respond(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
 };
 
 /// Measures contacts [begin, end) tile by tile, without their forces.

@@ -10,6 +10,7 @@ constexpr int kHeaderSize = 2;
 constexpr int kRecordSize = 3;
 constexpr int kGripSize = 6;
 constexpr int kBackingSize = 2;
+static_assert(kRecordSize + kGripSize + kBackingSize == ContactMemory::kMostPerRecord);
 
 void pack_grips(const std::vector<Grip>& grips, double* buffer) {
   for (const Grip& grip : grips) {

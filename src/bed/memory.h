@@ -77,6 +77,12 @@ struct ContactMemory {
     records.emplace_back(partner, history);
   }
 
+  /// For the first record that has none.
+  Grip& add_grip() {
+    if (grips.size() == grips.capacity()) grips.reserve(records.capacity());
+    return grips.emplace_back();
+  }
+
   void clear() {
     forget_contacts();
     closure = 0;
@@ -93,6 +99,9 @@ struct ContactMemory {
   void roll_back() {
     if (!committed_grips.empty()) grips = std::exchange(committed_grips, {});
   }
+
+  /// What one more record can add to the packed sizes.
+  static constexpr int kMostPerRecord = 11;
 
   /// The number of doubles that pack() writes.
   int packed_size() const;

@@ -4,42 +4,42 @@
 #include <array>
 
 namespace powderpress {
-namespace {
-
-/// The least value of a positive property of the particles, and the greatest over that.
-struct Spread {
-  template <class Property>
-  Spread(const Bed& bed, Communicator& communicator, Property property) {
-    std::array extremes{-HUGE_VAL, 0.0};
-    for (int i = 0; i < bed.owned; ++i)
-      extremes = {std::max(extremes[0], -property(i)), std::max(extremes[1], property(i))};
-    communicator.max(extremes.data(), extremes.size());
-    least = -extremes[0];
-    ratio = extremes[1] / least;
-  }
-
-  double least;
-  double ratio;
-};
-
-}  // namespace
 
 // Unlike materials carry load in series, so the softer sets the forces: kappa is a harmonic mean.
 Scales Scales::of(const Bed& bed, Communicator& communicator) {
-  const auto kappa_of = [&](int i) { return bed.materials->material(bed.type[i])->kappa; };
-  const Spread kappas(bed, communicator, kappa_of);
-  const Spread moduli(bed, communicator,
-                      [&](int i) { return bed.materials->material(bed.type[i])->youngs_modulus; });
-  const Spread radii(bed, communicator, [&](int i) { return bed.configuration.radius[i]; });
-  std::array<double, 3> sums{static_cast<double>(bed.owned), 0, 0};
+  enum { kSoftest, kHardest, kMostCompliant, kStiffest, kSmallest, kExtremes };
+  enum { kParticles, kRadius, kPace, kSoftness, kSums };
+  std::array<double, kExtremes> extremes{};  // the least by their reciprocals
+  std::array<double, kSums> sums{};
   for (int i = 0; i < bed.owned; ++i) {
-    sums[1] += bed.configuration.radius[i];
-    sums[2] += kappas.least / kappa_of(i);
+    const Material& material = *bed.materials->material(bed.type[i]);
+    const double radius = bed.configuration.radius[i];
+    const std::array values{1 / material.kappa, material.kappa, 1 / material.youngs_modulus,
+                            material.youngs_modulus, 1 / radius};
+    for (int k = 0; k < kExtremes; ++k) extremes[k] = std::max(extremes[k], values[k]);
+    sums = {i + 1.0, sums[kRadius] + radius, sums[kPace] + bed.pace(i),
+            sums[kSoftness] + values[kSoftest]};
   }
+  communicator.max(extremes.data(), extremes.size());
   communicator.sum_each(sums);
-  if (sums[0] == 0) return {};
-  return {sums[1] / sums[0], radii.least, kappas.least * (sums[0] / sums[2]), sums[0],
-          std::max(kappas.ratio, moduli.ratio)};
+  if (sums[kParticles] == 0) return {};
+  return {sums[kRadius] / sums[kParticles],
+          1 / extremes[kSmallest],
+          sums[kParticles] / sums[kSoftness],
+          sums[kParticles],
+          std::max(extremes[kSoftest] * extremes[kHardest],
+                   extremes[kMostCompliant] * extremes[kStiffest]),
+          sums[kPace] / sums[kParticles],
+          std::max(1 / extremes[kSmallest], bed.least_pace)};
+}
+
+double least_pace_of(const double* radii, int count, Communicator& communicator) {
+  constexpr double kShare = 0.75;
+  std::array<double, 2> sums{};
+  for (int i = 0; i < count; ++i)
+    sums = {sums[0] + radii[i] * radii[i] * radii[i], sums[1] + radii[i] * radii[i]};
+  communicator.sum_each(sums);
+  return sums[1] > 0 ? kShare * sums[0] / sums[1] : 0;
 }
 
 }  // namespace powderpress

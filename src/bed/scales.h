@@ -16,7 +16,16 @@ struct Scales {
   /// Collective.
   static Scales of(const Bed& bed, Communicator& communicator);
 
+  /// The mean of the particles' paces, and the least one.
+  double pace = 1;
+  double smallest_pace = 1;
+
   double force() const { return kappa * radius * radius; }
 };
+
+/// Collective. Bed::least_pace for particles of these radii: three quarters of the radius of equal
+/// spheres with their volume and surface. That is large where fines are few, and so have few
+/// neighbours.
+double least_pace_of(const double* radii, int count, Communicator& communicator);
 
 }  // namespace powderpress

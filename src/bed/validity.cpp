@@ -18,10 +18,8 @@ bool is_engulfed(const Contact& contact, const ContactSet& contacts) {
 Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
                        const std::vector<bool>& examine_wall) {
   Suspects found;
-  for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
+  const auto examine = [&](const Contact& contact) {
     const double radius = contact.smaller_radius();
-    // No contact is as wide as its particle before the overlap is a third of the radius.
-    if (contact.overlap() < radius / 3) return;
     if (contact.at_wall() && !examine_wall[contact.face().wall]) return;
     const auto note = [&](std::optional<Suspect>& kind, double value) {
       const int partner = contact.at_wall() ? contact.face().wall : contact.second();
@@ -32,9 +30,23 @@ Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
     if (contact.at_wall() && contact.distance() < 0 && bed.materials->has_pores())
       note(found.squeezed_out, contact.overlap());
     // Cells stand for what the flats of a particle do to each other.
-    if (contact.contact_radius() > radius && contact.interface().cell_range == 0)
-      note(found.too_wide, contact.contact_radius());
-  });
+    if (contact.interface().cell_range == 0 && contact.plastic_radius() > radius) {
+      const FrozenContact frozen = contact.frozen();
+      const double closure = bed.law->respond(frozen, contact.overlap()).closure;
+      const double width = frozen.contact_radius(contact.overlap(), closure);
+      if (width > radius) note(found.too_wide, width);
+    }
+  };
+  const auto examine_tile = [&](const ContactTile& tile) {
+    for (int k = 0; k < tile.size; ++k) {
+      const Contact contact(bed, contacts, tile, k);
+      // No contact is as wide as its particle before the overlap is a third of the radius.
+      if (contact.overlap() >= contact.smaller_radius() / 3) examine(contact);
+    }
+  };
+  for_each_measured_tile(contacts, bed.configuration, 0, contacts.near_pairs(), examine_tile);
+  for_each_measured_tile(contacts, bed.configuration, contacts.pairs(), contacts.size(),
+                         examine_tile);
   return found;
 }
 

@@ -4,12 +4,6 @@
 
 namespace powderpress {
 
-History advance(const FrozenContact& contact, const History& history, double overlap) {
-  if (overlap > history.max_overlap) return {overlap, true};
-  const bool touching = history.max_overlap - overlap < contact.release;
-  return {history.max_overlap, history.bonded && touching};
-}
-
 double largest_reach(const Interface& interface, double radius) {
   // With u = a_P / radius, reach / radius = recovery u^(1 + 1/m) - u^2 / (2 c^2). A flat cannot
   // outgrow its particle, whose radius is at most twice the effective one.

@@ -79,7 +79,10 @@ inline FrozenContact freeze(const Interface& interface, double radius, const His
 }
 
 /// The history after the contact has come to rest at `overlap`.
-History advance(const FrozenContact& contact, const History& history, double overlap);
+inline History advance(const FrozenContact& contact, const History& history, double overlap) {
+  const double lasting = history.bonded ? contact.release : 0;  // the retreat that a bond survives
+  return {std::max(overlap, history.max_overlap), history.max_overlap - overlap < lasting};
+}
 
 /// The largest FrozenContact::reach() of any history, at an effective radius up to `radius`.
 double largest_reach(const Interface& interface, double radius);

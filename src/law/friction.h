@@ -33,8 +33,20 @@ struct FrozenGrip : Roughness<double> {
   Grip grip;
 
   FrozenGrip() = default;
-  FrozenGrip(const Interface& interface, const Grip& committed)
-      : Roughness{interface.friction, 8 * interface.shear_modulus}, grip(committed) {}
+  FrozenGrip(const Interface& interface, const Grip& committed) : grip(committed) {
+    take_roughness(interface);
+  }
+
+  /// A share of zero makes the contact smooth.
+  void take_roughness(const Interface& interface, double share = 1) {
+    friction = share * interface.friction;
+    stiffness_per_radius = share * 8 * interface.shear_modulus;
+    backing = 0;
+  }
+
+  /// Of surfaces that have no friction until the next commit.
+  static FrozenGrip loose(const Vec3& anchor) { return {Interface{}, Grip{anchor, {}}}; }
+  bool is_loose() const { return stiffness_per_radius == 0; }
 
   /// `contact` is the flat that has this backing.
   void back_with(const Backing& cells, const FrozenContact& contact) {

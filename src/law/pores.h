@@ -81,10 +81,11 @@ Real face_area(Real radius, Real height) {
 /// Begun at the reach and repeated, it only ever falls.
 template <class Real>
 Real next_cell_radius(Real radius, Real faces, Real sum_of_heights, Real solid_radius) {
-  if (faces <= 2) return radius;
   const Real smallest = static_cast<Real>(kSmallestCell) * solid_radius;
-  const Real stationary = sum_of_heights / (faces - 2);
-  return stationary >= radius ? radius : (stationary > smallest ? stationary : smallest);
+  const Real stationary = sum_of_heights / (faces > 2 ? faces - 2 : 1);
+  const Real next = stationary > smallest ? stationary : smallest;
+  const Real bound = faces > 2 ? stationary : radius;
+  return bound >= radius ? radius : next;
 }
 
 struct CellResponse {

@@ -17,6 +17,8 @@ constexpr double kMargin = 0.98;
 constexpr int kLongestRound = 500;
 constexpr int kLongestExactRound = 50;
 
+constexpr int kMostShifts = 8;
+
 int longest_round(const Network& network, bool exactly) {
   int longest = exactly ? kLongestExactRound : kLongestRound;
   Terms::for_each_acting(network, [&](auto term) { longest = std::min(longest, term.kPatience); });
@@ -34,22 +36,43 @@ bool needs_new_home(const Network& network, const Forces& forces, double goal) {
 // Each round collects the contacts around the present configuration and descends in single
 // precision, until the bed is in balance or has left that neighbourhood. Only forces worked out in
 // double precision can end the search; if they disagree at once, they take over the descent.
-Outcome EquilibriumSolver::solve(Host& host, const SolverSettings& settings,
-                                 bool repeat_last_move) {
+Outcome EquilibriumSolver::solve(Host& host, const SolverSettings& settings, const Guess& guess) {
   [[maybe_unused]] const FlushToZero flush;
   stack_.reset(host.communicator());
   iterations_ = 0;
   exactly_ = false;
-  make_home(host);
-  if (repeat_last_move) predictor_.apply(host.bed(), stack_.bed().network());
-  predictor_.forget();
-  while (!run_round(host, settings)) make_home(host);
+  const bool has_drifted_before = predictor_.start(host, guess);
+  search(host, settings, has_drifted_before);
+  if (!has_drifted_before && guess.scope == Guess::kOneBody && outcome(settings).converged &&
+      has_drifted(host)) {
+    search(host, settings, true);
+  }
   return outcome(settings);
 }
 
+void EquilibriumSolver::search(Host& host, const SolverSettings& settings, bool is_one_body) {
+  shifts_left_ = is_one_body ? kMostShifts : 0;
+  do {
+    make_home(host);
+  } while (!run_round(host, settings));
+}
+
+// The tolerance holds for each particle. If all of a large body lag behind alike, their forces can
+// add up to much of what pushes it, and damping hides that from the iterations. A sum that is more
+// than chance would give is therefore balanced by moving the body as a whole.
+bool EquilibriumSolver::shift_body(Host& host, double tolerated_force) {
+  TrustRegion& bed = stack_.bed();
+  if (shifts_left_ == 0) return false;
+  const double net = norm(bed.forces().net(bed.network(), host.communicator()));
+  if (!(net > tolerated_force * std::sqrt(problem_.scales().particles))) return false;
+  --shifts_left_;
+  stack_.shift();
+  return true;
+}
+
 void EquilibriumSolver::make_home(Host& host) {
-  Terms::for_each([&](auto term) { term.prepare_home(host, iterations_); });
   host.refresh();
+  Terms::for_each([&](auto term) { term.prepare_home(host, iterations_); });
   problem_.pose(host, stack_.bed().network());
 }
 
@@ -60,25 +83,28 @@ bool EquilibriumSolver::run_round(Host& host, const SolverSettings& settings) {
   stack_.restart(exactly_ ? &problem_ : nullptr);
   const double attainable = exactly_ ? 1e-3 * forces.residual() : kSinglePrecisionLimit;
   const double goal = std::max(kMargin * settings.tolerance, attainable);
-  iterations_ += descend(goal, settings.max_iterations - iterations_);
+  iterations_ += descend(host, goal, settings.max_iterations - iterations_);
 
   const bool is_home = forces.stray == 0;
   const bool is_spent = iterations_ == settings.max_iterations || !std::isfinite(forces.residual());
   const bool is_complete = is_home || (forces.stray < 1 && !host.loading().follows_positions);
   const bool may_end = is_complete && (is_spent || forces.residual() < goal);
   if (may_end) bed.verify(problem_);
-  predictor_.record(host.bed(), bed.network());
+  predictor_.record(host.bed(), bed.network(), forces);
   host.move_to(problem_.place(bed.network().displacement));
   exactly_ = exactly_ || is_home;
   return may_end && (is_spent || forces.residual() < settings.tolerance);
 }
 
 /// Iterates until the residual is below the goal or it is time for a new home. Returns how often.
-int EquilibriumSolver::descend(double goal, int most_iterations) {
+int EquilibriumSolver::descend(Host& host, double goal, int most_iterations) {
   TrustRegion& bed = stack_.bed();
   const Forces& forces = bed.forces();
   most_iterations = std::min(most_iterations, longest_round(bed.network(), exactly_));
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    // A shift must leave time to make up for it.
+    const bool may_shift = forces.residual() < 3 * goal && most_iterations - iteration > 10;
+    if (may_shift && shift_body(host, goal * forces.reference())) continue;
     const bool is_done = forces.residual() < goal || !std::isfinite(forces.residual());
     if (is_done || needs_new_home(bed.network(), forces, goal)) return iteration;
     if (exactly_) {

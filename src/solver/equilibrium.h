@@ -33,12 +33,21 @@ class EquilibriumSolver {
  public:
   /// Collective. Converged or not, the host is left in the configuration that the outcome
   /// describes. With `repeat_last_move`, the search starts from the move that the last call made.
-  Outcome solve(Host& host, const SolverSettings& settings, bool repeat_last_move = false);
+  Outcome solve(Host& host, const SolverSettings& settings, bool repeat_last_move = false) {
+    return solve(host, settings, Guess{repeat_last_move ? 1.0 : 0.0});
+  }
+
+  Outcome solve(Host& host, const SolverSettings& settings, const Guess& guess);
+
+  /// Collective. Whether the last call moved the bed as one body.
+  bool has_drifted(Host& host) const { return predictor_.has_drifted(host.communicator()); }
 
  private:
+  void search(Host& host, const SolverSettings& settings, bool is_one_body);
+  bool shift_body(Host& host, double tolerated_force);
   void make_home(Host& host);
   bool run_round(Host& host, const SolverSettings& settings);
-  int descend(double goal, int most_iterations);
+  int descend(Host& host, double goal, int most_iterations);
   Outcome outcome(const SolverSettings& settings);
 
   PatchStack stack_;
@@ -47,6 +56,7 @@ class EquilibriumSolver {
 
   // Of the search in hand:
   int iterations_ = 0;
+  int shifts_left_ = 0;
   bool exactly_ = false;  ///< whether all forces are worked out in double precision
 };
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
-#include "bed/contact_set.h"
+#include "bed/commit.h"
 #include "solver/linear/halo.h"
+#include "solver/linear/quad.h"
 #include "support/communicator.h"
 
 namespace powderpress {
@@ -12,6 +14,12 @@ namespace powderpress {
 using Freedom = unsigned char;
 constexpr Freedom kFree = 0b111111;
 constexpr Freedom kHeld = 0;
+
+/// One along each axis whose bit is set, of the lowest three.
+inline Quad free_directions(unsigned bits) {
+  return Quad{static_cast<float>(bits & 1U), static_cast<float>((bits >> 1U) & 1U),
+              static_cast<float>((bits >> 2U) & 1U), 0};
+}
 
 /// What acts on the owned particles besides their contacts.
 struct Loading {
@@ -34,6 +42,10 @@ class Host {
   /// renumber particles and pass them between ranks.
   virtual void refresh() = 0;
 
+  /// Collective. A refresh that need only bring the loading, the walls and the owned particles'
+  /// places up to date.
+  virtual void locate() { refresh(); }
+
   virtual const Bed& bed() const = 0;
   virtual const ContactSet& contact_set() const = 0;
   virtual const Loading& loading() const = 0;
@@ -41,6 +53,15 @@ class Host {
 
   /// Takes over the places of the owned particles and of the walls.
   virtual void move_to(const Configuration& configuration) = 0;
+
+  /// Collective. Follows a refresh, and leaves all as another would. See settle_slip().
+  virtual void restart_slip() {
+    settle_slip(bed(), contact_set());
+    Configuration unturned = bed().configuration;
+    std::fill(unturned.rotation.begin(), unturned.rotation.end(), Rotation{});
+    move_to(unturned);
+    refresh();
+  }
 };
 
 }  // namespace powderpress

@@ -8,8 +8,10 @@ namespace {
 
 // A wall that advanced further at once would push particles through each other.
 constexpr double kLongestAdvance = 0.5;
+constexpr double kLongestSteadyAdvance = 2.1;
 constexpr double kMostParts = 1e4;
 constexpr double kShortestPart = 1.0 / 1024;
+constexpr double kMostSpeedUp = 2.1;
 
 }  // namespace
 
@@ -19,33 +21,55 @@ StepOutcome LoadStepper::take_step(SteppingHost& host, const StepSettings& setti
     take_adaptive_parts(host, settings);
     return outcome_;
   }
-  // Only a jammed, confined bed under a steady stroke repeats its last move. Loose particles, or
-  // the chips of a free tablet, would coast.
-  const double advance = host.advance_in_radii();
-  const bool is_steady =
-      host.is_confined() && advance > 0 && std::abs(advance - last_advance_) < 0.1 * advance;
-  reach(host, settings, 0, 1, is_steady);
-  const bool may_repeat = outcome_.converged && outcome_.is_jammed && outcome_.parts == 1;
-  last_advance_ = may_repeat ? advance : 0;
+  reach(host, settings, 0, 1);
+  return outcome_;
+}
+
+StepOutcome LoadStepper::refine(SteppingHost& host, const StepSettings& settings) {
+  solve_part(host, settings, 0);
   return outcome_;
 }
 
 /// History stays frozen throughout, so the parts only guide the search to the same load step's end.
-bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double from, double to,
-                        bool repeat_last_move) {
-  const double needed = std::ceil((to - from) * host.advance_in_radii() / kLongestAdvance);
-  auto parts = static_cast<long>(std::clamp(needed, 1.0, kMostParts));
+bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double from, double to) {
+  const double advance = (to - from) * host.advance_in_radii();
+  const double longest = longest_advance(host);
+  auto parts = static_cast<long>(std::clamp(std::ceil(advance / longest), 1.0, kMostParts));
   for (int attempt = 0;; ++attempt, parts *= 4) {
     for (long left = parts - 1; left >= 0; --left) {
       host.set_progress(to - (to - from) * static_cast<double>(left) / static_cast<double>(parts));
-      Outcome part = solver_.solve(host, settings.solver, repeat_last_move && parts == 1);
-      part.effort.add(outcome_.effort);
-      outcome_ = {part, outcome_.parts + 1};
-      if (!part.converged) break;
+      if (!solve_part(host, settings, attempt == 0 ? advance / static_cast<double>(parts) : 0))
+        break;
     }
     if (outcome_.converged || attempt == settings.retries) return outcome_.converged;
     host.roll_back();
   }
+}
+
+/// Particles that repeat their last move keep ahead of the wall.
+double LoadStepper::longest_advance(SteppingHost& host) const {
+  const bool keeps_ahead =
+      last_advance_ > 0 && (scope_of_guess(host) == Guess::kEach || solver_.has_drifted(host));
+  return keeps_ahead
+             ? std::clamp(kMostSpeedUp * last_advance_, kLongestAdvance, kLongestSteadyAdvance)
+             : kLongestAdvance;
+}
+
+Guess::Scope LoadStepper::scope_of_guess(const SteppingHost& host) const {
+  if (!host.is_confined()) return Guess::kOneBody;
+  return was_jammed_ ? Guess::kEach : Guess::kPushed;
+}
+
+/// Under a steady stroke, a part starts from the move of the last one.
+bool LoadStepper::solve_part(SteppingHost& host, const StepSettings& settings, double advance) {
+  const bool is_steady = advance > 0 && advance <= kMostSpeedUp * last_advance_;
+  const Guess guess{is_steady ? advance / last_advance_ : 0, scope_of_guess(host)};
+  Outcome part = solver_.solve(host, settings.solver, guess);
+  part.effort.add(outcome_.effort);
+  outcome_ = {part, outcome_.parts + 1};
+  last_advance_ = part.converged ? advance : 0;
+  was_jammed_ = part.is_jammed;
+  return part.converged;
 }
 
 void LoadStepper::take_adaptive_parts(SteppingHost& host, const StepSettings& settings) {
@@ -63,6 +87,7 @@ void LoadStepper::take_adaptive_parts(SteppingHost& host, const StepSettings& se
     }
     if (!accepted) {
       host.roll_back();
+      forget_last_move();
       continue;
     }
     if (end == 1) return;

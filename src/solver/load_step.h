@@ -47,15 +47,24 @@ class LoadStepper {
   /// Collective. After a failure the host is where the last attempt stopped.
   StepOutcome take_step(SteppingHost& host, const StepSettings& settings);
 
+  /// Collective. Solves again from where the host is, as one more part of the last step.
+  StepOutcome refine(SteppingHost& host, const StepSettings& settings);
+
+  /// For a host that has been rolled back.
+  void forget_last_move() { last_advance_ = 0; }
+
  private:
-  bool reach(SteppingHost& host, const StepSettings& settings, double from, double to,
-             bool repeat_last_move = false);
+  bool reach(SteppingHost& host, const StepSettings& settings, double from, double to);
+  double longest_advance(SteppingHost& host) const;
+  Guess::Scope scope_of_guess(const SteppingHost& host) const;
+  bool solve_part(SteppingHost& host, const StepSettings& settings, double advance);
   void take_adaptive_parts(SteppingHost& host, const StepSettings& settings);
 
   EquilibriumSolver solver_;
   StepOutcome outcome_;
-  double last_advance_ = 0;  ///< of the last step, if its move is worth repeating
-  double part_length_ = 1;   ///< carried from step to step, as the best guess for the next
+  double last_advance_ = 0;  ///< of the last part, if it converged and stands
+  bool was_jammed_ = false;
+  double part_length_ = 1;  ///< carried from step to step, as the best guess for the next
 };
 
 }  // namespace powderpress

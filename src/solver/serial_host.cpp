@@ -1,7 +1,6 @@
 #include "solver/serial_host.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "bed/cells.h"
@@ -42,6 +41,7 @@ int SerialHost::add_wall(std::shared_ptr<const Shape> shape, double position,
 }
 
 StepOutcome SerialHost::step(const StepSettings& settings) {
+  bed_.least_pace = least_pace_of(bed_.configuration.radius.data(), bed_.owned, communicator_);
   if (bed_.has_friction()) {
     refresh();
     anchor_new_contacts(bed_, contact_set_);
@@ -59,51 +59,17 @@ StepOutcome SerialHost::step(const StepSettings& settings) {
 }
 
 ContactSet SerialHost::contacts() {
-  list_neighbours();
   ContactSet contacts;
-  contacts.collect(bed_);
-  press_cells(bed_, contacts, bed_.configuration);
+  collect(contacts);
   return contacts;
 }
 
-double SerialHost::largest_cutoff() const {
-  const std::vector<double>& radii = bed_.configuration.radius;
-  const double radius = radii.empty() ? 0 : *std::max_element(radii.begin(), radii.end());
-  double cutoff = 0;
-  for (int i = 0; i < materials_.types(); ++i) {
-    for (int j = 0; j <= i; ++j)
-      cutoff = std::max(cutoff, neighbour_cutoff(materials_.between(i, j), radius, radius));
-  }
-  return cutoff;
-}
+void SerialHost::refresh() { collect(contact_set_); }
 
-void SerialHost::refresh() {
-  list_neighbours();
-  contact_set_.collect(bed_);
-  press_cells(bed_, contact_set_, bed_.configuration);
-}
-
-// Sweeps upwards through the particles.
-void SerialHost::list_neighbours() {
-  const std::vector<Vec3>& position = bed_.configuration.position;
-  const double cutoff = largest_cutoff();
-  by_height_.resize(bed_.owned);
-  std::iota(by_height_.begin(), by_height_.end(), 0);
-  std::stable_sort(by_height_.begin(), by_height_.end(),
-                   [&](int i, int j) { return position[i].z < position[j].z; });
-  neighbours_.assign(bed_.owned, {});
-  counts_.resize(bed_.owned);
-  rows_.resize(bed_.owned);
-  for (auto i = by_height_.begin(); i != by_height_.end(); ++i) {
-    for (auto j = i + 1; j != by_height_.end() && position[*j].z < position[*i].z + cutoff; ++j) {
-      if (squared_norm(position[*i] - position[*j]) < cutoff * cutoff)
-        neighbours_[*i].push_back(*j);
-    }
-    counts_[*i] = static_cast<int>(neighbours_[*i].size());
-    rows_[*i] = neighbours_[*i].data();
-  }
-  bed_.neighbours = {bed_.owned, by_height_.data(), counts_.data(), rows_.data()};
+void SerialHost::collect(ContactSet& contacts) {
   bed_.configuration.rotation.resize(bed_.has_friction() ? bed_.owned : 0);
+  contacts.collect(bed_);
+  press_cells(bed_, contacts, bed_.configuration);
 }
 
 void SerialHost::set_progress(double fraction) {
@@ -120,7 +86,7 @@ double SerialHost::advance_in_radii() {
     if (!wall.load)
       advance = std::max(advance, wall.shape->side().facing * (targets_[w] - starts_[w]));
   }
-  return advance / Scales::of(bed_, communicator_).radius;
+  return advance / Scales::of(bed_, communicator_).pace;
 }
 
 bool SerialHost::is_confined() const {

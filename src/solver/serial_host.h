@@ -6,8 +6,7 @@
 
 namespace powderpress {
 
-/// A host for using the solver without LAMMPS: one rank, no periodic boundaries, and a neighbour
-/// search that suits up to some ten thousand particles.
+/// A host for using the solver without LAMMPS: one rank, and no periodic boundaries.
 class SerialHost : public SteppingHost {
  public:
   explicit SerialHost(MaterialTable materials, ContactLaw law = ContactLaw());
@@ -43,8 +42,7 @@ class SerialHost : public SteppingHost {
   void roll_back() override;
 
  private:
-  double largest_cutoff() const;
-  void list_neighbours();
+  void collect(ContactSet& contacts);
 
   Communicator communicator_;
   MaterialTable materials_;
@@ -58,11 +56,6 @@ class SerialHost : public SteppingHost {
   std::vector<double> starts_;
   std::vector<double> targets_;
   LoadStepper stepper_;
-
-  std::vector<int> by_height_;
-  std::vector<std::vector<int>> neighbours_;
-  std::vector<int> counts_;
-  std::vector<const int*> rows_;
 };
 
 }  // namespace powderpress

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 
 #include "support/pages.h"
 
@@ -13,7 +14,7 @@ namespace powderpress {
 /// resizing takes no time, and spare capacity stays untouched and takes no physical memory.
 template <class Value>
 class Buffer {
-  static_assert(std::is_trivial_v<Value>);
+  static_assert(std::is_trivially_copyable_v<Value>);
 
  public:
   /// The contents survive only if the size does not grow.
@@ -22,6 +23,15 @@ class Buffer {
     if (bytes > pages_.bytes()) pages_ = Pages(2 * bytes + kLeastSpare);
     pages_.guard_beyond(bytes);
     size_ = size;
+  }
+
+  /// Like resize(), but the contents survive.
+  void extend(std::size_t size) {
+    Buffer old;
+    if (size * sizeof(Value) > pages_.bytes()) std::swap(old, *this);
+    resize(size);
+    if (!old.empty())
+      std::memcpy(static_cast<void*>(data()), old.data(), old.size_ * sizeof(Value));
   }
 
   void assign_zeros(std::size_t size) {

@@ -5,21 +5,24 @@ import re
 import numpy as np
 import pytest
 from closed_form import MATERIAL_1, PAIR, RADIUS, WALL, Material
-from deck_harness import thermo
+from deck_harness import thermo, vectors
 from deck_parts import (
     DENSITY,
     DIE_RADIUS,
+    FRICTIONAL,
     INSTRUMENTS,
     MASS,
     assert_in_equilibrium,
     die_and_floor,
     empty_box,
+    filled_die,
     gap_at,
     powder,
     press_to,
     resume,
     sphere,
     two_spheres,
+    write_atoms,
 )
 from scipy.integrate import quad
 from scipy.optimize import brentq
@@ -106,6 +109,33 @@ def test_friction_in_dynamics_is_the_same_on_ranks_and_after_a_restart(
     assert serial["spin"] > 0.01 * serial["motion"]
     assert shake("half", "run 50") == pytest.approx(serial, rel=1e-8)
     assert shake(pressed_with_friction, kick + "run 100", 3) == pytest.approx(serial, rel=1e-8)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_how_often_atoms_are_sorted_or_written_does_not_change_their_history(lammps, ranks):
+    """Pairs reach the atoms' memories only when those are needed."""
+    ends = []
+    for habit in (
+        "",
+        "atom_modify sort 3 1e-4\nneigh_modify every 3 delay 0 check no",
+        "restart 7 a b",
+    ):
+        lammps.run(
+            f"""
+            {filled_die(FRICTIONAL, die_mu=0.2)}
+            velocity all set 0 0 -5 units box
+            fix move all nve/sphere
+            timestep 2e-8
+            {habit}
+            run 150
+            {write_atoms("end", "x y z fx fy fz")}
+            """,
+            ranks,
+        )
+        ends.append(vectors(lammps.dump("end"), "fx fy fz"))
+    assert np.abs(ends[0]).max() > 0.01
+    for other in ends[1:]:
+        np.testing.assert_allclose(other, ends[0], atol=1e-7)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -108,7 +108,7 @@ def test_report_has_the_fit_and_keeps_a_file_name_as_text(first_folder):
 def test_a_deck_includes_the_parameters(first_folder, fit, tmp_path):
     shutil.copy(first_folder / "pair_coeff.lmp", tmp_path)
     variables = {"powder": tmp_path / "pair_coeff.lmp", "out": tmp_path, "mass": 5e-6}
-    variables |= {"die_radius": 1.2e-3, "pressure": 40e6, "steps": 15, "squeeze_steps": 2}
+    variables |= {"die_radius": 1.2e-3, "pressure": 40e6, "squeeze": 0.002}
     run_deck(EXAMPLE / "in.predict", variables, tmp_path / "log", folder=EXAMPLE)
     (material,) = Run.read(tmp_path).description["materials"]
     assert material == pytest.approx({"type": 1, **fit["parameters"]}, rel=1e-5)

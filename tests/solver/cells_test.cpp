@@ -91,7 +91,7 @@ TEST_F(DenseBlend, ForcesAreDifferencesOfTheEnergy) {
   const std::vector<Quad> at = random_move(0.01);
   Forces forces = forces_at(at);
   problem.evaluate_exactly(network, at, forces);
-  ASSERT_GT(network.cells.size(), 60U);
+  ASSERT_GT(network.cells.size(), 60);
   for (int node = 0; node < network.nodes.unknown(); ++node) {
     const int axis = node < network.nodes.walls ? 0 : node % 3;
     std::vector<Quad> ahead = at;
@@ -144,9 +144,11 @@ TEST_F(DenseBlend, HessianOfTheCellsMatchesDifferencesOfTheirForces) {
   const Forces pulled = forces_at(plus(at, -1, direction));
   // A curved wall's sideways stiffness is taken alike in both directions, which a die's is not.
   std::vector<int> is_at_die(network.nodes.unknown());
-  for (const HomeCell& cell : network.cells) {
+  for (int c = 0; c < network.cells.size(); ++c) {
+    const HomeCell& cell = network.cells[c];
+    int& at_die = is_at_die[network.slot_of(c, CellMesh::kOwn) / kQuad];
     for (int w = 0; w < cell.walls; ++w)
-      is_at_die[cell.slot / kQuad] |= network.cell_walls[cell.first_wall + w].wall == kDie ? 1 : 0;
+      at_die |= network.cell_walls[cell.first_wall + w].wall == kDie ? 1 : 0;
   }
   std::array<double, 2> error{};
   std::array<double, 2> size{};

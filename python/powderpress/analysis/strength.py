@@ -14,6 +14,10 @@ from powderpress.run import Array, Snapshot
 FORCE_DROP = 0.3
 BOND_LOSS = 0.02
 
+# In a large tablet a crack cuts a smaller share: a diametral plane has about 0.45 / N^(1/3) of the
+# bonds. A test that ends at a fall in force needs to have lost only this many times 1 / N^(1/3).
+FINAL_BOND_LOSS = 0.08
+
 
 @dataclass(frozen=True)
 class DiametralTest:
@@ -35,7 +39,8 @@ class DiametralTest:
         touch = max(int(np.argmax(force > 0.01 * force.max())) - 1, 0)
         travel = rows["platen_gap"][touch] - rows["platen_gap"]
         lost = bonds - rows["intact_bonds"]
-        crack = find_crack(travel, force, lost / max(bonds, 1))
+        final_loss = FINAL_BOND_LOSS / cycle.run.description["particles"] ** (1 / 3)
+        crack = find_crack(travel, force, lost / max(bonds, 1), final_loss)
         return cls(*_tablet_size(cycle), travel, force, lost, crack)
 
     @property
@@ -49,9 +54,13 @@ class DiametralTest:
         return 2 * force / (np.pi * self.diameter * self.thickness)
 
 
-def find_crack(travel: Array, force: Array, share_lost: Array) -> int | None:
+def find_crack(
+    travel: Array, force: Array, share_lost: Array, final_loss: float = BOND_LOSS
+) -> int | None:
     """The row of the largest force before the first crack, while the platens still close."""
-    cracked = (force < (1 - FORCE_DROP) * np.maximum.accumulate(force)) & (share_lost > BOND_LOSS)
+    is_damaged = share_lost > BOND_LOSS
+    is_damaged[-1] |= share_lost[-1] > final_loss
+    cracked = (force < (1 - FORCE_DROP) * np.maximum.accumulate(force)) & is_damaged
     cracked[int(np.argmax(travel)) + 1 :] = False
     return int(np.argmax(force[: np.argmax(cracked)])) if cracked.any() else None
 

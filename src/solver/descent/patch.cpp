@@ -8,6 +8,7 @@ void Patch::extract(const Network& whole, const Marking& marking, Network& part)
   cut_.pairs = marking.list_contacts(whole, cut_.contacts);
   number_particles(whole, marking, part);
   part.length_unit = whole.length_unit;
+  part.patch_cost = whole.patch_cost;
   part.contrast = whole.contrast;
   part.halo.select(whole.halo, [&](int particle) {
     const int node = whole.nodes.of(particle);

@@ -83,9 +83,10 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
   const auto force = [&](double fraction) {
     return std::max(fraction * outer.region.forces().largest, kPatchMargin * tolerated_force_);
   };
+  const double largest_share = plan.largest_share / whole.patch_cost;
   const double share = outer.marking.mark(whole, outer.region.forces(), force(plan.threshold),
-                                          plan.layers, plan.largest_share, *communicator_);
-  if (share > plan.largest_share) return false;
+                                          plan.layers, largest_share, *communicator_);
+  if (share > largest_share) return false;
 
   outer.patch.extract(whole, outer.marking, inner.region.network());
   inner.share = share * outer.share;

@@ -25,6 +25,9 @@ class PatchStack {
   /// Collective. One iteration on the bed.
   void iterate(double tolerated_force) { bed().iterate(model_, tolerated_force); }
 
+  /// Collective. See TrustRegion::shift().
+  void shift() { bed().shift(model_); }
+
   Effort effort();
 
  private:

@@ -1,24 +1,147 @@
 #include "solver/descent/predictor.h"
 
-namespace powderpress {
+#include <algorithm>
+#include <array>
+#include <unordered_map>
+#include <utility>
 
-void Predictor::apply(const Bed& bed, Network& network) const {
-  const Nodes& nodes = network.nodes;
-  for (int i = 0; i < nodes.movers; ++i) {
-    const auto found = moves_.find(bed.key[i]);
-    if (found == moves_.end()) continue;
-    for (int k = 0; k < nodes.stride; ++k) {
-      network.displacement[nodes.of(i) + k] = network.freedom[nodes.of(i) + k] * found->second[k];
-    }
-  }
-  network.halo.update(&network.displacement[nodes.of(0)], nodes.stride);
+namespace powderpress {
+namespace {
+
+/// A bed moves as one body if this share of it follows the mean move, each to within kSpread.
+constexpr double kFollowers = 0.9;
+constexpr double kSpread = 0.3;
+
+bool follows(Quad move, Quad drift) {
+  return norm(vec3(move - drift)) < kSpread * norm(vec3(drift));
 }
 
-void Predictor::record(const Bed& bed, const Network& network) {
+/// Along each axis, the straight line that best gives a displacement u from a coordinate x.
+struct Stretch {
+  enum { kCount, kX, kXX, kU, kXU, kSums };
+
+  std::array<double, 3 * kSums> sums{};
+
+  void add(const Vec3& position, Quad move) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const double x = position[axis];
+      const std::array<double, kSums> terms{1, x, x * x, move[axis], x * move[axis]};
+      for (int k = 0; k < kSums; ++k) sums[axis * kSums + k] += terms[k];
+    }
+  }
+
+  Quad at(const Vec3& position) const {
+    Quad move{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto mean = [&](int k) { return sums[axis * kSums + k] / std::max(sums[kCount], 1.0); };
+      const double variance = mean(kXX) - mean(kX) * mean(kX);
+      const double slope =
+          variance > 1e-9 * mean(kXX) ? (mean(kXU) - mean(kX) * mean(kU)) / variance : 0;
+      move[axis] = static_cast<float>(mean(kU) + slope * (position[axis] - mean(kX)));
+    }
+    return move;
+  }
+};
+
+/// By node.
+std::vector<int> count_loaded_contacts(const Network& network, const Forces& forces) {
+  std::vector<int> counts(network.nodes.count());
+  for (int tile = 0; tile < network.links.size(); ++tile) {
+    for (int k = 0; k < kLanes; ++k) {
+      const int is_loaded = forces.links[tile][LinkStates::kForce][k] != 0 ? 1 : 0;
+      counts[network.links[tile].first[k] / kQuad] += is_loaded;
+      counts[network.links[tile].second[k] / kQuad] += is_loaded;
+    }
+  }
+  return counts;
+}
+
+}  // namespace
+
+bool Predictor::start(Host& host, const Guess& guess) {
+  const Quad drift = guess.scale > 0 ? common_drift(host.communicator()) : Quad{};
+  const bool drifts = norm(vec3(drift)) > 0;
+  if (!drifts && (guess.scale == 0 || guess.scope == Guess::kOneBody)) {
+    keys_.clear();
+    return false;
+  }
+  host.locate();
+  const Bed& bed = host.bed();
+  follow_order(bed);
+  fill_in_unknown(bed, host.communicator());
+  Configuration where{bed.configuration.position, bed.configuration.radius,
+                      bed.configuration.rotation, bed.configuration.walls};
+  for (int i = 0; i < bed.owned; ++i) {
+    Move& move = moves_[i];
+    if (drifts) move = {follows(move.displacement, drift) ? drift : Quad{}};
+    if (move.is_loose && guess.scope == Guess::kPushed) move = {};
+    const Freedom freedom = host.loading().freedom[i];
+    move.displacement *= static_cast<float>(guess.scale) * free_directions(freedom);
+    move.turn *= static_cast<float>(guess.scale) * free_directions(freedom >> 3U);
+    where.position[i] += vec3(move.displacement);
+    if (!where.rotation.empty())
+      where.rotation[i] = where.rotation[i].then_turned((1 / where.radius[i]) * vec3(move.turn));
+  }
+  host.move_to(where);
+  return drifts;
+}
+
+void Predictor::follow_order(const Bed& bed) {
+  const auto owned_end = bed.key.begin() + bed.owned;
+  if (std::equal(keys_.begin(), keys_.end(), bed.key.begin(), owned_end))
+    return moves_.resize(bed.owned);
+  std::unordered_map<Key, int> places(keys_.size());
+  for (int k = 0; k < static_cast<int>(keys_.size()); ++k) places.emplace(keys_[k], k);
+  std::vector<Move> moves(bed.owned);
+  for (int i = 0; i < bed.owned && !keys_.empty(); ++i) {
+    const auto place = places.find(bed.key[i]);
+    moves[i].is_known = false;
+    if (place != places.end()) moves[i] = moves_[place->second];
+  }
+  keys_.assign(bed.key.begin(), owned_end);
+  moves_ = std::move(moves);
+}
+
+/// They are given the bed's even stretch.
+void Predictor::fill_in_unknown(const Bed& bed, Communicator& communicator) {
+  const std::vector<Vec3>& position = bed.configuration.position;
+  Stretch stretch;
+  for (int i = 0; i < bed.owned; ++i) {
+    if (moves_[i].is_known) stretch.add(position[i], moves_[i].displacement);
+  }
+  communicator.sum_each(stretch.sums);
+  for (int i = 0; i < bed.owned; ++i) {
+    if (!moves_[i].is_known) moves_[i] = {stretch.at(position[i])};
+  }
+}
+
+/// The mean move of the particles that follow it, if nearly all do; else zero.
+Quad Predictor::common_drift(Communicator& communicator) const {
+  const auto mean_of = [&](auto is_counted) {
+    std::array<double, 4> sums{};
+    for (const Move& move : moves_) {
+      if (!move.is_known || !is_counted(move.displacement)) continue;
+      for (int axis = 0; axis < 3; ++axis) sums[axis] += move.displacement[axis];
+      sums[3] += 1;
+    }
+    communicator.sum_each(sums);
+    return std::pair(quad((1 / std::max(sums[3], 1.0)) * Vec3{sums[0], sums[1], sums[2]}), sums[3]);
+  };
+  const auto all = mean_of([](Quad /*move*/) { return true; });
+  const auto [drift, followers] = mean_of([&](Quad move) { return follows(move, all.first); });
+  return followers > kFollowers * all.second ? drift : Quad{};
+}
+
+void Predictor::record(const Bed& bed, const Network& network, const Forces& forces) {
   const Nodes& nodes = network.nodes;
+  const auto unit = static_cast<float>(network.length_unit);
+  const std::vector<int> touching = count_loaded_contacts(network, forces);
+  follow_order(bed);
   for (int i = 0; i < nodes.movers; ++i) {
-    std::array<Quad, 2>& move = moves_[bed.key[i]];
-    for (int k = 0; k < nodes.stride; ++k) move[k] += network.displacement[nodes.of(i) + k];
+    Move& move = moves_[i];
+    move.displacement += unit * network.displacement[nodes.of(i)];
+    move.is_loose = touching[nodes.of(i)] < 2;
+    if (nodes.rotate()) move.turn += unit * network.displacement[nodes.of(i) + 1];
   }
 }
 

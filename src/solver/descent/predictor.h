@@ -1,27 +1,56 @@
 #pragma once
 
-#include <array>
-#include <unordered_map>
+#include <vector>
 
-#include "solver/terms/network.h"
+#include "solver/terms/forces.h"
 
 namespace powderpress {
 
-/// Remembers how each particle moved in the last solve, as a first guess for the next. A particle
-/// that changed ranks on the way is guessed less well, which costs a few local iterations.
+/// How a search may start from the move that the last one made.
+struct Guess {
+  /// Which particles repeat their moves. Loose ones, or the chips of a free tablet, would coast.
+  enum Scope {
+    kOneBody,  ///< only a bed that moved as one body
+    kPushed,   ///< also any particle that is pressed from two sides
+    kEach
+  };
+
+  double scale = 0;  ///< of the move; zero for no guess
+  Scope scope = kEach;
+};
+
+/// Remembers how each particle moved in the last solve, as a first guess for the next.
 class Predictor {
  public:
-  /// Sets the displacement of a network that has just been posed to the moves recorded so far.
-  /// Collective.
-  void apply(const Bed& bed, Network& network) const;
+  /// Collective. Moves the host's particles, and begins a new record with those moves. Returns
+  /// whether it moved them as one body.
+  bool start(Host& host, const Guess& guess);
 
-  void forget() { moves_.clear(); }
+  /// Collective. Whether the moves recorded so far are those of one body.
+  bool has_drifted(Communicator& communicator) const {
+    return norm(vec3(common_drift(communicator))) > 0;
+  }
 
   /// Adds the network's displacement to the record.
-  void record(const Bed& bed, const Network& network);
+  void record(const Bed& bed, const Network& network, const Forces& forces);
 
  private:
-  std::unordered_map<Key, std::array<Quad, 2>> moves_;  ///< displacement and rotation
+  /// In the bed's own lengths.
+  struct Move {
+    Quad displacement{};
+    Quad turn{};  ///< times the radius
+    bool is_loose = false;
+    bool is_known = true;  ///< not if the particle changed ranks on the way
+  };
+
+  Quad common_drift(Communicator& communicator) const;
+  void fill_in_unknown(const Bed& bed, Communicator& communicator);
+
+  /// Puts the record in the order of the bed's owned particles.
+  void follow_order(const Bed& bed);
+
+  std::vector<Key> keys_;
+  std::vector<Move> moves_;
 };
 
 }  // namespace powderpress

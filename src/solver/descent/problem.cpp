@@ -16,11 +16,6 @@ std::vector<int> ghosts_in_contact(const ContactSet& contacts, const Nodes& node
   return ghosts;
 }
 
-Quad free_directions(unsigned bits) {
-  return Quad{static_cast<float>(bits & 1U), static_cast<float>((bits >> 1U) & 1U),
-              static_cast<float>((bits >> 2U) & 1U), 0};
-}
-
 }  // namespace
 
 void Problem::pose(Host& host, Network& network) {
@@ -38,6 +33,7 @@ void Problem::pose(Host& host, Network& network) {
 
   network.law = bed.law;
   network.length_unit = scales_.radius;
+  network.patch_cost = 1;
   network.contrast = scales_.contrast;
   network.nodes = nodes_;
   network.walls = placed_.walls;
@@ -71,10 +67,10 @@ void Problem::describe_nodes(Network& network) const {
         static_cast<float>(scales_.radius * scales_.radius / (radius * radius));
   };
   for (int node = 0; node < nodes_.walls; ++node)
-    describe(node, 1, load_on(node), scales_.smallest_radius);
+    describe(node, 1, load_on(node), scales_.smallest_pace);
   for (int i = 0; i < nodes_.movers; ++i) {
     const unsigned freedom = host_->loading().freedom[i];
-    describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), placed_.radius[i]);
+    describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), host_->bed().pace(i));
     if (nodes_.rotate()) describe(nodes_.of(i) + 1, freedom >> 3U, {}, placed_.radius[i]);
   }
 }
@@ -83,7 +79,7 @@ void Problem::describe_contacts(Network& network) const {
   static_assert(ContactTile::kCapacity % kLanes == 0);
   const ContactSet& set = contacts();
   network.make_room(set.near_pairs(), set.size() - set.pairs());
-  const auto describe = [&](const ContactTile& tile) {
+  const auto describe = [&](ContactTile& tile) {
     const int padding = tile.at_wall ? network.wall_tile * kLanes - set.pairs() : 0;
     const HomeRun run{placed_, set, scales_, tile, tile.begin + padding};
     Terms::for_each_acting(network, [&](auto term) { term.describe(run, network); });
@@ -120,8 +116,7 @@ void Problem::evaluate_exactly(Network& network, const std::vector<Quad>& displa
   const auto act_on = [&](int particle, const Vec3& force, const Contact& contact) {
     exact_forces_[nodes_.of(particle)] += force;
     if (!nodes_.rotate()) return;
-    exact_forces_[nodes_.of(particle) + 1] +=
-        (1 / where.radius[particle]) * contact.torque_on(particle);
+    exact_forces_[nodes_.of(particle) + 1] += contact.torque_per_radius();
   };
   for_each_contact(
       host_->bed(), where, contacts(), ContactRange::all(contacts()), [&](const Contact& contact) {
@@ -131,7 +126,7 @@ void Problem::evaluate_exactly(Network& network, const std::vector<Quad>& displa
         } else if (const int node = node_of_wall(where.walls, contact.face().wall); node >= 0) {
           const Vec3 carried = where.walls[contact.face().wall].shape->carried_by_position();
           exact_forces_[node].x -=
-              contact.normal_force() * contact.travel() + dot(contact.shear().force, carried);
+              contact.normal_force() * contact.travel() + dot(contact.shear_force(), carried);
         }
       });
 

@@ -1,11 +1,13 @@
 #include "solver/descent/quadratic_model.h"
 
+#include <algorithm>
 #include <array>
 
 namespace powderpress {
 namespace {
 
-constexpr float kLongestStep = 0.1F;  // in radii
+constexpr float kLongestStep = 0.1F;  // in paces
+constexpr double kLongestShift = 0.01;
 
 }  // namespace
 
@@ -15,30 +17,47 @@ Proposal QuadraticModel::propose(Network& network, const Forces& forces, double 
   hessian_.assemble(network, forces);
   auto [products, met_negative_curvature] = conjugate_gradient_.solve(
       network, hessian_, static_cast<float>(damping), forces.on_node, communicator, step_);
-  const double longest = limit_step(network, communicator);
+  std::array<double, 2> squares{largest_square(step_, nullptr, 0, nodes.unknown()),
+                                limit_step(network)};
+  communicator.max(squares.data(), squares.size());
   network.halo.update(&step_[nodes.of(0)], nodes.stride);
 
   // Conjugate gradients leave step . (H + damping I) step = force . step.
   const double slope = dot_product(step_, forces.on_node, nodes.unknown());
   std::array sums{slope, slope - damping * dot_product(step_, step_, nodes.unknown())};
-  if (longest > kLongestStep) {
+  if (squares[1] > kLongestStep * kLongestStep) {
     sums[1] = hessian_.multiply(step_, 0);
     ++products;
   }
   communicator.sum_each(sums);
-  return {step_, products, met_negative_curvature, longest, sums[0], sums[1]};
+  return {step_, products, met_negative_curvature, std::sqrt(squares[0]), sums[0], sums[1]};
+}
+
+Proposal QuadraticModel::propose_shift(Network& network, const Forces& forces,
+                                       Communicator& communicator) {
+  const Nodes& nodes = network.nodes;
+  const Vec3 net = forces.net(network, communicator);
+  assign_zeros(step_, nodes.count());
+  for (int i = 0; i < nodes.movers; ++i)
+    step_[nodes.of(i)] = network.freedom[nodes.of(i)] * quad((1 / norm(net)) * net);
+  network.halo.update(&step_[nodes.of(0)], nodes.stride);
+  hessian_.assemble(network, forces);
+  const double stiffness = communicator.sum_of(hessian_.multiply(step_, 0));
+  const double length = norm(net) / std::max(stiffness, norm(net) / kLongestShift);
+  for (Quad& move : step_) move *= static_cast<float>(length);
+  return {step_, 1, false, length, length * norm(net), length * length * stiffness};
 }
 
 /// Shortens the move of any node that would go too far, and leaves the others their full step.
-/// Returns the longest move before that, in radii.
-double QuadraticModel::limit_step(const Network& network, Communicator& communicator) {
+/// Returns the square of this rank's longest move before that, in paces.
+double QuadraticModel::limit_step(const Network& network) {
   const int count = network.nodes.unknown();
   const float longest2 = largest_square(step_, network.over_radius2.data(), 0, count);
   for (int node = 0; node < count && longest2 > kLongestStep * kLongestStep; ++node) {
     const float size2 = network.over_radius2[node] * sum_everywhere(step_[node] * step_[node])[0];
     if (size2 > kLongestStep * kLongestStep) step_[node] *= kLongestStep / std::sqrt(size2);
   }
-  return std::sqrt(communicator.max_of(longest2));
+  return longest2;
 }
 
 }  // namespace powderpress

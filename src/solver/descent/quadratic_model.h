@@ -12,7 +12,7 @@ struct Proposal {
   const std::vector<Quad>& step;  ///< by node, ghosts included; valid until the next proposal
   int products = 0;
   bool met_negative_curvature = false;
-  double longest = 0;  ///< the longest move that was asked for, in radii
+  double longest = 0;  ///< the longest move that was asked for
   double slope = 0;
   double curvature = 0;
 
@@ -27,8 +27,11 @@ class QuadraticModel {
   Proposal propose(Network& network, const Forces& forces, double damping,
                    Communicator& communicator);
 
+  /// Collective. The best move of all particles alike, along their net force and without damping.
+  Proposal propose_shift(Network& network, const Forces& forces, Communicator& communicator);
+
  private:
-  double limit_step(const Network& network, Communicator& communicator);
+  double limit_step(const Network& network);
 
   Hessian hessian_;
   ConjugateGradient conjugate_gradient_;

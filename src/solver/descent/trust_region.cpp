@@ -69,6 +69,13 @@ void TrustRegion::iterate(QuadraticModel& model, double tolerated_force) {
   adapt_damping(proposal.met_negative_curvature ? 0 : ratio, needed);
 }
 
+void TrustRegion::shift(QuadraticModel& model) {
+  const Proposal proposal = model.propose_shift(network_, forces_, *communicator_);
+  ++effort_.iterations;
+  effort_.products += proposal.products;
+  take_step(try_step({0, 0, proposal.slope}, 1, proposal), proposal);
+}
+
 /// Accepts the step just tried, or else a shorter one, which is cheaper than solving again.
 void TrustRegion::take_step(Trial trial, const Proposal& proposal) {
   const double rise = tolerable_rise();

@@ -43,6 +43,9 @@ class TrustRegion {
   /// Collective. Takes one step, or stays put with a smaller trust region.
   void iterate(QuadraticModel& model, double tolerated_force);
 
+  /// Collective. Moves all particles alike, so as to balance the sum of their forces.
+  void shift(QuadraticModel& model);
+
  private:
   /// A point along a proposed step.
   struct Trial {

@@ -149,11 +149,11 @@ class Packs {
             __builtin_convertvector(reinterpret_cast<Integers>(both << 16), Pack)};
   }
 
-  /// `word` less the integers whose bits are in `pack`, where both may have wrapped around.
-  static Pack word_less(unsigned word, Pack pack) {
+  /// The difference of the integers whose bits are in two packs, which may have wrapped around.
+  static Pack words_less(Pack first, Pack second) {
     using Integers = typename detail::PackOf<Width>::Integers;
-    return __builtin_convertvector(reinterpret_cast<Integers>(word - reinterpret_cast<Words>(pack)),
-                                   Pack);
+    const Words difference = reinterpret_cast<Words>(first) - reinterpret_cast<Words>(second);
+    return __builtin_convertvector(reinterpret_cast<Integers>(difference), Pack);
   }
 
   static double total(Pack pack) {

@@ -6,17 +6,10 @@
 namespace powderpress {
 namespace {
 
-constexpr int kFacesInBatch = 256;
-
 using Column = FaceBatch::Name;
-using FacePack = float __attribute__((vector_size(kFacesAtOnce * sizeof(float))));
+using CellPack = float __attribute__((vector_size(kCellsInGroup * sizeof(float))));
 
-const FacePack& pack_at(const float* values) { return *reinterpret_cast<const FacePack*>(values); }
-
-float sum_of_pack(const FacePack& p) {
-  const Quad half = Quad{p[0], p[1], p[2], p[3]} + Quad{p[4], p[5], p[6], p[7]};
-  return (half[0] + half[2]) + (half[1] + half[3]);
-}
+CellPack& pack_of(CellLanes<float>& lanes) { return *reinterpret_cast<CellPack*>(&lanes); }
 
 POWDERPRESS_KERNEL void place_planes(float* values, long stride, int count) noexcept {
   constexpr float kOutOfReach = 1e6;
@@ -44,105 +37,117 @@ POWDERPRESS_KERNEL void place_planes(float* values, long stride, int count) noex
   }
 }
 
-/// The sphere that follows from the faces which cut one of the given radius.
-float next_radius(const HomeCell& cell, float radius, float ceiling, float solid_radius,
-                  const float* height, const float* rise, float& faces) {
-  const FacePack zero{};
-  FacePack count{};
-  FacePack heights{};
-  for (int k = 0; k < cell.faces; k += kFacesAtOnce) {
-    const FacePack now = pack_at(height + k) + pack_at(rise + k);
+/// Takes each sphere a step on, to the one that follows from the faces which cut it. Returns
+/// whether any has shrunk below its ceiling.
+bool shrink_spheres(FaceBatch& batch, int faces, const CellLanes<float>& ceiling,
+                    CellShapes& shapes) {
+  const CellPack zero{};
+  const CellPack radius = pack_of(shapes.radius);
+  CellPack count{};
+  CellPack heights{};
+  for (int f = 0; f < faces; ++f) {
+    const CellPack now = pack_of(batch[Column::kHeight][f]) + pack_of(batch[Column::kRise][f]);
     count += now < radius ? zero + 1 : zero;
     heights += now < radius ? now : zero;
   }
-  faces = sum_of_pack(count);
-  return next_cell_radius(ceiling, faces, sum_of_pack(heights), solid_radius);
+  pack_of(shapes.faces) = count;
+  const CellLanes<float>& solid_radius = batch[Column::kOwnRadius][0];
+  int shrunk = 0;
+#pragma omp simd reduction(+ : shrunk)
+  for (int lane = 0; lane < kCellsInGroup; ++lane) {
+    const float next =
+        next_cell_radius(ceiling[lane], shapes.faces[lane], heights[lane], solid_radius[lane]);
+    shrunk += next < ceiling[lane] ? 1 : 0;
+    shapes.radius[lane] = next;
+  }
+  return shrunk > 0;
 }
 
 // The volume is a small difference of large terms, and a stiff cell needs it to seven digits. So it
 // is the change since home that is summed, in a form whose error shrinks with that change. For a
-// cap of depth u, that of pi u^2 (X - u / 3).
-POWDERPRESS_KERNEL CellShape fit_sphere(const HomeCell& cell, float solid_radius,
-                                        const float* height, const float* rise, const float* slope,
-                                        float* gradient) noexcept {
+// cap of depth u, that of pi u^2 (X - u / 3). `shapes` comes with the radii of home.
+POWDERPRESS_KERNEL void fit_spheres(FaceBatch& batch, int faces, CellShapes& shapes) noexcept {
   // A step from any sphere ends no lower than the right one, so that of home saves those from the
   // reach.
-  float faces = 0;
-  float radius = next_radius(cell, cell.radius, static_cast<float>(kCellReach) * solid_radius,
-                             solid_radius, height, rise, faces);
-  for (float last = HUGE_VALF; radius < last;) {
-    last = radius;
-    radius = next_radius(cell, radius, radius, solid_radius, height, rise, faces);
-  }
+  const CellPack home = pack_of(shapes.radius);
+  CellLanes<float> ceiling;
+  pack_of(ceiling) = static_cast<float>(kCellReach) * pack_of(batch[Column::kOwnRadius][0]);
+  shrink_spheres(batch, faces, ceiling, shapes);
+  while (shrink_spheres(batch, faces, ceiling = shapes.radius, shapes)) continue;
 
-  const FacePack zero{};
-  const float growth = radius - cell.radius;
-  FacePack caps{};
-  for (int k = 0; k < cell.faces; k += kFacesAtOnce) {
-    const FacePack then = cell.radius - pack_at(height + k);
-    const FacePack change = growth - pack_at(rise + k);
-    const FacePack before = then > 0 ? then : zero;
-    const FacePack after = then + change > 0 ? then + change : zero;
-    const FacePack deepening = before * after > 0 ? change : after - before;
+  const CellPack zero{};
+  const CellPack radius = pack_of(shapes.radius);
+  const CellPack growth = radius - home;
+  CellPack caps{};
+  for (int f = 0; f < faces; ++f) {
+    const CellPack then = home - pack_of(batch[Column::kHeight][f]);
+    const CellPack change = growth - pack_of(batch[Column::kRise][f]);
+    const CellPack before = then > 0 ? then : zero;
+    const CellPack after = then + change > 0 ? then + change : zero;
+    const CellPack deepening = before * after > 0 ? change : after - before;
     caps += growth * after * after +
-            deepening * (cell.radius * (after + before) -
+            deepening * (home * (after + before) -
                          (after * after + after * before + before * before) * (1.0F / 3));
-    const FacePack area = static_cast<float>(kPi / kCellFill) * after * (2 * radius - after);
-    *reinterpret_cast<FacePack*>(gradient + k) = area * pack_at(slope + k);
+    const CellPack area = static_cast<float>(kPi / kCellFill) * after * (2 * radius - after);
+    pack_of(batch[Column::kGradient][f]) = area * pack_of(batch[Column::kSlope][f]);
   }
-  const float sphere = growth * (4 * radius * cell.radius + (4.0F / 3) * growth * growth);
-  return {radius, faces, static_cast<float>(kPi / kCellFill) * (sphere - sum_of_pack(caps))};
+  const CellPack sphere = growth * (4 * radius * home + (4.0F / 3) * growth * growth);
+  pack_of(shapes.swelling) = static_cast<float>(kPi / kCellFill) * (sphere - caps);
 }
 
 }  // namespace
 
-int FaceBatch::measure(const Network& network, const std::vector<Quad>& displacement, int first) {
-  first_face_ = network.cells[first].first_face;
-  int end = first;
-  int count = 0;
-  while (end < static_cast<int>(network.cells.size()) && count < kFacesInBatch)
-    count += network.cells[end++].faces;
-  stride_ = count;
-  values_.resize(static_cast<std::size_t>(kColumns) * count);
-  with_face_packs([&](auto packs) {
-    for (int c = first; c < end; ++c)
-      gather(packs, network, floats(displacement), network.cells[c]);
-  });
-  place_planes(values_.data(), stride_, count);
-  for (int c = first; c < end; ++c) measure_walls(network, displacement, network.cells[c]);
-  return end;
+CellShapes FaceBatch::measure(const Network& network, const std::vector<Quad>& displacement,
+                              const CellGroup& group) {
+  faces_ = group.faces();
+  values_.resize(static_cast<std::size_t>(kFields) * faces_);
+  with_cell_packs([&](auto packs) { gather(packs, network, floats(displacement), group); });
+  place_planes(floats(values_), static_cast<long>(faces_) * kCellsInGroup, faces_ * kCellsInGroup);
+  CellShapes shapes{};
+  for (int lane = 0; lane < group.cells; ++lane) {
+    const HomeCell& cell = network.cells[group.first_cell + lane];
+    shapes.radius[lane] = cell.radius;
+    if (cell.walls > 0) measure_walls(network, displacement, group.first_cell + lane);
+  }
+  fit_spheres(*this, faces_, shapes);
+  return shapes;
 }
 
 template <class P>
 void FaceBatch::gather(P /*packs*/, const CellMesh& mesh, const float* displacement,
-                       const HomeCell& cell) {
-  const Site own = mesh.sites[cell.slot / kQuad];
-  const Quad own_move = at_slot(displacement, cell.slot);
+                       const CellGroup& group) {
   const float step = mesh.site_step;
   const float* sites = floats(mesh.sites);
-  const unsigned* neighbours = &mesh.cell_neighbours[cell.first_face];
-  float* first = of(cell, 0);
-  const long stride = stride_;
-  for (int k = 0, faces = cell.faces; k < faces; k += P::kWidth) {
-    const auto site = P::gather_four(sites, neighbours + k);
-    const auto move = P::gather_four(displacement, neighbours + k);
-    for (int axis = 0; axis < 3; ++axis) {
-      P::store(step * P::word_less(own.centre[axis], site[axis]),
-               first + (kBranch + axis) * stride + k);
-      P::store(own_move[axis] - move[axis], first + (kRelative + axis) * stride + k);
+  const CellLanes<unsigned>* slots = &mesh.cell_slots[group.begin];
+  const long faces = faces_;
+  for (int lane = 0; lane < kCellsInGroup; lane += P::kWidth) {
+    const auto own_site = P::gather_four(sites, &slots[faces][lane]);
+    const auto own_move = P::gather_four(displacement, &slots[faces][lane]);
+    for (int f = 0; f < faces; ++f) {
+      const auto site = P::gather_four(sites, &slots[f][lane]);
+      const auto move = P::gather_four(displacement, &slots[f][lane]);
+      CellLanes<float>* face = &values_[f];
+      for (int axis = 0; axis < 3; ++axis) {
+        P::store(step * P::words_less(own_site[axis], site[axis]),
+                 &face[(kBranch + axis) * faces][lane]);
+        P::store(own_move[axis] - move[axis], &face[(kRelative + axis) * faces][lane]);
+      }
+      P::store(own_site[3], &face[kOwnRadius * faces][lane]);
+      P::store(site[3], &face[kOtherRadius * faces][lane]);
     }
-    P::store(P::everywhere(own.solid_radius), first + kOwnRadius * stride + k);
-    P::store(site[3], first + kOtherRadius * stride + k);
   }
 }
 
 void FaceBatch::measure_walls(const Network& network, const std::vector<Quad>& displacement,
-                              const HomeCell& cell) {
+                              int cell) {
   const double unit = network.length_unit;
-  for (int w = 0; w < cell.walls; ++w) {
-    const WallLink& link = network.cell_walls[cell.first_wall + w];
-    const Touch touch = link.touch(network, displacement, cell.slot);
-    const auto set = [&](int name, double value) { of(cell, name)[w] = static_cast<float>(value); };
+  const unsigned slot = network.slot_of(cell, CellMesh::kOwn);
+  for (int w = 0; w < network.cells[cell].walls; ++w) {
+    const WallLink& link = network.cell_walls[network.cells[cell].first_wall + w];
+    const Touch touch = link.touch(network, displacement, slot);
+    const auto set = [&](int name, double value) {
+      (*this)[name][w][cell % kCellsInGroup] = static_cast<float>(value);
+    };
     for (int axis = 0; axis < 3; ++axis) set(kNormal + axis, touch.normal[axis]);
     set(kCurvature, touch.concavity * unit);
     set(kHeight, link.yield_distance / unit);
@@ -150,11 +155,6 @@ void FaceBatch::measure_walls(const Network& network, const std::vector<Quad>& d
     set(kSlope, 1);
     set(kTravel, touch.travel);
   }
-}
-
-CellShape FaceBatch::fit(const HomeCell& cell, float solid_radius) {
-  return fit_sphere(cell, solid_radius, of(cell, kHeight), of(cell, kRise), of(cell, kSlope),
-                    of(cell, kGradient));
 }
 
 }  // namespace powderpress

@@ -1,7 +1,10 @@
 // Which cells and faces a network has: those of a host's bed, or of a patch.
 
+#include "solver/terms/cell_mesh.h"
+
 #include <algorithm>
 #include <cstdint>
+#include <tuple>
 #include <utility>
 
 #include "bed/cells.h"
@@ -16,26 +19,52 @@ namespace {
 constexpr double kLeastSqueeze = -0.015;
 constexpr double kFarthestFace = 1.08;  ///< in radii of the cell's sphere
 
+/// A patch needs the cells around its particles too. This is what they add to Network::patch_cost.
+constexpr double kCostInPatch = 2;
+
+/// Cells with as many faces share a group, if they are among this many neighbours in memory.
+constexpr int kSortedTogether = 128;
+
 class MeshBuilder {
  public:
   MeshBuilder(const HomeBed& home, Network& network)
-      : home_(home),
-        where_(home.bed.configuration),
-        network_(network),
-        cell_of_(home.bed.owned, -1) {}
-
-  void choose_cells() {
-    const Scales& scales = home_.scales;
-    for (int i = 0; i < home_.bed.owned; ++i) {
-      const Cell& cell = where_.cells[i];
-      if (cell.radius == 0 || cell.squeeze < kLeastSqueeze) continue;
-      cell_of_[i] = static_cast<int>(network_.cells.size());
-      HomeCell& chosen = network_.cells.emplace_back();
-      chosen.law = cell_law(home_.bed, i, scales.kappa);
-      chosen.squeeze = cell.squeeze;
-      chosen.slot = network_.nodes.slot(i);
-      chosen.radius = static_cast<float>(cell.radius / scales.radius);
+      : home_(home), where_(home.bed.configuration), set_(home.contacts), network_(network) {
+    for (int i = 0; i < home.bed.owned; ++i) {
+      if (is_awake(i)) particles_.push_back(i);
     }
+  }
+
+  int cells() const { return static_cast<int>(particles_.size()); }
+
+  void build() {
+    place_sites();
+    tallies_.resize(home_.bed.owned);
+    has_face_.resize(set_.size());
+    for_each_measured_tile(set_, where_, 0, set_.size(),
+                           [&](const ContactTile& tile) { count_faces(tile); });
+    describe_cells();
+    network_.allot_cells(network_.nodes.fixed_slot());
+    for (int c = 0; c < cells(); ++c)
+      network_.slot_of(c, CellMesh::kOwn) = network_.nodes.slot(particles_[c]);
+    for_each_measured_tile(set_, where_, set_.pairs(), set_.size(),
+                           [&](const ContactTile& tile) { enter_walls(tile); });
+    enter_pairs();
+  }
+
+ private:
+  /// By owned particle.
+  struct Tally {
+    int cell = 0;
+    int faces = 0;  ///< counted, and then again as they are entered
+    int walls = 0;
+    float open_faces = 0;
+  };
+
+  enum : char { kOfFirst = 1, kOfSecond = 2 };
+
+  bool is_awake(int i) const {
+    return i < home_.bed.owned && where_.cells[i].radius > 0 &&
+           where_.cells[i].squeeze >= kLeastSqueeze;
   }
 
   void place_sites() {
@@ -49,185 +78,212 @@ class MeshBuilder {
       for (int axis = 0; axis < 3; ++axis)
         site.centre[axis] =
             static_cast<unsigned>(static_cast<std::int64_t>(per_step * where_.position[i][axis]));
-      site.solid_radius = static_cast<float>(home_.contacts.solid_radius[i] / unit);
+      site.solid_radius = static_cast<float>(set_.solid_radius[i] / unit);
     }
   }
 
-  void list_faces() {
-    const ContactSet& set = home_.contacts;
-    const auto find = [&](const ContactTile& tile) { find_faces(tile); };
-    for_each_measured_tile(set, where_, set.pairs(), set.size(), find);
-    for_each_measured_tile(set, where_, 0, set.pairs(), find);
-    allot_faces();
-    for (const Found& face : found_) enter(face);
-    for (HomeCell& cell : network_.cells) cell.faces = padded(cell.faces);
-  }
-
- private:
-  struct Found {
-    int cell;
-    int other;  ///< a particle or, for a wall, -1 less the index in walls_
-  };
-
-  static int padded(int faces) {
-    return (std::max(faces - 1, 0) / kFacesAtOnce + 1) * kFacesAtOnce;
-  }
-
-  void find_faces(const ContactTile& tile) {
-    const ContactSet& set = home_.contacts;
+  void count_faces(const ContactTile& tile) {
     for (int k = 0; k < tile.size; ++k) {
       const int c = tile.begin + k;
-      const int i = set.first[c];
-      const double distance = set.touching[c] - tile.overlap[k];
+      const int i = set_.first[c];
+      const double distance = set_.touching[c] - tile.overlap[k];
       if (tile.at_wall) {
-        find_wall_face(i, set.face_of(c), distance);
+        has_face_[c] = count_wall_face(i, distance) ? kOfFirst : 0;
         continue;
       }
-      find_pair_face(i, set.second[c], distance);
-      if (set.second[c] < home_.bed.owned) find_pair_face(set.second[c], i, distance);
+      const bool is_open = tile.overlap[k] < 0;
+      has_face_[c] =
+          static_cast<char>(kOfFirst * count_pair_face(i, set_.second[c], distance, is_open) +
+                            kOfSecond * count_pair_face(set_.second[c], i, distance, is_open));
     }
   }
 
-  // A wall under force control may come a long way.
-  void find_wall_face(int i, const ContactSet::Face& face, double distance) {
-    if (cell_of_[i] < 0) return;
-    HomeCell& cell = network_.cells[cell_of_[i]];
-    ++cell.walls;
-    ++cell.faces;
-    if (distance > where_.radius[i] && distance < where_.cells[i].radius) cell.open_faces += 1;
-    found_.push_back({cell_of_[i], -1 - static_cast<int>(walls_.size())});
-    walls_.push_back({face.wall, face.face, node_of_wall(where_.walls, face.wall),
-                      where_.position[i], distance});
+  // A wall under force control may come a long way, so none is left out.
+  bool count_wall_face(int i, double distance) {
+    if (!is_awake(i)) return false;
+    ++tallies_[i].walls;
+    ++tallies_[i].faces;
+    if (distance > where_.radius[i] && distance < where_.cells[i].radius)
+      tallies_[i].open_faces += 1;
+    return true;
   }
 
-  void find_pair_face(int own, int other, double distance) {
-    if (cell_of_[own] < 0) return;
-    const std::vector<double>& solid = home_.contacts.solid_radius;
-    const double height = FacePlane(solid[own], solid[other]).height(distance);
+  int count_pair_face(int own, int other, double distance, bool is_open) {
+    if (!is_awake(own)) return 0;
+    const double height =
+        FacePlane(set_.solid_radius[own], set_.solid_radius[other]).height(distance);
     const double radius = where_.cells[own].radius;
-    if (height > kFarthestFace * radius) return;
-    HomeCell& cell = network_.cells[cell_of_[own]];
-    ++cell.faces;
-    if (distance > where_.radius[own] + where_.radius[other] && height < radius)
-      cell.open_faces += 0.5F;
-    found_.push_back({cell_of_[own], other});
+    const int counts = height <= kFarthestFace * radius ? 1 : 0;
+    tallies_[own].faces += counts;
+    tallies_[own].open_faces += is_open && height < radius ? 0.5F : 0;
+    return counts;
   }
 
-  /// Turns the counts into places, and leaves them at zero for enter() to count again.
-  void allot_faces() {
-    int faces = 0;
-    int walls = 0;
-    for (HomeCell& cell : network_.cells) {
-      cell.first_face = std::exchange(faces, faces + padded(std::exchange(cell.faces, 0)));
-      cell.first_wall = std::exchange(walls, walls + cell.walls);
+  void describe_cells() {
+    const auto rank_of = [&](int i) {
+      return std::tuple(where_.cells[i].pressure > 0, tallies_[i].faces, i);
+    };
+    for (int begin = 0; begin < cells(); begin += kSortedTogether) {
+      std::sort(particles_.begin() + begin,
+                particles_.begin() + std::min(cells(), begin + kSortedTogether),
+                [&](int i, int j) { return rank_of(i) < rank_of(j); });
     }
-    network_.cell_neighbours.assign(faces, network_.nodes.fixed_slot());
-    network_.cell_walls.resize(walls);
+    network_.cells.resize(cells());
+    for (int c = 0; c < cells(); ++c) {
+      const int i = particles_[c];
+      const Tally tally = std::exchange(tallies_[i], Tally{c});
+      const auto radius = static_cast<float>(where_.cells[i].radius / home_.scales.radius);
+      const CellLaw law = cell_law(home_.bed, i, home_.scales.kappa);
+      network_.cells[c] = {
+          law, where_.cells[i].squeeze, radius, 0, tally.open_faces, tally.faces, 0, tally.walls};
+    }
   }
 
-  void enter(const Found& face) {
-    HomeCell& cell = network_.cells[face.cell];
-    if (face.other < 0) {
-      network_.cell_walls[cell.first_wall + cell.faces] = walls_[-1 - face.other];
-    } else {
-      network_.cell_neighbours[cell.first_face + cell.faces] = network_.nodes.slot(face.other);
+  void enter_walls(const ContactTile& tile) {
+    for (int c = tile.begin; c < tile.begin + tile.size; ++c) {
+      if (has_face_[c] == 0) continue;
+      const auto [wall, face] = set_.face_of(c);
+      Tally& tally = tallies_[set_.first[c]];
+      network_.cell_walls[network_.cells[tally.cell].first_wall + tally.faces++] = {
+          wall, face, node_of_wall(where_.walls, wall), where_.position[set_.first[c]],
+          set_.touching[c] - tile.overlap[c - tile.begin]};
     }
-    ++cell.faces;
+  }
+
+  void enter_pairs() {
+    const auto enter = [&](int own, int other) {
+      Tally& tally = tallies_[own];
+      network_.slot_of(tally.cell, tally.faces++) = network_.nodes.slot(other);
+    };
+    for (int c = 0; c < set_.pairs(); ++c) {
+      if ((has_face_[c] & kOfFirst) != 0) enter(set_.first[c], set_.second[c]);
+      if ((has_face_[c] & kOfSecond) != 0) enter(set_.second[c], set_.first[c]);
+    }
   }
 
   const HomeBed& home_;
   const Configuration& where_;
+  const ContactSet& set_;
   Network& network_;
-  std::vector<int> cell_of_;  ///< by owned particle
-  std::vector<Found> found_;
-  std::vector<WallLink> walls_;
+  std::vector<int> particles_;  ///< by cell
+  std::vector<Tally> tallies_;
+  std::vector<char> has_face_;  ///< by contact
 };
 
-void clear(CellMesh& mesh) {
-  mesh.has_cells = false;
-  mesh.cells.clear();
-  mesh.cell_neighbours.clear();
-  mesh.cell_walls.clear();
+/// The cells that a marked particle is in or bounds.
+void list_touched_cells(const Network& whole, const Cut& cut, std::vector<int>& cells) {
+  for (const CellGroup& group : whole.cell_groups) {
+    std::array<bool, kCellsInGroup> is_touched{};
+    for (int column = group.begin; column <= group.own; ++column) {
+#pragma GCC unroll 8
+      for (int lane = 0; lane < kCellsInGroup; ++lane)
+        is_touched[lane] |= cut.is_marked(static_cast<int>(whole.cell_slots[column][lane] / kQuad));
+    }
+    for (int lane = 0; lane < group.cells; ++lane) {
+      if (is_touched[lane]) cells.push_back(group.first_cell + lane);
+    }
+  }
 }
 
-/// Copies a cell to a patch, with the numbers of particles in place of their slots.
-void take_cell(const Network& whole, int index, Cut& cut, Network& part) {
-  const HomeCell& source = whole.cells[index];
-  const auto number_of = [&](unsigned slot) {
-    return slot == whole.nodes.fixed_slot() ? Cut::kFixed
-                                            : cut.include(static_cast<int>(slot / kQuad));
-  };
-  HomeCell& cell = part.cells.emplace_back(source);
-  cell.in_whole = index;
-  cell.slot = number_of(source.slot);
-  cell.first_face = static_cast<int>(part.cell_neighbours.size());
-  cell.first_wall = static_cast<int>(part.cell_walls.size());
-  for (int k = 0; k < source.faces; ++k)
-    part.cell_neighbours.push_back(number_of(whole.cell_neighbours[source.first_face + k]));
-  for (int w = 0; w < source.walls; ++w)
-    part.cell_walls.emplace_back(whole.cell_walls[source.first_wall + w]).wall_node = -1;
+/// Calls visit(column in the part, column in the whole) for the faces of a cell, and for itself.
+template <class Visit>
+void for_each_column(const Network& part, int cell, const Network& whole, Visit visit) {
+  const CellGroup own = part.group_of(cell);
+  const CellGroup source = whole.group_of(part.cells_in_whole[cell]);
+  for (int k = 0, faces = part.cells[cell].faces; k < faces; ++k)
+    visit(own.begin + k, source.begin + k);
+  visit(own.own, source.own);
 }
 
 }  // namespace
 
-void Cells::pose(const HomeBed& home, Network& network) {
-  clear(network);
-  if (!home.bed.materials->has_pores()) return;
-  MeshBuilder builder(home, network);
-  builder.choose_cells();
-  network.has_cells = home.communicator.max_of(network.cells.empty() ? 0 : 1) > 0;
-  if (network.cells.empty()) return;
-  builder.place_sites();
-  builder.list_faces();
+void CellMesh::clear_cells() {
+  has_cells = false;
+  cells.resize(0);
+  cells_in_whole.clear();
+  allot_cells(0);
 }
 
-// A patch has each cell that a marked particle is in or bounds.
+void CellMesh::allot_cells(unsigned padding) {
+  cell_groups.clear();
+  int columns = 0;
+  int walls = 0;
+  for (int first = 0; first < cells.size(); first += kCellsInGroup) {
+    const int count = std::min(kCellsInGroup, cells.size() - first);
+    int faces = 1;
+    for (int c = first; c < first + count; ++c) {
+      faces = std::max(faces, cells[c].faces);
+      cells[c].first_wall = std::exchange(walls, walls + cells[c].walls);
+    }
+    cell_groups.push_back({first, count, columns, columns + faces});
+    columns += faces + 1;
+  }
+  cell_slots.resize(columns);
+  for (int column = 0; column < columns; ++column) cell_slots[column].fill(padding);
+  cell_walls.resize(walls);
+}
+
+void Cells::pose(const HomeBed& home, Network& network) {
+  network.clear_cells();
+  if (!home.bed.materials->has_pores()) return;
+  MeshBuilder builder(home, network);
+  const double cells = home.communicator.sum_of(builder.cells());
+  network.has_cells = cells > 0;
+  network.patch_cost += kCostInPatch * cells / home.scales.particles;
+  if (builder.cells() > 0) builder.build();
+}
+
+// Until extract(), the part has the numbers of particles in place of their slots.
 void Cells::surround(const Network& whole, Cut& cut, Network& part) {
-  clear(part);
+  part.clear_cells();
   part.has_cells = whole.has_cells;
-  const auto is_marked = [&](unsigned slot) {
-    return cut.is_marked(static_cast<int>(slot / kQuad));
-  };
-  for (int c = 0; c < static_cast<int>(whole.cells.size()); ++c) {
-    const HomeCell& cell = whole.cells[c];
-    const unsigned* first = &whole.cell_neighbours[cell.first_face];
-    if (is_marked(cell.slot) || std::any_of(first, first + cell.faces, is_marked))
-      take_cell(whole, c, cut, part);
+  list_touched_cells(whole, cut, part.cells_in_whole);
+  part.cells.resize(part.cells_in_whole.size());
+  for (int c = 0; c < part.cells.size(); ++c) part.cells[c] = whole.cells[part.cells_in_whole[c]];
+  part.allot_cells(Cut::kFixed);
+  const unsigned fixed = whole.nodes.fixed_slot();
+  for (int c = 0; c < part.cells.size(); ++c) {
+    const int source = part.cells_in_whole[c];
+    for_each_column(part, c, whole, [&](int column, int source_column) {
+      const unsigned slot = whole.cell_slots[source_column][source % kCellsInGroup];
+      if (slot != fixed)
+        part.cell_slots[column][c % kCellsInGroup] = cut.include(static_cast<int>(slot / kQuad));
+    });
+    for (int w = 0; w < part.cells[c].walls; ++w) {
+      WallLink& link = part.cell_walls[part.cells[c].first_wall + w];
+      link = whole.cell_walls[whole.cells[source].first_wall + w];
+      link.wall_node = -1;
+    }
   }
 }
 
 void Cells::extract(const Network& whole, const Cut& cut, Network& part) {
   if (part.cells.empty()) return;
-  const auto slot_of = [&](unsigned particle) {
-    return particle == static_cast<unsigned>(Cut::kFixed)
-               ? part.nodes.fixed_slot()
-               : part.nodes.slot(static_cast<int>(particle));
-  };
-  for (HomeCell& cell : part.cells) cell.slot = slot_of(cell.slot);
-  for (unsigned& neighbour : part.cell_neighbours) neighbour = slot_of(neighbour);
-  part.sites.assign(part.nodes.count(), {});
+  const Nodes nodes = part.nodes;
+  for (int column = 0; column < part.cell_slots.size(); ++column) {
+    for (unsigned& entry : part.cell_slots[column]) {
+      const auto particle = static_cast<int>(entry);
+      entry = nodes.slot(particle == Cut::kFixed ? nodes.particles : particle);
+    }
+  }
+  part.sites.assign(nodes.count(), {});
   part.site_step = whole.site_step;
-  for (int i = 0; i < part.nodes.particles; ++i)
-    part.sites[part.nodes.of(i)] = whole.sites[cut.nodes[i]];
+  for (int i = 0; i < nodes.particles; ++i) part.sites[nodes.of(i)] = whole.sites[cut.nodes[i]];
 }
 
-void Cells::merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
-                  Forces& forces) {
-  const auto slot_in_whole = [&](unsigned slot) -> unsigned {
-    if (slot == part.nodes.fixed_slot()) return whole.nodes.fixed_slot();
-    return kQuad * cut.nodes[(slot / kQuad) >> (part.nodes.rotate() ? 1 : 0)];
-  };
-  for (int c = 0; c < static_cast<int>(part.cells.size()); ++c) {
+void Cells::merge(const Network& part, const Forces& part_forces, const Cut& /*cut*/,
+                  Network& whole, Forces& forces) {
+  for (int c = 0; c < part.cells.size(); ++c) {
     const HomeCell& cell = part.cells[c];
-    HomeCell& source = whole.cells[cell.in_whole];
-    source.secant_memory = cell.secant_memory;
-    forces.cells[cell.in_whole] = part_forces.cells[c];
+    const int source = part.cells_in_whole[c];
+    whole.cells[source].secant_memory = cell.secant_memory;
+    forces.cells[source] = part_forces.cells[c];
     std::copy_n(part_forces.wall_gradients.begin() + cell.first_wall, cell.walls,
-                forces.wall_gradients.begin() + source.first_wall);
-    const Gradient* from = &part_forces.gradients[first_gradient(part, c)];
-    Gradient* to = &forces.gradients[first_gradient(whole, cell.in_whole)];
-    for (int k = 0; k < part_forces.cells[c].gradients; ++k)
-      to[k] = {from[k].vector, slot_in_whole(from[k].slot)};
+                forces.wall_gradients.begin() + whole.cells[source].first_wall);
+    for_each_column(part, c, whole, [&](int column, int source_column) {
+      forces.gradients[source_column].set(source % kCellsInGroup,
+                                          part_forces.gradients[column][c % kCellsInGroup]);
+    });
   }
 }
 

@@ -9,53 +9,22 @@
 namespace powderpress {
 namespace {
 
-using Volume = Cells::Springs::Volume;
+using Volumes = Cells::Springs::Volumes;
 
-void prefetch(const Volume& volume) {
-  constexpr int kTypicalCount = 16;
-  for (int k = 0; k < kTypicalCount; k += Cells::kGradientsAtOnce)
-    __builtin_prefetch(volume.gradients + std::min(k, volume.count));
-}
-
-Quad swelling_of(const Volume& volume, const float* move) {
-  Quad sum{};
-  for (const Cells::Gradient* at = volume.gradients; at < volume.gradients + volume.count;
-       at += Cells::kGradientsAtOnce) {
-    const auto part = [&](int k) { return at[k].quad() * at_slot(move, at[k].slot); };
-    sum += (part(0) + part(1)) + (part(2) + part(3));
-  }
-  return sum_everywhere(sum);
-}
-
-// In two passes over a few cells at a time, so that no cell waits for the sum of the one before.
-POWDERPRESS_KERNEL void add_volume_products(const std::vector<Volume>& volumes, const float* move,
+POWDERPRESS_KERNEL void add_volume_products(const std::vector<Volumes>& groups, const float* move,
                                             float* __restrict result) noexcept {
-  constexpr std::size_t kAtOnce = 32;
-  std::array<Quad, kAtOnce> pressures;
-  for (std::size_t first = 0; first < volumes.size(); first += kAtOnce) {
-    const Volume* volume = &volumes[first];
-    const std::size_t count = std::min(kAtOnce, volumes.size() - first);
-    for (std::size_t v = 0; v < count; ++v)
-      pressures[v] = volume[v].stiffness * swelling_of(volume[v], move);
-    for (std::size_t v = 0; v < count; ++v) {
-      if (first + v + kAtOnce < volumes.size()) prefetch(volume[v + kAtOnce]);
-      Cells::spread(volume[v].gradients, volume[v].count, pressures[v], result);
-    }
+  for (const Volumes& volumes : groups) {
+    const GroupGradients gradients = volumes.gradients;
+    GroupGradients::ByCell pressures = gradients.swellings(move);
+    for (int lane = 0; lane < kCellsInGroup; ++lane) pressures[lane] *= volumes.stiffness[lane];
+    gradients.spread(pressures, result);
   }
 }
 
-POWDERPRESS_KERNEL void add_volume_blocks(const std::vector<Volume>& volumes,
-                                          NodeBlocks& blocks) noexcept {
-  Quad* diagonal = blocks.diagonal.data();
-  Quad* off_diagonal = blocks.off_diagonal.data();
-  for (const Volume volume : volumes) {
-    for (int k = 0; k < volume.count; ++k) {
-      const Quad gradient = volume.gradients[k].quad();
-      const unsigned node = volume.gradients[k].slot / kQuad;
-      diagonal[node] += volume.stiffness * gradient * gradient;
-      off_diagonal[node] += volume.stiffness * gradient * yzx(gradient);
-    }
-  }
+POWDERPRESS_KERNEL void add_volume_blocks(const Volumes volumes, NodeBlocks& blocks) noexcept {
+  volumes.gradients.for_each([&](int lane, unsigned slot, Quad gradient) {
+    blocks.add_outer(volumes.stiffness[lane] * gradient, gradient, slot / kQuad);
+  });
 }
 
 /// Calls visit(wall's node, gradient) for each face of a cell at a driven wall.
@@ -81,37 +50,49 @@ bool Cells::Springs::begin(const Network& network) {
 void Cells::Springs::add_rest(Network& network, const Forces& forces, NodeBlocks& blocks) {
   network_ = &network;
   forces_ = &forces;
-  for (int c = 0; c < static_cast<int>(network.cells.size()); ++c) {
-    HomeCell& cell = network.cells[c];
-    const CellResponse& response = forces.cells[c].response;
-    const float stiffness = larger(static_cast<float>(response.stiffness), cell.secant_memory);
-    cell.secant_memory = faded(cell.secant_memory);
-    if (stiffness == 0) continue;
-    const Volume volume{&forces.gradients[first_gradient(network, c)], forces.cells[c].gradients,
-                        stiffness / static_cast<float>(sphere_volume(network.solid_radius(cell))),
-                        c};
-    bool is_driven = false;
-    for_each_drive(network, forces, c, [&](int node, float gradient) {
-      is_driven = true;
-      blocks.diagonal[node][0] += volume.stiffness * gradient * gradient;
-    });
-    (is_driven ? driven_volumes_ : volumes_).push_back(volume);
-    if (response.pressure > network.face_spring_pressure)
-      faces_.add(network, c, static_cast<float>(response.pressure), blocks);
-  }
-  add_volume_blocks(volumes_, blocks);
-  add_volume_blocks(driven_volumes_, blocks);
+  for (const CellGroup& group : network.cell_groups) add_group(group, blocks);
 }
 
-void Cells::Springs::add_driven_product(const Volume& volume, const std::vector<Quad>& move,
+void Cells::Springs::add_group(const CellGroup& group, NodeBlocks& blocks) {
+  Volumes volumes{{}, {*network_, forces_->gradients, group}, &group};
+  CellLanes<float> high_pressures{};
+  bool is_driven = false;
+  for (int lane = 0; lane < group.cells; ++lane) {
+    const int c = group.first_cell + lane;
+    HomeCell& cell = network_->cells[c];
+    const CellResponse& response = forces_->cells[c].response;
+    volumes.stiffness[lane] = larger(static_cast<float>(response.stiffness), cell.secant_memory) /
+                              static_cast<float>(sphere_volume(network_->solid_radius(c)));
+    cell.secant_memory = faded(cell.secant_memory);
+    for_each_drive(*network_, *forces_, c, [&](int node, float gradient) {
+      is_driven = true;
+      blocks.diagonal[node][0] += volumes.stiffness[lane] * gradient * gradient;
+    });
+    if (response.pressure > network_->face_spring_pressure)
+      high_pressures[lane] = static_cast<float>(response.pressure);
+  }
+  const auto is_zero = [](const CellLanes<float>& lanes) {
+    return std::all_of(lanes.begin(), lanes.end(), [](float value) { return value == 0; });
+  };
+  if (is_zero(volumes.stiffness)) return;
+  (is_driven ? driven_volumes_ : volumes_).push_back(volumes);
+  add_volume_blocks(volumes, blocks);
+  if (!is_zero(high_pressures)) faces_.add(*network_, group, high_pressures, blocks);
+}
+
+void Cells::Springs::add_driven_product(const Volumes& volumes, const std::vector<Quad>& move,
                                         Buffer<Quad>& forces) const {
-  float swelling = swelling_of(volume, floats(move))[0];
-  for_each_drive(*network_, *forces_, volume.cell,
-                 [&](int node, float gradient) { swelling += gradient * move[node][0]; });
-  const float pressure = volume.stiffness * swelling;
-  spread(volume.gradients, volume.count, pressure - Quad{}, floats(forces));
-  for_each_drive(*network_, *forces_, volume.cell,
-                 [&](int node, float gradient) { forces[node][0] += pressure * gradient; });
+  GroupGradients::ByCell pressures = volumes.gradients.swellings(floats(move));
+  for (int lane = 0; lane < volumes.group->cells; ++lane) {
+    const int c = volumes.group->first_cell + lane;
+    Quad& pressure = pressures[lane];
+    for_each_drive(*network_, *forces_, c,
+                   [&](int node, float gradient) { pressure += gradient * move[node][0]; });
+    pressure *= volumes.stiffness[lane];
+    for_each_drive(*network_, *forces_, c,
+                   [&](int node, float gradient) { forces[node][0] += pressure[0] * gradient; });
+  }
+  volumes.gradients.spread(pressures, floats(forces));
 }
 
 // What other terms have put on ghosts is of no use, as their ranks have it too.
@@ -120,7 +101,7 @@ void Cells::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>& fo
   const Nodes& nodes = network_->nodes;
   std::fill(&forces[nodes.unknown()], forces.data() + nodes.count(), Quad{});
   add_volume_products(volumes_, floats(move), floats(forces));
-  for (const Volume& volume : driven_volumes_) add_driven_product(volume, move, forces);
+  for (const Volumes& volumes : driven_volumes_) add_driven_product(volumes, move, forces);
   faces_.add_product(move, forces);
   network_->halo.collect(&forces[nodes.of(0)], nodes.stride);
 }

@@ -21,35 +21,38 @@ double learn_from_squeeze(const CellResponse& before, const CellResponse& after,
   return std::abs(missed) > kRoundOff * std::abs(work) ? missed : 0;
 }
 
-/// The passes over a batch of cells. Each is a short loop, so that the processor can work on
-/// several cells at once.
+/// The passes over a group of cells.
 class CellPasses {
  public:
   explicit CellPasses(const WholePass& pass)
       : pass_(pass), network_(pass.network), forces_(pass.forces) {}
 
-  /// Returns the index after the last cell of the batch.
-  int run_from(int first) {
-    const int end = batch_.measure(network_, pass_.displacement, first);
-    swellings_.clear();
-    for (int c = first; c < end; ++c)
-      swellings_.push_back(
-          batch_.fit(network_.cells[c], network_.solid_radius(network_.cells[c])).swelling);
-    for (int c = first; c < end; ++c) respond(c, swellings_[c - first]);
-    with_face_packs([&](auto packs) {
-      for (int c = first; c < end; ++c) list_gradients(packs, c);
-      for (int c = first; c < end; ++c) push(c);
-    });
-    return end;
+  void run(const CellGroup& group) {
+    const CellShapes shapes = batch_.measure(network_, pass_.displacement, group);
+    CellLanes<float> pressures{};
+    bool is_stiff = false;
+    for (int lane = 0; lane < group.cells; ++lane) {
+      const int c = group.first_cell + lane;
+      const HomeCell& cell = network_.cells[c];
+      pressures[lane] = respond(c, shapes.swelling[lane], batch_[FaceBatch::kOwnRadius][0][lane]);
+      is_stiff |= pressures[lane] != 0 || cell.secant_memory != 0;
+      pass_.sums.loaded_contacts[lane] += pressures[lane] != 0 ? cell.open_faces : 0;
+      for (int w = 0; w < cell.walls; ++w) {
+        forces_.wall_gradients[cell.first_wall + w] =
+            -batch_[FaceBatch::kGradient][w][lane] * batch_[FaceBatch::kTravel][w][lane];
+      }
+    }
+    if (is_stiff) with_cell_packs([&](auto packs) { push(packs, group, pressures); });
   }
 
   double energy_correction() const { return energy_correction_; }
 
  private:
-  void respond(int c, float swelling) {
+  /// Returns the pressure.
+  float respond(int c, float swelling, float solid_radius) {
     HomeCell& cell = network_.cells[c];
     Cells::State& state = forces_.cells[c];
-    const double solid = sphere_volume(network_.solid_radius(cell));
+    const double solid = sphere_volume(solid_radius);
     const double squeeze = cell.squeeze - swelling / solid;
     const CellResponse response =
         cell.law.respond(squeeze, pass_.is_trial ? state.response : CellResponse{});
@@ -57,58 +60,48 @@ class CellPasses {
       energy_correction_ +=
           solid * learn_from_squeeze(state.response, response, squeeze - state.squeeze, cell);
     }
-    state = {squeeze, response, 0};
+    state = {squeeze, response};
+    return static_cast<float>(response.pressure);
   }
 
+  /// Lists the gradients, and adds the forces.
   template <class P>
-  void list_gradients(P /*packs*/, int c) {
-    const HomeCell cell = network_.cells[c];
-    const auto pressure = static_cast<float>(forces_.cells[c].response.pressure);
-    const float* gradient = batch_.of(cell, FaceBatch::kGradient);
-    for (int w = 0; w < cell.walls; ++w)
-      forces_.wall_gradients[cell.first_wall + w] =
-          -gradient[w] * batch_.of(cell, FaceBatch::kTravel)[w];
-    if (pressure == 0 && cell.secant_memory == 0) return;
-
-    const std::array normal{batch_.of(cell, FaceBatch::kNormal),
-                            batch_.of(cell, FaceBatch::kNormal + 1),
-                            batch_.of(cell, FaceBatch::kNormal + 2)};
-    const unsigned* neighbours = &network_.cell_neighbours[cell.first_face];
-    Cells::Gradient* const first = &forces_.gradients[Cells::first_gradient(network_, c)];
-    Cells::Gradient* next = first;
-    Quad own{};
-    for (int k = 0; k < cell.faces; k += P::kWidth) {
-      alignas(sizeof(typename P::Pack)) std::array<Quad, P::kWidth> vectors;
-      float* total_force = pass_.sums.total_force.data();
-      P::store(P::load(total_force) + pressure * P::load(gradient + k), total_force);
-      P::unpack(-P::load(gradient + k) * P::load(normal.data(), k), vectors.data());
-      const auto is_kept = P::load(gradient + k) != 0;
+  void push(P /*packs*/, const CellGroup& group, const CellLanes<float>& pressures) {
+    using Vector = typename P::Vector;
+    constexpr int kPacks = kCellsInGroup / P::kWidth;
+    const auto list = [&](int column, int lane, const Vector& gradient) {
+      alignas(sizeof(typename P::Pack)) std::array<Quad, P::kWidth> quads;
+      P::unpack(gradient, quads.data());
 #pragma GCC unroll 8
-      for (int lane = 0; lane < P::kWidth; ++lane) {
-        own -= vectors[lane];
-        next->set(vectors[P::place_of(lane)], neighbours[k + lane]);
-        next += is_kept[lane] & 1;  // too random to branch on
+      for (int k = 0; k < P::kWidth; ++k)
+        forces_.gradients[column].set_in_turn(lane + k, quads[P::place_of(k)]);
+    };
+    std::array<Vector, kPacks> own{};
+    typename P::Pack total_force{};
+    for (int f = 0; f < group.faces(); ++f) {
+      for (int lane = 0; lane < kCellsInGroup; lane += P::kWidth) {
+        const auto field = [&](int name) { return P::load(&batch_[name][f][lane]); };
+        const auto size = field(FaceBatch::kGradient);
+        const Vector gradient =
+            size * Vector{field(FaceBatch::kNormal), field(FaceBatch::kNormal + 1),
+                          field(FaceBatch::kNormal + 2)};
+        total_force += P::load(&pressures[lane]) * size;
+        own[lane / P::kWidth] += gradient;
+        list(group.begin + f, lane, -gradient);
       }
     }
-    next->set(own, cell.slot);
-    const auto count = static_cast<int>(next - first) / Cells::kGradientsAtOnce + 1;
-    forces_.cells[c].gradients = count * Cells::kGradientsAtOnce;
-    for (int k = 1; k < Cells::kGradientsAtOnce; ++k)
-      next[k].set(Quad{}, network_.nodes.fixed_slot());
-    pass_.sums.loaded_contacts[c % kLanes] += pressure != 0 ? cell.open_faces : 0;
-  }
+    for (int pack = 0; pack < kPacks; ++pack) list(group.own, pack * P::kWidth, own[pack]);
+    P::store(P::load(pass_.sums.total_force.data()) + total_force, pass_.sums.total_force.data());
 
-  void push(int c) {
-    const auto pressure = static_cast<float>(forces_.cells[c].response.pressure);
-    Cells::spread(&forces_.gradients[Cells::first_gradient(network_, c)],
-                  forces_.cells[c].gradients, pressure - Quad{}, floats(forces_.owed));
+    GroupGradients::ByCell each;
+    for (int lane = 0; lane < kCellsInGroup; ++lane) each[lane] = pressures[lane] - Quad{};
+    GroupGradients(network_, forces_.gradients, group).spread(each, floats(forces_.owed));
   }
 
   const WholePass& pass_;
   Network& network_;
   Forces& forces_;
   FaceBatch& batch_ = forces_.face_batch;
-  std::vector<float> swellings_;
   double energy_correction_ = 0;
 };
 
@@ -118,20 +111,20 @@ bool Cells::acts(const Network& network) { return network.has_cells; }
 
 void Cells::make_room(const Network& network, Forces& forces) {
   forces.cells.resize(network.cells.size());
-  forces.gradients.resize(network.cell_neighbours.size() + kGradientsAtOnce * network.cells.size());
+  forces.gradients.resize(network.cell_slots.size() + 1);
   forces.wall_gradients.resize(network.cell_walls.size());
 }
 
 void Cells::exert(const WholePass& pass) {
   assign_zeros(pass.forces.owed, pass.network.nodes.count());
   CellPasses passes(pass);
-  for (int c = 0; c < static_cast<int>(pass.network.cells.size());) c = passes.run_from(c);
+  for (const CellGroup& group : pass.network.cell_groups) passes.run(group);
   pass.sums.energy_correction[0] += static_cast<float>(passes.energy_correction());
 }
 
 void Cells::add_reactions(const Network& network, const Forces& forces,
                           std::vector<double>& on_wall) {
-  for (std::size_t c = 0; c < network.cells.size(); ++c) {
+  for (int c = 0; c < network.cells.size(); ++c) {
     const HomeCell& cell = network.cells[c];
     for (int w = cell.first_wall; w < cell.first_wall + cell.walls; ++w) {
       if (const int node = network.cell_walls[w].wall_node; node >= 0)

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <array>
-#include <cstring>
 #include <vector>
 
+#include "solver/terms/cell_gradients.h"
 #include "solver/terms/face_springs.h"
 
 namespace powderpress {
@@ -14,61 +13,25 @@ namespace powderpress {
 struct Cells : Term {
   using Coefficients = CellMesh;
 
-  /// Of a cell's volume, against the displacement of one node.
-  struct alignas(16) Gradient {
-    std::array<float, 3> vector;
-    unsigned slot;
-
-    /// With the slot in the spare lane, where it is too small to matter.
-    Quad quad() const {
-      Quad values;
-      std::memcpy(&values, this, sizeof values);
-      return values;
-    }
-
-    void set(Quad values, unsigned node_slot) {
-      std::memcpy(static_cast<void*>(this), &values, sizeof values);
-      slot = node_slot;
-    }
-  };
-
-  /// A cell's gradients are padded with zeros to a multiple of this, which keeps loops predictable.
-  static constexpr int kGradientsAtOnce = 4;
-
-  /// Adds the forces of a pressure.
-  static void spread(const Gradient* gradients, int count, Quad pressure, float* on_node) {
-    for (const Gradient* at = gradients; at < gradients + count; at += kGradientsAtOnce) {
-#pragma GCC unroll 4
-      for (int k = 0; k < kGradientsAtOnce; ++k)
-        at_slot(on_node, at[k].slot) += pressure * at[k].quad();
-    }
-  }
-
   struct State {
     double squeeze = 0;
     CellResponse response;
-    int gradients = 0;  ///< how many are in use
   };
 
   struct States {
-    std::vector<State> cells;
-    Buffer<Gradient> gradients;         ///< by cell: room for one for each face, and its own
+    Buffer<State> cells;
+    Buffer<GradientColumn> gradients;   ///< by column; of the groups in which a cell is stiff
     std::vector<float> wall_gradients;  ///< by face at a wall, against the wall's position
     FaceBatch face_batch;               ///< work space
   };
 
-  static int first_gradient(const CellMesh& mesh, int cell) {
-    return mesh.cells[cell].first_face + kGradientsAtOnce * cell;
-  }
-
   /// For each cell, k grad V grad V^T; and under a high pressure, FaceSprings.
   class Springs : public Term::Springs {
    public:
-    struct Volume {
-      const Gradient* gradients;
-      int count;
-      float stiffness;
-      int cell;
+    struct Volumes {
+      CellLanes<float> stiffness;
+      GroupGradients gradients;
+      const CellGroup* group;
     };
 
     bool begin(const Network& network);
@@ -77,13 +40,14 @@ struct Cells : Term {
     void add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const;
 
    private:
-    void add_driven_product(const Volume& volume, const std::vector<Quad>& move,
+    void add_group(const CellGroup& group, NodeBlocks& blocks);
+    void add_driven_product(const Volumes& volumes, const std::vector<Quad>& move,
                             Buffer<Quad>& forces) const;
 
     Network* network_ = nullptr;
     const Forces* forces_ = nullptr;
-    std::vector<Volume> volumes_;
-    std::vector<Volume> driven_volumes_;  ///< those that a driven wall bounds
+    std::vector<Volumes> volumes_;
+    std::vector<Volumes> driven_volumes_;  ///< those that a driven wall bounds
     FaceSprings faces_;
   };
 

@@ -52,20 +52,19 @@ POWDERPRESS_KERNEL void add_face_products(const std::vector<FaceSprings::Cell>& 
 }  // namespace
 
 void FaceSprings::clear() {
-  measured_ = 0;
   cells_.clear();
   faces_.clear();
   drives_.clear();
 }
 
-FaceSprings::Face FaceSprings::spring_of(const HomeCell& cell, int k, float radius,
+FaceSprings::Face FaceSprings::spring_of(int face, int lane, bool at_wall, float radius,
                                          float pressure) {
-  const auto value = [&](int name) { return batch_.of(cell, name)[k]; };
+  const auto value = [&](int name) { return batch_[name][face][lane]; };
   const float height = value(FaceBatch::kHeight) + value(FaceBatch::kRise);
   const float slope = value(FaceBatch::kSlope);
   const float curvature = value(FaceBatch::kCurvature);
   const FacePlane plane(value(FaceBatch::kOwnRadius), value(FaceBatch::kOtherRadius));
-  const float bending = k < cell.walls ? 0 : plane.curvature(-1 / curvature);
+  const float bending = at_wall ? 0 : plane.curvature(-1 / curvature);
   const float along =
       kAreaPerHeight2 * height * slope * slope - face_area(radius, height) * bending;
   const float sideways = value(FaceBatch::kGradient) * curvature;
@@ -74,30 +73,43 @@ FaceSprings::Face FaceSprings::spring_of(const HomeCell& cell, int k, float radi
           pressure * (along - sideways), pressure * sideways, 0};
 }
 
-void FaceSprings::add(const Network& network, int index, float pressure, NodeBlocks& blocks) {
-  if (index >= measured_) measured_ = batch_.measure(network, network.displacement, index);
-  const HomeCell& cell = network.cells[index];
-  const float solid_radius = network.solid_radius(cell);
-  const CellShape shape = batch_.fit(cell, solid_radius);
-  for (int k = 0; k < cell.faces; ++k) {
-    if (batch_.of(cell, FaceBatch::kGradient)[k] == 0) continue;
-    Face face = spring_of(cell, k, shape.radius, pressure);
-    face.slot = network.cell_neighbours[cell.first_face + k];
+void FaceSprings::add_faces(const Network& network, int cell, float radius, float pressure,
+                            NodeBlocks& blocks) {
+  const HomeCell& home = network.cells[cell];
+  const int lane = cell % kCellsInGroup;
+  for (int k = 0; k < home.faces; ++k) {
+    if (batch_[FaceBatch::kGradient][k][lane] == 0) continue;
+    Face face = spring_of(k, lane, k < home.walls, radius, pressure);
+    face.slot = network.slot_of(cell, k);
     const Quad stiff = larger(face.along, 0) * face.normal;  // a preconditioner must be positive
-    for (const unsigned slot : {cell.slot, face.slot})
+    for (const unsigned slot : {network.slot_of(cell, CellMesh::kOwn), face.slot})
       blocks.add_outer(stiff, face.normal, slot / kQuad);
-    const int wall_node = k < cell.walls ? network.cell_walls[cell.first_wall + k].wall_node : -1;
+    const int wall_node = k < home.walls ? network.cell_walls[home.first_wall + k].wall_node : -1;
     if (wall_node >= 0) {
       drives_.push_back(
-          {static_cast<int>(faces_.size()), wall_node, batch_.of(cell, FaceBatch::kTravel)[k]});
+          {static_cast<int>(faces_.size()), wall_node, batch_[FaceBatch::kTravel][k][lane]});
     }
     faces_.push_back(face);
   }
-  const bool follows = shape.radius < static_cast<float>(kCellReach) * solid_radius &&
-                       shape.radius > static_cast<float>(kSmallestCell) * solid_radius &&
-                       shape.faces > 2;
-  cells_.push_back({cell.slot, static_cast<int>(faces_.size()), static_cast<int>(drives_.size()),
-                    follows ? kAreaPerHeight2 * pressure * shape.radius / (shape.faces - 2) : 0});
+}
+
+void FaceSprings::add(const Network& network, const CellGroup& group,
+                      const CellLanes<float>& pressures, NodeBlocks& blocks) {
+  const CellShapes shapes = batch_.measure(network, network.displacement, group);
+  for (int lane = 0; lane < group.cells; ++lane) {
+    if (pressures[lane] == 0) continue;
+    const int cell = group.first_cell + lane;
+    const float radius = shapes.radius[lane];
+    add_faces(network, cell, radius, pressures[lane], blocks);
+    const float solid_radius = network.solid_radius(cell);
+    const bool follows = radius < static_cast<float>(kCellReach) * solid_radius &&
+                         radius > static_cast<float>(kSmallestCell) * solid_radius &&
+                         shapes.faces[lane] > 2;
+    const float softening =
+        follows ? kAreaPerHeight2 * pressures[lane] * radius / (shapes.faces[lane] - 2) : 0;
+    cells_.push_back({network.slot_of(cell, CellMesh::kOwn), static_cast<int>(faces_.size()),
+                      static_cast<int>(drives_.size()), softening});
+  }
 }
 
 void FaceSprings::add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const {

@@ -34,16 +34,18 @@ class FaceSprings {
 
   void clear();
 
-  /// Takes cells in rising order, at the network's displacement.
-  void add(const Network& network, int index, float pressure, NodeBlocks& blocks);
+  /// Takes those cells of a group that are given a pressure, at the network's displacement.
+  void add(const Network& network, const CellGroup& group, const CellLanes<float>& pressures,
+           NodeBlocks& blocks);
 
   void add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const;
 
  private:
-  Face spring_of(const HomeCell& cell, int k, float radius, float pressure);
+  void add_faces(const Network& network, int cell, float radius, float pressure,
+                 NodeBlocks& blocks);
+  Face spring_of(int face, int lane, bool at_wall, float radius, float pressure);
 
   FaceBatch batch_;
-  int measured_ = 0;  ///< the cell after the batch's last
   std::vector<Cell> cells_;
   std::vector<Face> faces_;
   std::vector<Drive> drives_;

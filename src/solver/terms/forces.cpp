@@ -87,6 +87,14 @@ void Forces::finish_update(Network& network, const std::vector<Quad>& displaceme
   find_extremes(network, displacement, communicator);
 }
 
+Vec3 Forces::net(const Network& network, Communicator& communicator) const {
+  Vec3 own;
+  for (int i = 0; i < network.nodes.movers; ++i) own += vec3(on_node[network.nodes.of(i)]);
+  std::array sums{own.x, own.y, own.z};
+  communicator.sum_each(sums);
+  return {sums[0], sums[1], sums[2]};
+}
+
 void Forces::find_extremes(const Network& network, const std::vector<Quad>& displacement,
                            Communicator& communicator) {
   const Nodes& nodes = network.nodes;

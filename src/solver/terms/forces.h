@@ -48,6 +48,9 @@ struct Forces : Terms::States {
   void find_extremes(const Network& network, const std::vector<Quad>& displacement,
                      Communicator& communicator);
 
+  /// Collective. The sum of the net forces on the particles that this network moves.
+  Vec3 net(const Network& network, Communicator& communicator) const;
+
   /// The force against which imbalances are judged.
   double reference() const {
     return std::max(total_force / std::max(loaded_contacts, 1.0), kFloor);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "bed/commit.h"
 #include "solver/linear/packs.h"
 #include "solver/terms/forces.h"
 
@@ -89,70 +88,31 @@ POWDERPRESS_KERNEL void learn_from_slip(const GripStates& before, const GripStat
 
 // A sliding contact has no stiffness along its slip, until the slip reverses. It is given a share
 // of its secant stiffness there, which fades for as long as it keeps sliding.
-POWDERPRESS_KERNEL int add_shear_springs(const Links& links, const LinkStates& states,
-                                         Grips& __restrict grips, const GripStates& grip_states,
-                                         ShearSpring* __restrict springs,
-                                         NodeBlocks& blocks) noexcept {
-  alignas(64) Lanes<Quad> along;
-  alignas(64) Lanes<Quad> across;
+POWDERPRESS_KERNEL void shape_springs(const LinkStates& states, const GripStates& grip_states,
+                                      const Lanes<float>& along, Grips& __restrict grips,
+                                      RoughSprings::Tile& __restrict springs,
+                                      Lanes<int>& __restrict is_needed) noexcept {
+  using Spring = RoughSprings::Tile;
+  constexpr float kShortestLever = 0.01F;
   for (int k = 0; k < kLanes; ++k) {
-    const Vec3f normal = states.vector(LinkStates::kNormal, k);
     const Vec3f elastic = grip_states.vector(GripStates::kElastic, k);
     const float size = norm(elastic);
     const float limit = grip_states[GripStates::kLimit][k];
-    const float sliding = size > limit ? 1 : 0;
-    const float secant =
-        grip_states[GripStates::kStiffness][k] * grip_states[GripStates::kHeldShare][k];
+    const float held = grip_states[GripStates::kHeldShare][k];
+    const float secant = limit > 0 ? grip_states[GripStates::kStiffness][k] * held : 0;
     const float memory = size > limit ? grips[Grips::kStickingMemory][k] : 1;
     grips[Grips::kStickingMemory][k] =
         size > limit ? larger(kStickingFade * memory, kLeastSticking) : 1;
 
-    // Any tangent serves a contact that sticks.
-    const float off_x = std::abs(normal.x) < 0.5F ? 1 : 0;
-    const Vec3f direction =
-        sliding * elastic + (1 - sliding) * cross(normal, {off_x, 1 - off_x, 0});
-    const Vec3f tangent = (1 / (norm(direction) + kTiny<float>)) * direction;
-    write(floats(along), k, tangent, memory * secant);
-    write(floats(across), k, cross(normal, tangent), secant);
-  }
-  long count = 0;
-  for (int k = 0; k < kLanes; ++k) {
-    springs[count] = {
-        along[k], across[k], {links.first[k], links.second[k]}, grip_states[GripStates::kLever][k]};
-    count += grip_states[GripStates::kLimit][k] > 0 ? 1 : 0;
-  }
-  for (long c = 0; c < count; ++c) {
-    const ShearSpring& spring = springs[c];
-    const float lever2 = spring.lever * spring.lever;
-    for (const unsigned slot : {spring.ends.first, spring.ends.second}) {
-      const unsigned node = slot / kQuad;
-      blocks.add_outer(spring.along[3] * spring.along, spring.along, node);
-      blocks.add_outer(spring.across[3] * spring.across, spring.across, node);
-      blocks.add_outer(lever2 * spring.along[3] * spring.across, spring.across, node + 1);
-      blocks.add_outer(lever2 * spring.across[3] * spring.along, spring.along, node + 1);
-    }
-  }
-  return static_cast<int>(count);
-}
-
-// With n x along = across, the slip d - turn x n has the components below.
-POWDERPRESS_KERNEL void add_shear_product(const ShearSpring* springs, int count, const float* move,
-                                          float* __restrict result) noexcept {
-  for (int c = 0; c < count; ++c) {
-    const ShearSpring spring = springs[c];
-    const auto [first, second] = spring.ends;
-    const Quad relative = at_slot(move, first) - at_slot(move, second);
-    const Quad turn = spring.lever * (at_slot(move + kQuad, first) + at_slot(move + kQuad, second));
-    const Quad along = spare_everywhere(spring.along) *
-                       sum_everywhere(relative * spring.along - turn * spring.across);
-    const Quad across = spare_everywhere(spring.across) *
-                        sum_everywhere(relative * spring.across + turn * spring.along);
-    const Quad force = along * spring.along + across * spring.across;
-    const Quad twist = spring.lever * (across * spring.along - along * spring.across);
-    at_slot(result, first) += force;
-    at_slot(result + kQuad, first) += twist;
-    at_slot(result, second) -= force;
-    at_slot(result + kQuad, second) += twist;
+    const float lever = larger(grip_states[GripStates::kLever][k], kShortestLever);
+    const float sideways = states[LinkStates::kForce][k] * states[LinkStates::kCurvature][k];
+    const float relief = std::sqrt(secant * (1 - memory));
+    springs.set_vector(Spring::kArm, k, lever * states.vector(LinkStates::kNormal, k));
+    springs.set_vector(Spring::kRelief, k, (relief / (size + kTiny<float>)) * elastic);
+    springs[Spring::kShear][k] = secant;
+    springs[Spring::kAxial][k] = (larger(along[k] - sideways, 0) - secant) / (lever * lever);
+    springs[Spring::kSideways][k] = sideways;
+    is_needed[k] = along[k] + secant + std::abs(sideways) > 0 ? 1 : 0;
   }
 }
 
@@ -169,11 +129,12 @@ void Friction::make_room(Network& network, int pairs, int at_walls) {
 
 void Friction::describe(const HomeRun& run, Network& network) {
   const Scales& scales = run.scales;
+  run.tile.measure_slips(run.contacts, run.where);
   for (int k = 0; k < run.tile.size; ++k) {
     const int c = run.tile.begin + k;
     const auto [tile, lane] = tile_and_lane(run.first_place + k);
-    const Slip slip = run.tile.slip(run.contacts, run.where, k);
-    const FrozenGrip& grip = run.contacts.grips[c];
+    const Slip slip = run.tile.slips[k];
+    const FrozenGrip& grip = run.contacts.grips[run.tile.row + k];
     Grips& grips = network.grips[tile];
     const auto set = [&, lane = lane](Grips::Name name, double value) {
       grips[name][lane] = static_cast<float>(value);
@@ -183,7 +144,7 @@ void Friction::describe(const HomeRun& run, Network& network) {
     set(Grips::kFriction, grip.friction);
     set(Grips::kStiffnessPerRadius, grip.stiffness_per_radius / scales.kappa);
     set(Grips::kBacking, grip.backing);
-    set(Grips::kRadius, run.contacts.radius[c] / scales.radius);
+    set(Grips::kRadius, run.contacts.radius[run.tile.row + k] / scales.radius);
     set(Grips::kOverTouching, scales.radius / run.contacts.touching[c]);
     set(Grips::kStickingMemory, 1);
   }
@@ -226,21 +187,27 @@ void Friction::add_reactions(const Network& network, const Forces& forces,
 }
 
 bool Friction::Springs::begin(const Network& network) {
-  springs_.resize(network.grips.size() * kLanes);
-  count_ = 0;
+  springs_.make_room(network.grips.size());
   return acts(network);
 }
 
 void Friction::Springs::add(const TileAssembly& assembly) {
-  Network& network = assembly.network;
-  const Forces& forces = assembly.forces;
-  const int tile = assembly.tile;
-  count_ += add_shear_springs(network.links[tile], forces.links[tile], network.grips[tile],
-                              forces.grips[tile], &springs_[count_], assembly.blocks);
+  const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
+  RoughSprings::Tile springs;
+  alignas(64) Lanes<int> is_needed;
+  shape_springs(forces.links[tile], forces.grips[tile], stiffness, network.grips[tile], springs,
+                is_needed);
+  springs.first = network.links[tile].first;
+  springs.second = network.links[tile].second;
+  springs_.add(springs, is_needed);
+}
+
+void Friction::Springs::add_rest(Network& network, const Forces& /*forces*/, NodeBlocks& blocks) {
+  springs_.finish(network.nodes.fixed_slot(), blocks);
 }
 
 void Friction::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const {
-  add_shear_product(springs_.data(), count_, floats(move), floats(forces));
+  springs_.add_product(floats(move), floats(forces));
 }
 
 void Friction::extract(const Network& whole, const Cut& cut, Network& part) {
@@ -272,18 +239,14 @@ void Friction::merge(const Network& part, const Forces& part_forces, const Cut& 
   }
 }
 
-// The last of a descent needs exact slip, and so a home nearby.
+// The last of a descent needs exact slip, and so a home nearby. The error goes as the square of the
+// distance.
 bool Friction::wants_new_home(const Forces& forces, double goal) {
-  return forces.stray > 0.1 && forces.residual() < 30 * goal;
+  return forces.residual() < 8 * goal && forces.stray * forces.stray > 90 * std::max(goal, 1e-3);
 }
 
 void Friction::prepare_home(Host& host, int iterations) {
-  if (iterations < kPatience || !host.bed().has_friction()) return;
-  host.refresh();
-  settle_slip(host.bed(), host.contact_set());
-  Configuration unturned = host.bed().configuration;
-  std::fill(unturned.rotation.begin(), unturned.rotation.end(), Rotation{});
-  host.move_to(unturned);
+  if (iterations >= kPatience && host.bed().has_friction()) host.restart_slip();
 }
 
 }  // namespace powderpress

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/linear/rough_springs.h"
 #include "solver/terms/term.h"
 
 namespace powderpress {
@@ -36,14 +37,6 @@ struct GripStateFields {
 
 using GripStates = Columns<GripStateFields>;
 
-/// Two tangents, each with its stiffness in the spare lane.
-struct ShearSpring {
-  Quad along;
-  Quad across;
-  Ends ends;
-  float lever;
-};
-
 /// Coulomb friction. It has an energy only while each contact's stiffness and limit are held, which
 /// they are over one trial. Slip is linear in the displacement from home, so it is exact only
 /// there.
@@ -56,16 +49,17 @@ struct Friction : Term {
     Buffer<GripStates> grips;
   };
 
+  /// They include the normal's stiffness, which saves each product a pass over the contacts.
   class Springs : public Term::Springs {
    public:
     bool begin(const Network& network);
     void add(const TileAssembly& assembly);
-    bool empty() const { return count_ == 0; }
+    void add_rest(Network& network, const Forces& forces, NodeBlocks& blocks);
+    bool empty() const { return springs_.size() == 0; }
     void add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const;
 
    private:
-    Buffer<ShearSpring> springs_;
-    int count_ = 0;
+    RoughSprings springs_;
   };
 
   static constexpr bool kIsConservative = false;

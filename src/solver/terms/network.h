@@ -20,13 +20,15 @@ using Terms = TermList<NormalContact, Friction, Walls, Cells>;
 /// and forces in units of kappa R^2.
 struct Network : Unknowns, Terms::Coefficients {
   double length_unit = 1;
-  int wall_tile = 0;  ///< pairs come first, and wall contacts from this tile on
+  double patch_cost = 1;  ///< of a particle in a patch, against one with contacts alone
+  int wall_tile = 0;      ///< pairs come first, and wall contacts from this tile on
 
   std::vector<Quad> displacement;  ///< by node
 
   // By unknown node:
   std::vector<Quad> load;
-  std::vector<float> over_radius2;  ///< 1 / radius^2, the measure of a node's moves
+  std::vector<float>
+      over_radius2;  ///< the measure of a node's moves: 1 / pace^2, or 1 / radius^2 for a turn
 
   /// Sizes the tiles for so many contacts, and pads them.
   void make_room(int pairs, int at_walls);

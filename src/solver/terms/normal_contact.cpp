@@ -132,24 +132,30 @@ POWDERPRESS_KERNEL void learn_from_trial(const LinkStates& before, const LinkSta
   }
 }
 
+POWDERPRESS_KERNEL void find_stiffness(Links& __restrict links, const LinkStates& states,
+                                       Lanes<float>& __restrict stiffness) noexcept {
+  for (int k = 0; k < kLanes; ++k) {
+    const float remembered = links[Links::kSecantMemory][k];
+    const float pull =
+        (links[Links::kRelease][k] < kNarrowBond ? -states[LinkStates::kForce][k] : 0) /
+        larger(states[LinkStates::kRetreat][k], kTiny<float>);
+    stiffness[k] = larger(larger(states[LinkStates::kStiffness][k], remembered), pull);
+    links[Links::kSecantMemory][k] = faded(remembered);
+  }
+}
+
 // A contact's Hessian is k n n^T + t (I - n n^T) = (k - t) n n^T + t I, with t = -P / r for a pair.
 // Returns how many springs it wrote.
-POWDERPRESS_KERNEL int write_springs(Links& __restrict links, const LinkStates& states,
-                                     Lanes<float>& __restrict stiffness, Quad* __restrict springs,
+POWDERPRESS_KERNEL int write_springs(const Links& links, const LinkStates& states,
+                                     const Lanes<float>& stiffness, Quad* __restrict springs,
                                      Ends* __restrict ends,
                                      AxialSprings::Extremes& __restrict extremes) noexcept {
   alignas(64) Lanes<Quad> shaped;
   alignas(64) Lanes<Ends> paired;
   alignas(64) Lanes<int> needed;
   for (int k = 0; k < kLanes; ++k) {
-    const float force = states[LinkStates::kForce][k];
-    const float remembered = links[Links::kSecantMemory][k];
-    const float pull = (links[Links::kRelease][k] < kNarrowBond ? -force : 0) /
-                       larger(states[LinkStates::kRetreat][k], kTiny<float>);
-    const float along = larger(larger(states[LinkStates::kStiffness][k], remembered), pull);
-    const float sideways = force * states[LinkStates::kCurvature][k];
-    links[Links::kSecantMemory][k] = faded(remembered);
-    stiffness[k] = along;
+    const float along = stiffness[k];
+    const float sideways = states[LinkStates::kForce][k] * states[LinkStates::kCurvature][k];
     const float length = std::sqrt(larger(along - sideways, 0));
     write(floats(shaped), k, length * states.vector(LinkStates::kNormal, k), sideways);
     extremes.vector[k] = larger(extremes.vector[k], length);
@@ -188,7 +194,8 @@ void NormalContact::describe(const HomeRun& run, Network& network) {
     const auto [tile, lane] = tile_and_lane(run.first_place + k);
     Links& links = network.links[tile];
     if (lane == 0)
-      copy_coefficients(set, c, std::min(kLanes, measured.size - k), run.scales, links);
+      copy_coefficients(set, measured.row + k, std::min(kLanes, measured.size - k), run.scales,
+                        links);
     const int j = measured.at_wall ? nodes.particles : set.second[c];
     const double distance =
         measured.at_wall ? 0 : per_length * (set.touching[c] - measured.overlap[k]);
@@ -196,7 +203,7 @@ void NormalContact::describe(const HomeRun& run, Network& network) {
     links.second[lane] = nodes.slot(j);
     links.set_vector(Links::kBranch, lane, distance * measured.normal(k));
     links[Links::kRetreat][lane] =
-        static_cast<float>(per_length * (set.max_overlap[c] - measured.overlap[k]));
+        static_cast<float>(per_length * (set.max_overlap[measured.row + k] - measured.overlap[k]));
     links[Links::kShare][lane] = measured.at_wall || j < nodes.movers ? 1.0F : 0.5F;
   }
 }
@@ -224,10 +231,12 @@ void NormalContact::respond(const TilePass& pass) {
 }
 
 void NormalContact::Springs::add(const TileAssembly& assembly) {
-  AxialSprings& axial = assembly.axial;
-  axial.count += write_springs(
-      assembly.network.links[assembly.tile], assembly.forces.links[assembly.tile],
-      assembly.stiffness, &axial.shapes[axial.count], &axial.ends[axial.count], axial.extremes);
+  const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
+  find_stiffness(network.links[tile], forces.links[tile], stiffness);
+  if (network.nodes.rotate()) return;
+  axial.count +=
+      write_springs(network.links[tile], forces.links[tile], stiffness, &axial.shapes[axial.count],
+                    &axial.ends[axial.count], axial.extremes);
 }
 
 void NormalContact::extract(const Network& whole, const Cut& cut, Network& part) {

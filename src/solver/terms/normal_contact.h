@@ -16,7 +16,7 @@ struct NormalContact : Term {
     Buffer<LinkStates> links;
   };
 
-  /// An axial spring for each closed contact.
+  /// An axial spring for each closed contact, unless particles turn: see Friction::Springs.
   struct Springs : Term::Springs {
     static void add(const TileAssembly& assembly);
   };

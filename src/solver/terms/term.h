@@ -30,7 +30,7 @@ struct HomeRun {
   const Configuration& where;
   const ContactSet& contacts;
   const Scales& scales;
-  const ContactTile& tile;
+  ContactTile& tile;
   int first_place;  ///< in the network; the first lane of a tile
 };
 
@@ -139,7 +139,7 @@ struct Term {
   /// Whether the descent needs a new home before it goes on to the residual `goal`.
   static bool wants_new_home(const Forces& /*forces*/, double /*goal*/) { return false; }
 
-  /// Collective. Precedes each home of a search that has taken so many iterations.
+  /// Collective. Follows the host's refresh, in a search that has taken so many iterations.
   static void prepare_home(Host& /*host*/, int /*iterations*/) {}
 
   /// The term's part of the Hessian.

@@ -45,7 +45,7 @@ void Walls::describe(const HomeRun& run, Network& network) {
     const auto [wall, face] = set.face_of(c);
     network.wall_links[c - set.pairs()] = {wall, face, node_of_wall(run.where.walls, wall),
                                            run.where.position[set.first[c]],
-                                           set.touching[c] - set.max_overlap[c]};
+                                           set.touching[c] - set.max_overlap[set.row_of(c)]};
   }
 }
 

@@ -1,0 +1,77 @@
+#include "pressing/eject.h"
+
+#include <algorithm>
+
+namespace powderpress {
+namespace {
+
+// In paces. The first step reverses the friction, the next only slide the tablet along the die, and
+// the last take it over the edge a layer at a time.
+constexpr double kFirstStride = 0.5;
+constexpr double kSlidingStride = 2;
+constexpr double kEmergingStride = 1;
+
+constexpr Side kTop{2, -1};
+
+}  // namespace
+
+Eject::Eject(Arguments& arguments) : Stage(arguments.lammps(), "ejection") {
+  const std::vector<PlacedWall*> walls = read_walls(arguments);
+  punch_ = walls[0];
+  if (walls.size() > 1 || punch_->side().axis != 2 || punch_->side().facing < 0)
+    arguments.reject("eject takes one wall, of shape zlo");
+  while (!arguments.done()) read_common_keyword(arguments, "");
+}
+
+PlacedWall& Eject::find_die() const {
+  const int die = powder_->walls.chamber().wall_at({Side::kRadial, -1});
+  if (die == Chamber::kAbsent) stop("eject needs a die, a wall of shape zcylinder");
+  return *powder_->walls.all()[die];
+}
+
+void Eject::prepare() {
+  if (punch_->is_withdrawn()) stop(text("wall ", punch_->fix_id(), " has been withdrawn"));
+  hold(*punch_);
+  for (PlacedWall* wall : powder_->walls.all()) {
+    if (wall->side().axis == kTop.axis && wall->side().facing == kTop.facing) hold(*wall);
+  }
+  survey();
+  pace_ = pace();
+  const double highest = BedExtent(lmp_, punch_->group()).touching(kTop).value();
+  thickness_ = highest - punch_->wall().position;
+  PlacedWall& die = find_die();
+  top_ = die.wall().shape->top();
+  if (std::isinf(top_)) {
+    die.set_top(top_ = highest + pace_);
+    inform(lmp_, text(kName, ": wall ", die.fix_id(), " had no top, and now ends at ", top_));
+  }
+  if (punch_->wall().position >= top_) stop("the punch is at the die's top already");
+  for (PlacedWall* wall : powder_->walls.all()) {
+    if (wall->side().axis == kTop.axis && wall->side().facing == kTop.facing) wall->withdraw();
+  }
+}
+
+void Eject::plan_step() {
+  const double position = punch_->wall().position;
+  const double to_edge = top_ - thickness_ - position;
+  const double longest = std::clamp(to_edge, kEmergingStride * pace_, kSlidingStride * pace_);
+  stride_ = std::clamp(2 * stride_, kFirstStride * pace_, longest);
+  punch_->steer_to(std::min(position + stride_, top_));
+}
+
+bool Eject::observe() {
+  peak_force_ = std::max(peak_force_, force_on(*punch_));
+  return punch_->wall().position >= top_;
+}
+
+std::vector<Stage::Column> Eject::progress() {
+  return {{"ToTop", top_ - punch_->wall().position}, {"Force", force_on(*punch_)}};
+}
+
+void Eject::report() {
+  punch_->has_let_go = find_die().has_let_go = true;
+  publish("position", top_);
+  publish("ejection_force", peak_force_, "Ejection force", kForce);
+}
+
+}  // namespace powderpress

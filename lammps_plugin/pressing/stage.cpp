@@ -1,0 +1,150 @@
+#include "pressing/stage.h"
+
+#include <algorithm>
+#include <array>
+#include <iomanip>
+#include <sstream>
+#include <string_view>
+#include <utility>
+
+#include "bed/scales.h"
+#include "fix.h"
+#include "host/commands.h"
+#include "host/output_file.h"
+#include "recording/measurements.h"
+#include "timer.h"
+#include "utils.h"
+
+namespace powderpress {
+namespace {
+
+constexpr int kMostSteps = 10000;
+
+template <class Value>
+std::string in_column(const Value& value) {
+  std::ostringstream cell;
+  cell << ' ' << std::setw(13) << std::setprecision(5) << value;
+  return cell.str();
+}
+
+}  // namespace
+
+Stage::Stage(LAMMPS* lmp, std::string name)
+    : lmp_(lmp), powder_(Powder::of(lmp)), name_(std::move(name)) {
+  powder_->require_pair(kName);
+  if (!powder_->is_quasistatic()) stop("it requires fix quasistatic");
+  powder_->keep_history();
+  registry().keep_up_with_bed(lmp);
+}
+
+// The run is cut short as fix halt would do it.
+void Stage::run() {
+  if (lmp_->timer->is_timeout()) return;
+  prepare();
+  name_stage_for_records();
+  {
+    const Roster<StepGuide>::Seat seat(powder_->guides, *this);
+    command(text("run ", kMostSteps, " post no"));
+  }
+  for (PlacedWall* wall : powder_->walls.all()) wall->stay_if_steered();
+  if (!is_over_ && steps_ == kMostSteps)
+    stop(text("stage ", name_, " has not ended after ", kMostSteps, " load steps"));
+  if (!is_over_) {
+    return warn(lmp_, text(kName, ": stage ", name_, " was halted after ", steps_,
+                           " load steps, and has no results"));
+  }
+  lmp_->timer->reset_timeout();
+  inform(lmp_, text("Stage ", name_, " ended after ", steps_, " load steps"));
+  publish("steps", steps_);
+  report();
+}
+
+void Stage::end_step() {
+  ++steps_;
+  is_over_ = observe();
+  note_tablet_size();
+  print_progress();
+  if (is_over_) lmp_->timer->force_timeout();
+}
+
+void Stage::note_tablet_size() {
+  const PressReading press = read_press(lmp_, *powder_, kAllAtoms);
+  if (!press.die_radius || !press.volume || !(press.upper_force > 0) || !(press.die_force > 0))
+    return;
+  const double radius = *press.die_radius;
+  powder_->size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
+}
+
+void Stage::print_progress() {
+  const SolverReport& solver = powder_->solvers.first();
+  std::vector<Column> columns = progress();
+  columns.push_back({"Iterations", std::ceil(solver.outcome.effort.iterations)});
+  columns.push_back({"Tolerance", solver.tolerance});
+  columns.push_back(
+      {"Seconds", std::round(10 * lmp_->timer->elapsed(LAMMPS_NS::Timer::TOTAL)) / 10});
+  std::string headings = text(kName, in_column("Step"));
+  std::string values = text(kName, in_column(lmp_->update->ntimestep));
+  for (const Column& column : columns) {
+    headings += in_column(column.heading);
+    values += in_column(column.value);
+  }
+  inform(lmp_, steps_ == 1 ? headings + "\n" + values : values);
+  LAMMPS_NS::utils::flush_buffers(lmp_);
+}
+
+void Stage::name_stage_for_records() const {
+  for (int k = 0; k < lmp_->modify->nfix; ++k) {
+    const LAMMPS_NS::Fix& fix = *lmp_->modify->fix[k];
+    if (std::string_view(fix.style) == "record/epb")
+      command(text("fix_modify ", fix.id, " stage ", name_));
+  }
+}
+
+std::vector<PlacedWall*> Stage::read_walls(Arguments& arguments) const {
+  const std::vector<PlacedWall*> walls = powder_->walls.named_next(arguments);
+  if (walls.empty()) {
+    arguments.reject(text(arguments.word("the ID of a wall"), " is not the ID of a fix wall/epb"));
+  }
+  for (const PlacedWall* wall : walls) {
+    if (wall->is_region())
+      arguments.reject(text("wall ", wall->fix_id(), " is a region, which it cannot move"));
+    if (std::count(walls.begin(), walls.end(), wall) > 1)
+      arguments.reject(text("wall ", wall->fix_id(), " is named twice"));
+  }
+  return walls;
+}
+
+void Stage::read_common_keyword(Arguments& arguments, const std::string& others) {
+  if (!arguments.accept("stage")) arguments.reject_keyword(others + "stage");
+  name_ = arguments.plain_word("stage");
+}
+
+void Stage::hold(PlacedWall& wall) const {
+  wall.put_at(wall.resting_position(registry()), registry());
+}
+
+void Stage::survey() const {
+  if (!powder_->is_as_run_left_it()) command("run 0 post no");
+}
+
+double Stage::pace() const { return Scales::of(powder_->bed(), powder_->communicator()).pace; }
+
+void Stage::command(const std::string& line) const { run_quietly(lmp_, line); }
+
+void Stage::stop(const std::string& reason, Source source) const {
+  fail(lmp_, text(kName, ": ", reason), source);
+}
+
+void Stage::publish(const std::string& name, double value, const std::string& label,
+                    Dimension dimension) const {
+  command(text("variable epb_", name, " equal ", digits(value)));
+  if (label.empty()) return;
+  using Unit = std::pair<double, const char*>;
+  constexpr std::array<Unit, 5> kOfSi{
+      {{1, ""}, {0.01, " %"}, {1e-3, " mm"}, {1, " N"}, {1e6, " MPa"}}};
+  const bool is_si = std::string_view(lmp_->update->unit_style) == "si";
+  const auto [size, symbol] = kOfSi[is_si || dimension == kShare ? dimension : kNumber];
+  inform(lmp_, text(label, ": ", std::setprecision(4), value / size, symbol));
+}
+
+}  // namespace powderpress

@@ -1,0 +1,90 @@
+#include "pressing/unload.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "recording/measurements.h"
+
+namespace powderpress {
+
+Unload::Unload(Arguments& arguments) : Stage(arguments.lammps(), "unloading") {
+  walls_ = read_walls(arguments);
+  if (opens_die()) rename("ejection");
+  while (!arguments.done()) {
+    if (arguments.accept("to")) {
+      share_ = arguments.number("to", kPositive.up_to(1));
+    } else if (arguments.accept("steps")) {
+      steps_ = arguments.integer("steps", Range::from(1).up_to(1000));
+    } else {
+      read_common_keyword(arguments, "a wall's ID, to, steps or ");
+    }
+  }
+}
+
+Unload::Unload(LAMMPS* lmp, std::vector<PlacedWall*> walls)
+    : Stage(lmp, "ejection"), walls_(std::move(walls)) {}
+
+void Unload::prepare() {
+  for (PlacedWall* wall : walls_) {
+    if (wall->is_withdrawn()) stop(text("wall ", wall->fix_id(), " has been withdrawn"));
+    hold(*wall);
+  }
+}
+
+// All walls end at one pressure, unless they are below it already.
+void Unload::note_start() {
+  const Chamber chamber = powder_->walls.chamber();
+  const auto area_of = [&](const PlacedWall* wall) { return chamber.area(wall->side()); };
+  for (PlacedWall* wall : walls_) first_forces_.push_back(std::max(force_on(*wall), 0.0));
+  if (first_forces_[0] == 0) stop(text("wall ", walls_[0]->fix_id(), " has no load to take off"));
+  for (std::size_t w = 0; w < walls_.size(); ++w) {
+    const double like_first = chamber.volume()
+                                  ? first_forces_[0] * *area_of(walls_[w]) / *area_of(walls_[0])
+                                  : first_forces_[w];
+    last_forces_.push_back(std::min(first_forces_[w], share_ * like_first));
+  }
+  first_density_ = density();
+  if (opens_die()) keep_punches_in_touch();
+}
+
+// A tablet gets thinner as it widens, and its thickness is read from the punches.
+void Unload::keep_punches_in_touch() {
+  for (PlacedWall* wall : powder_->walls.all()) {
+    const bool is_named = std::find(walls_.begin(), walls_.end(), wall) != walls_.end();
+    if (!is_named && wall->has_let_go && force_on(*wall) > 0) wall->press_with(force_on(*wall));
+  }
+}
+
+// Even steps in the root of the force are about even in distance.
+void Unload::plan_step() {
+  if (step_++ == 0) note_start();
+  const double done = static_cast<double>(step_) / steps_;
+  for (std::size_t w = 0; w < walls_.size(); ++w) {
+    const double root =
+        (1 - done) * std::sqrt(first_forces_[w]) + done * std::sqrt(last_forces_[w]);
+    walls_[w]->press_with(root * root);
+  }
+}
+
+std::vector<Stage::Column> Unload::progress() {
+  return {{"Position", walls_[0]->wall().position}, {"Force", force_on(*walls_[0])}};
+}
+
+void Unload::report() {
+  for (PlacedWall* wall : walls_) wall->has_let_go = share_ < 0.01;
+  publish("position", walls_[0]->wall().position);
+  if (!first_density_) return;
+  const double now = density().value();
+  const PressReading press = read_press(lmp_, *powder_, kAllAtoms);
+  if (press.gap) publish("thickness", *press.gap, "Thickness", kLength);
+  if (opens_die()) {
+    publish("diameter", 2 * walls_[0]->wall().position, "Diameter", kLength);
+    return publish("free_density", now, "Relative density of the tablet");
+  }
+  publish("unloaded_density", now, "Relative density after unloading");
+  publish("recovery", 1 - now / *first_density_, "Elastic recovery in the die", kShare);
+  if (press.die_pressure)
+    publish("residual_pressure", *press.die_pressure, "Residual die pressure", kPressure);
+}
+
+}  // namespace powderpress

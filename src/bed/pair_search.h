@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "support/vec3.h"
+
+namespace powderpress {
+
+struct Ball {
+  Vec3 centre;
+  double radius = 0;
+};
+
+/// Takes a ball's index, and `count` indices of others that it meets.
+using MeetingVisit = std::function<void(int ball, const int* others, int count)>;
+
+/// Finds, once each, the pairs of balls that meet and of which at least one is among the first
+/// `owned`. There is a grid for each octave of radii, and a ball looks only into its own and the
+/// coarser ones, so the time for each does not grow with the range of sizes.
+void find_meetings(const std::vector<Ball>& balls, int owned, const MeetingVisit& visit);
+
+}  // namespace powderpress

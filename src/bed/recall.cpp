@@ -1,0 +1,158 @@
+#include "bed/recall.h"
+
+#include <algorithm>
+#include <array>
+
+#include "support/vectorise.h"
+
+namespace powderpress {
+namespace {
+
+/// The interfaces of a batch of contacts, a column for each property that freeze() reads.
+struct InterfaceColumns {
+  static constexpr int kCapacity = 256;
+  std::array<double, kCapacity> modulus, m, hardness, c2, toughness;
+};
+
+POWDERPRESS_KERNEL void freeze_batch(const InterfaceColumns& columns, int first_row, int count,
+                                     ContactSet& set) noexcept {
+  double* max_overlap = set.max_overlap.data() + first_row;
+  double* radius = set.radius.data() + first_row;
+  double* release = set.release.data() + first_row;
+  double* peak_force = set.peak_force.data() + first_row;
+  double* bond_force = set.bond_force.data() + first_row;
+  double* force_scale = set.force_scale.data() + first_row;
+  double* spreading = set.spreading.data() + first_row;
+  double* hardening = set.hardening.data() + first_row;
+  POWDERPRESS_INDEPENDENT
+  for (int k = 0; k < count; ++k) {
+    const Interface interface {
+      columns.modulus[k], 0, columns.m[k], columns.hardness[k], columns.c2[k], columns.toughness[k],
+          0
+    };
+    const FrozenContact frozen = freeze(interface, radius[k], {max_overlap[k], true});
+    release[k] = frozen.release;
+    peak_force[k] = frozen.peak_force;
+    bond_force[k] = frozen.bond_force;
+    force_scale[k] = frozen.force_scale;
+    spreading[k] = frozen.spreading;
+    hardening[k] = frozen.hardening;
+  }
+}
+
+void apply_backing(int row, ContactSet& set) {
+  const Backing& backing = set.backings[row];
+  if (!backing.matters()) return;
+  const FrozenContact backed = backing.applied_to(set.frozen(row));
+  set.release[row] = backed.release;
+  set.bond_force[row] = backed.bond_force;
+  if (!set.grips.empty()) set.grips[row].back_with(backing, backed);
+}
+
+/// Returns the record of the contact, or -1.
+int recall_history(const ContactMemory& memory, Key partner, int row, ContactSet& set) {
+  const int record = memory.find(partner);
+  const History history = record < 0 ? History{} : memory.records[record].history();
+  set.max_overlap[row] = history.max_overlap;
+  set.bonded[row] = static_cast<char>(history.bonded);
+  if (!set.backings.empty()) set.backings[row] = memory.backing(record);
+  return record;
+}
+
+// Slip has no meaning for surfaces that were far apart at the last commit, so their friction
+// starts with the next one.
+bool has_grip(const ContactMemory& memory, int record) {
+  return record >= 0 && !memory.grips.empty() && !std::isnan(memory.grips[record].anchor.x);
+}
+
+/// A memory is reached in two steps, each of which would wait for the cache.
+void prefetch_memories(const Bed& bed, const ContactSet& contacts, int c) {
+  constexpr int kAhead = 8;
+  if (c + 2 * kAhead >= contacts.near_pairs()) return;
+  __builtin_prefetch(&bed.memory[contacts.first[c + 2 * kAhead]]);
+  const ContactMemory& memory = bed.memory[contacts.first[c + kAhead]];
+  const auto prefetch = [](const auto& list) {
+    const auto* bytes = reinterpret_cast<const char*>(list.data());
+    for (std::size_t byte = 0; byte < list.size() * sizeof(list[0]); byte += 64)
+      __builtin_prefetch(bytes + byte);
+  };
+  prefetch(memory.records);
+  prefetch(memory.grips);
+}
+
+/// A face that has no record of its own takes over that of a face which it adjoins.
+Key key_to_recall(const Bed& bed, int i, const Wall& wall, int face) {
+  const auto is_known = [&](int each) { return bed.memory[i].find(wall_key(wall.id, each)) >= 0; };
+  if (is_known(face)) return wall_key(wall.id, face);
+  std::vector<int> adjoining;
+  wall.shape->faces_adjoining(face, bed.configuration.position[i], adjoining);
+  const auto known = std::find_if(adjoining.begin(), adjoining.end(), is_known);
+  return wall_key(wall.id, known == adjoining.end() ? face : *known);
+}
+
+}  // namespace
+
+void recall_pairs(const Bed& bed, ContactSet& contacts) {
+  const Configuration& where = bed.configuration;
+  for (int c = 0; c < contacts.pairs(); ++c)
+    contacts.touching[c] = where.radius[contacts.first[c]] + where.radius[contacts.second[c]];
+  for (int c = 0; c < contacts.near_pairs(); ++c) {
+    prefetch_memories(bed, contacts, c);
+    const int i = contacts.first[c];
+    const int j = contacts.second[c];
+    const ContactMemory& memory = bed.memory[i];
+    contacts.radius[c] = effective_radius(where.radius[i], where.radius[j]);
+    const int record = recall_history(memory, bed.key[j], c, contacts);
+    if (contacts.grips.empty()) continue;
+    if (has_grip(memory, record)) {
+      contacts.grips[c] = {contacts.interface_of(bed, c), memory.grips[record]};
+    } else {
+      const Vec3 branch = where.position[i] - where.position[j];
+      contacts.grips[c] = FrozenGrip::loose((1 / (norm(branch) + kTiny<double>)) * branch);
+    }
+  }
+}
+
+void recall_walls(const Bed& bed, ContactSet& contacts) {
+  const Configuration& where = bed.configuration;
+  contacts.recalled.clear();
+  for (int c = contacts.pairs(); c < contacts.size(); ++c) {
+    const int i = contacts.first[c];
+    const int row = contacts.row_of(c);
+    const int face = contacts.face_of(c).face;
+    const Wall& wall = where.walls[contacts.face_of(c).wall];
+    const ContactMemory& memory = bed.memory[i];
+    contacts.touching[c] = contacts.radius[row] = where.radius[i];
+    const Key key = contacts.recalled.emplace_back(key_to_recall(bed, i, wall, face));
+    const int record = recall_history(memory, key, row, contacts);
+    if (contacts.grips.empty()) continue;
+    if (has_grip(memory, record)) {
+      const Grip& grip = memory.grips[record];
+      contacts.grips[row] = {contacts.interface_of(bed, c),
+                             Grip{grip.anchor - bed.unwrapping[i], grip.shear}};
+    } else {
+      contacts.grips[row] =
+          FrozenGrip::loose(where.position[i] - wall.shape->origin_of(face, wall.position));
+    }
+  }
+}
+
+void freeze_contacts(const Bed& bed, int begin, int end, ContactSet& contacts) {
+  for (int first = begin; first < end; first += InterfaceColumns::kCapacity) {
+    const int count = std::min(InterfaceColumns::kCapacity, end - first);
+    const int row = contacts.row_of(first);
+    InterfaceColumns columns;
+    for (int k = 0; k < count; ++k) {
+      const Interface& interface = contacts.interface_of(bed, first + k);
+      columns.modulus[k] = interface.modulus;
+      columns.m[k] = interface.m;
+      columns.hardness[k] = interface.hardness;
+      columns.c2[k] = interface.c2;
+      columns.toughness[k] = contacts.bonded[row + k] != 0 ? interface.toughness : 0;
+    }
+    freeze_batch(columns, row, count, contacts);
+    for (int k = 0; k < count && !contacts.backings.empty(); ++k) apply_backing(row + k, contacts);
+  }
+}
+
+}  // namespace powderpress

@@ -1,0 +1,282 @@
+"""press/epb: each stage against the same one driven by variables, and against closed forms."""
+
+import re
+
+import numpy as np
+import pytest
+from closed_form import MATERIAL_1, RADIUS, WALL
+from deck_parts import (
+    DIE_RADIUS,
+    FRICTIONAL,
+    PRESSED_GAP,
+    SOLVE,
+    assert_in_equilibrium,
+    empty_box,
+    fill,
+    filled_die,
+    let_go,
+    powder,
+    readings,
+    resume,
+    sphere,
+)
+
+from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.strength import DiametralTest
+from powderpress.run import Run
+
+RECORD = "fix record all record/epb out\n"
+DISTANT_PUNCH = "fix upper all wall/epb zhi 1.0\n"
+BRITTLE = FRICTIONAL.but(KIc=0.7e6)
+
+
+def ready(material=FRICTIONAL, **die):
+    return filled_die(material, **die) + DISTANT_PUNCH + SOLVE + RECORD
+
+
+def results(*names):
+    return "".join(f'print "@ $(v_epb_{name})"\n' for name in names)
+
+
+def steps_of(lammps):
+    return Run.read(lammps.folder / "out").steps
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize(
+    ("goal", "column", "value"),
+    [
+        ("pressure", "upper_pressure", 40e6),
+        ("force", "upper_force", 120),
+        ("density", "relative_density", 0.85),
+    ],
+)
+def test_compress_meets_its_goal_and_never_passes_it(lammps, goal, column, value, ranks):
+    deck = ready(die_mu=0.1) + readings() + f"press/epb compress upper {goal} {value}\n"
+    output = lammps.run(deck + results(goal, "position") + "run 2", ranks)
+    steps = steps_of(lammps)
+    assert output.warnings == []
+    assert output.printed[0] == pytest.approx(value, rel=1e-3)
+    assert steps[column][-3:] == pytest.approx(value, rel=2e-3)
+    assert steps[column].max() < 1.002 * value
+    assert steps["upper_position"][-3:] == pytest.approx(output.printed[1], rel=1e-8)
+    assert steps["relative_density"][0] > 0.3  # the punch was brought up to the bed
+    assert_in_equilibrium(output)
+
+
+@pytest.mark.parametrize("goal", ["pressure 60e6", "density 0.9", "density 0.66", "density 0.45"])
+def test_only_steps_under_a_twentieth_of_the_final_load_are_loose(lammps, goal):
+    output = lammps.run(ready() + f"press/epb compress upper {goal}\n" + results("loose_steps"))
+    steps = steps_of(lammps).rows(slice(1, None))
+    is_loose = steps["tolerance"] > 1e-3
+    assert output.printed == [is_loose.sum()]
+    assert ("Resolved loosely" in output.text) == is_loose.any()
+    assert is_loose.any() == (goal != "density 0.45") or goal == "density 0.66"
+    assert np.all(steps["upper_force"][is_loose] < 0.05 * steps["upper_force"][-1])
+    assert np.all(steps["residual"][~is_loose] < 1e-3)
+
+
+def test_loose_no_keeps_every_step_to_the_tolerance(lammps):
+    lammps.run(ready() + "press/epb compress upper pressure 60e6 loose no")
+    assert np.all(steps_of(lammps)["residual"][1:] < 1e-3)
+
+
+def test_a_second_compression_retraces_the_unloading_and_stops_at_its_goal(lammps):
+    lammps.run(f"""
+        {ready()}
+        press/epb compress upper pressure 40e6 stage first
+        press/epb unload upper stage release
+        press/epb compress upper pressure 10e6 stage gentle
+        press/epb compress upper pressure 40e6 stage again
+    """)
+    steps = steps_of(lammps)
+    assert steps.stage_names() == ["first", "release", "gentle", "again"]
+    gentle = steps.stage("gentle")
+    assert gentle["upper_pressure"].max() == pytest.approx(10e6, rel=2e-3)
+    assert np.diff(gentle["upper_pressure"]).max() < 2.51e6
+    assert np.all(gentle["tolerance"] == 1e-3)
+    assert steps["gap"][-1] == pytest.approx(steps.stage("first")["gap"][-1], rel=0.01)
+
+
+def test_two_punches_advance_equally(lammps):
+    lammps.run(ready(die_mu=0.2) + "press/epb compress upper lower density 0.85")
+    steps = steps_of(lammps)
+    assert steps["relative_density"][-1] == pytest.approx(0.85)
+    middle = steps["upper_position"] + steps["lower_position"]
+    assert middle == pytest.approx(middle[0])
+    assert steps["lower_force"][-1] == pytest.approx(steps["upper_force"][-1], rel=0.1)
+
+
+@pytest.mark.parametrize("punch", ["", DISTANT_PUNCH], ids=["in its place", "given anew"])
+def test_unload_goes_on_from_a_restart_as_a_ramp_of_pressure_does(lammps, pressed, punch):
+    by_ramp = lammps.run(resume(pressed) + SOLVE + "run 0\n" + let_go("upper", 12)).last
+    deck = resume(pressed) + punch + SOLVE + "press/epb unload upper\n"
+    output = lammps.run(deck + results("thickness", "residual_pressure", "recovery"))
+    assert output.printed[0] == pytest.approx(by_ramp["gap"], rel=5e-3)
+    assert output.printed[1] == pytest.approx(by_ramp["die"], rel=0.15)
+    assert output.printed[2] == pytest.approx(1 - PRESSED_GAP / output.printed[0])
+    assert output.last["upper"] == pytest.approx(1e-3 * output.runs[0]["upper"][0], rel=0.03)
+
+
+@pytest.mark.parametrize(("ranks", "settings"), [(1, ""), (2, "processors 1 1 2")])
+def test_the_ejection_force_is_the_friction_of_the_die(lammps, ranks, settings):
+    output = lammps.run(
+        f"""
+        {ready(die_mu=0.1, die="top 4e-3", height=7e-3, settings=settings)}
+        press/epb compress upper pressure 40e6
+        press/epb unload upper
+        press/epb eject lower
+        {results("ejection_force")}
+        write_dump all custom out.dump id z
+        """,
+        ranks,
+    )
+    steps = steps_of(lammps)
+    unloaded = steps.stage("unloading")
+    die_force = unloaded["die_pressure"][-1] * 2 * np.pi * DIE_RADIUS * unloaded["gap"][-1]
+    assert output.printed[0] == pytest.approx(0.1 * die_force, rel=0.1)
+    assert steps["lower_position"][-1] == pytest.approx(4e-3)
+    assert np.isnan(steps["upper_force"][-1])
+    assert lammps.dump("out.dump")["z"].min() > 4e-3
+
+    # In the bore the tablet moves as one body, which is foreseen.
+    sliding = steps.stage("ejection").rows(slice(5, 7))
+    assert np.all(sliding["iterations"] <= 10)
+
+
+def test_a_die_without_a_top_is_given_one(lammps, pressed_with_friction):
+    deck = resume(pressed_with_friction, die_mu=0.1) + "thermo_style custom step\n" + SOLVE
+    output = lammps.run(
+        deck + "press/epb unload upper\npress/epb eject lower\n" + results("position")
+    )
+    assert "had no top" in output.text
+    assert PRESSED_GAP < output.printed[0] < 1.1 * PRESSED_GAP + 2 * RADIUS
+
+
+@pytest.fixture(scope="module")
+def tablet(shared_lammps):
+    """A restart file of an unloaded tablet, which is wide enough to crack."""
+    shared_lammps.run(f"""
+        {empty_box(half_width=6e-3) + powder(BRITTLE)}
+        fix die all wall/epb zcylinder 2e-3
+        fix lower all wall/epb zlo 0
+        {fill(400) + DISTANT_PUNCH + SOLVE}
+        press/epb compress upper pressure 40e6
+        press/epb unload upper
+        write_restart tablet
+    """)
+    return f"""
+        read_restart {shared_lammps.folder / "tablet"}
+        fix die all wall/epb zcylinder 2e-3
+        fix lower all wall/epb zlo 0
+        {DISTANT_PUNCH + SOLVE + RECORD}
+    """
+
+
+def test_crush_frees_the_tablet_and_finds_the_peak_that_the_report_finds(lammps, tablet):
+    output = lammps.run(
+        tablet + "press/epb crush\n" + results("cracked", "breaking_force", "strength")
+    )
+    run = Run.read(lammps.folder / "out")
+    test = DiametralTest.of(Cycle(run))
+    assert run.steps.stage_names()[-2:] == ["ejection", "diametral"]
+    assert output.printed == pytest.approx(
+        [1, test.breaking_force, test.stress(test.breaking_force)]
+    )
+    rises = np.diff(test.force[: test.crack + 1])[-5:]
+    assert rises.max() < 0.1 * test.breaking_force
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_crush_ignores_chips_and_loose_powder(lammps, tablet, ranks):
+    crush = "press/epb crush squeeze 0.03\n" + results("peak_force", "chips")
+    freed = tablet + "press/epb unload upper\npress/epb unload die\nunfix die\n"
+    clean = lammps.run(freed + crush).printed
+    chips = sphere(3e-3, 0, 1e-3) + sphere(3e-3 + 1.9 * RADIUS, 0, 1e-3) + sphere(-4e-3, 0, 1e-3)
+    littered = lammps.run(freed + chips + "run 1\n" + crush, ranks).printed
+    assert littered[0] == pytest.approx(clean[0], rel=0.1)
+    assert littered[1] - clean[1] == pytest.approx(3 / 403, abs=3e-3)
+
+
+def test_a_tablet_that_topples_has_no_strength(lammps, tablet):
+    output = lammps.run(f"""
+        {tablet}
+        press/epb unload die upper
+        unfix die
+        unfix lower
+        unfix upper
+        displace_atoms all rotate 0 0 0 0 1 0 35 units box
+        press/epb crush
+        {results("cracked", "strength")}
+    """)
+    assert output.printed == [0, 0]
+    assert "toppled without cracking" in output.warnings[-1]
+
+
+def test_units_other_than_si_get_their_own_numbers(lammps):
+    output = lammps.run(f"""
+        {empty_box(half_width=0.3, units="cgs")}
+        pair_style gran/epb
+        pair_coeff * * E 5e10 nu 0.25 kappa 150e7 m 2 KIc 1.26e8
+        fix die all wall/epb zcylinder 0.1
+        fix lower all wall/epb zlo 0
+        fill/epb 1 walls die lower count 60 powder 1 1 density 1.56 diameter 0.044
+        {DISTANT_PUNCH + SOLVE}
+        press/epb compress upper pressure 3e8
+        {results("force")}
+    """)
+    assert output.printed[0] == pytest.approx(3e8 * np.pi * 0.1**2, rel=1e-3)
+    assert re.search(r"^Pressure: 3e\+08$", output.text, re.MULTILINE)
+
+
+def test_fix_halt_ends_a_stage_with_a_warning(lammps):
+    halt = "variable late equal step\nfix stop all halt 1 v_late >= 3 error continue message no\n"
+    output = lammps.run(ready() + halt + "press/epb compress upper density 0.9\nunfix stop\nrun 1")
+    assert "was halted after 3 load steps" in output.warnings[0]
+    assert steps_of(lammps)["step"][-1] == 4
+
+
+MISTAKES = {
+    "squash upper": "compress, unload, eject or crush",
+    "compress": "the ID of a wall",
+    "compress punch density 0.9": "punch is not the ID of a fix wall/epb",
+    "compress upper": "pressure, force, density",
+    "compress upper upper force 1": "named twice",
+    "compress upper pressure -1": "pressure is -1",
+    "compress upper density 0.2": "past the goal",
+    "compress upper density 0.9 strain 1": "strain is 1",
+    "compress upper density 0.9 stage a,b": "must be letters",
+    "unload upper": "no load to take off",
+    "eject upper": "of shape zlo",
+    "crush": "no tablet to crush",
+}
+
+
+@pytest.mark.parametrize("mistake", MISTAKES)
+def test_mistakes_are_named(lammps, mistake):
+    assert MISTAKES[mistake] in lammps.error(ready(MATERIAL_1) + f"press/epb {mistake}")
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("unfix solve", "requires fix quasistatic"),
+        ("unfix lower", "no wall stands opposite"),
+        ("unfix die", "all around the powder"),
+    ],
+)
+def test_a_press_that_lacks_a_part_is_refused(lammps, change, words):
+    deck = ready(MATERIAL_1) + f"{change}\npress/epb compress upper pressure 1e6"
+    assert words in lammps.error(deck)
+
+
+def test_a_column_is_pressed_to_the_force_of_the_closed_form(lammps):
+    """A force needs no chamber."""
+    output = lammps.run(f"""
+        {empty_box() + sphere(0, 0, RADIUS) + powder()}
+        fix lower all wall/epb zlo 0
+        {DISTANT_PUNCH + SOLVE}
+        press/epb compress upper force 2
+        {results("position")}
+    """)
+    assert WALL.loading(RADIUS - output.printed[0] / 2) == pytest.approx(2, rel=2e-3)
