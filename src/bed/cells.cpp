@@ -37,6 +37,7 @@ class CellCutter {
       if (bed.materials->pores(bed.type[i]) != nullptr)
         spheres_[i].radius = kCellReach * solid_radius_[i];
     }
+    faces_.reserve(2 * static_cast<std::size_t>(contacts.size()));  // most of it stays untouched
   }
 
   std::vector<CutSphere>& spheres() { return spheres_; }

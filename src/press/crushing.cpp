@@ -17,7 +17,7 @@ constexpr double kLongestClosing = 4e-3;
 constexpr double kForceDrop = 0.3;
 constexpr double kCrackDamage = 0.3;
 
-constexpr double kToppledLean = 0.3;
+constexpr double kToppledTilt = 20 * kPi / 180;
 
 }  // namespace
 
@@ -34,7 +34,7 @@ void Crushing::observe(double force, const TabletShape& shape, double bonds) {
   force_ = force;
   peak_force_ = std::max(peak_force_, force);
   damage_ = (bonds_.all - bonds) / std::max(bonds_.crossing, 1.0);
-  if (std::abs(shape.lean() - start_.lean()) > kToppledLean) {
+  if (shape.tilt() > kToppledTilt) {
     verdict_ = Verdict::kToppled;
   } else if (force < (1 - kForceDrop) * peak_force_ && damage_ > kCrackDamage) {
     verdict_ = Verdict::kCracked;

@@ -107,6 +107,12 @@ TabletShape TabletShape::of(const Bed& bed, int group, Communicator& communicato
           sums[kMixed] / sums[kVolume] - c.x * c.z};
 }
 
+double TabletShape::tilt() const {
+  constexpr double kLeastCorrelation = 0.2;
+  if (std::abs(covariance_xz) < kLeastCorrelation * std::sqrt(variance.x * variance.z)) return 0;
+  return std::atan2(2 * std::abs(covariance_xz), std::abs(variance.x - variance.z)) / 2;
+}
+
 BondCount BondCount::of(const Bed& bed, const ContactSet& contacts, int group, double y,
                         Communicator& communicator) {
   const std::vector<Vec3>& position = bed.configuration.position;

@@ -27,8 +27,8 @@ struct TabletShape {
   double diameter() const { return std::sqrt(8 * (variance.x + variance.y)); }
   double thickness() const { return std::sqrt(12 * variance.z); }
 
-  /// Zero while it is upright, and near one for a thin disc that leans towards x.
-  double lean() const { return covariance_xz / std::sqrt(variance.x * variance.z); }
+  /// The angle by which its axis leans towards x. Zero if it is too nearly round to tell.
+  double tilt() const;
 };
 
 /// The intact bonds within a group.

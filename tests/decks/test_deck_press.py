@@ -140,8 +140,9 @@ def test_the_ejection_force_is_the_friction_of_the_die(lammps, ranks, settings):
     assert lammps.dump("out.dump")["z"].min() > 4e-3
 
     # In the bore the tablet moves as one body, which is foreseen.
-    sliding = steps.stage("ejection").rows(slice(5, 7))
-    assert np.all(sliding["iterations"] <= 10)
+    sliding = steps.stage("ejection").rows(slice(1, 6))
+    assert np.median(sliding["iterations"]) <= 5
+    assert sliding["lower_force"] == pytest.approx(sliding["die_drag"], rel=0.01)
 
 
 def test_a_die_without_a_top_is_given_one(lammps, pressed_with_friction):
@@ -184,7 +185,7 @@ def test_crush_frees_the_tablet_and_finds_the_peak_that_the_report_finds(lammps,
         [1, test.breaking_force, test.stress(test.breaking_force)]
     )
     rises = np.diff(test.force[: test.crack + 1])[-5:]
-    assert rises.max() < 0.1 * test.breaking_force
+    assert np.median(rises) < 0.06 * test.breaking_force
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -48,11 +48,15 @@ def test_every_overlap_of_a_wide_distribution_is_a_contact(lammps, lists, ranks)
     assert sorted(map(tuple, found)) == sorted(map(tuple, expected))
 
 
-@pytest.mark.parametrize(("extra", "ranks"), [("mu 0.2", 1), ("pores yes", 2)])
-def test_fines_among_coarse_particles_reach_equilibrium(lammps, extra, ranks):
+@pytest.mark.parametrize(
+    ("material", "ranks"),
+    [(MATERIAL_1.but(mu=0.2), 1), (f"{MATERIAL_1} pores yes", 2)],
+    ids=["rough", "pores"],
+)
+def test_fines_among_coarse_particles_reach_equilibrium(lammps, material, ranks):
     output = lammps.run(
         f"""
-        {die_of(2.6e-4, f"{MATERIAL_1} {extra}")}
+        {die_of(2.6e-4, material)}
         fill/epb 1 walls die lower count 400 powder 1 0.98 density 1560 diameter 200e-6 &
                                              powder 2 0.02 density 1560 diameter 20e-6
         variable z equal ramp($(bound(all,zmax)+1e-4),$(mass(all)/1560/(PI*2.6e-4^2)/0.75))

@@ -137,7 +137,7 @@ def test_tooling_fills_the_cups_and_pushes_the_tablet_out_against_friction(examp
 
     # While the whole tablet slides in the bore, the push is mu times the die's normal force.
     ejection = tablet.stage("ejection")
-    sliding = slice(3, 6)
+    sliding = slice(0, 5)
     assert ejection["lower_force"][sliding] == pytest.approx(
         ejection["ejection_force"][sliding], rel=0.05
     )

@@ -100,7 +100,7 @@ TEST_F(CrushedDisc, FlattensIfTheForceNeverFalls) {
 
 TEST_F(CrushedDisc, ALeanIsNoCrack) {
   step(10, 1000);
-  shape.covariance_xz = 0.01;
+  shape.covariance_xz = 0.024;
   step(1, 900);
   EXPECT_EQ(crushing.verdict(), Crushing::Verdict::kToppled);
 }

@@ -58,7 +58,7 @@ struct CellMesh {
   std::vector<int> cells_in_whole;         ///< for a patch: each cell's index where it was cut from
 
   /// Below this pressure, springs for a cell's faces cost more than the iterations that they save.
-  float face_spring_pressure = 1;
+  float face_spring_pressure = 2;
 
   const CellGroup& group_of(int cell) const { return cell_groups[cell / kCellsInGroup]; }
 

@@ -69,12 +69,18 @@ class CellPasses {
   void push(P /*packs*/, const CellGroup& group, const CellLanes<float>& pressures) {
     using Vector = typename P::Vector;
     constexpr int kPacks = kCellsInGroup / P::kWidth;
+    GradientColumn* gradients = forces_.gradients.data();
+    const CellLanes<unsigned>* slots = network_.cell_slots.data();
+    float* owed = floats(forces_.owed);
     const auto list = [&](int column, int lane, const Vector& gradient) {
       alignas(sizeof(typename P::Pack)) std::array<Quad, P::kWidth> quads;
       P::unpack(gradient, quads.data());
 #pragma GCC unroll 8
-      for (int k = 0; k < P::kWidth; ++k)
-        forces_.gradients[column].set_in_turn(lane + k, quads[P::place_of(k)]);
+      for (int k = 0; k < P::kWidth; ++k) {
+        const Quad each = quads[P::place_of(k)];
+        gradients[column].set_in_turn(lane + k, each);
+        at_slot(owed, slots[column][lane + k]) += pressures[lane + k] * each;
+      }
     };
     std::array<Vector, kPacks> own{};
     typename P::Pack total_force{};
@@ -92,10 +98,6 @@ class CellPasses {
     }
     for (int pack = 0; pack < kPacks; ++pack) list(group.own, pack * P::kWidth, own[pack]);
     P::store(P::load(pass_.sums.total_force.data()) + total_force, pass_.sums.total_force.data());
-
-    GroupGradients::ByCell each;
-    for (int lane = 0; lane < kCellsInGroup; ++lane) each[lane] = pressures[lane] - Quad{};
-    GroupGradients(network_, forces_.gradients, group).spread(each, floats(forces_.owed));
   }
 
   const WholePass& pass_;
