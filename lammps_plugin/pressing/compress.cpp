@@ -6,6 +6,7 @@
 #include "bed/scales.h"
 #include "host/atom_access.h"
 #include "recording/measurements.h"
+
 namespace powderpress {
 namespace {
 

@@ -85,6 +85,17 @@ double LammpsHost::advance_in_radii() {
   return advance;
 }
 
+std::uint64_t LammpsHost::advancing_walls() {
+  std::uint64_t bits = 0;
+  for (int w = 0; w < powder_.walls.size(); ++w) {
+    const PlacedWall& wall = *powder_.walls.all()[w];
+    if (!(wall.advance() > 0)) continue;
+    if (wall.is_region()) return 0;
+    bits |= std::uint64_t{1} << (w % 64);
+  }
+  return bits;
+}
+
 bool LammpsHost::is_confined() const { return powder_.walls.chamber().volume().has_value(); }
 
 void LammpsHost::commit_part() {

@@ -24,6 +24,7 @@ class LammpsHost : public SteppingHost {
 
   void set_progress(double fraction) override;
   double advance_in_radii() override;
+  std::uint64_t advancing_walls() override;
   bool is_confined() const override;
   void commit_part() override;
   void roll_back() override;

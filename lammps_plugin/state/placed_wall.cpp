@@ -193,6 +193,7 @@ std::optional<double> PlacedWall::position_touching_bed() const {
 void PlacedWall::settle(WallRegistry& registry) {
   WallRegistry::Entry& entry = registry.claim(fix_id_, command_.shape_name());
   settled_position_ = entry.position = wall_.position;
+  if (is_withdrawn_) entry.position.reset();
   entry.bed.reset();
   entry.bed_has_changed = false;
   settled_progress_ = progress_;

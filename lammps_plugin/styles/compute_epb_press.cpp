@@ -1,5 +1,8 @@
 #include "styles/compute_epb_press.h"
 
+#include <algorithm>
+#include <functional>
+
 #include "recording/measurements.h"
 
 namespace powderpress {
@@ -15,15 +18,19 @@ ComputeEpbPress::ComputeEpbPress(LAMMPS* lmp, int narg, char** arg) : ComputeEpb
 
 void ComputeEpbPress::compute_vector() {
   const PressReading press = read_press(lmp, powder(), groupbit);
-  if (!press.volume) {
+  const std::vector<PlacedWall*>& walls = powder().walls.all();
+  const bool is_opened =
+      std::any_of(walls.begin(), walls.end(), std::mem_fn(&PlacedWall::is_withdrawn));
+  if (!press.volume && !is_opened) {
     fail(lmp, name() +
                   " needs a closed chamber: along each axis two wall/epb planes or a periodic "
                   "boundary, or a zcylinder for x and y");
   }
-  set_vector({*press.relative_density, press.upper_pressure.value_or(0),
-              press.lower_pressure.value_or(0), press.die_pressure.value_or(0), *press.gap,
-              friction_ * press.die_force.value_or(0), press.upper_force.value_or(0),
-              press.lower_force.value_or(0), press.die_drag.value_or(0), *press.volume});
+  set_vector({press.relative_density.value_or(0), press.upper_pressure.value_or(0),
+              press.lower_pressure.value_or(0), press.die_pressure.value_or(0),
+              press.gap.value_or(0), friction_ * press.die_force.value_or(0),
+              press.upper_force.value_or(0), press.lower_force.value_or(0),
+              press.die_drag.value_or(0), press.volume.value_or(0)});
 }
 
 }  // namespace powderpress

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <tuple>
 
 #include "atom.h"
@@ -71,13 +72,10 @@ void FillEpb::command(int narg, char** arg) {
     const Blend blend(ingredients);
     const double count = by_mass ? std::round(blend.count_for(amount)) : amount;
     kCountRange.check("the number of particles in that mass", count);
-    const std::vector<Grain> grains = blend.draw(static_cast<int>(count), random);
-    std::vector<double> radii(grains.size());
-    std::transform(grains.begin(), grains.end(), radii.begin(),
-                   [](const Grain& grain) { return grain.radius; });
-    const std::vector<Vec3> centres = deposit(radii, walls, existing_spheres(), random);
-    check_fit(centres);
-    create_atoms(grains, centres);
+    SharedFill fill(blend, static_cast<int>(count), random, MpiCommunicator(world));
+    fill.deposit(walls, existing_spheres(), random);
+    check_fit(fill);
+    create_atoms(fill);
   });
 }
 
@@ -102,8 +100,9 @@ Ingredient FillEpb::read_ingredient(Arguments& arguments) const {
 double FillEpb::solid_share_of(int type) const {
   const std::shared_ptr<Powder> powder = Powder::of(lmp);
   const bool has_types = !powder->pairs.empty() && powder->model().materials.types() >= type;
-  const Pores* pores = has_types ? powder->model().materials.pores(type - 1) : nullptr;
-  return powder->weighed_as.emplace(type, pores != nullptr ? 1 - pores->porosity : 1)->second;
+  const std::optional<Material> material =
+      has_types ? powder->model().materials.material(type - 1) : std::nullopt;
+  return powder->weighed_as.emplace(type, material ? material->solid_share() : 1)->second;
 }
 
 std::vector<Sphere> FillEpb::existing_spheres() const {
@@ -122,20 +121,26 @@ std::vector<Sphere> FillEpb::existing_spheres() const {
   return spheres;
 }
 
-void FillEpb::check_fit(const std::vector<Vec3>& centres) const {
+void FillEpb::check_fit(SharedFill& fill) const {
+  std::array low{HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  std::array high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+  for (int first = 0; first < fill.count(); first += SharedFill::kBatch) {
+    for (const SharedFill::Particle& particle : fill.batch(first)) {
+      for (int axis = 0; axis < 3; ++axis) {
+        low[axis] = std::min(low[axis], particle.centre[axis]);
+        high[axis] = std::max(high[axis], particle.centre[axis]);
+      }
+    }
+  }
   for (int axis = 0; axis < 3; ++axis) {
-    const auto [low, high] =
-        std::minmax_element(centres.begin(), centres.end(),
-                            [&](const Vec3& a, const Vec3& b) { return a[axis] < b[axis]; });
-    if ((*low)[axis] >= domain->boxlo[axis] && (*high)[axis] < domain->boxhi[axis]) continue;
-    fail(lmp, text(kFillName, ": the powder spans ", (*low)[axis], " to ", (*high)[axis], " along ",
+    if (low[axis] >= domain->boxlo[axis] && high[axis] < domain->boxhi[axis]) continue;
+    fail(lmp, text(kFillName, ": the powder spans ", low[axis], " to ", high[axis], " along ",
                    "xyz"[axis], ", but the box only ", domain->boxlo[axis], " to ",
                    domain->boxhi[axis]));
   }
 }
 
-// The library interface is the one way to make atoms that needs no uninstalled header.
-void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<Vec3>& centres) {
+void FillEpb::create_atoms(SharedFill& fill) {
   const std::shared_ptr<Powder> powder = Powder::of(lmp);
   powder->keep_history();  // claims restart data
   powder->size_in_die.reset();
@@ -148,21 +153,33 @@ void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<V
   const auto first_id =
       static_cast<LAMMPS_NS::tagint>(MpiCommunicator(world).max_of(largest_id)) + 1;
 
-  std::vector<LAMMPS_NS::tagint> ids;
-  std::vector<int> types;
-  std::vector<double> coordinates;
   double mass = 0;
   double top = -HUGE_VAL;
-  for (std::size_t k = 0; k < grains.size(); ++k) {
-    ids.push_back(first_id + static_cast<LAMMPS_NS::tagint>(k));
-    types.push_back(grains[k].type);
-    coordinates.insert(coordinates.end(), {centres[k].x, centres[k].y, centres[k].z});
-    mass += grains[k].density * sphere_volume(grains[k].radius);
-    top = std::max(top, centres[k].z + grains[k].radius);
+  for (int first = 0; first < fill.count(); first += SharedFill::kBatch) {
+    const std::vector<SharedFill::Particle> batch = fill.batch(first);
+    create_batch(batch, first_id + first);
+    for (const auto& [grain, centre] : batch) {
+      mass += grain.density * sphere_volume(grain.radius);
+      top = std::max(top, centre.z + grain.radius);
+    }
+  }
+  inform(lmp, text("Deposited ", fill.count(), " particles of mass ", mass, ", up to z = ", top));
+}
+
+// The library interface is the one way to make atoms that needs no uninstalled header.
+void FillEpb::create_batch(const std::vector<SharedFill::Particle>& batch,
+                           LAMMPS_NS::tagint first_id) {
+  std::vector<LAMMPS_NS::tagint> ids(batch.size());
+  std::iota(ids.begin(), ids.end(), first_id);
+  std::vector<int> types;
+  std::vector<double> coordinates;
+  for (const auto& [grain, centre] : batch) {
+    types.push_back(grain.type);
+    coordinates.insert(coordinates.end(), {centre.x, centre.y, centre.z});
   }
   lammps_get_last_error_message(lmp, nullptr, 0);  // clears an error that a caller has caught
   const int first_local = atom->nlocal;
-  const auto count = static_cast<int>(grains.size());
+  const auto count = static_cast<int>(batch.size());
   lammps_create_atoms(lmp, count, ids.data(), types.data(), coordinates.data(), nullptr, nullptr,
                       0);
   if (lammps_has_error(lmp) != 0) rethrow_library_error(lmp);
@@ -171,11 +188,10 @@ void FillEpb::create_atoms(const std::vector<Grain>& grains, const std::vector<V
     fail(lmp, text(kFillName, ": only ", placed, " of ", count, " particles lie inside the box"));
   }
   for (int i = first_local; i < atom->nlocal; ++i) {
-    const Grain& grain = grains[atom->tag[i] - first_id];
+    const Grain& grain = batch[atom->tag[i] - first_id].grain;
     atom->radius[i] = grain.radius;
     atom->rmass[i] = grain.density * sphere_volume(grain.radius);
   }
-  inform(lmp, text("Deposited ", count, " particles of mass ", mass, ", up to z = ", top));
 }
 
 }  // namespace powderpress

@@ -3,10 +3,8 @@
 #include <vector>
 
 #include "command.h"
-#include "fill/blend.h"
-#include "fill/sphere_grid.h"
 #include "host/arguments.h"
-#include "walls/wall.h"
+#include "styles/shared_fill.h"
 
 namespace powderpress {
 
@@ -23,8 +21,9 @@ class FillEpb : public LAMMPS_NS::Command {
   Ingredient read_ingredient(Arguments& arguments) const;
   double solid_share_of(int type) const;
   std::vector<Sphere> existing_spheres() const;
-  void check_fit(const std::vector<Vec3>& centres) const;
-  void create_atoms(const std::vector<Grain>& grains, const std::vector<Vec3>& centres);
+  void check_fit(SharedFill& fill) const;
+  void create_atoms(SharedFill& fill);
+  void create_batch(const std::vector<SharedFill::Particle>& batch, LAMMPS_NS::tagint first_id);
 };
 
 }  // namespace powderpress

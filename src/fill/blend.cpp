@@ -1,6 +1,8 @@
 #include "fill/blend.h"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "support/range.h"
@@ -31,23 +33,46 @@ double Blend::count_for(double mass) const {
   return count;
 }
 
-std::vector<Grain> Blend::draw(int count, Random& random) const {
+template <class Visit>
+void Blend::for_each_quantile(int count, Random& random, Visit visit) const {
   const double mass = count / count_for(1);
-  std::vector<Grain> grains;
+  int drawn = 0;
   double due = 0;  // rounding the running total keeps the sum exact
   for (const Ingredient& ingredient : ingredients_) {
     due += mass * particles_per_mass(ingredient);
-    const auto share = static_cast<int>(std::lround(due)) - static_cast<int>(grains.size());
+    const auto share = static_cast<int>(std::lround(due)) - drawn;
     if (share == 0 && ingredient.mass_fraction > 0) {
       throw std::invalid_argument(text("among ", count, " particles, none is left for the powder ",
                                        "with mass fraction ", ingredient.mass_fraction));
     }
-    for (int k = 0; k < share; ++k) {
-      const double diameter = ingredient.sizes.diameter_at((k + random.uniform()) / share);
-      grains.push_back({ingredient.type, diameter / 2, ingredient.density});
-    }
+    for (int k = 0; k < share; ++k) visit(ingredient, (k + random.uniform()) / share);
+    drawn += share;
   }
-  random.shuffle(grains);
+}
+
+std::vector<Grain> Blend::draw(int count, Random& random) const {
+  return draw_share(count, random, 0, 1);
+}
+
+// The sizes are drawn twice: first only to get to the numbers that shuffle them.
+std::vector<Grain> Blend::draw_share(int count, Random& random, int first, int stride) const {
+  Random again = random;
+  for_each_quantile(count, random, [](const Ingredient& /*ingredient*/, double /*quantile*/) {});
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  random.shuffle(order);
+  std::vector<std::pair<int, int>> wanted;  // the place before the shuffle, and that in the share
+  for (int k = first; k < count; k += stride) wanted.emplace_back(order[k], k / stride);
+  std::sort(wanted.begin(), wanted.end());
+
+  std::vector<Grain> grains(wanted.size());
+  auto next = wanted.begin();
+  int place = 0;
+  for_each_quantile(count, again, [&](const Ingredient& ingredient, double quantile) {
+    if (next == wanted.end() || next->first != place++) return;
+    const double diameter = ingredient.sizes.diameter_at(quantile);
+    grains[(next++)->second] = {ingredient.type, diameter / 2, ingredient.density};
+  });
   return grains;
 }
 

@@ -35,7 +35,14 @@ class Blend {
   /// ingredient would get no particle.
   std::vector<Grain> draw(int count, Random& random) const;
 
+  /// Every `stride`-th of the same particles, from `first` on. The others take four bytes each.
+  std::vector<Grain> draw_share(int count, Random& random, int first, int stride) const;
+
  private:
+  /// Calls visit(ingredient, quantile of the size) for each particle, before they are shuffled.
+  template <class Visit>
+  void for_each_quantile(int count, Random& random, Visit visit) const;
+
   std::vector<Ingredient> ingredients_;
 };
 

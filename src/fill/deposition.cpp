@@ -19,6 +19,10 @@ constexpr double kAtRest = 1e-6;
 constexpr int kMostMoves = 5000;
 constexpr int kMostThrows = 10000;
 
+}  // namespace
+
+namespace detail {
+
 /// The walls' extent in x and y; z is the height of the floor's rim.
 struct Footprint {
   Vec3 low;
@@ -48,8 +52,15 @@ class Pile {
 
   void add(const Sphere& sphere) { grid_.insert(sphere); }
 
+  /// Should a sphere ever get down to `height`, it comes to rest there.
+  void close_below(double height, double margin) {
+    floor_ = std::max(floor_, height);
+    grid_.forget_below(floor_ - margin);
+  }
+
   Vec3 drop(double radius, Random& random) {
     Sphere sphere = throw_in((1 + kClearance) * radius, random);
+    sphere.centre.z = std::max(sphere.centre.z, floor_);
     sphere.centre.z = grid_.landing_height(sphere);
     roll(sphere);
     add({sphere.centre, radius});
@@ -77,7 +88,7 @@ class Pile {
   void roll(Sphere& sphere) {
     const double r = sphere.radius;
     double sight = 0;
-    for (int moves = 0; moves < kMostMoves; ++moves) {
+    for (int moves = 0; moves < kMostMoves && sphere.centre.z > floor_; ++moves) {
       if (sight < kLongestMove * r) {
         sight = kSight * r;
         nearby_.clear();
@@ -121,24 +132,40 @@ class Pile {
   const std::vector<Wall>& walls_;
   Footprint footprint_;
   SphereGrid grid_;
+  double floor_ = -HUGE_VAL;
   std::vector<Sphere> nearby_;
   std::vector<HalfSpace> obstacles_;
   std::vector<int> faces_;
 };
 
-}  // namespace
+}  // namespace detail
+
+Deposition::Deposition(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
+                       double smallest_radius, double largest_radius) {
+  for (const Sphere& sphere : already_there)
+    largest_radius = std::max(largest_radius, sphere.radius);
+  depth_to_keep_ = largest_radius < 2 * smallest_radius ? 16 * largest_radius : HUGE_VAL;
+  pile_ = std::make_unique<detail::Pile>(walls, largest_radius);
+  for (const Sphere& sphere : already_there) pile_->add(sphere);
+}
+
+Deposition::~Deposition() = default;
+
+std::vector<Vec3> Deposition::add(const std::vector<double>& radii, Random& random) {
+  std::vector<Vec3> centres;
+  centres.reserve(radii.size());
+  double lowest = HUGE_VAL;
+  for (const double radius : radii)
+    lowest = std::min(lowest, centres.emplace_back(pile_->drop(radius, random)).z);
+  if (!radii.empty()) pile_->close_below(lowest - depth_to_keep_, depth_to_keep_ / 4);
+  return centres;
+}
 
 std::vector<Vec3> deposit(const std::vector<double>& radii, const std::vector<Wall>& walls,
                           const std::vector<Sphere>& already_there, Random& random) {
   if (radii.empty()) return {};
-  double largest = *std::max_element(radii.begin(), radii.end());
-  for (const Sphere& sphere : already_there) largest = std::max(largest, sphere.radius);
-  Pile pile(walls, largest);
-  for (const Sphere& sphere : already_there) pile.add(sphere);
-  std::vector<Vec3> centres;
-  centres.reserve(radii.size());
-  for (const double radius : radii) centres.push_back(pile.drop(radius, random));
-  return centres;
+  const auto [smallest, largest] = std::minmax_element(radii.begin(), radii.end());
+  return Deposition(walls, already_there, *smallest, *largest).add(radii, random);
 }
 
 }  // namespace powderpress

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "fill/random.h"
@@ -7,6 +8,9 @@
 #include "walls/wall.h"
 
 namespace powderpress {
+namespace detail {
+class Pile;
+}
 
 /// Ballistic deposition: spheres fall one at a time from random places, and each rolls down the
 /// steepest path until it rests. Nothing that has come to rest moves again.
@@ -16,5 +20,20 @@ namespace powderpress {
 /// std::invalid_argument. Returns the centre for each radius.
 std::vector<Vec3> deposit(const std::vector<double>& radii, const std::vector<Wall>& walls,
                           const std::vector<Sphere>& already_there, Random& random);
+
+/// The same in batches, for a bed too large to hold. If the sizes are too alike for any sphere to
+/// trickle through the others, it keeps only the top of the pile.
+class Deposition {
+ public:
+  Deposition(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
+             double smallest_radius, double largest_radius);
+  ~Deposition();
+
+  std::vector<Vec3> add(const std::vector<double>& radii, Random& random);
+
+ private:
+  std::unique_ptr<detail::Pile> pile_;
+  double depth_to_keep_;
+};
 
 }  // namespace powderpress

@@ -32,6 +32,10 @@ class SphereGrid {
     column.insert(first_above(column, sphere.centre.z), sphere);
   }
 
+  void forget_below(double height) {
+    for (Column& column : columns_) column.erase(column.begin(), first_above(column, height));
+  }
+
   /// Appends the spheres whose surface is within `range` of the point.
   void find_near(const Vec3& point, double range, std::vector<Sphere>& found) const {
     const double reach = range + largest_radius_;

@@ -83,10 +83,12 @@ bool EquilibriumSolver::run_round(Host& host, const SolverSettings& settings) {
   stack_.restart(exactly_ ? &problem_ : nullptr);
   const double attainable = exactly_ ? 1e-3 * forces.residual() : kSinglePrecisionLimit;
   const double goal = std::max(kMargin * settings.tolerance, attainable);
+  const bool was_stuck = bed.is_stuck();
   iterations_ += descend(host, goal, settings.max_iterations - iterations_);
 
   const bool is_home = forces.stray == 0;
-  const bool is_spent = iterations_ == settings.max_iterations || !std::isfinite(forces.residual());
+  const bool is_spent = iterations_ == settings.max_iterations || (was_stuck && bed.is_stuck()) ||
+                        !std::isfinite(forces.residual());
   const bool is_complete = is_home || (forces.stray < 1 && !host.loading().follows_positions);
   const bool may_end = is_complete && (is_spent || forces.residual() < goal);
   if (may_end) bed.verify(problem_);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace powderpress {
 namespace {
@@ -17,6 +18,8 @@ constexpr double kMostSpeedUp = 2.1;
 
 StepOutcome LoadStepper::take_step(SteppingHost& host, const StepSettings& settings) {
   outcome_ = {};
+  const std::uint64_t walls = host.advancing_walls();
+  if (std::exchange(advancing_walls_, walls) != walls) forget_last_move();
   if (settings.force_change) {
     take_adaptive_parts(host, settings);
     return outcome_;
@@ -48,8 +51,8 @@ bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double
 
 /// Particles that repeat their last move keep ahead of the wall.
 double LoadStepper::longest_advance(SteppingHost& host) const {
-  const bool keeps_ahead =
-      last_advance_ > 0 && (scope_of_guess(host) == Guess::kEach || solver_.has_drifted(host));
+  const bool keeps_ahead = advancing_walls_ != 0 && last_advance_ > 0 &&
+                           (scope_of_guess(host) == Guess::kEach || solver_.has_drifted(host));
   return keeps_ahead
              ? std::clamp(kMostSpeedUp * last_advance_, kLongestAdvance, kLongestSteadyAdvance)
              : kLongestAdvance;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "solver/equilibrium.h"
@@ -14,6 +15,10 @@ class SteppingHost : public Host {
 
   /// The furthest that a wall advances on the powder over the whole step, in particle radii.
   virtual double advance_in_radii() = 0;
+
+  /// A bit for each wall that advances in this step. Zero if that is not known, or if one of them
+  /// is thin, so that it must never move far at once.
+  virtual std::uint64_t advancing_walls() { return 0; }
 
   /// Whether walls or periodic boundaries enclose the powder on every side.
   virtual bool is_confined() const = 0;
@@ -63,6 +68,7 @@ class LoadStepper {
   EquilibriumSolver solver_;
   StepOutcome outcome_;
   double last_advance_ = 0;  ///< of the last part, if it converged and stands
+  std::uint64_t advancing_walls_ = 0;
   bool was_jammed_ = false;
   double part_length_ = 1;  ///< carried from step to step, as the best guess for the next
 };

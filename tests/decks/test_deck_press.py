@@ -146,7 +146,7 @@ def test_the_ejection_force_is_the_friction_of_the_die(lammps, ranks, settings):
 
 
 def test_a_die_without_a_top_is_given_one(lammps, pressed_with_friction):
-    deck = resume(pressed_with_friction, die_mu=0.1) + "thermo_style custom step\n" + SOLVE
+    deck = resume(pressed_with_friction, die_mu=0.1) + SOLVE
     output = lammps.run(
         deck + "press/epb unload upper\npress/epb eject lower\n" + results("position")
     )
@@ -197,6 +197,15 @@ def test_crush_ignores_chips_and_loose_powder(lammps, tablet, ranks):
     littered = lammps.run(freed + chips + "run 1\n" + crush, ranks).printed
     assert littered[0] == pytest.approx(clean[0], rel=0.1)
     assert littered[1] - clean[1] == pytest.approx(3 / 403, abs=3e-3)
+
+
+def test_an_ejected_tablet_can_be_crushed_after_a_restart(lammps, tablet):
+    crush = "press/epb crush squeeze 0.03\n" + results("peak_force")
+    die = "fix die all wall/epb zcylinder 2e-3 top 2.5e-3\n"
+    unbroken = lammps.run(tablet + die + "press/epb eject lower\nwrite_restart ejected\n" + crush)
+    walls = die + "fix lower all wall/epb zlo 0\n" + DISTANT_PUNCH
+    restarted = lammps.run("read_restart ejected\n" + walls + SOLVE + crush)
+    assert restarted.printed == pytest.approx(unbroken.printed, rel=0.05)
 
 
 def test_a_tablet_that_topples_has_no_strength(lammps, tablet):

@@ -146,7 +146,7 @@ BOWLS = {
     "stepped die": "region low cylinder z 0 0 6e-4 -8e-4 5e-3",
     "funnel": "region low cone z 0 0 3e-4 8e-4 -8e-4 0",
     "round pit": "region low sphere 0 0 -1e-4 7e-4",
-    "slot": "region low block -7e-4 7e-4 -3e-4 3e-4 -8e-4 5e-3",
+    "slot": "region low block -1.05e-3 1.05e-3 -3e-4 3e-4 -8e-4 5e-3",
 }
 
 

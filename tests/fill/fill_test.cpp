@@ -244,5 +244,22 @@ TEST(Deposition, RefusesWallsThatCannotHoldThePowder) {
   EXPECT_TRUE(is_refused("leave the top open", [&] { closed.add({1}, 1); }));
 }
 
+TEST(Deposition, ForgettingTheDepthsChangesNothing) {
+  const std::vector<Wall> walls{wall_at(4, Die()), wall_at(0, Plane({2, 1}))};
+  Random sizes(1);
+  std::vector<double> radii(1500);
+  for (double& radius : radii) radius = sizes.uniform(0.55, 1);
+  Random random(2);
+  const std::vector<Vec3> at_once = deposit(radii, walls, {}, random);
+  ASSERT_GT(at_once.back().z, 80);
+
+  Random same(2);
+  Deposition deposition(walls, {}, 0.55, *std::max_element(radii.begin(), radii.end()));
+  for (auto first = radii.begin(); first != radii.end(); first += 100) {
+    const std::vector<Vec3> batch = deposition.add({first, first + 100}, same);
+    EXPECT_TRUE(is_near(batch.back(), at_once[first - radii.begin() + 99], 0));
+  }
+}
+
 }  // namespace
 }  // namespace powderpress

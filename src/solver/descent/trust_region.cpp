@@ -22,6 +22,8 @@ bool is_conservative(const Network& network) {
 
 }  // namespace
 
+bool TrustRegion::is_stuck() const { return damping_ > kMostDamping / 100; }
+
 Effort TrustRegion::take_effort() { return std::exchange(effort_, {}); }
 
 void TrustRegion::restart(Communicator& communicator, Problem* exact) {

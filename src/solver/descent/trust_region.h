@@ -24,6 +24,9 @@ class TrustRegion {
   double damping() const { return damping_; }
   void set_damping(double damping) { damping_ = damping; }
 
+  /// Whether the trust region has shrunk to nothing, as it does at a jump in the energy.
+  bool is_stuck() const;
+
   /// The work done since the last call.
   Effort take_effort();
 

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "fill/blend.h"
+#include "fill/deposition.h"
+#include "host/mpi_communicator.h"
+
+namespace powderpress {
+
+/// The particles of a fill before they become atoms. They are dealt out to the ranks in turn, so no
+/// rank holds them all; each sees the whole of one batch at a time. All methods are collective.
+class SharedFill {
+ public:
+  struct Particle {
+    Grain grain;
+    Vec3 centre;
+  };
+
+  static constexpr int kBatch = 1 << 15;
+
+  SharedFill(const Blend& blend, int count, Random& random, MpiCommunicator ranks);
+
+  void deposit(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
+               Random& random);
+
+  int count() const { return count_; }
+
+  /// Up to kBatch particles, from the `first` on.
+  std::vector<Particle> batch(int first);
+
+ private:
+  bool holds(int particle) const { return particle % ranks_.size() == ranks_.rank(); }
+
+  MpiCommunicator ranks_;
+  int count_;
+  std::vector<Grain> grains_;
+  std::vector<Vec3> centres_;
+};
+
+}  // namespace powderpress
