@@ -28,6 +28,8 @@ void LammpsHost::refresh() {
   // One driven wall may change the area of another.
   if (count(&PlacedWall::is_under_pressure) > 0 && count(&PlacedWall::is_driven) > 1)
     loading_.follows_positions = true;
+  // Which flat a face of a region takes over at a seam depends on where the particle is.
+  if (count(&PlacedWall::is_region) > 0) loading_.follows_positions = true;
 }
 
 void LammpsHost::locate() {

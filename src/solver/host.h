@@ -26,8 +26,8 @@ struct Loading {
   std::vector<Freedom> freedom;
   std::vector<Vec3> body_force;  ///< may be empty
 
-  /// Whether a body force or a wall's load changes as the bed moves. Equilibrium then counts only
-  /// when it holds straight after Host::refresh().
+  /// Whether a body force, a wall's load or its history changes as the bed moves. Equilibrium then
+  /// counts only when it holds straight after Host::refresh().
   bool follows_positions = false;
 };
 

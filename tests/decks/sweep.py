@@ -47,7 +47,8 @@ def changed_forces(before: Table, after: Table, case: Case) -> Iterator[str]:
     scales = {"energy": force * case.diameter, "bonds": 0}
     for name in ("energy", "bonds", "mean_force", "punch", "net_z"):
         change = after[name][0] - before[name][-1]
-        if abs(change) > 1e-6 * scales.get(name, force):
+        round_off = 0 if name in scales else 1e-11 * before["punch"][-1]
+        if abs(change) > 1e-6 * scales.get(name, force) + round_off:
             yield f"an interlude changed {name} by {change:.3g}"
 
 

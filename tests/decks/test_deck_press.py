@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from closed_form import MATERIAL_1, RADIUS, WALL
+from deck_harness import REPOSITORY
 from deck_parts import (
     DIE_RADIUS,
     FRICTIONAL,
@@ -221,6 +222,17 @@ def test_a_tablet_that_topples_has_no_strength(lammps, tablet):
     """)
     assert output.printed == [0, 0]
     assert "toppled without cracking" in output.warnings[-1]
+
+
+def test_the_deck_of_the_readme_makes_and_breaks_a_tablet(lammps):
+    readme = (REPOSITORY / "README.md").read_text()
+    (deck,) = re.findall(r"```\n(units.*?)```", readme, re.DOTALL)
+    output = lammps.run(deck + results("cracked", "density", "strength"))
+    assert output.warnings == []
+    assert output.printed[0] == 1
+    # Van der Haven's tablets have 0.91 under that load, and break at about 9.5 MPa.
+    assert output.printed[1] == pytest.approx(0.91, abs=0.03)
+    assert output.printed[2] == pytest.approx(9.5e6, rel=0.35)
 
 
 def test_units_other_than_si_get_their_own_numbers(lammps):
