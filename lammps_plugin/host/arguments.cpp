@@ -28,7 +28,7 @@ std::string Arguments::word(const std::string& name) {
 }
 
 std::string Arguments::plain_word(const std::string& name) {
-  const std::string value = word("the name of the " + name);
+  std::string value = word("the name of the " + name);
   const auto is_plain = [](unsigned char c) {
     return std::isalnum(c) != 0 || c == '_' || c == '-';
   };

@@ -101,7 +101,7 @@ void Stage::name_stage_for_records() const {
 }
 
 std::vector<PlacedWall*> Stage::read_walls(Arguments& arguments) const {
-  const std::vector<PlacedWall*> walls = powder_->walls.named_next(arguments);
+  std::vector<PlacedWall*> walls = powder_->walls.named_next(arguments);
   if (walls.empty()) {
     arguments.reject(text(arguments.word("the ID of a wall"), " is not the ID of a fix wall/epb"));
   }

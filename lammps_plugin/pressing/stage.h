@@ -54,7 +54,7 @@ class Stage : public StepGuide {
   /// Brings the walls' loads and the bed up to date between runs.
   void survey() const;
 
-  double force_on(PlacedWall& wall) const { return wall.load().against(wall.side()); }
+  static double force_on(PlacedWall& wall) { return wall.load().against(wall.side()); }
   std::optional<double> density() const { return powder_->checks().density(); }
   double pace() const;
   WallRegistry& registry() const { return powder_->history().walls; }

@@ -98,7 +98,9 @@ POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts,
                                        ContactTile& __restrict tile) noexcept {
   const int row = tile.row;
   const int size = tile.size;
-  alignas(64) ContactTile::Column<double> friction, stiffness_per_radius, backing;
+  alignas(64) ContactTile::Column<double> friction;
+  alignas(64) ContactTile::Column<double> stiffness_per_radius;
+  alignas(64) ContactTile::Column<double> backing;
   for (int k = 0; k < size; ++k) {
     friction[k] = contacts.grips[row + k].friction;
     stiffness_per_radius[k] = contacts.grips[row + k].stiffness_per_radius;

@@ -13,35 +13,37 @@ bool is_engulfed(const Contact& contact, const ContactSet& contacts) {
   return contact.distance() < std::abs(solid[contact.first()] - solid[contact.second()]);
 }
 
+/// The contact need only have been measured.
+void examine(const Bed& bed, const ContactSet& contacts, const Contact& contact, Suspects& found) {
+  const auto note = [&](std::optional<Suspect>& kind, double value) {
+    const int partner = contact.at_wall() ? contact.face().wall : contact.second();
+    if (!kind) kind = Suspect{contact.first(), partner, contact.at_wall(), value};
+  };
+  const double radius = contact.smaller_radius();
+  if (!contact.at_wall() && contact.distance() < 1e-9 * radius) note(found.coincident, 0);
+  if (is_engulfed(contact, contacts)) note(found.engulfed, contact.overlap());
+  if (contact.at_wall() && contact.distance() < 0 && bed.materials->has_pores())
+    note(found.squeezed_out, contact.overlap());
+  // Cells stand for what the flats of a particle do to each other.
+  if (contact.interface().cell_range > 0 || contact.plastic_radius() <= radius) return;
+  const FrozenContact frozen = contact.frozen();
+  const double closure = bed.law->respond(frozen, contact.overlap()).closure;
+  const double width = frozen.contact_radius(contact.overlap(), closure);
+  if (width > radius) note(found.too_wide, width);
+}
+
 }  // namespace
 
 Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
                        const std::vector<bool>& examine_wall) {
   Suspects found;
-  const auto examine = [&](const Contact& contact) {
-    const double radius = contact.smaller_radius();
-    if (contact.at_wall() && !examine_wall[contact.face().wall]) return;
-    const auto note = [&](std::optional<Suspect>& kind, double value) {
-      const int partner = contact.at_wall() ? contact.face().wall : contact.second();
-      if (!kind) kind = Suspect{contact.first(), partner, contact.at_wall(), value};
-    };
-    if (!contact.at_wall() && contact.distance() < 1e-9 * radius) note(found.coincident, 0);
-    if (is_engulfed(contact, contacts)) note(found.engulfed, contact.overlap());
-    if (contact.at_wall() && contact.distance() < 0 && bed.materials->has_pores())
-      note(found.squeezed_out, contact.overlap());
-    // Cells stand for what the flats of a particle do to each other.
-    if (contact.interface().cell_range == 0 && contact.plastic_radius() > radius) {
-      const FrozenContact frozen = contact.frozen();
-      const double closure = bed.law->respond(frozen, contact.overlap()).closure;
-      const double width = frozen.contact_radius(contact.overlap(), closure);
-      if (width > radius) note(found.too_wide, width);
-    }
-  };
   const auto examine_tile = [&](const ContactTile& tile) {
     for (int k = 0; k < tile.size; ++k) {
       const Contact contact(bed, contacts, tile, k);
       // No contact is as wide as its particle before the overlap is a third of the radius.
-      if (contact.overlap() >= contact.smaller_radius() / 3) examine(contact);
+      if (contact.overlap() < contact.smaller_radius() / 3) continue;
+      if (!tile.at_wall || examine_wall[contact.face().wall])
+        examine(bed, contacts, contact, found);
     }
   };
   for_each_measured_tile(contacts, bed.configuration, 0, contacts.near_pairs(), examine_tile);
