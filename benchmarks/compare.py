@@ -99,7 +99,7 @@ def read_timing(output: str, case: Case) -> Timing:
     if not result and len(stages := [f"{each:.0f}" for each in loops if each > 0.1]) > 1:
         remarks.append(" + ".join(stages))
     # LAMMPS reports the first rank's peak memory, before the first step and after the last.
-    if peaks := re.findall(r"Maximum resident set size: (\S+) Mbyte", output):
+    if len(peaks := re.findall(r"Maximum resident set size: (\S+) Mbyte", output)) > 1:
         added = (float(peaks[1]) - float(peaks[0])) * 2**20 * case.ranks / case.particles
         remarks.append(f"{added / 1000:.2f} kB a particle")
     return Timing(float(result[1]) if result else sum(loops), remarks)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <deque>
 #include <utility>
 
 #include "bed/contact_tile.h"
@@ -37,7 +38,6 @@ class CellCutter {
       if (bed.materials->pores(bed.type[i]) != nullptr)
         spheres_[i].radius = kCellReach * solid_radius_[i];
     }
-    faces_.reserve(2 * static_cast<std::size_t>(contacts.size()));  // most of it stays untouched
   }
 
   std::vector<CutSphere>& spheres() { return spheres_; }
@@ -90,7 +90,7 @@ class CellCutter {
   }
 
  private:
-  struct Face {
+  struct __attribute__((packed, aligned(4))) Face {
     int cell;
     double height;
   };
@@ -115,7 +115,7 @@ class CellCutter {
   const std::vector<double>& solid_radius_;
   double sure_;
   std::vector<CutSphere> spheres_;
-  std::vector<Face> faces_;
+  std::deque<Face> faces_;  ///< its small blocks fit into memory that has been used before
 };
 
 // A sphere is smaller than its solid only where that is crushed.

@@ -1,6 +1,8 @@
 #include "bed/contact_set.h"
 
 #include <algorithm>
+#include <deque>
+#include <utility>
 
 #include "bed/pair_search.h"
 #include "bed/recall.h"
@@ -49,9 +51,8 @@ class PairLister {
       const int i = lists.particles[n];
       sort(i, lists.neighbours[i], lists.counts[i], lists.index_mask);
     }
-    set_.remote_pairs = static_cast<int>(remote_first_.size());
-    set_.first.insert(set_.first.end(), remote_first_.begin(), remote_first_.end());
-    set_.second.insert(set_.second.end(), remote_second_.begin(), remote_second_.end());
+    set_.remote_pairs = static_cast<int>(remote_pairs_.size());
+    for (const auto& [i, j] : remote_pairs_) add(i, j);
   }
 
  private:
@@ -84,16 +85,13 @@ class PairLister {
       nears += is_near;
       remotes += is_within(from_own[bed_.type[j]].face) & ~is_near;
     }
-    append(i, near_, nears, set_.first, set_.second);
-    append(i, remote_, remotes, remote_first_, remote_second_);
+    for (int k = 0; k < nears; ++k) add(i, near_[k]);
+    for (int k = 0; k < remotes; ++k) remote_pairs_.emplace_back(i, remote_[k]);
   }
 
-  static void append(int i, const std::vector<int>& others, int count, std::vector<int>& first,
-                     std::vector<int>& second) {
-    for (int k = 0; k < count; ++k) {
-      first.push_back(std::min(i, others[k]));  // ghosts come last
-      second.push_back(std::max(i, others[k]));
-    }
+  void add(int i, int j) {
+    set_.first.push_back(std::min(i, j));  // ghosts come last
+    set_.second.push_back(std::max(i, j));
   }
 
   const Bed& bed_;
@@ -101,7 +99,7 @@ class PairLister {
   ContactSet& set_;
   std::vector<PairRange> ranges_;
   std::vector<int> near_, remote_;
-  std::vector<int> remote_first_, remote_second_;
+  std::deque<std::pair<int, int>> remote_pairs_;
 };
 
 void list_wall(const Bed& bed, int w, ContactSet& set) {

@@ -24,9 +24,10 @@ bool Hessian::has_others() const {
 
 const float* Hessian::multiply_others(const std::vector<Quad>& move) {
   if (!has_others()) return nullptr;
-  other_product_.assign_zeros(other_blocks_.diagonal.size());
-  Terms::for_each([&](auto term) { springs_of(term).add_product(move, other_product_); });
-  return floats(other_product_);
+  Buffer<Quad>& product = other_blocks_.diagonal;  // the blocks have been stored by now
+  product.assign_zeros(product.size());
+  Terms::for_each([&](auto term) { springs_of(term).add_product(move, product); });
+  return floats(product);
 }
 
 }  // namespace powderpress

@@ -28,7 +28,6 @@ class Hessian final : public SpringMatrix {
   AxialSprings axial_;
   Terms::Springs by_term_;
   NodeBlocks other_blocks_;
-  Buffer<Quad> other_product_;
 };
 
 }  // namespace powderpress
