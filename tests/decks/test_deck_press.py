@@ -109,9 +109,13 @@ def test_two_punches_advance_equally(lammps):
 
 
 @pytest.mark.parametrize("punch", ["", DISTANT_PUNCH], ids=["in its place", "given anew"])
-def test_unload_goes_on_from_a_restart_as_a_ramp_of_pressure_does(lammps, pressed, punch):
-    by_ramp = lammps.run(resume(pressed) + SOLVE + "run 0\n" + let_go("upper", 12)).last
-    deck = resume(pressed) + punch + SOLVE + "press/epb unload upper\n"
+def test_unload_goes_on_from_a_restart_as_a_ramp_of_pressure_does(
+    lammps, pressed_with_friction, punch
+):
+    # Without friction, a particle that slips out of so small a bed can lift the unloaded punch.
+    start = resume(pressed_with_friction, die_mu=0.1)
+    by_ramp = lammps.run(start + SOLVE + "run 0\n" + let_go("upper", 12)).last
+    deck = start + punch + SOLVE + "press/epb unload upper\n"
     output = lammps.run(deck + results("thickness", "residual_pressure", "recovery"))
     assert output.printed[0] == pytest.approx(by_ramp["gap"], rel=5e-3)
     assert output.printed[1] == pytest.approx(by_ramp["die"], rel=0.15)
