@@ -60,7 +60,7 @@ CASES = {
     ),
     "equal-sizes": sized("diameter 80e-6", 0.8e-3),
     "sizes-1-to-9": sized("percentiles 60e-6 110e-6 200e-6", 0.8e-3),
-    "sizes-1-to-20": sized("lognormal 150e-6 1.9", 0.6e-3),
+    "sizes-1-to-20": sized("lognormal 150e-6 1.9", 0.83e-3),
     "dynamics": Case("in.dynamics", ranks=1),
     "granular": Case("in.dynamics", {"style": "granular"}, ranks=1),
     "65000": Case("in.deposited", flag="large", particles=65000),

@@ -1,14 +1,21 @@
 #include "bed/validity.h"
 
+#include <algorithm>
+
 #include "bed/contact.h"
 
 namespace powderpress {
 namespace {
 
-/// A porous particle may sink into another as far as their solids let it.
-bool is_engulfed(const Contact& contact, const ContactSet& contacts) {
-  if (contact.at_wall() || contacts.solid_radius.empty())
-    return contact.overlap() > 2 * contact.smaller_radius();
+/// A fine may be buried in the skin of a coarse particle, whose own flats are as deep. A porous
+/// particle may sink into another as far as their solids let it.
+bool is_engulfed(const Bed& bed, const ContactSet& contacts, const Contact& contact) {
+  const bool is_buried = contact.overlap() > 2 * contact.smaller_radius();
+  if (contact.at_wall()) return is_buried;
+  const double* radius = bed.configuration.radius.data();
+  const double skin = std::max(radius[contact.first()], radius[contact.second()]) / 2;
+  if (contact.overlap() < skin) return false;
+  if (contacts.solid_radius.empty()) return is_buried;
   const std::vector<double>& solid = contacts.solid_radius;
   return contact.distance() < std::abs(solid[contact.first()] - solid[contact.second()]);
 }
@@ -21,7 +28,7 @@ void examine(const Bed& bed, const ContactSet& contacts, const Contact& contact,
   };
   const double radius = contact.smaller_radius();
   if (!contact.at_wall() && contact.distance() < 1e-9 * radius) note(found.coincident, 0);
-  if (is_engulfed(contact, contacts)) note(found.engulfed, contact.overlap());
+  if (is_engulfed(bed, contacts, contact)) note(found.engulfed, contact.overlap());
   if (contact.at_wall() && contact.distance() < 0 && bed.materials->has_pores())
     note(found.squeezed_out, contact.overlap());
   // Cells stand for what the flats of a particle do to each other.

@@ -1,6 +1,7 @@
 #include "solver/equilibrium.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "support/flush_to_zero.h"
 
@@ -23,6 +24,19 @@ int longest_round(const Network& network, bool exactly) {
   int longest = exactly ? kLongestExactRound : kLongestRound;
   Terms::for_each_acting(network, [&](auto term) { longest = std::min(longest, term.kPatience); });
   return longest;
+}
+
+// A turn brings no new contacts, so at first it may take a particle further from home than a move.
+// But the network's slip is wrong by the square of the turn. In a train of fines that roll on each
+// other almost freely, it can take a turn as long again to relieve that error, for ever. Shorter
+// turns end this, so they weigh more as a search drags on.
+double weight_of_turns(int iterations) {
+  constexpr double kFirst = 0.4;
+  constexpr double kLast = 3;
+  constexpr double kUsualIterations = 100;
+  constexpr double kIterationsToDouble = 50;
+  const double doublings = std::max(iterations - kUsualIterations, 0.0) / kIterationsToDouble;
+  return std::min(kFirst * std::exp2(doublings), kLast);
 }
 
 bool needs_new_home(const Network& network, const Forces& forces, double goal) {
@@ -73,7 +87,7 @@ bool EquilibriumSolver::shift_body(Host& host, double tolerated_force) {
 void EquilibriumSolver::make_home(Host& host) {
   host.refresh();
   Terms::for_each([&](auto term) { term.prepare_home(host, iterations_); });
-  problem_.pose(host, stack_.bed().network());
+  problem_.pose(host, stack_.bed().network(), weight_of_turns(iterations_));
 }
 
 /// Moves the host to where the round ends. Returns whether the search ends there too.

@@ -70,3 +70,21 @@ def test_fines_among_coarse_particles_reach_equilibrium(lammps, material, ranks)
     floor = 0.01 * MATERIAL_1.kappa * 15e-6**2
     assert np.all(output["fmax"] < 3e-3 * np.maximum(output["mean_force"], floor))
     assert output.last["upper"] > 5e6
+
+
+@pytest.mark.parametrize(("depth", "is_refused"), [(30e-6, False), (120e-6, True)])
+def test_a_fine_may_be_buried_in_the_skin_of_a_coarse_particle(lammps, depth, is_refused):
+    deck = f"""
+        {die_of(0.8e-3)}
+        create_atoms 1 single 0 0 1e-3
+        create_atoms 2 single {210e-6 - depth} 0 1e-3
+        set type 1 diameter 400e-6
+        set type 2 diameter 20e-6
+        fix hold all setforce 0 0 0
+        fix solve all quasistatic
+        run 1
+    """
+    if is_refused:
+        assert "more than a diameter" in lammps.error(deck)
+    else:
+        assert "more than a particle's radius" in lammps.run(deck).text

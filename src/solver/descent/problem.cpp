@@ -18,7 +18,7 @@ std::vector<int> ghosts_in_contact(const ContactSet& contacts, const Nodes& node
 
 }  // namespace
 
-void Problem::pose(Host& host, Network& network) {
+void Problem::pose(Host& host, Network& network, double turn_weight) {
   host_ = &host;
   const Bed& bed = host.bed();
   scales_ = Scales::of(bed, host.communicator());
@@ -39,7 +39,7 @@ void Problem::pose(Host& host, Network& network) {
   network.walls = placed_.walls;
   network.halo.connect(host.communicator(), ghosts_in_contact(contacts(), nodes_),
                        host.ghost_origins(), bed.owned);
-  describe_nodes(network);
+  describe_nodes(network, turn_weight);
   const HomeBed home{bed, contacts(), scales_, host.communicator()};
   Terms::for_each([&](auto term) { term.pose(home, network); });
   describe_contacts(network);
@@ -55,7 +55,7 @@ Vec3 Problem::load_on(int node) const {
   return body_force.empty() ? Vec3{} : body_force[(node - nodes_.walls) / nodes_.stride];
 }
 
-void Problem::describe_nodes(Network& network) const {
+void Problem::describe_nodes(Network& network, double turn_weight) const {
   assign_zeros(network.displacement, nodes_.count());
   assign_zeros(network.freedom, nodes_.count());
   network.load.resize(nodes_.unknown());
@@ -71,7 +71,8 @@ void Problem::describe_nodes(Network& network) const {
   for (int i = 0; i < nodes_.movers; ++i) {
     const unsigned freedom = host_->loading().freedom[i];
     describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), host_->bed().pace(i));
-    if (nodes_.rotate()) describe(nodes_.of(i) + 1, freedom >> 3U, {}, placed_.radius[i]);
+    if (nodes_.rotate())
+      describe(nodes_.of(i) + 1, freedom >> 3U, {}, placed_.radius[i] / turn_weight);
   }
 }
 

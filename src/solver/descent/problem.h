@@ -14,8 +14,9 @@ namespace powderpress {
 /// It is valid until the host's next refresh.
 class Problem {
  public:
-  /// Collective. Makes the host's present configuration the home of `network`.
-  void pose(Host& host, Network& network);
+  /// Collective. Makes the host's present configuration the home of `network`. A turn counts as
+  /// a move of `turn_weight` radii to the radian.
+  void pose(Host& host, Network& network, double turn_weight = 1);
 
   const Scales& scales() const { return scales_; }
 
@@ -27,7 +28,7 @@ class Problem {
   void evaluate_exactly(Network& network, const std::vector<Quad>& displacement, Forces& forces);
 
  private:
-  void describe_nodes(Network& network) const;
+  void describe_nodes(Network& network, double turn_weight) const;
   void describe_contacts(Network& network) const;
   Vec3 load_on(int node) const;
   const ContactSet& contacts() const { return host_->contact_set(); }

@@ -27,8 +27,9 @@ struct Network : Unknowns, Terms::Coefficients {
 
   // By unknown node:
   std::vector<Quad> load;
-  std::vector<float>
-      over_radius2;  ///< the measure of a node's moves: 1 / pace^2, or 1 / radius^2 for a turn
+
+  /// The measure of a node's moves: 1 / pace^2, or (weight / radius)^2 for a turn.
+  std::vector<float> over_radius2;
 
   /// Sizes the tiles for so many contacts, and pads them.
   void make_room(int pairs, int at_walls);
