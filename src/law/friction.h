@@ -83,6 +83,18 @@ inline Vec3 arc_towards(const Vec3& direction, const Vec3& normal) {
   return (angle_over_chord * chord_over_sine) * tangential(direction, normal);
 }
 
+/// The shear force, turned with a pair of spheres. About the normal it follows the one that twists
+/// less. If a spinning fine could drag it round, that would drive the spin on for ever.
+inline Vec3 carried_shear(const Vec3& shear, const Vec3& normal, const Rotation& first,
+                          const Rotation& second) {
+  const Vec3 mean = tangential(0.5 * (first(shear) + second(shear)), normal);
+  const double one = 2 * dot(first.vector, normal);
+  const double other = 2 * dot(second.vector, normal);
+  const double least = std::max(std::min(one, other), std::min(std::max(one, other), 0.0));
+  const double back = 0.5 * (least - 0.5 * (one + other));  // the tangent of half the angle
+  return (1 / (1 + back * back)) * ((1 - back * back) * mean + 2 * back * cross(normal, mean));
+}
+
 /// Follows the two material points that met at the last commit, each on its own sphere. A rigid
 /// rotation of the pair, however large, gives no slip and turns the shear force with it.
 /// The levers are the distances from the centres to the contact.
@@ -90,7 +102,7 @@ inline Slip pair_slip(const Grip& grip, const Vec3& normal, const Rotation& firs
                       double first_lever, const Rotation& second, double second_lever) {
   return {-first_lever * arc_towards(first(grip.anchor), normal) -
               second_lever * arc_towards(second(grip.anchor), normal),
-          tangential(0.5 * (first(grip.shear) + second(grip.shear)), normal)};
+          carried_shear(grip.shear, normal, first, second)};
 }
 
 /// `centre` is in the wall's frame.

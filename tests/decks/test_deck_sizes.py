@@ -85,6 +85,6 @@ def test_a_fine_may_be_buried_in_the_skin_of_a_coarse_particle(lammps, depth, is
         run 1
     """
     if is_refused:
-        assert "more than a diameter" in lammps.error(deck)
+        assert "inside the other" in lammps.error(deck)
     else:
         assert "more than a particle's radius" in lammps.run(deck).text

@@ -97,6 +97,17 @@ TEST(Friction, ASphereThatSpinsOrOrbitsSlipsByTheArc) {
   EXPECT_TRUE(is_near(slide.distance, 5 * 0.2 * orbit({1, 0, 0}), 1e-7));
 }
 
+TEST(Friction, TheShearFollowsTheSphereThatTwistsLess) {
+  const auto carried = [](double one, double other) {
+    const Grip grip{kUp, {1, 0, 0}};
+    return pair_slip(grip, kUp, Rotation::about(one * kUp), 1, Rotation::about(other * kUp), 2)
+        .carried;
+  };
+  EXPECT_TRUE(is_near(carried(0.1, 0), {1, 0, 0}, 2e-3));
+  EXPECT_TRUE(is_near(carried(0.02, -0.1), {1, 0, 0}, 2e-3));
+  EXPECT_TRUE(is_near(carried(-0.1, -0.04), Rotation::about(-0.04 * kUp)({1, 0, 0}), 2e-3));
+}
+
 TEST(Friction, BothSpheresSeeTheSameSlipAndOppositeShear) {
   Random random(4);
   for (int i = 0; i < 100; ++i) {
