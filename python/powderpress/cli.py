@@ -10,7 +10,7 @@ from powderpress.errors import UserError
 
 # Each has a module `command` with register(subparsers). To keep --help quick, those modules import
 # NumPy, SciPy and Matplotlib only when their command runs.
-COMMAND_PACKAGES = ("report", "network", "study", "calibrate", "tables")
+COMMAND_PACKAGES = ("report", "network", "study", "calibrate", "predict", "tables")
 
 USER_ERROR = 2
 INTERRUPTED = 130
@@ -18,7 +18,8 @@ INTERRUPTED = 130
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="powderpress", description="Report on, study and calibrate simulated tablets."
+        prog="powderpress",
+        description="Calibrate powders, predict tablets, and report on simulations.",
     )
     parser.add_argument("--version", action="version", version=f"powderpress {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

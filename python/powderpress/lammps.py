@@ -12,6 +12,10 @@ from powderpress.errors import UserError
 COMMAND_VARIABLE = "POWDERPRESS_COMMAND"
 
 
+class DeckError(UserError):
+    """LAMMPS stopped with an error message of its own, as it would again."""
+
+
 def run_deck(
     deck: Path,
     variables: Mapping[str, object],
@@ -38,7 +42,8 @@ def run_deck(
     )
     if finished.returncode != 0:
         cause = _cause(finished.stdout, finished.returncode)
-        raise UserError(f"LAMMPS stopped in {deck.name}: {cause} (log: {log})")
+        kind = DeckError if cause.startswith("ERROR") else UserError
+        raise kind(f"LAMMPS stopped in {deck.name}: {cause} (log: {log})")
 
 
 def lammps_command() -> list[str]:

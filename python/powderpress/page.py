@@ -174,7 +174,11 @@ class Page:
     def table(self, name: str, table: Table, caption: str = "") -> None:
         """Shows a table, and saves it in full precision as NAME.csv."""
         table.write_csv(self.folder / f"{name}.csv")
-        self._blocks.append({"kind": "table", "name": name, "table": table, "text": caption})
+        self.listing(table, f"{caption} Saved as {name}.csv.")
+
+    def listing(self, table: Table, caption: str = "") -> None:
+        """Shows a table whose cells are for reading only."""
+        self._blocks.append({"kind": "table", "table": table, "text": caption})
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """Embeds a figure, and saves it as NAME.png."""

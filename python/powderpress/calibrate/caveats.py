@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from powderpress.calibrate.calibration import Calibration
+from powderpress.calibrate.data import PressData
 from powderpress.calibrate.estimates import Estimate
 from powderpress.calibrate.regression import Comparison
 from powderpress.units import MM, UM
@@ -16,6 +17,17 @@ _HOW_TO_DETERMINE = {
 }
 _POOR_FIT = {"pressure": 0.1, "recovery": 0.25, "strength": 0.25}
 _WIDE_INTERVAL = 3  # its upper end over its lower
+_PAIR_LAW = (0.65, 0.92)  # relative densities
+_LOADED = 0.02  # of the highest pressure
+
+
+def hints_for(data: PressData) -> Iterator[str]:
+    loaded = data.loading.density[data.loading.values > _LOADED * data.loading.values.max()]
+    if loaded.min() < _PAIR_LAW[0] or loaded.max() > _PAIR_LAW[1]:
+        yield (
+            f"The data span relative densities {loaded.min():.2f} to {loaded.max():.2f}, and the "
+            "law without pores holds only from about 0.7 to 0.9. --pores fits them all."
+        )
 
 
 def comparisons_of(calibration: Calibration) -> dict[str, Comparison]:

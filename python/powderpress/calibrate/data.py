@@ -1,6 +1,6 @@
 """The measurements of one calibration, sorted by what they can tell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,6 +49,9 @@ class PressData:
         if recovery:
             unloading = Unloading.complete(recovery)
         return PressData(loading, unloading, strength, tuple(notes))
+
+    def with_notes(self, *notes: str) -> "PressData":
+        return replace(self, notes=(*self.notes, *notes))
 
     def as_text(self) -> str:
         tables = {

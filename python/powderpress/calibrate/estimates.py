@@ -17,6 +17,8 @@ UNITS = {
     "kappa": ("MPa", MPA),
     "KIc": ("MPa m^0.5", MPA),
     "flow stress": ("MPa", MPA),
+    "pore_strength": ("MPa", MPA),
+    "bulk": ("GPa", GPA),
 }
 
 

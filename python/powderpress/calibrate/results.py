@@ -23,6 +23,7 @@ FIT_FORMAT = 1
 @dataclass(frozen=True)
 class Results:
     calibration: Calibration
+    true_density: float | None = None
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
@@ -102,6 +103,7 @@ class Results:
                 "value": self.flow_stress.value,
                 "interval": self.flow_stress.interval,
             },
+            "true_density_kg_m3": self.true_density,
             "particle_size_m": rig.geometry.size,
             "density_window": calibration.window,
             "errors": self.errors,

@@ -1,7 +1,9 @@
 """Tables from a press or a hardness tester: compaction, recovery and strength."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -60,6 +62,8 @@ BREAKING_FORCE = Quantity(
     "compaction compression punch ejection upper lower",
 )
 
+Area = Callable[[Quantity], Array]  # a tablet's face by row, given the column that needs it
+
 _DENSEST = 1.15  # a tablet under load can be a little denser than its solid at rest
 _LOOSEST = 0.05
 _PEAK_PRESSURES = (0.01 * MPA, 20 * GPA)
@@ -102,18 +106,21 @@ class Compaction:
 
 def read_compaction(path: Path, tablet: Tablet, options: ReadOptions) -> Compaction:
     table = Table(path, (PRESSURE, FORCE, *IN_DIE, MASS, DIAMETER, RECOVERY), options)
-    pressure = _pressure(table, tablet)
-    density = _relative_density(table, IN_DIE, tablet)
+    pressure = read_pressure(table, (PRESSURE, FORCE), partial(face_area, table, tablet))
+    density = read_density(table, IN_DIE, tablet)
     measured = _measurements(table, density, pressure)
     recovery = _recovery(table, density) if table.has(RECOVERY) else None
-    mass, diameter = _mean(table, MASS, tablet.mass), _mean(table, DIAMETER, tablet.diameter)
+    mass, diameter = (
+        column_mean(table, MASS, tablet.mass),
+        column_mean(table, DIAMETER, tablet.diameter),
+    )
     return Compaction(measured, recovery, Tablet(tablet.true_density, mass, diameter))
 
 
 def read_recovery(path: Path, tablet: Tablet, options: ReadOptions) -> Measurements:
     """Axial recovery in the die, against the relative density at the peak."""
     table = Table(path, (RECOVERY, *IN_DIE, MASS, DIAMETER), options)
-    return _recovery(table, _relative_density(table, IN_DIE, tablet))
+    return _recovery(table, read_density(table, IN_DIE, tablet))
 
 
 def read_strength(path: Path, tablet: Tablet, options: ReadOptions) -> Measurements:
@@ -122,11 +129,11 @@ def read_strength(path: Path, tablet: Tablet, options: ReadOptions) -> Measureme
     source = table.first_of(STRENGTH, BREAKING_FORCE)
     if source is None:
         raise table.lacks("tensile strength or breaking force", STRENGTH)
-    strength = _positive(table, source)
+    strength = positive_values(table, source)
     if source is BREAKING_FORCE:
-        diameter = _column_or_option(table, DIAMETER, tablet.diameter, source)
-        strength = 2 * strength / (math.pi * diameter * _positive(table, OUT_OF_DIE[-1]))
-    return _measurements(table, _relative_density(table, OUT_OF_DIE, tablet), strength)
+        diameter = column_or_option(table, DIAMETER, tablet.diameter, source)
+        strength = 2 * strength / (math.pi * diameter * positive_values(table, OUT_OF_DIE[-1]))
+    return _measurements(table, read_density(table, OUT_OF_DIE, tablet), strength)
 
 
 def _measurements(table: Table, density: Array, values: Array) -> Measurements:
@@ -136,22 +143,27 @@ def _measurements(table: Table, density: Array, values: Array) -> Measurements:
 
 
 def _recovery(table: Table, density: Array) -> Measurements:
-    recovery = _positive(table, RECOVERY)
+    return _measurements(table, density, recovery_values(table))
+
+
+def recovery_values(table: Table) -> Array:
+    recovery = positive_values(table, RECOVERY)
     table.require(
         ~(recovery > 0.5),
         lambda row: f"a recovery of {recovery[row]:.0%} is no tablet's; check the unit of "
         f"'{table.heading(RECOVERY)}' ({table.options.flag('unit')} recovery=%)",
     )
-    return _measurements(table, density, recovery)
+    return recovery
 
 
-def _pressure(table: Table, tablet: Tablet) -> Array:
-    source = table.first_of(PRESSURE, FORCE)
+def read_pressure(table: Table, ways: tuple[Quantity, Quantity], area: Area) -> Array:
+    """`ways` are a pressure and a force."""
+    source = table.first_of(*ways)
     if source is None:
-        raise table.lacks("pressure or force", PRESSURE)
+        raise table.lacks("pressure or force", ways[0])
     pressure = table.values(source)
-    if source is FORCE:
-        pressure /= _face_area(table, tablet, source)
+    if source is ways[1]:
+        pressure /= area(source)
     peak = np.max(pressure, initial=0, where=np.isfinite(pressure))
     if not _PEAK_PRESSURES[0] <= peak <= _PEAK_PRESSURES[1]:
         raise UserError(
@@ -162,7 +174,10 @@ def _pressure(table: Table, tablet: Tablet) -> Array:
     return pressure
 
 
-def _relative_density(table: Table, ways: tuple[Quantity, ...], tablet: Tablet) -> Array:
+def read_density(
+    table: Table, ways: tuple[Quantity, ...], tablet: Tablet, area: Area | None = None
+) -> Array:
+    area = area or partial(face_area, table, tablet)
     relative, absolute, porosity, thickness = ways
     source = table.first_of(*ways)
     if source is None:
@@ -172,8 +187,8 @@ def _relative_density(table: Table, ways: tuple[Quantity, ...], tablet: Tablet) 
     elif source is porosity:
         density = 1 - _fraction(table, source)
     elif source is thickness:
-        volume = _face_area(table, tablet, source) * _positive(table, source)
-        density = _column_or_option(table, MASS, tablet.mass, source) / volume / tablet.true_density
+        volume = area(source) * positive_values(table, source)
+        density = column_or_option(table, MASS, tablet.mass, source) / volume / tablet.true_density
     elif table.options.units.get(source.name, "").casefold() == "relative":
         density = table.values(source)
     else:
@@ -195,21 +210,21 @@ def _fraction(table: Table, quantity: Quantity) -> Array:
     return table.values(quantity, bare_unit="%")
 
 
-def _positive(table: Table, quantity: Quantity) -> Array:
+def positive_values(table: Table, quantity: Quantity) -> Array:
     values = table.values(quantity)
     table.require(~(values <= 0), lambda _: f"'{table.heading(quantity)}' must be above zero")
     return values
 
 
-def _face_area(table: Table, tablet: Tablet, needed_by: Quantity) -> Array:
-    return math.pi / 4 * _column_or_option(table, DIAMETER, tablet.diameter, needed_by) ** 2
+def face_area(table: Table, tablet: Tablet, needed_by: Quantity) -> Array:
+    return math.pi / 4 * column_or_option(table, DIAMETER, tablet.diameter, needed_by) ** 2
 
 
-def _column_or_option(
+def column_or_option(
     table: Table, quantity: Quantity, given: float | None, needed_by: Quantity
 ) -> Array:
     if table.has(quantity):
-        values = _positive(table, quantity)
+        values = positive_values(table, quantity)
         filled = values[np.isfinite(values)]
         # A value typed once, at the top of its column, holds for every row.
         return np.full_like(values, filled[0]) if len(filled) == 1 else values
@@ -221,8 +236,8 @@ def _column_or_option(
     return np.full(len(table.lines), given)
 
 
-def _mean(table: Table, quantity: Quantity, given: float | None) -> float | None:
+def column_mean(table: Table, quantity: Quantity, given: float | None) -> float | None:
     if not table.has(quantity):
         return given
-    values = _positive(table, quantity)
+    values = positive_values(table, quantity)
     return float(np.nanmean(values)) if np.isfinite(values).any() else given

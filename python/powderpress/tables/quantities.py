@@ -93,7 +93,8 @@ class Quantity:
     units: Units
     keywords: str  # a heading with one of these words names the quantity,
     symbols: str = ""  # as does one that is no more than one of these,
-    unless: str = ""  # unless it has one of these
+    unless: str = ""  # unless it has one of these,
+    only_with: str = ""  # or lacks all of these
 
     @property
     def label(self) -> str:
@@ -104,6 +105,8 @@ class Quantity:
         pairs = map("".join, pairwise(words))
         terms = {*words, *pairs}
         if terms & (_NEVER | set(self.unless.split())):
+            return False
+        if self.only_with and not terms & set(self.only_with.split()):
             return False
         # With a unit of another kind it is something else: "Strength (N)" is no stress.
         if is_unit(heading.unit) and not factor_of(heading.unit, self.units):

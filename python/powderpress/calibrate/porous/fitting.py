@@ -1,0 +1,172 @@
+"""Least squares on a model, with what is known of the parameters beforehand as further rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+
+from powderpress.calibrate.porous.model import Model
+from powderpress.calibrate.porous.observations import Observations, Observed
+from powderpress.calibrate.porous.parameters import BOUNDS, UNKNOWNS, Space
+from powderpress.calibrate.regression import level_means
+from powderpress.run import Array
+from powderpress.tablets.curves import Curves, times
+
+Mask = NDArray[np.bool_]
+
+# How closely, in relative terms, the model can be expected to follow a level of each kind.
+_EXPECTED = {
+    "density": 0.0005,
+    "density_ejected": 0.003,
+    "recovery": 0.08,
+    "strength": 0.08,
+    "die_ratio": 0.04,
+    "lower_ratio": 0.01,
+}
+_EXPECTED_IN_PRESSURE = 0.04  # adds to that of a density
+
+# The data determine a parameter if they narrow it down to this share of what was known before.
+_DETERMINED = 0.6
+_PULLED = 1.5  # or if they move it by so many of its standard deviations
+
+_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class Fitting:
+    observations: Observations
+    space: Space
+    model: Model
+    start: Array  # coordinates
+
+    @cached_property
+    def candidates(self) -> Mask:
+        return np.array(
+            [
+                each.name not in self.space.given and self.observations.has(*each.needs)
+                for each in UNKNOWNS
+            ]
+        )
+
+    def curves(self, coordinates: Array) -> Curves:
+        return self.model.curves(self.space.values(coordinates))
+
+    def misfits(self, coordinates: Array) -> Array:
+        """For each level of each kind, in multiples of what is expected."""
+        curves = self.curves(coordinates)
+        misfits = [
+            level_means(rows.levels, np.log(self.model.predict(curves, rows) / rows.values) / scale)
+            for rows, scale in zip(self.observations, self._scales, strict=True)
+        ]
+        return np.concatenate([*misfits, [self._shortfall(curves)]])
+
+    def solve(self, free: Mask, kept: Mask | None = None) -> Array:
+        """Parameters that are not free take their typical values."""
+
+        def whole(part: Array) -> Array:
+            coordinates = np.zeros(len(UNKNOWNS))
+            coordinates[free] = part
+            return coordinates
+
+        def residuals(part: Array) -> Array:
+            misfits = self.misfits(whole(part))
+            return np.concatenate([misfits if kept is None else misfits[kept], part])
+
+        low, high = BOUNDS[:, free]
+        start = np.clip(self.start[free], low + _STEP, high - _STEP)
+        return whole(least_squares(residuals, start, bounds=(low, high), ftol=1e-5).x)
+
+    def solve_determined(self) -> tuple[Array, Mask]:
+        """Gives up on parameters that the data neither narrow down nor move."""
+        free = self.candidates.copy()
+        best = self.solve(free)
+        while free.sum() > 1:
+            spread = np.zeros(len(free))
+            spread[free] = np.sqrt(np.diag(_posterior(self._jacobian(best)[:, free])))
+            is_idle = (spread > _DETERMINED) & (np.abs(best) < _PULLED * spread)
+            if not is_idle.any():
+                break
+            free[np.argmax(spread * is_idle)] = False
+            best = self.solve(free)
+        return best, free
+
+    def covariance(self, best: Array) -> Array:
+        """Of all coordinates: what was assumed is as uncertain as it was before."""
+        misfits = self.misfits(best)
+        inflation = self._inflation(misfits)
+        jacobian = self._jacobian(best) / inflation[:, None]
+        covariance = _posterior(jacobian)
+        for name, error in self.model.errors.items():
+            shifted = replace(self.model, ratios=times(self.model.ratios, {name: np.exp(error)}))
+            change = (replace(self, model=shifted).misfits(best) - misfits) / inflation
+            shift = _posterior(jacobian) @ jacobian.T @ change
+            covariance = covariance + np.outer(shift, shift)
+        return covariance
+
+    def is_near_start(self, coordinates: Array) -> bool:
+        """Whether the guide can bridge the distance, to half of what is expected of each kind."""
+        values, near = self.space.values(coordinates), self.space.values(self.start)
+        curves = self.curves(coordinates)
+        for rows, scale in zip(self.observations, self._scales, strict=True):
+            doubts = self.model.doubts(values, near, self.model.pressures_of(curves, rows))
+            if np.mean((doubts[rows.kind.removesuffix("_ejected")] / scale) ** 2) > 0.5**2:
+                return False
+        return True
+
+    def without(self, rows: Observed, level: int) -> Mask:
+        """The misfits that owe nothing to the tablets of one level."""
+        lines = rows.lines[rows.levels == level]
+        kept = [
+            np.bincount(each.levels, np.isin(each.lines, lines) & (each.source == rows.source)) == 0
+            for each in self.observations
+        ]
+        return np.concatenate([*kept, [True]])
+
+    @cached_property
+    def _scales(self) -> Sequence[Array]:
+        """By row. Where a little more density takes much more pressure, it must be met closely."""
+        curves = self.curves(self.start)
+        scales = []
+        for rows in self.observations:
+            scale = np.full(len(rows), _EXPECTED[rows.kind])
+            if rows.kind.startswith("density"):
+                lower, higher = (
+                    self.model.read(curves[rows.kind], factor * rows.pressure)
+                    for factor in (0.8, 1.25)
+                )
+                slope = np.log(higher / lower) / np.log(1.25 / 0.8)
+                scale = np.hypot(scale, _EXPECTED_IN_PRESSURE * slope)
+            elif rows.kind in self.model.errors:
+                # The levels share the beds' error, so it does not average out over them.
+                at = self.model.pressures_of(curves, rows)
+                shared = self.model.read(self.model.errors[rows.kind], at)
+                scale = np.hypot(scale, shared * np.sqrt(rows.levels.max() + 1) / 2)
+            scales.append(scale)
+        return scales
+
+    def _shortfall(self, curves: Curves) -> float:
+        """A tablet whose strength is known by its density must be within the model's reach."""
+        rows = self.observations.get("strength")
+        if rows is None or rows.has_pressures:
+            return 0
+        within = self.model.pressures <= self.observations.pressure_range[1]
+        excess = rows.density_ejected.max() / curves["density_ejected"][within].max() - 1
+        return float(max(excess, 0) / _EXPECTED["density_ejected"])
+
+    def _jacobian(self, at: Array) -> Array:
+        shifts = _STEP * np.eye(len(at))
+        changes = [self.misfits(at + shift) - self.misfits(at - shift) for shift in shifts]
+        return np.transpose(changes) / (2 * _STEP)
+
+    def _inflation(self, misfits: Array) -> Array:
+        """By misfit: how much worse than expected its kind is met."""
+        ends = np.cumsum([rows.levels.max() + 1 for rows in self.observations])
+        kinds = np.split(misfits, ends)
+        return np.concatenate([np.full(len(k), np.sqrt(np.mean(k**2)).clip(1)) for k in kinds])
+
+
+def _posterior(jacobian: Array) -> Array:
+    return np.asarray(np.linalg.inv(jacobian.T @ jacobian + np.eye(jacobian.shape[1])))

@@ -1,0 +1,108 @@
+"""What a powder's tablets are like at any parameters near those that were simulated."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from powderpress.calibrate.porous.observations import Observed
+from powderpress.run import Array
+from powderpress.tablets.curves import Curves, ejected_density, times
+from powderpress.tablets.design import Design
+from powderpress.tablets.guide import Guide
+from powderpress.tablets.pressed import Pressed
+from powderpress.tablets.series import Series
+
+Values = Mapping[str, float]
+
+# The guide is trusted to this share of the change that it foresees.
+_GUIDE_ERROR = 0.2
+
+_POINTS = 160
+_MARGIN = 2  # by which the curves reach beyond the measured pressures
+
+
+@dataclass(frozen=True)
+class Model:
+    """The guide, times the ratio of simulated tablets to it. For those tablets it is exact."""
+
+    pressures: Array
+    size: float
+    slenderness: float
+    ratios: Curves
+    errors: Curves  # of the ratios, from the scatter between beds
+    series: Series | None = None
+
+    @classmethod
+    def of_guide(cls, design: Design, span: tuple[float, float]) -> Self:
+        pressures = np.geomspace(span[0] / _MARGIN, span[1] * _MARGIN, _POINTS)
+        ((material, _),) = design.blend
+        return cls(pressures, material.sizes.sauter, design.slenderness, {}, {})
+
+    def anchored(self, tablets: Sequence[Pressed], near: Values) -> Self:
+        """Tablets count for less, the further their parameters are from `near`."""
+        series = Series([self._over_guide(tablet, near) for tablet in tablets])
+        ratios, errors = series.at(self.pressures)
+        known = [name for name, values in ratios.items() if np.isfinite(values).all()]
+        return replace(
+            self,
+            ratios={name: ratios[name] for name in known},
+            errors={name: errors[name] for name in known},
+            series=series,
+        )
+
+    def guide(self, values: Values) -> Guide:
+        return Guide(values, self.size, self.slenderness)
+
+    def curves(self, values: Values) -> dict[str, Array]:
+        curves = times(self.guide(values).at(self.pressures), self.ratios)
+        return curves | {"density_ejected": ejected_density(curves)}
+
+    def predict(self, curves: Curves, rows: Observed) -> Array:
+        values = self.read(curves[rows.kind], self.pressures_of(curves, rows))
+        if not rows.load_fraction.any():
+            return values
+        if self.series is None:
+            return np.asarray(values * (1 - np.sqrt(rows.load_fraction)))
+        return values * self.series.springback(rows.load_fraction)
+
+    def read(self, curve: Array, pressures: Array) -> Array:
+        return np.exp(np.interp(np.log(pressures), np.log(self.pressures), np.log(curve)))
+
+    def pressures_of(self, curves: Curves, rows: Observed) -> Array:
+        """A strength without a pressure is at the one that makes as dense a tablet."""
+        if rows.has_pressures:
+            return rows.pressure
+        return self.pressure_for(curves["density_ejected"], rows.density_ejected)
+
+    def pressure_for(self, curve: Array, values: Array) -> Array:
+        """The lowest that reaches each value, or else the one that comes closest."""
+        rising = slice(int(np.argmax(curve)) + 1)
+        reached = np.maximum.accumulate(curve[rising])
+        return np.exp(np.interp(values, reached, np.log(self.pressures[rising])))
+
+    def doubts(self, values: Values, near: Values, pressures: Array) -> Curves:
+        """Of carrying results from one set of parameters to another. Changes that cancel count."""
+        centre = self.guide(near).at(pressures)
+        squares = {name: 0 * each for name, each in centre.items()}
+        for parameter, value in values.items():
+            for name, each in self.guide({**near, parameter: value}).at(pressures).items():
+                squares[name] += np.log(each / centre[name]) ** 2
+        return {name: _GUIDE_ERROR * np.sqrt(each) for name, each in squares.items()}
+
+    def _over_guide(self, tablet: Pressed, near: Values) -> Pressed:
+        design, peak = tablet.deck.stand_in.real, np.array([tablet.deck.pressure])
+        values = {**design.blend[0][0].coefficients, "die_mu": design.die_friction}
+        along, after = self.guide(values).at(tablet.pressures), self.guide(values).at(peak)
+        on_the_way = self.doubts(values, near, np.append(tablet.pressures, peak))
+        doubts = {
+            name: float(each.mean() if name in tablet.along else each[-1])
+            for name, each in on_the_way.items()
+        }
+        return replace(
+            tablet,
+            along={name: each / along[name] for name, each in tablet.along.items()},
+            after={name: each / after[name].item() for name, each in tablet.after.items()},
+            doubts={name: each + tablet.doubts.get(name, 0) for name, each in doubts.items()},
+        )

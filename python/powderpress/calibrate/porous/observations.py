@@ -1,0 +1,175 @@
+"""Measurements as a user will ask for them: each quantity against the pressure."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from powderpress.calibrate.data import PressData, Unloading
+from powderpress.calibrate.regression import Levels, levels_of
+from powderpress.errors import UserError
+from powderpress.run import Array
+from powderpress.tables.press import Measurements
+from powderpress.tables.tablets import TabletRows
+from powderpress.units import MPA, PERCENT
+
+# With the heading and the unit that they are shown in.
+KINDS = {
+    "density": ("relative_density", 1),
+    "density_ejected": ("density_ejected", 1),
+    "recovery": ("recovery_percent", PERCENT),
+    "strength": ("strength_MPa", MPA),
+    "die_ratio": ("die_over_upper_punch", 1),
+    "lower_ratio": ("lower_over_upper_punch", 1),
+}
+
+# Below this share of the highest pressure, a stroke records the press's friction and noise.
+_LOWEST_IN_STROKE = 0.01
+_FEWEST_IN_STROKE = 60  # rows
+
+_REPLICATES = 0.06  # differ in pressure by less than this
+_REPLICATE_DENSITIES = 0.015
+_MOST_LEVELS = 24
+
+
+@dataclass(frozen=True)
+class Observed:
+    kind: str
+    source: Path
+    lines: NDArray[np.int_]
+    values: Array
+    pressure: Array  # NaN for a strength whose table gives only the density
+    density_ejected: Array  # NaN where it is not known
+    load_fraction: Array  # of its peak, that the punch carried when a recovery was read
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def rows(self, which: NDArray[np.bool_]) -> Self:
+        names = ("lines", "values", "pressure", "density_ejected", "load_fraction")
+        return replace(self, **{name: getattr(self, name)[which] for name in names})
+
+    @property
+    def has_pressures(self) -> bool:
+        return bool(np.isfinite(self.pressure).all())
+
+    @cached_property
+    def levels(self) -> Levels:
+        """Replicates share the model's error, so they count as one and are left out together."""
+        if not self.has_pressures:
+            return levels_of(self.density_ejected, _REPLICATE_DENSITIES)
+        position = np.log(self.pressure)
+        return levels_of(position, max(_REPLICATES, np.ptp(position) / _MOST_LEVELS))
+
+
+@dataclass(frozen=True)
+class Observations:
+    """The first is a density, under load or ejected."""
+
+    all: tuple[Observed, ...]
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls, main: TabletRows, strength: TabletRows | None, recovery: Measurements | None
+    ) -> Self:
+        loading, unloading, notes = _split_stroke(main)
+        found = {each.kind: each for table in (loading, strength) if table for each in _of(table)}
+        if recovery:
+            unloading = Unloading.complete(recovery)
+        if unloading and (recovery or "recovery" not in found):
+            found["recovery"] = _against_pressure(unloading, found.get("density"))
+        notes += [*(strength.notes if strength else ()), *(recovery.notes if recovery else ())]
+        observations = cls(
+            tuple(found[kind] for kind in KINDS if kind in found), tuple(dict.fromkeys(notes))
+        )
+        observations._check()
+        return observations
+
+    def __iter__(self) -> Iterator[Observed]:
+        return iter(self.all)
+
+    def get(self, kind: str) -> Observed | None:
+        return next((each for each in self if each.kind == kind), None)
+
+    def has(self, *kinds: str) -> bool:
+        return any(each.kind in kinds for each in self)
+
+    @property
+    def pressure_range(self) -> tuple[float, float]:
+        pressures = np.concatenate([each.pressure for each in self])
+        return float(np.nanmin(pressures)), float(np.nanmax(pressures))
+
+    def as_text(self) -> str:
+        lines = []
+        for each in self:
+            heading, unit = KINDS[each.kind]
+            first = each.pressure / MPA if each.has_pressures else each.density_ejected
+            lines.append(f"{'pressure_MPa' if each.has_pressures else 'density_ejected'},{heading}")
+            lines += map("{:.6g},{:.6g}".format, first, each.values / unit)
+        return "\n".join(lines)
+
+    def _check(self) -> None:
+        if not self.has("density", "density_ejected"):
+            raise UserError("no row has both a pressure above zero and a density")
+        first = self.all[0]
+        if first.levels.max() > 0 and np.polyfit(np.log(first.pressure), first.values, 1)[0] <= 0:
+            raise UserError(f"{first.source}: the density does not rise with the pressure")
+        ejected = self.get("density_ejected")
+        if ejected and ejected.values.max() >= 1:
+            raise UserError(
+                f"{ejected.source}, line {ejected.lines[np.argmax(ejected.values)]}: an ejected "
+                f"tablet has a relative density of {ejected.values.max():.3f}; check --true-density"
+            )
+
+
+def _split_stroke(table: TabletRows) -> tuple[TabletRows, Unloading | None, list[str]]:
+    """The rows up to a stroke's peak. A table with a row per tablet stays whole."""
+    if "density" not in table.columns:
+        return table, None, list(table.notes)
+    density, pressure = table.columns["density"], table.columns["pressure"]
+    rows = Measurements(table.source, table.lines, density, pressure, table.notes)
+    rows = rows.rows(np.isfinite(density + pressure))
+    data = PressData.of(rows, None, None)
+    is_kept, notes = ~np.isin(table.lines, rows.lines[len(data.loading) :]), list(data.notes)
+    if len(rows) >= _FEWEST_IN_STROKE or len(data.loading) < len(rows):
+        lowest = _LOWEST_IN_STROKE * rows.values.max()
+        if np.any(is_kept & (pressure < lowest)):
+            notes.append(f"{table.source.name}: rows under {lowest / MPA:.3g} MPa are not fitted.")
+        is_kept &= pressure >= lowest
+    columns = {name: values[is_kept] for name, values in table.columns.items()}
+    return replace(table, lines=table.lines[is_kept], columns=columns), data.unloading, notes
+
+
+def _of(table: TabletRows) -> Iterator[Observed]:
+    unknown, unloaded = np.full(len(table.lines), np.nan), np.zeros(len(table.lines))
+    pressure = table.columns.get("pressure", unknown)
+    ejected = table.columns.get("density_ejected", unknown)
+    for kind in KINDS:
+        values = table.columns.get(kind, unknown)
+        by_density = kind == "strength" and "pressure" not in table.columns
+        is_usable = (values > 0) & ((ejected if by_density else pressure) > 0)
+        if is_usable.any():
+            rows = Observed(kind, table.source, table.lines, values, pressure, ejected, unloaded)
+            yield rows.rows(is_usable)
+
+
+def _against_pressure(unloading: Unloading, loading: Observed | None) -> Observed:
+    rows = unloading.recovery
+    if loading is None:
+        raise UserError(
+            f"{rows.source} gives recoveries by the density under load, which no other table has; "
+            "put them in a column of the main table"
+        )
+    order = np.argsort(loading.values)
+    pressure = np.exp(
+        np.interp(rows.density, loading.values[order], np.log(loading.pressure[order]))
+    )
+    unknown = np.full(len(rows), np.nan)
+    return Observed(
+        "recovery", rows.source, rows.lines, rows.values, pressure, unknown, unloading.load_fraction
+    )

@@ -1,0 +1,1 @@
+"""Predicts real tablets from calibrated powders."""

@@ -1,0 +1,67 @@
+"""Where a prediction goes beyond what was measured, and what it takes for granted."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from powderpress.fit_file import Fit
+from powderpress.predict.outcome import Outcome
+from powderpress.tablets.pressed import mishaps
+from powderpress.units import MPA
+
+_MARGIN = 1.05
+
+
+def warnings_of(
+    outcome: Outcome, pressures: Sequence[float], names: Mapping[Path, str]
+) -> Iterator[str]:
+    for fit in outcome.blend.fits():
+        name = names[fit.folder]
+        yield from _outside(name, fit, pressures)
+        yield from (f"The calibration of {name} warned: {each}" for each in fit.warnings)
+        if fit.origin["KIc"] == "assumed":
+            yield f"No strength of {name} was measured, so its predicted strength is a guess."
+        if not fit.has_pores:
+            yield (
+                f"{name} was fitted without pores, and its strengths not corrected for the size of "
+                "the simulated tablets; calibrate it with --pores."
+            )
+    blend = outcome.blend.describe(names)
+    yield from (f"{blend}: {each}" for each in mishaps(outcome.series.tablets))
+
+
+def notes_of(outcome: Outcome, names: Mapping[Path, str]) -> Iterator[str]:
+    fits = list(outcome.blend.fits())
+    if not outcome.is_friction_given and any(fit.origin["die_mu"] == "assumed" for fit in fits):
+        yield (
+            f"The ejection force is in proportion to an assumed friction at the die of "
+            f"{outcome.design.die_friction:.2g} (--die-friction)."
+        )
+    for ingredient, _ in outcome.blend.parts:
+        fit, name = ingredient.fit, names[ingredient.fit.folder]
+        if fit.origin["E"] == "assumed":
+            yield f"The springback of {name} was not measured, so its recovery is assumed."
+        if ingredient.sizes and ingredient.sizes != fit.sizes:
+            yield (
+                f"{name} was fitted as particles of {fit.sizes}. With {ingredient.sizes}, its "
+                "strength goes with the inverse root of the size, which no measurement confirms."
+            )
+    if len(fits) > 1:
+        yield (
+            "Unlike particles bond and rub as the mean of their own kinds. The uncertainties do "
+            "not cover that rule."
+        )
+    if outcome.stand_in.is_narrowed:
+        yield "The range of sizes was narrowed to save particles; more --particles widen it."
+
+
+def _outside(name: str, fit: Fit, pressures: Sequence[float]) -> Iterator[str]:
+    reported: set[float] = set()
+    for what, span in (("range", fit.pressure_range), ("strengths", fit.strength_range)):
+        if span is None:
+            continue
+        beyond = {each for each in pressures if not span[0] / _MARGIN <= each <= span[1] * _MARGIN}
+        if beyond - reported:
+            listed = ", ".join(f"{each / MPA:.3g}" for each in sorted(beyond - reported))
+            ends = " to ".join(dict.fromkeys(f"{end / MPA:.3g}" for end in span))
+            yield f"{listed} MPa: outside the calibrated {what} of {name}, {ends} MPa."
+        reported |= beyond

@@ -1,0 +1,1 @@
+"""Real tablets, simulated through stand-ins of fewer and coarser particles."""

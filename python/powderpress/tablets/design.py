@@ -1,0 +1,90 @@
+"""A real tablet: what it is made of, and in which tooling. All is in SI."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from powderpress.errors import UserError
+from powderpress.run import Array
+from powderpress.tablets.sizes import Sizes
+from powderpress.units import MG, MM
+
+Number = TypeVar("Number", float, Array)
+
+LUBRICATED_DIE = 0.1  # its coefficient of friction, for want of a measurement
+
+_THINNEST_BAND = 0.05  # in diameters
+_THICKEST = 3
+_DEEPEST_CUP = 0.25
+
+
+@dataclass(frozen=True)
+class Material:
+    coefficients: Mapping[str, float]  # under the keywords of pair_coeff
+    true_density: float
+    sizes: Sizes
+
+    @property
+    def particle_density(self) -> float:
+        """A fresh particle's mass over the volume of its sphere."""
+        return self.true_density * (1 - self.coefficients.get("porosity", 0))
+
+
+@dataclass(frozen=True)
+class Design:
+    blend: tuple[tuple[Material, float], ...]  # with fractions of the mass
+    mass: float
+    diameter: float  # of the die
+    cup_depth: float = 0  # of both punches
+    die_friction: float = LUBRICATED_DIE
+    precompression: float = 0  # a force
+
+    def __post_init__(self) -> None:
+        if self.cup_depth > _DEEPEST_CUP * self.diameter:
+            raise UserError("a punch's cup may be at most a quarter of the diameter deep")
+        band = self.band(1.0)
+        if not _THINNEST_BAND < band / self.diameter < _THICKEST:
+            raise UserError(
+                f"{self.mass / MG:g} mg in a die of {self.diameter / MM:g} mm would be a tablet "
+                f"only {max(band, 0) / MM:.2g} mm thick at its edge, at full density; "
+                "check the mass, the diameter and any cup"
+                if band < self.diameter
+                else f"{self.mass / MG:g} mg in a die of {self.diameter / MM:g} mm would be a rod "
+                f"{band / MM:.3g} mm long; check the mass and the diameter"
+            )
+
+    def sum_over_blend(self, of: Callable[[Material], float]) -> float:
+        return sum(fraction * of(material) for material, fraction in self.blend)
+
+    @property
+    def area(self) -> float:
+        return math.pi / 4 * self.diameter**2
+
+    @property
+    def solid_volume(self) -> float:
+        return self.mass * self.sum_over_blend(lambda each: 1 / each.true_density)
+
+    @property
+    def sphere_volume(self) -> float:
+        """Of the fresh particles, with their own pores."""
+        return self.mass * self.sum_over_blend(lambda each: 1 / each.particle_density)
+
+    @property
+    def slenderness(self) -> float:
+        """Thickness over diameter, were it flat and fully dense."""
+        return self.solid_volume / self.area / self.diameter
+
+    def band(self, density: Number, widening: Number | float = 1) -> Number:
+        """The height of the tablet's edge. `widening` is its diameter over the die's."""
+        depth = self.cup_depth
+        cups = depth * self.area + math.pi / 3 * depth**3
+        return (self.solid_volume / density - cups) / (self.area * widening**2)
+
+    def force_per_strength(self, band: Number, diameter: Number | float) -> Number:
+        """Fell and Newton's formula for a flat tablet, or Pitt's for a convex one (USP <1217>)."""
+        if self.cup_depth == 0:
+            return math.pi / 2 * diameter * band
+        thickness = band + 2 * self.cup_depth
+        shape = (2.84 * thickness + 3.15 * band) / diameter - 0.126 * thickness / band + 0.01
+        return math.pi / 10 * diameter**2 * shape

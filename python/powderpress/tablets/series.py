@@ -1,0 +1,94 @@
+"""Curves through tablets of one kind, each from a bed of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from powderpress.run import Array
+from powderpress.tablets.curves import AFTER_STROKE, ALONG_STROKE, Curves
+from powderpress.tablets.pressed import Pressed
+from powderpress.tablets.trend import Trend
+
+# Relative standard deviations between beds of 800 particles. They serve where beds are too few to
+# show their own, and fall with the cube root of the count.
+_SCATTER = {
+    "density": 0.002,
+    "die_ratio": 0.02,
+    "lower_ratio": 0.004,
+    "recovery": 0.035,
+    "expansion": 0.05,
+    "widening": 0.11,
+    "residual_pressure": 0.05,
+    "strength": 0.1,
+}
+_WEIGHT_OF_TYPICAL = 2  # in beds
+
+
+def typical_scatter(name: str, count: int) -> float:
+    return float(_SCATTER[name] * np.cbrt(800 / count))
+
+
+@dataclass(frozen=True)
+class Series:
+    tablets: Sequence[Pressed]
+
+    def at(self, pressures: Array) -> tuple[Curves, Curves]:
+        """The values, and their relative standard errors. NaN for what no tablet got to."""
+        found = {name: self._along(name, pressures) for name in ALONG_STROKE}
+        found |= {name: self._after(name, pressures) for name in AFTER_STROKE}
+        values = {name: np.exp(mean) for name, (mean, _) in found.items()}
+        return values, {name: error for name, (_, error) in found.items()}
+
+    def springback(self, load_fraction: Array) -> Array:
+        """The share of its recovery that a tablet has made, while it carries some of its load."""
+        shares = [
+            np.interp(load_fraction, *tablet.springback)
+            for tablet in self.tablets
+            if "recovery" in tablet.after
+        ]
+        return np.asarray(np.mean(shares, axis=0))
+
+    def _scatter(self, name: str) -> float:
+        return typical_scatter(name, self.tablets[0].deck.stand_in.count)
+
+    def _along(self, name: str, pressures: Array) -> tuple[Array, Array]:
+        """Every stroke that passes a pressure counts there. Beyond all, the last value holds."""
+        strokes = [each for each in self.tablets if len(each.pressures) > 1]
+        ends = np.concatenate([each.pressures[[0, -1]] for each in strokes])
+        pressures = _nearest_within(pressures, ends.reshape(-1, 2))
+        values = np.log([each.on_the_way(name, pressures) for each in strokes])
+        doubts = np.array([[each.doubts.get(name, 0)] for each in strokes])
+        weights = np.isfinite(values) / (1 + (doubts / self._scatter(name)) ** 2)
+        total = weights.sum(axis=0)
+        mean = np.nansum(weights * values, axis=0) / total
+        squares = np.nansum(weights * (values - mean) ** 2, axis=0)
+        prior = _WEIGHT_OF_TYPICAL * self._scatter(name) ** 2
+        variance = (squares + prior) / (np.maximum(total - 1, 0) + _WEIGHT_OF_TYPICAL)
+        return mean, np.sqrt(variance / total)
+
+    def _after(self, name: str, pressures: Array) -> tuple[Array, Array]:
+        if name not in self._trends:
+            return np.full(len(pressures), np.nan), np.full(len(pressures), np.nan)
+        return self._trends[name].at(np.log(pressures))
+
+    @cached_property
+    def _trends(self) -> dict[str, Trend]:
+        trends = {}
+        for name in AFTER_STROKE:
+            points = [
+                (np.log(each.deck.pressure), np.log(each.after[name]), each.doubts.get(name, 0))
+                for each in self.tablets
+                if name in each.after
+            ]
+            if points:
+                x, y, doubts = np.transpose(points)
+                trends[name] = Trend(x, y, self._scatter(name), doubts)
+        return trends
+
+
+def _nearest_within(values: Array, ranges: Array) -> Array:
+    candidates = np.clip(values, ranges[:, :1], ranges[:, 1:])
+    nearest = np.argmin(np.abs(np.log(candidates / values)), axis=0)
+    return np.asarray(candidates[nearest, np.arange(len(values))])

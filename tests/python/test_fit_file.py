@@ -1,0 +1,57 @@
+"""Stored fits. Each fixture is as the version that introduced its format wrote it."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from powderpress.api import Fit, UserError
+
+FORMAT_1, FORMAT_2 = (Path(__file__).parent / f"fit_format{number}" for number in (1, 2))
+
+
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2])
+def test_a_fit_has_the_parameters_of_its_pair_coeff(folder):
+    words = (folder / "pair_coeff.lmp").read_text().splitlines()[-1].split()[3:]
+    written = dict(zip(words[::2], map(float, words[1::2]), strict=True))
+    assert Fit.read(folder).parameters == pytest.approx(written, rel=1e-5)
+
+
+def test_format_1_has_its_measurements_but_no_true_density():
+    fit = Fit.read(FORMAT_1)
+    assert (fit.has_pores, fit.true_density, fit.sizes.median) == (False, None, 400e-6)
+    assert fit.measurements["density"].pressure[1] == pytest.approx(50e6, rel=1e-3)
+    assert len(fit.measurements["strength"].values) > 2
+
+
+def test_format_2_s_deviations_add_up_to_its_covariance():
+    fit, stored = Fit.read(FORMAT_2), json.loads((FORMAT_2 / "fit.json").read_text())
+    names, matrix = stored["covariance"]["names"], stored["covariance"]["matrix"]
+    for first, second in (("KIc", "KIc"), ("kappa", "porosity")):
+        total = sum(each[first] * each[second] for each in fit.deviations)
+        assert total == pytest.approx(matrix[names.index(first)][names.index(second)], rel=1e-5)
+    assert (fit.has_pores, fit.true_density) == (True, 1500)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 2', '"format": 3', "reads formats up to 2"),
+        ('"sizes_m"', '"size"', "lacks the key 'sizes_m'"),
+        ('"nu": 0.3', '"nu": "0.3 mu 0"', "is damaged"),
+        ('"nu": 0.3', '"nu": NaN', "nan in place of a number"),
+        ('"nu": 0.3', '"nu": 0.3, "shell": 1', "unknown parameter 'shell'"),
+        ('"format": 2,', '"format": 2', "is damaged"),
+    ],
+)
+def test_a_changed_fit_is_refused_with_the_cause(tmp_path, old, new, message):
+    path = shutil.copy(FORMAT_2 / "fit.json", tmp_path / "fit.json")
+    path.write_text(path.read_text().replace(old, new, 1))
+    with pytest.raises(UserError, match=message):
+        Fit.read(tmp_path)
+
+
+def test_a_folder_without_a_fit_is_named(tmp_path):
+    with pytest.raises(UserError, match="has no fit.json"):
+        Fit.read(tmp_path)
