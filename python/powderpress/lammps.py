@@ -11,6 +11,16 @@ from powderpress.errors import UserError
 
 COMMAND_VARIABLE = "POWDERPRESS_COMMAND"
 
+# Open MPI refuses root, as which containers run, and more ranks than it counts physical cores.
+# What the environment sets comes first.
+_MPI_DEFAULTS = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",  # runs side by side would share the first cores
+}
+
 
 class DeckError(UserError):
     """LAMMPS stopped with an error message of its own, as it would again."""
@@ -33,6 +43,7 @@ def run_deck(
     finished = subprocess.run(
         command,
         cwd=folder,
+        env={**_MPI_DEFAULTS, **os.environ} if ranks > 1 else None,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -3,10 +3,6 @@ from deck_harness import HostLacksError, Lammps
 from deck_parts import FRICTIONAL, PRESSED_GAP, filled_die, press_to
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: runs the paper's full bed, for minutes")
-
-
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call():
     try:

@@ -20,7 +20,8 @@ def test_a_fit_has_the_parameters_of_its_pair_coeff(folder):
 
 def test_format_1_has_its_measurements_but_no_true_density():
     fit = Fit.read(FORMAT_1)
-    assert (fit.has_pores, fit.true_density, fit.sizes.median) == (False, None, 400e-6)
+    assert (fit.has_pores, fit.true_density) == (False, None)
+    assert fit.sizes.median == pytest.approx(400e-6)
     assert fit.measurements["density"].pressure[1] == pytest.approx(50e6, rel=1e-3)
     assert len(fit.measurements["strength"].values) > 2
 

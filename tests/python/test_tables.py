@@ -110,13 +110,13 @@ AMBIGUOUS = {
         {"units": {"density": "relative"}},
     ),
     "two pressures": (
-        "Upper pressure (MPa),density_g_cm3,Lower pressure (MPa)\n" + BODY.replace("\n", ",5\n"),
-        "'Upper pressure.*'Lower pressure.*--column pressure=",
-        {"columns": {"pressure": "upper pressure (mpa)"}},
+        "Pressure A (MPa),density_g_cm3,Pressure B (MPa)\n" + BODY.replace("\n", ",50\n"),
+        "'Pressure A.*'Pressure B.*--column pressure=",
+        {"columns": {"pressure": "pressure a (mpa)"}},
     ),
     "unknown headings": (
-        "Druck (MPa),Dichte (g/cm3)\n" + BODY,
-        "'Druck.*--column pressure=",
+        "Tryck (MPa),Densitet (g/cm3)\n" + BODY,
+        "'Tryck.*--column pressure=",
         {"columns": {"pressure": "1", "density": "2"}},
     ),
     "decimal or thousands": (

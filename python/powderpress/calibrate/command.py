@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from powderpress.errors import UserError
 from powderpress.tables.command import number_in
 from powderpress.tables.options import ReadOptions, add_read_options
-from powderpress.units import GPA, MG, MM, MPA, UM
+from powderpress.units import GPA, KN, MG, MM, MPA, UM
 
 if TYPE_CHECKING:
     from powderpress.calibrate.request import Request
@@ -28,8 +28,8 @@ def register(subparsers: Any) -> None:
         "calibrate",
         help="fit a powder's parameters to press data",
         description="Fit a powder's parameters to its densities, recoveries and strengths, by "
-        "simulating small beds. Give a real powder --pores or --measured ejected. Tables are CSV, "
-        "TSV or xlsx.",
+        "simulating small beds. Give a real powder --pores or --measured ejected. Tables are text, "
+        ".xlsx, .xls or .ods.",
         epilog="The options for an ambiguous table have twins for the other two tables: "
         "--strength-unit, --recovery-sheet and so on.",
     )
@@ -47,6 +47,7 @@ def register(subparsers: Any) -> None:
     window = {"nargs": 2, "type": number_in(0.5, 0.995), "metavar": ("LOW", "HIGH")}
     add("--window", help="without pores: the densities to fit (default: 0.7 to 0.9)", **window)
     _add_known_values(parser.add_argument_group("what you know"))
+    _add_press(parser.add_argument_group("for thicknesses or a stroke as the press recorded them"))
     add = parser.add_argument_group("effort").add_argument
     add("--particles", type=int, metavar="N", help="in a bed (default: 400; with pores, to suit)")
     add("--beds", type=int, default=3, metavar="N", help="to average over (default: 3)")
@@ -74,15 +75,26 @@ def _add_known_values(group: Any) -> None:
     add("--toughness", type=toughness, metavar="MPA_SQRT_M", help="fixes KIc")
 
 
+def _add_press(group: Any) -> None:
+    compliance = number_in(0, 1000, "um/kN", UM / KN)
+    text = "by how much the press gives way under load (default: 0)"
+    group.add_argument("--compliance", type=compliance, metavar="UM_PER_KN", help=text)
+    either = group.add_mutually_exclusive_group().add_argument
+    gap: dict[str, Any] = {"type": number_in(0.01, 1000, "mm", MM), "metavar": "MM"}
+    either("--initial-gap", help="for a displacement: the punches' gap in the first row", **gap)
+    either("--peak-gap", help="or the powder's thickness under the highest load", **gap)
+
+
 def run(arguments: argparse.Namespace) -> None:
     out = arguments.out
     if out is None and not arguments.check:
         raise UserError("give --out DIR for the results, or --check to only read the tables")
     request = _request(arguments)
+    data = request.check()
+    print(*data.accounts, sep="\n", file=sys.stderr if arguments.check else sys.stdout, flush=True)
     if arguments.check:
-        text, notes = request.check()
-        print(text)
-        for note in notes:
+        print(data.as_text())
+        for note in data.notes:
             print(f"Note: {note}", file=sys.stderr)
     else:
         print(request.run(out))

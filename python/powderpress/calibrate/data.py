@@ -7,6 +7,7 @@ import numpy as np
 from powderpress.analysis.cycle import LET_GO
 from powderpress.errors import UserError
 from powderpress.run import Array
+from powderpress.tables.account import Account
 from powderpress.tables.press import Measurements
 from powderpress.units import MPA, PERCENT
 
@@ -33,6 +34,7 @@ class PressData:
     unloading: Unloading | None
     strength: Measurements | None
     notes: tuple[str, ...]
+    accounts: tuple[Account, ...] = ()
 
     @staticmethod
     def of(
@@ -48,7 +50,8 @@ class PressData:
             )
         if recovery:
             unloading = Unloading.complete(recovery)
-        return PressData(loading, unloading, strength, tuple(notes))
+        accounts = dict.fromkeys(table.account for table in tables if table.account)
+        return PressData(loading, unloading, strength, tuple(notes), tuple(accounts))
 
     def with_notes(self, *notes: str) -> "PressData":
         return replace(self, notes=(*self.notes, *notes))

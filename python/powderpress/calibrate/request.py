@@ -78,13 +78,9 @@ class Request:
     def has_pores(self) -> bool:
         return self.pores or self.measured == "ejected"
 
-    def check(self) -> tuple[str, list[str]]:
-        """The tables as they are understood, and the notes on them."""
-        if self.has_pores:
-            observations, _ = self._read_with_pores()
-            return observations.as_text(), list(observations.notes)
-        data, _ = self._read_without_pores()
-        return data.as_text(), list(data.notes)
+    def check(self) -> Observations | PressData:
+        """The tables as they are understood."""
+        return self._read_with_pores()[0] if self.has_pores else self._read_without_pores()[0]
 
     def run(self, out: Path) -> str:
         """Writes the fit and its report, and returns a summary."""
@@ -117,7 +113,8 @@ class Request:
         try:
             compaction = read_compaction(self.table, self._tablet, self._options("table"))
         except UserError as error:
-            raise UserError(f"{error}. {sign}") if sign else error from None
+            is_news = sign and "--measured" not in str(error)
+            raise UserError(f"{error}. {sign}") if is_news else error from None
         recovery, strength = compaction.recovery, None
         if self.recovery:
             recovery = read_recovery(self.recovery, self._tablet, self._options("recovery"))

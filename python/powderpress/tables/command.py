@@ -3,6 +3,7 @@
 import argparse
 import math
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,8 @@ from powderpress.units import UM
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "sieve",
-        help="turn a sieve analysis into sizes for fill/epb",
-        description="Read a sieve analysis (CSV, TSV or xlsx; retained or cumulative) and write "
+        help="turn a size analysis into sizes for fill/epb",
+        description="Read an analysis by sieves, laser diffraction or images, and write "
         "a LAMMPS variable that gives fill/epb its sizes, in metres.",
     )
     parser.add_argument("file", type=Path, metavar="FILE")
@@ -27,8 +28,8 @@ def register(subparsers: Any) -> None:
     action.add_argument("--check", action="store_true", help="only print the size classes")
     parser.add_argument("--name", default="sieve", help="of the variable (default: sieve)")
     size: dict[str, Any] = {"type": number_in(1e-3, 1e6, "um", UM), "metavar": "UM"}
-    parser.add_argument("--finest", help="size in the pan (default: half the last sieve)", **size)
-    parser.add_argument("--coarsest", help="size on the top sieve (default: 1.41 times it)", **size)
+    parser.add_argument("--finest", help="size (default: for a pan, half the last sieve)", **size)
+    parser.add_argument("--coarsest", help="size (default: 1.41 times the top sieve)", **size)
     add_read_options(parser)
     parser.set_defaults(run=run)
 
@@ -62,10 +63,12 @@ def run(arguments: argparse.Namespace) -> None:
         raise UserError(f"--name is '{arguments.name}' but must be letters, digits and _")
     options = ReadOptions.from_arguments(arguments)
     classes = read_sieves(arguments.file, options, arguments.finest, arguments.coarsest)
+    print(classes.account, file=sys.stderr)
     print("from_um,to_um,mass_percent")
     for low, high, part in zip(classes.edges, classes.edges[1:], classes.fractions, strict=False):
         print(f"{low / UM:.6g},{high / UM:.6g},{100 * part:.6g}")
-    print(*classes.notes, sep="\n")
+    for note in classes.notes:
+        print(note)
     if arguments.out is None:
         return
     if arguments.out.exists() and arguments.out.samefile(arguments.file):

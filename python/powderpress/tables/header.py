@@ -1,86 +1,138 @@
-"""Finds the table in a file: its sheet or delimiter, and its header among titles and notes."""
+"""Finds the table in a file: its sheet or delimiter, and its header among titles and settings."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 
 from powderpress.errors import UserError
-from powderpress.tables.grids import Grid, Row, read_grids
+from powderpress.tables.cells import Grid, Row
+from powderpress.tables.grids import read_grids
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.quantities import Heading, Quantity, is_unit
+from powderpress.tables.quantities import Heading, Quantity
+from powderpress.tables.stacking import is_numbering, is_row_of_units, stacked
 
-_ROWS_SEARCHED = 200
+ROWS_SEARCHED = 200
 _COLUMNS_NEEDED = 2
+_DEEPEST = 4  # rows of one header
+_OF_GROUPS = "indie ejected pre main upper lower ejection"
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a table may hold. The real one has a quantity of each group in `needs`."""
+
+    quantities: Sequence[Quantity]
+    needs: Sequence[Sequence[Quantity]]
+    options: ReadOptions
+
+    def recognised(self, headings: Sequence[Heading]) -> int:
+        chosen = {column.casefold() for column in self.options.columns.values()}
+        return sum(
+            heading.text.casefold() in chosen
+            or any(each.resembles(heading) for each in self.quantities)
+            for heading in headings
+        )
+
+    def needs_met(self, headings: Sequence[Heading]) -> int:
+        def is_there(quantity: Quantity) -> bool:
+            name = self.options.columns.get(quantity.name, "").casefold()
+            return any(quantity.resembles(h) or h.text.casefold() == name != "" for h in headings)
+
+        return sum(any(map(is_there, group)) for group in self.needs)
 
 
 @dataclass(frozen=True)
 class Header:
     grid: Grid
-    row: Row
-    headings: list[Heading]
+    rows_above: list[Row]
+    rows: list[Row]
     rows_below: list[Row]  # as far as they were searched; the grid has the rest
-    recognised: int
-
-    @property
-    def merit(self) -> tuple[bool, bool]:
-        return self.recognised >= _COLUMNS_NEEDED, self.rows_below[0].has_number
+    headings: list[Heading]
+    merit: tuple[int, bool, bool]  # needs met, whether enough is recognised, and numbers follow
+    is_turned: bool = False
 
     def body(self) -> list[Row]:
         return list(chain(self.rows_below, self.grid.rows))
 
 
-def find_header(path: Path, quantities: Sequence[Quantity], options: ReadOptions) -> Header:
-    headers = [
-        header
-        for grid in read_grids(path, options)
-        if (header := _best_header(grid, quantities, options))
-    ]
+def find_header(path: Path, wanted: Wanted) -> Header:
+    grids = read_grids(path, wanted.options)
+    headers = [header for grid in grids if (header := _best_header(grid, wanted))]
     if not headers:
         raise UserError(
             f"{path} has no table: it needs a header of two or more columns, within its first "
-            f"{_ROWS_SEARCHED} rows, and numbers below"
+            f"{ROWS_SEARCHED} rows, and numbers below"
         )
-    sheets = [each.grid.sheet for each in headers if each.grid.sheet and each.merit[0]]
-    if len(sheets) > 1:
+    best = max(headers, key=lambda header: (header.merit[:2], not header.is_turned, header.merit))
+    sheets = [each.grid.sheet for each in headers if each.merit[:2] == (best.merit[0], True)]
+    if best.grid.sheet and len(sheets) > 1:
         raise UserError(
             f"{path} has tables on the sheets {', '.join(map(repr, sheets))}; choose one with "
-            f"{options.flag('sheet')}"
+            f"{wanted.options.flag('sheet')}"
         )
-    return max(headers, key=lambda header: header.merit)
+    return best
 
 
-def count_recognised(
-    headings: Sequence[Heading], quantities: Sequence[Quantity], options: ReadOptions
-) -> int:
-    chosen = {column.casefold() for column in options.columns.values()}
-    return sum(
-        heading.text.casefold() in chosen or any(each.is_named_by(heading) for each in quantities)
-        for heading in headings
+def _best_header(grid: Grid, wanted: Wanted) -> Header | None:
+    rows = list(islice(grid.rows, ROWS_SEARCHED))
+    best = max(_headers(grid, rows, wanted), key=lambda header: header.merit, default=None)
+    if (best and best.merit[0] == len(wanted.needs)) or len(rows) == ROWS_SEARCHED:
+        return best
+    return _turned_header(grid, rows, wanted) or best
+
+
+def _turned_header(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None:
+    """A table may have a row for each quantity, and a column for each tablet."""
+    width = max((len(row.texts) for row in rows), default=0)
+    full = [row for row in rows if 2 * len(row.texts) > width > 2]
+    columns = range(max((len(row.cells) for row in full), default=0))
+    turned = [Row(k + 1, [row[k] for row in full]) for k in columns if k not in grid.hidden_columns]
+    turned = [row for row in turned if row.texts][:ROWS_SEARCHED]
+    header = next(_headers(replace(grid, hidden_columns=frozenset()), turned, wanted), None)
+    if header is None or header.merit != (len(wanted.needs), True, True):
+        return None
+    return replace(header, rows_above=[row for row in rows if row not in full], is_turned=True)
+
+
+def _headers(grid: Grid, rows: list[Row], wanted: Wanted) -> Iterator[Header]:
+    last_number = max((k for k, row in enumerate(rows) if row.has_number), default=0)
+    for index, row in enumerate(rows[:last_number]):
+        if len(row.texts) < _COLUMNS_NEEDED or row.has_number or is_row_of_units(row):
+            continue
+        start, stop = _extent(rows, index, wanted)
+        if stop <= last_number:
+            headings = _headings(rows[start:stop])
+            is_enough = wanted.recognised(headings) >= _COLUMNS_NEEDED
+            merit = wanted.needs_met(headings), is_enough, rows[stop].has_number
+            yield Header(grid, rows[:start], rows[start:stop], rows[stop:], headings, merit)
+
+
+def _extent(rows: list[Row], index: int, wanted: Wanted) -> tuple[int, int]:
+    start, stop = index, index + 1
+    if is_numbering(rows[stop], rows[index]):
+        stop += 1
+    if stop < len(rows) and is_row_of_units(rows[stop]):
+        stop += 1
+    while start > max(stop - _DEEPEST, 0) and _belongs(rows[start - 1], rows[start:stop], wanted):
+        start -= 1
+    return start, stop
+
+
+def _belongs(above: Row, header: list[Row], wanted: Wanted) -> bool:
+    """Whether a row tells the header's columns apart, as a title or a setting does not."""
+    if above.has_number or above.line != header[0].line - 1:
+        return False
+    first = next(k for k, cell in enumerate(header[0].cells) if cell.text)
+    is_title = len(set(above.texts)) == 1 and bool(above[first].text)
+    before, after = _headings(header), _headings([above, *header])
+    if len({each.text for each in after}) > len({each.text for each in before}):
+        return True
+    return not is_title and (
+        wanted.recognised(before) < wanted.recognised(after)
+        or any(Heading.parse(text).has(_OF_GROUPS) and len(text) < 30 for text in above.texts)
     )
 
 
-def _best_header(grid: Grid, quantities: Sequence[Quantity], options: ReadOptions) -> Header | None:
-    rows = list(islice(grid.rows, _ROWS_SEARCHED))
-    headers = []
-    for index, row in enumerate(rows):
-        if len(row.texts) < _COLUMNS_NEEDED or row.has_number or _is_row_of_units(row):
-            continue
-        texts, below = [cell.text for cell in row.cells], rows[index + 1 :]
-        if below and _is_row_of_units(below[0]):
-            units = below.pop(0)
-            texts = [_with_unit(text, units[k].text) for k, text in enumerate(texts)]
-        if any(each.has_number for each in below):
-            headings = [Heading.parse(text) for text in texts]
-            recognised = count_recognised(headings, quantities, options)
-            headers.append(Header(grid, row, headings, below, recognised))
-    return max(headers, key=lambda header: header.merit) if headers else None
-
-
-def _is_row_of_units(row: Row) -> bool:
-    return not row.has_number and 2 * sum(map(is_unit, row.texts)) > len(row.texts)
-
-
-def _with_unit(heading: str, unit: str) -> str:
-    unit = unit.strip("()[]")
-    return heading if unit in ("", "-") else f"{heading} [{unit}]"
+def _headings(rows: Sequence[Row]) -> list[Heading]:
+    return [Heading.parse(text) for text in stacked(rows)]

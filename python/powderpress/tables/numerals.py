@@ -1,4 +1,4 @@
-"""Numbers as they are typed: either decimal mark, grouped thousands, a unit behind."""
+"""Numbers as they are typed: either decimal mark, grouped thousands, a unit, a ± behind."""
 
 import math
 import re
@@ -7,8 +7,11 @@ from dataclasses import dataclass
 
 _NUMERAL = re.compile(
     r"(?P<sign>[+-]?)(?P<digits>[.,]?\d[\d.,]*)(?P<exponent>[eE][+-]?\d+)?"
-    r" ?(?P<unit>%|[^\W\d_][^\s]{0,9})?"
+    r" ?(?P<unit>%|[^\W\d_][^\s]{0,11})?"
 )
+_SPREAD = re.compile(r" ?(?:Â?±|\+ ?/? ?-) ?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)? ?(?P<unit>[^\s(]*)")
+_REMARK = re.compile(r" ?\((?:n ?= ?|± ?|sd ?)?[\d.,]+ ?%?\)|\*+$", re.IGNORECASE)
+_LONGEST = 60
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 
 
@@ -18,6 +21,7 @@ class Numeral:
 
     readings: dict[str, float]
     unit: str = ""
+    unit_of_spread: str = ""  # in 88 ± 4 %, it may or may not be that of the value
 
     @staticmethod
     def exact(value: float, unit: str = "") -> "Numeral":
@@ -27,14 +31,21 @@ class Numeral:
     def is_ambiguous(self) -> bool:
         return len(set(self.readings.values())) > 1
 
+    def under(self, mark: str) -> float:
+        """The value with this decimal mark, or else the only one that it can have."""
+        return self.readings.get(mark, next(iter(self.readings.values())))
+
     @property
     def evident_mark(self) -> str | None:
         return next(iter(self.readings)) if len(self.readings) == 1 else None
 
 
 def parse_numeral(text: str) -> Numeral | None:
+    if not 0 < len(text) <= _LONGEST:
+        return None
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip().lstrip("'")
-    match = _NUMERAL.fullmatch(_GROUPING_SPACE.sub("", text))
+    spread = _SPREAD.search(text)
+    match = _NUMERAL.fullmatch(_GROUPING_SPACE.sub("", _REMARK.sub("", _SPREAD.sub("", text))))
     if match is None:
         return None
     readings = {}
@@ -50,4 +61,5 @@ def parse_numeral(text: str) -> Numeral | None:
         )
         if math.isfinite(value):
             readings[mark] = value
-    return Numeral(readings, match["unit"] or "") if readings else None
+    unit_of_spread = spread["unit"] if spread else ""
+    return Numeral(readings, match["unit"] or "", unit_of_spread) if readings else None

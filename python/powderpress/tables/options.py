@@ -2,10 +2,12 @@
 
 import argparse
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+_OF_PRESS = ("compliance", "initial_gap", "peak_gap")
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,10 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     prefix: str = ""  # a command's second table has --strength-unit for --unit, and so on
+    powder: str | None = None  # NAME, COLUMN=VALUE or all
+    compliance: float | None = None  # of the press, in m/N
+    initial_gap: float | None = None  # between the punches, in a stroke's first row
+    peak_gap: float | None = None  # and at its peak
 
     def flag(self, name: str) -> str:
         return f"--{self.prefix}{name}"
@@ -26,7 +32,11 @@ class ReadOptions:
             return getattr(arguments, (prefix + name).replace("-", "_"))
 
         columns, units = dict(given("column")), dict(given("unit"))
-        return cls(columns, units, given("sheet"), given("decimal"), given("encoding"), prefix)
+        read = cls(columns, units, given("sheet"), given("decimal"), given("encoding"), prefix)
+        of_press: dict[str, Any] = {
+            name: getattr(arguments, name, None) for name in _OF_PRESS if not prefix
+        }
+        return replace(read, powder=given("powder") or arguments.powder, **of_press)
 
 
 def add_read_options(parser: argparse.ArgumentParser, prefix: str = "") -> None:
@@ -41,6 +51,7 @@ def add_read_options(parser: argparse.ArgumentParser, prefix: str = "") -> None:
     repeated = {"action": "append", "default": [], "type": _assignment}
     add("column", "its column, by heading or from 1", metavar="QUANTITY=COLUMN", **repeated)
     add("unit", "its unit, as in pressure=MPa", metavar="QUANTITY=UNIT", **repeated)
+    add("powder", "one of several: NAME or COLUMN=VALUE; all pools them", metavar="NAME")
     add("sheet", "the sheet of a workbook", metavar="NAME")
     add("decimal", "the decimal mark", choices=DECIMAL_MARKS)
     add("encoding", "the text encoding, such as cp1250", metavar="NAME")

@@ -1,9 +1,8 @@
 """A user's table, whose columns are asked for by quantity and come out in SI."""
 
-import math
-import re
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -11,216 +10,222 @@ from numpy.typing import NDArray
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.grids import Cell, Row
-from powderpress.tables.header import count_recognised, find_header
-from powderpress.tables.numerals import Numeral
-from powderpress.tables.options import DECIMAL_MARKS, ReadOptions
-from powderpress.tables.quantities import Heading, Quantity, factor_of
+from powderpress.tables.account import Account
+from powderpress.tables.body import read_body
+from powderpress.tables.columns import Columns
+from powderpress.tables.header import Wanted, find_header
+from powderpress.tables.options import ReadOptions
+from powderpress.tables.powders import Grouping, groupings_of, rows_of_one_powder
+from powderpress.tables.quantities import Heading, Quantity
+from powderpress.tables.readings import Readings, Relabel, as_it_is
+from powderpress.tables.settings import settings_in
 
-Relabel = Callable[[Cell], Cell]
+Mask = NDArray[np.bool_]
 
-_MISSING = re.compile(r"|[-–—?.]+|n\.?/?[ad]\.?|nan|null|none|#n/a", re.IGNORECASE)
-_SUMMARY = re.compile(r"(totals?|sum|mean|average|avg|median|r?sd|std|stdev|min|max)\b", re.I)
+_SAME = 0.01  # columns that differ by less are one measurement
+_REPLICATES = 0.5  # and those that differ by more are no replicates
 
 
 class Table:
-    def __init__(self, path: Path, quantities: Sequence[Quantity], options: ReadOptions) -> None:
+    """`needs` are groups of quantities. They tell the table from others in its file."""
+
+    def __init__(
+        self,
+        path: Path,
+        quantities: Sequence[Quantity],
+        options: ReadOptions,
+        needs: Sequence[Sequence[Quantity]] = (),
+    ) -> None:
         self.path = path
         self.options = options
         self.notes: list[str] = []  # what the user should know of how the table was read
-        self._quantities = quantities
-        self._check_option_names()
-        self._header = find_header(path, quantities, options)
-        self._headings = self._header.headings
-        self._rows = self._data_rows()
-        self.lines = np.array([row.line for row in self._rows])
+        self._taken: dict[str, tuple[str, list[int]]] = {}  # by a quantity's label
+        self._reasons: dict[int, str] = {}  # why a column was passed over
+        _check_option_names(quantities, options)
+        wanted = Wanted(quantities, needs, options)
+        self._header = find_header(path, wanted)
+        self._body = read_body(path, self._header, wanted)
+        self._note_layout()
+        self._keep_one_powder()
+        self.columns = Columns(path, self._header, self._body.rows, options)
+        self.readings = Readings(path, self._header, self._body.rows, options)
+        self.lines = np.array([row.line for row in self._body.rows])
 
     def first_of(self, *quantities: Quantity) -> Quantity | None:
         """The first that has a column, with those that the user named a column for ahead."""
-        named = [each for each in quantities if each.name in self.options.columns]
-        return next((each for each in [*named, *quantities] if self._candidates(each)), None)
+        named = [each for each in quantities if self.is_named(each)]
+        return next((each for each in [*named, *quantities] if self.has(each)), None)
 
     def has(self, quantity: Quantity) -> bool:
-        return bool(self._candidates(quantity))
+        return bool(self.columns.candidates(quantity))
+
+    def is_named(self, quantity: Quantity) -> bool:
+        return quantity.name in self.options.columns
 
     def heading(self, quantity: Quantity) -> str:
-        return self._headings[self._column(quantity)].text
+        return self.heading_of(quantity).text
+
+    def heading_of(self, quantity: Quantity) -> Heading:
+        return self.columns.headings[self._best(quantity)[0]]
 
     def has_unit(self, quantity: Quantity) -> bool:
-        column = self._column(quantity)
-        in_cells = any(numeral.unit for numeral in self._numerals(column))
-        return bool(quantity.name in self.options.units or self._headings[column].unit or in_cells)
+        return bool(self.readings.units_of(self._best(quantity)[0], quantity))
 
-    def values(
-        self, quantity: Quantity, bare_unit: str = "", relabel: Relabel = lambda cell: cell
-    ) -> Array:
+    def values(self, quantity: Quantity, bare_unit: str = "", relabel: Relabel = as_it_is) -> Array:
         """NaN where a cell is empty. `bare_unit` serves if neither file nor user gives a unit."""
-        column = self._column(quantity)
-        mark = self._decimal_mark(column)
-        unit = self.options.units.get(quantity.name, self._headings[column].unit)
-        factors: dict[str, float] = {}
-        values = []
-        for row in self._rows:
-            cell = relabel(row[column])
-            if cell.numeral is None:
-                if not _MISSING.fullmatch(cell.text):
-                    raise self._cell_error(row, column, "is not a number")
-                values.append(math.nan)
-                continue
-            value, own = self._reading(cell.numeral, mark, row, column), cell.numeral.unit
-            if own and not factor_of(own, quantity.units):
-                raise self._cell_error(row, column, f"is not a {quantity.label} in a known unit")
-            if value != 0 and own not in factors:
-                factors[own] = self._factor(quantity, own or unit or bare_unit)
-            values.append(value and value * factors[own])
-        return np.array(values, dtype=float)
+        columns = self._best(quantity)
+        if len(columns) > 1:
+            return self._of_several(columns, quantity, bare_unit, relabel)
+        self.take(quantity, columns, bare_unit)
+        return self.readings.read(columns[0], quantity, bare_unit, relabel)
 
-    def complete_rows(self, *columns: Array) -> NDArray[np.bool_]:
-        complete: NDArray[np.bool_] = np.all(np.isfinite(columns), axis=0)
+    def filled_down(self, quantity: Quantity, values: Array) -> Array:
+        """A value may be typed once for all rows, or once for each group of replicates."""
+        column = self._best(quantity)[0]
+        is_typed = np.array([bool(row[column].text) for row in self._body.rows])
+        if np.sum(is_typed) == 1:
+            return np.full_like(values, values[is_typed][0])
+        if not is_typed[0] or is_typed[-1] or np.any(is_typed[1:] & is_typed[:-1]):
+            return values
+        self.note(f"an empty cell of '{self.heading(quantity)}' repeats the one above.")
+        return np.asarray(values[is_typed][np.cumsum(is_typed) - 1])
+
+    def setting(self, quantity: Quantity) -> tuple[float, str] | None:
+        """A value above the table, and where it stands."""
+        for each in settings_in(self._header.rows_above):
+            size = each.size_of_unit(quantity)
+            if size and (value := self.readings.of_setting(each.numeral)):
+                return value * size, f"'{each.heading.text}' on line {each.line}"
+        return None
+
+    def groupings(self) -> list[Grouping]:
+        """The labels that rows have in columns which gave no quantity."""
+        used = {k for _, columns in self._taken.values() for k in columns}
+        every = groupings_of(self._body, self.columns)
+        return [each for each in every if each.column not in used]
+
+    def take(self, quantity: Quantity, columns: Sequence[int], bare_unit: str = "") -> None:
+        units = self.readings.units_of(columns[0], quantity)
+        unit = (
+            f"in {' and '.join(units)}" if units else f"with no unit; taken as {bare_unit or '0'}"
+        )
+        mean = "the mean of " if self.columns.are_replicates(columns) else ""
+        self.record(quantity.label, f"{mean}{self.columns.listed(columns)}, {unit}", columns)
+
+    def record(self, what: str, origin: str, columns: Sequence[int] = ()) -> None:
+        self._taken[what] = origin, list(columns)
+
+    def pass_over(self, quantity: Quantity, reason: str) -> None:
+        """Its column is then no longer on offer, unless the user named it."""
+        columns = self._best(quantity)
+        self._taken.pop(quantity.label, None)
+        self._reasons |= dict.fromkeys(columns, reason)
+        self.columns.reserve(columns, None)
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """For a look at columns that are not needed: it leaves no record, and may fail."""
+        taken, notes = dict(self._taken), list(self.notes)
+        try:
+            yield
+        except UserError:
+            pass
+        finally:
+            self._taken, self.notes = taken, notes
+
+    def account(self) -> Account:
+        used = {k for _, columns in self._taken.values() for k in columns}
+        others = (
+            self.columns.quoted(k) + (f", which {self._reasons[k]}" if k in self._reasons else "")
+            for k in self.columns.filled
+            if k not in used
+        )
+        sheet = f"sheet '{self._header.grid.sheet}', " if self._header.grid.sheet else ""
+        extent = f"{sheet}{len(self.lines)} rows from line {self.lines[0]} to {self.lines[-1]}"
+        taken = tuple((what, origin) for what, (origin, _) in self._taken.items())
+        return Account(self.path, extent, taken, tuple(others))
+
+    def complete_rows(self, *columns: Array) -> Mask:
+        complete: Mask = np.all(np.isfinite(columns), axis=0)
         if not complete.any():
             raise UserError(f"{self.path} has no row with all the values that are needed")
         self.note_lines("left out for an empty cell", self.lines[~complete].tolist())
         return complete
 
-    def require(self, is_valid: NDArray[np.bool_], complaint: Callable[[int], str]) -> None:
+    def require(self, is_valid: Mask, complaint: Callable[[int], str]) -> None:
         """Refuses the first row that is not valid."""
         if not is_valid.all():
             index = int(np.argmin(is_valid))
             raise UserError(f"{self.path}, line {self.lines[index]}: {complaint(index)}")
 
     def lacks(self, wanted: str, quantity: Quantity) -> UserError:
-        found = ", ".join(f"'{heading.text}'" for heading in self._headings if heading.text)
         return UserError(
-            f"{self.path} has no filled column of {wanted} among {found}; name one with "
-            f"{self.options.flag('column')} {quantity.name}=HEADING"
+            f"{self.path} has no filled column of {wanted} among {self.columns.listed()}; name one "
+            f"with {self.options.flag('column')} {quantity.name}=HEADING"
         )
+
+    def choice(self, quantity: Quantity) -> str:
+        """The option that would settle on its column."""
+        return f"{self.options.flag('column')} {quantity.name}={self._best(quantity)[0] + 1}"
+
+    def note(self, text: str) -> None:
+        if (note := f"{self.path.name}: {text}") not in self.notes:
+            self.notes.append(note)
 
     def note_lines(self, what: str, lines: Sequence[int]) -> None:
         if lines:
             listed = ", ".join(map(str, lines[:8])) + (", ..." if len(lines) > 8 else "")
-            plural = "s" if len(lines) > 1 else ""
-            self.notes.append(f"{self.path.name}: line{plural} {listed} {what}.")
+            self.note(f"line{'s' if len(lines) > 1 else ''} {listed} {what}.")
 
-    def _check_option_names(self) -> None:
-        names = [quantity.name for quantity in self._quantities]
-        for option, given in (("column", self.options.columns), ("unit", self.options.units)):
-            if unknown := [name for name in given if name not in names]:
-                raise UserError(
-                    f"{self.options.flag(option)} names '{unknown[0]}', but the quantities of "
-                    f"this table are {', '.join(names)}"
-                )
+    def _note_layout(self) -> None:
+        if self._header.is_turned:
+            self.note("the table runs across, so a line's number is that of a column.")
+        self.note_lines("skipped as text or a summary", self._body.skipped)
+        self.note_lines("hidden in the sheet, and not read", self._header.grid.hidden_lines)
+        if not self._body.rows:
+            raise UserError(f"{self.path} has nothing but text and summaries below its header")
 
-    def _data_rows(self) -> list[Row]:
-        rows, skipped = [], []
-        for row in self._header.body():
-            is_remark = row.texts[0].startswith("# ") or _SUMMARY.match(row.texts[0])
-            if row.has_number and not is_remark:
-                self._check_width(row)
-                rows.append(row)
-            else:
-                self._check_not_another_header(row)
-                skipped.append(row.line)
-        self.note_lines("skipped as text or a summary", skipped)
-        return rows
+    def _keep_one_powder(self) -> None:
+        columns = Columns(self.path, self._header, self._body.rows, self.options)
+        is_kept, by = rows_of_one_powder(self.path, self._body, columns, self.options)
+        self._body.rows = list(compress(self._body.rows, is_kept))
+        if by:
+            origin = f"'{by.labels[is_kept.index(True)]}' in '{by.name}'"
+            self.record("powder", origin, [] if by.column is None else [by.column])
 
-    def _check_width(self, row: Row) -> None:
-        surplus = row.cells[len(self._headings) :]
-        if self._header.grid.sheet is None and any(cell.numeral for cell in surplus):
-            raise UserError(
-                f"{self.path}, line {row.line}: {len(row.cells)} cells under "
-                f"{len(self._headings)} headings; if its numbers have commas in them, save the "
-                "table with semicolons or as .xlsx"
-            )
+    def _best(self, quantity: Quantity) -> list[int]:
+        if columns := self.columns.best(quantity):
+            return columns
+        raise self.lacks(quantity.label, quantity)
 
-    def _check_not_another_header(self, row: Row) -> None:
-        if row.has_number or row.texts == self._header.row.texts:
-            return
-        headings = [Heading.parse(text) for text in row.texts]
-        if count_recognised(headings, self._quantities, self.options) > 1:
-            raise UserError(
-                f"{self.path}, line {row.line}: a second table begins; give each a file or a sheet"
-            )
-
-    def _candidates(self, quantity: Quantity) -> list[int]:
-        if quantity.name in self.options.columns:
-            return self._columns_called(self.options.columns[quantity.name])
-        taken = {k for name in self.options.columns.values() for k in self._columns_called(name)}
-        named = [
-            k
-            for k, heading in enumerate(self._headings)
-            if k not in taken
-            and quantity.is_named_by(heading)
-            and any(row[k].text for row in self._rows)
-        ]
-        # Of "Sieve" and "Opening (mm)", the one with a unit is the measurement.
-        return [k for k in named if factor_of(self._headings[k].unit, quantity.units)] or named
-
-    def _columns_called(self, name: str) -> list[int]:
-        columns = [
-            k
-            for k, heading in enumerate(self._headings)
-            if name.casefold()
-            in (heading.text.casefold(), self._header.row[k].text.casefold(), str(k + 1))
-        ]
-        if not columns:
-            found = ", ".join(f"'{heading.text}'" for heading in self._headings)
-            raise UserError(f"{self.path} has no column '{name}', only {found}")
-        return columns
-
-    def _column(self, quantity: Quantity) -> int:
-        columns = self._candidates(quantity)
-        if not columns:
-            raise self.lacks(quantity.label, quantity)
-        if len(columns) > 1:
-            found = " and ".join(f"'{self._headings[k].text}' (column {k + 1})" for k in columns)
-            raise UserError(
-                f"{self.path}: {found} could each be the {quantity.label}; choose with "
-                f"{self.options.flag('column')} {quantity.name}={columns[0] + 1}, for example"
-            )
-        return columns[0]
-
-    def _factor(self, quantity: Quantity, unit: str) -> float:
-        factor = factor_of(unit, quantity.units)
-        if factor is None:
-            problem = f"has the unknown unit '{unit}'" if unit else "has no unit"
-            raise UserError(
-                f"{self.path}: the column '{self.heading(quantity)}' {problem}; give one with "
-                f"{self.options.flag('unit')} {quantity.name}=UNIT, from "
-                f"{', '.join(quantity.units)}"
-            )
-        return factor
-
-    def _numerals(self, column: int) -> list[Numeral]:
-        return [numeral for row in self._rows if (numeral := row[column].numeral)]
-
-    def _evident_marks(self, column: int) -> set[str]:
-        return {mark for numeral in self._numerals(column) if (mark := numeral.evident_mark)}
-
-    @cached_property
-    def _marks_of_file(self) -> set[str]:
-        return set().union(*map(self._evident_marks, range(len(self._headings))))
-
-    def _decimal_mark(self, column: int) -> str | None:
-        """The mark that settles 1,234: the user's, or else the column's, or else the file's."""
-        if self.options.decimal:
-            return DECIMAL_MARKS[self.options.decimal]
-        marks = self._evident_marks(column) or self._marks_of_file
-        if not marks and self._header.grid.delimiter == ",":
-            has_quoted_commas = any("," in row[column].text for row in self._rows)
-            return None if has_quoted_commas else "."
-        return next(iter(marks)) if len(marks) == 1 else None
-
-    def _reading(self, numeral: Numeral, mark: str | None, row: Row, column: int) -> float:
-        if not numeral.is_ambiguous:
-            return next(iter(numeral.readings.values()))
-        if mark is None:
-            flag = self.options.flag("decimal")
-            either = " or ".join(f"{value:g}" for value in numeral.readings.values())
-            raise self._cell_error(row, column, f"could be {either}; give {flag} point or comma")
-        return numeral.readings[mark]
-
-    def _cell_error(self, row: Row, column: int, complaint: str) -> UserError:
-        return UserError(
-            f"{self.path}, line {row.line}, column '{self._headings[column].text}': "
-            f"{row[column].text[:40]!r} {complaint}"
+    def _of_several(
+        self, columns: list[int], quantity: Quantity, bare_unit: str, relabel: Relabel
+    ) -> Array:
+        """Replicates give their mean, and columns that say the same give the first."""
+        each = np.full((len(columns), len(self.lines)), np.nan)
+        with self.trial():
+            each = np.array([self.readings.read(k, quantity, bare_unit, relabel) for k in columns])
+        values, is_empty = np.ma.masked_invalid(each), np.isnan(each)
+        difference = np.ma.filled((values.ptp(axis=0) / abs(values).max()).max(), np.inf)
+        if self.columns.are_replicates(columns) and difference < _REPLICATES:
+            self.take(quantity, columns, bare_unit)
+            return np.asarray(values.mean(axis=0).filled(np.nan))
+        if difference < _SAME and np.all(is_empty[0] <= is_empty):
+            self.take(quantity, columns[:1], bare_unit)
+            self._reasons |= dict.fromkeys(columns[1:], "says the same")
+            return np.asarray(each[0])
+        found = " and ".join(f"'{self.columns.headings[k].text}' (column {k + 1})" for k in columns)
+        raise UserError(
+            f"{self.path}: {found} could each be the {quantity.label}; choose with "
+            f"{self.choice(quantity)}, for example"
         )
+
+
+def _check_option_names(quantities: Sequence[Quantity], options: ReadOptions) -> None:
+    names = list(dict.fromkeys(quantity.name for quantity in quantities))
+    for option, given in (("column", options.columns), ("unit", options.units)):
+        if unknown := [name for name in given if name not in names]:
+            raise UserError(
+                f"{options.flag(option)} names '{unknown[0]}', but the quantities of this table "
+                f"are {', '.join(names)}"
+            )

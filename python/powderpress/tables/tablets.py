@@ -1,58 +1,49 @@
-"""A table with a row per tablet, of whatever was measured in the press and afterwards."""
+"""A table of whatever was measured on tablets, in the press and afterwards, or along one stroke."""
 
-import math
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables import press
+from powderpress.tables.account import Account
+from powderpress.tables.densities import Densities
+from powderpress.tables.gaps import Gaps
+from powderpress.tables.loads import Loads
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.press import DIAMETER, MASS, RECOVERY, STRENGTH, Tablet
-from powderpress.tables.quantities import FORCE_UNITS, PRESSURE_UNITS, Quantity
-from powderpress.tables.table import Table
-
-# Where a size or a density was measured, if its heading does not say. A table of strengths is of
-# ejected tablets too, but a force in it is the tester's.
-Measured = Literal["in-die", "ejected", "strength"]
-
-_UNDER_LOAD = "indie underload loaded compressed"
-_EJECTED = "outof ejected afterejection"
-_BREAKING = "breaking break crushing hardness fracture failure diametral"
-_LOWER = "lower bottom"
-_RADIAL = "radial wall diepressure"
-
-
-def _without(quantity: Quantity, words: str) -> Quantity:
-    return replace(quantity, unless=f"{quantity.unless} {words}")
-
-
-def _marked(ways: tuple[Quantity, ...], words: str, prefix: str) -> tuple[Quantity, ...]:
-    return tuple(replace(each, name=f"{prefix}_{each.name}", only_with=words) for each in ways)
-
-
-_IN_DIE = tuple(_without(each, _EJECTED) for each in press.IN_DIE)
-_OUT_OF_DIE = tuple(_without(each, _UNDER_LOAD) for each in press.OUT_OF_DIE)
-_MARKED_IN_DIE = _marked(_IN_DIE, _UNDER_LOAD, "in_die")
-_MARKED_EJECTED = _marked(_OUT_OF_DIE, _EJECTED, "ejected")
-
-_PRESSURE = _without(press.PRESSURE, f"{_LOWER} {_RADIAL}")
-_FORCE = _without(press.FORCE, f"{_LOWER} {_BREAKING}")
-_PRESS_FORCE = replace(_FORCE, name="press_force", only_with="compaction compression punch press")
-_HARDNESS = Quantity("breaking_force", FORCE_UNITS, f"{_BREAKING} strength")
-_DIE_PRESSURE = Quantity("die_pressure", PRESSURE_UNITS, _RADIAL, "", "residual ejection")
-_LOWER_PUNCH = (
-    replace(press.PRESSURE, name="lower_pressure", only_with=_LOWER),
-    replace(press.FORCE, name="lower_force", only_with=_LOWER),
+from powderpress.tables.press_columns import (
+    BREAKING,
+    DISPLACEMENT,
+    HARDNESS,
+    IN_DIE,
+    LAYOUTS,
+    LOWER_FORCE,
+    LOWER_PRESSURE,
+    MARKED_EJECTED,
+    MARKED_IN_DIE,
+    RECOVERY,
+    STRENGTH,
+    TIME,
+    Measured,
 )
+from powderpress.tables.quantities import Quantity
+from powderpress.tables.redundancy import check_one_powder
+from powderpress.tables.strengths import Strengths
+from powderpress.tables.stroke import Stroke, find_stroke
+from powderpress.tables.table import Table
+from powderpress.tables.tablet_sizes import Tablet, TabletSizes, positive_values
 
-# An upper punch cannot be read much more closely than this.
-_RATIOS = {"die_ratio": (0.05, 1.02), "lower_ratio": (0.2, 1.02)}
+EVERYTHING = ("pressure", "ratios", "density", "density_ejected", "recovery", "strength")
+
+# Two batches are one powder if their curves are this close.
+_SAME_DENSITY = 0.012
+_SAME_LOG_STRENGTH = 0.25
+
+_FEWEST_RECORDED = 30
+_PRESS_OVER_TESTER = 5  # the least ratio of their stresses
 
 
 @dataclass(frozen=True)
@@ -64,132 +55,202 @@ class TabletRows:
     columns: dict[str, Array]
     tablet: Tablet  # with the table's mean mass and diameter, where it has them
     notes: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class _Layout:
-    upper_punch: tuple[Quantity, Quantity]
-    in_die: tuple[Quantity, ...]
-    ejected: tuple[Quantity, ...]
-    hardness: Quantity
-
-    @property
-    def quantities(self) -> tuple[Quantity, ...]:
-        others = (STRENGTH, self.hardness, RECOVERY, _DIE_PRESSURE, MASS, DIAMETER)
-        return (*self.upper_punch, *self.in_die, *self.ejected, *_LOWER_PUNCH, *others)
-
-
-_LAYOUTS = {
-    "in-die": _Layout((_PRESSURE, _FORCE), _IN_DIE, _MARKED_EJECTED, _HARDNESS),
-    "ejected": _Layout((_PRESSURE, _FORCE), _MARKED_IN_DIE, _OUT_OF_DIE, _HARDNESS),
-    "strength": _Layout(
-        (_PRESSURE, _PRESS_FORCE),
-        _MARKED_IN_DIE,
-        _OUT_OF_DIE,
-        _without(press.BREAKING_FORCE, "press"),
-    ),
-}
+    account: Account
 
 
 def read_tablets(
     path: Path, tablet: Tablet, options: ReadOptions, measured: Measured
 ) -> TabletRows:
     """Finds pressure, density, density_ejected, recovery, strength, die_ratio and lower_ratio."""
-    layout = _LAYOUTS[measured]
-    table = Table(path, layout.quantities, options)
-    die_area = partial(_die_area, table, tablet)
-    columns = {}
-    if measured != "strength" or table.first_of(*layout.upper_punch):
-        columns["pressure"] = press.read_pressure(table, layout.upper_punch, die_area)
-        columns |= _ratios(table, columns["pressure"], die_area)
-    if measured == "in-die" or table.first_of(*layout.in_die):
-        columns["density"] = press.read_density(table, layout.in_die, tablet, die_area)
-    if measured == "ejected" or table.first_of(*layout.ejected) or "pressure" not in columns:
-        columns["density_ejected"] = press.read_density(table, layout.ejected, tablet)
-    if table.has(RECOVERY):
-        columns["recovery"] = press.recovery_values(table)
-    if measured == "strength" or table.first_of(STRENGTH, layout.hardness):
-        columns |= _strength(table, layout, tablet, columns.get("density_ejected"))
-    _note_gaps(table, columns)
-    sized = replace(
-        tablet,
-        mass=press.column_mean(table, MASS, tablet.mass),
-        diameter=tablet.diameter or press.column_mean(table, DIAMETER, None),
+    needed = {
+        "in-die": ("pressure", "density"),
+        "ejected": ("pressure", "density_ejected"),
+        "strength": ("strength",),
+    }
+    reader = TabletReader(path, tablet, options, measured, needed[measured])
+    reader.read(EVERYTHING)
+    is_whole = np.all([np.isfinite(values) for values in reader.columns.values()], axis=0)
+    reader.table.note_lines(
+        "used only in part, for an empty cell", reader.lines[~is_whole].tolist()
     )
-    return TabletRows(path, table.lines, columns, sized, tuple(table.notes))
+    return reader.rows()
+
+
+class TabletReader:
+    def __init__(
+        self,
+        path: Path,
+        tablet: Tablet,
+        options: ReadOptions,
+        measured: Measured,
+        needed: Collection[str],
+    ) -> None:
+        self._layout, self._needed = LAYOUTS[measured], needed
+        needs = [self._ways_to(name) for name in needed]
+        if needed == ("strength",):
+            needs.append([*self._ways_to("density_ejected"), *self._layout.upper_punch])
+        self.table = Table(path, self._layout.quantities, options, needs)
+        self.lines = self.table.lines
+        self.columns: dict[str, Array] = {}
+        self._sizes = TabletSizes(self.table, tablet)
+        self._loads = Loads(self.table, self._sizes)
+        self._ejected = Densities(self.table, self._sizes, self._layout.ejected)
+        self._is_of_tester = measured == "strength"
+        self._stroke: Stroke | None = None
+
+    def read(self, wanted: Collection[str]) -> None:
+        """What is needed, and what is wanted as far as the table has it."""
+
+        def is_to_read(name: str) -> bool:
+            is_there = name in wanted and self.table.first_of(*self._ways_to(name)) is not None
+            return name in self._needed or is_there
+
+        has_pressure = is_to_read("pressure") and self._read_pressure()
+        if is_to_read("density"):
+            self._read_under_load()
+        if is_to_read("density_ejected") or (self._is_of_tester and not has_pressure):
+            self._read_ejected()
+        if is_to_read("recovery"):
+            self._read_recovery()
+        if is_to_read("strength"):
+            self._read_strength()
+        beside = self._loads.beside(self._layout.force) if "ratios" in wanted else {}
+        self._reduce(beside if has_pressure else {})
+
+    def rows(self) -> TabletRows:
+        for name, values in self.columns.items():
+            if not np.isfinite(values).any():
+                what = name.replace("_", " ")
+                raise UserError(f"{self.table.path} has no row with a value of {what}")
+        table, tablet = self.table, self._sizes.mean()
+        notes = tuple(table.notes)
+        return TabletRows(table.path, self.lines, self.columns, tablet, notes, table.account())
+
+    def _ways_to(self, name: str) -> Sequence[Quantity]:
+        layout = self._layout
+        travel = (DISPLACEMENT,) if layout.in_die is IN_DIE else ()
+        return {
+            "pressure": (*layout.upper_punch, LOWER_PRESSURE, LOWER_FORCE),
+            "density": (*layout.in_die, *travel),
+            "density_ejected": layout.ejected,
+            "recovery": (RECOVERY,),
+            "strength": (STRENGTH, layout.hardness),
+        }[name]
+
+    def _read_pressure(self) -> bool:
+        """In a tester's table, a force is the press's only if another column has the strength."""
+        table, hardness = self.table, self._layout.hardness
+        if self._is_of_tester and table.has(hardness):
+            testers = table.columns.best(hardness)
+            if not table.has(STRENGTH) or table.heading_of(hardness).has(BREAKING):
+                table.columns.reserve(testers, hardness)
+            if not table.first_of(*self._ways_to("pressure")):
+                return False
+        self.columns["pressure"] = self._loads.upper_punch(self._layout.force)
+        return True
+
+    def _read_under_load(self) -> None:
+        force = None
+        with self.table.trial():
+            force = self.columns.get("pressure", 0) * self._sizes.die_area(self._load_column())
+        gaps = Gaps(self.table, force if "pressure" in self.columns else None)
+        densities = Densities(self.table, self._sizes, self._layout.in_die, gaps)
+        source, density = densities.read()
+        densities.require_other_than(source, density, self._ejected)
+        self.columns["density"] = density
+        if "pressure" in self.columns and not self._has_tablets():
+            is_recording = source is DISPLACEMENT or self._has_a_clock()
+            self._stroke = find_stroke(self.columns["pressure"], density, is_recording=is_recording)
+        is_used = np.full(len(density), self._stroke is None)
+        if self._stroke:
+            is_used[np.concatenate(self._stroke.points)] = True
+        densities.require_possible(source, density, is_used)
+
+    def _load_column(self) -> Quantity:
+        return self.table.first_of(*self._ways_to("pressure")) or self._layout.force
+
+    def _has_tablets(self) -> bool:
+        """Columns that a recording cannot have."""
+        ways = (RECOVERY, STRENGTH, HARDNESS, *self._layout.ejected)
+        with self.table.trial():
+            found = self.table.first_of(*ways)
+            return found is not None and len(np.unique(self.table.values(found))) > 2
+        return False
+
+    def _has_a_clock(self) -> bool:
+        with self.table.trial():
+            steps = np.diff(self.table.values(TIME, bare_unit="s"))
+            is_even = np.all(steps > 0) and np.ptp(steps) < np.median(steps)
+            return len(steps) >= _FEWEST_RECORDED and bool(is_even) and self._moves_smoothly()
+        return False
+
+    def _moves_smoothly(self) -> bool:
+        """A press that logs its tablets by the clock holds each force for many of them."""
+        steps = np.abs(np.diff(self.columns["density"]))
+        return bool(np.nansum(np.sort(steps)[-len(steps) // 10 :]) < np.nansum(steps) / 2)
+
+    def _read_ejected(self) -> None:
+        source, density = self._ejected.read()
+        self._ejected.require_possible(source, density, np.full(len(density), True))
+        self.columns["density_ejected"] = density
+
+    def _read_recovery(self) -> None:
+        table = self.table
+        recovery = self.columns["recovery"] = positive_values(table, RECOVERY)
+        table.require(
+            ~(recovery > 0.5),
+            lambda row: f"a recovery of {recovery[row]:.0%} is no tablet's; check the unit of "
+            f"'{table.heading(RECOVERY)}' ({table.options.flag('unit')} recovery=%)",
+        )
+
+    def _read_strength(self) -> None:
+        strengths = Strengths(self.table, self._sizes, self._layout)
+        if (strength := strengths.read(self.columns.get("density_ejected"))) is None:
+            return
+        self.columns["strength"] = strength
+        pressure = self.columns.get("pressure", np.inf * strength)
+        if self._is_of_tester and np.any(pressure < _PRESS_OVER_TESTER * strength / 2):
+            self.table.pass_over(self._load_column(), "is too small to be the press's")
+            del self.columns["pressure"]
+            self._read_ejected()
+
+    def _reduce(self, beside: dict[str, tuple[Quantity, Array]]) -> None:
+        """Keeps a stroke's main compression, or makes sure that tablets are of one powder."""
+        if stroke := self._stroke:
+            for remark, rows in stroke.remarks:
+                self.table.note("lines {} to {} {}.".format(*self.lines[rows], remark))
+            self.lines = self.lines[stroke.first_rows]
+            self.columns = {name: stroke.means(each) for name, each in self.columns.items()}
+            self.columns["pressure"] -= stroke.zero
+            beside = {name: (q, stroke.means(load)) for name, (q, load) in beside.items()}
+        else:
+            self._check_one_powder()
+        for name, (quantity, load) in beside.items():
+            self.columns[name] = self._loads.ratio(name, quantity, load, self.columns["pressure"])
+
+    def _check_one_powder(self) -> None:
+        columns = self.columns
+        for name in ("density", "density_ejected"):
+            if name in columns and "pressure" in columns:
+                check_one_powder(self.table, columns["pressure"], columns[name], _SAME_DENSITY)
+        if "strength" in columns:
+            # A tenth more density takes about twice the pressure.
+            x = columns["pressure"] if "pressure" in columns else columns["density_ejected"] ** 6
+            check_one_powder(self.table, x, np.log(columns["strength"]), _SAME_LOG_STRENGTH)
 
 
 def sign_of_ejection(path: Path, options: ReadOptions) -> str | None:
     """A heading which suggests that a table's sizes were measured out of the die."""
     try:
-        table = Table(path, (*_LAYOUTS["in-die"].quantities, *_MARKED_IN_DIE), options)
-        ejected = table.first_of(*_MARKED_EJECTED)
-        if table.first_of(*_MARKED_IN_DIE) or _repeats_a_measure(table):
-            return None
-        sign = ejected or table.first_of(STRENGTH, _HARDNESS)
-        return table.heading(sign) if sign else None
+        table = TabletReader(path, Tablet(1), options, "in-die", ("pressure", "density")).table
     except UserError:
         return None  # reading it in earnest will say what is wrong
+    if table.first_of(*MARKED_IN_DIE, DISPLACEMENT) or _repeats_a_measure(table):
+        return None
+    sign = table.first_of(*MARKED_EJECTED) or table.first_of(STRENGTH, HARDNESS)
+    return table.heading(sign) if sign else None
 
 
 def _repeats_a_measure(table: Table) -> bool:
     """Beside an ejected thickness, a plain one can only be under load."""
-    return any(map(all, zip(map(table.has, _IN_DIE), map(table.has, _MARKED_EJECTED), strict=True)))
-
-
-def _die_area(table: Table, tablet: Tablet, needed_by: Quantity) -> Array:
-    """A column of diameters may be of the tablets, which are wider than their die."""
-    if tablet.diameter:
-        return np.full(len(table.lines), math.pi / 4 * tablet.diameter**2)
-    return press.face_area(table, tablet, needed_by)
-
-
-def _ratios(table: Table, pressure: Array, area: press.Area) -> dict[str, Array]:
-    loads = {}
-    if table.has(_DIE_PRESSURE):
-        loads["die_ratio"] = _DIE_PRESSURE, table.values(_DIE_PRESSURE)
-    if lower := table.first_of(*_LOWER_PUNCH):
-        loads["lower_ratio"] = lower, press.read_pressure(table, _LOWER_PUNCH, area)
-    ratios = {}
-    for name, (quantity, load) in loads.items():
-        ratios[name] = load / np.where(pressure > 0, pressure, np.nan)
-        typical = np.nanmedian(ratios[name])
-        if not _RATIOS[name][0] < typical < _RATIOS[name][1]:
-            raise UserError(
-                f"{table.path}: the column '{table.heading(quantity)}' is {typical:.3g} times the "
-                f"upper punch's load; check its unit ({table.options.flag('unit')} "
-                f"{quantity.name}=UNIT), and that the upper punch is the one that moves"
-            )
-    return ratios
-
-
-def _strength(
-    table: Table, layout: _Layout, tablet: Tablet, density: Array | None
-) -> dict[str, Array]:
-    source = table.first_of(STRENGTH, layout.hardness)
-    if source is None:
-        raise table.lacks("tensile strength or breaking force", STRENGTH)
-    if source is STRENGTH:
-        return {"strength": press.positive_values(table, source)}
-    if density is None:
-        table.notes.append(
-            f"{table.path.name}: '{table.heading(source)}' is not used, as no column gives the "
-            "thickness or the density out of the die."
-        )
-        return {}
-    diameter = press.column_or_option(table, DIAMETER, tablet.diameter, source)
-    if table.has(layout.ejected[-1]):
-        thickness = press.positive_values(table, layout.ejected[-1])
-    else:
-        volume = press.column_or_option(table, MASS, tablet.mass, source) / tablet.true_density
-        thickness = volume / density / (math.pi / 4 * diameter**2)
-    return {"strength": 2 * press.positive_values(table, source) / (math.pi * diameter * thickness)}
-
-
-def _note_gaps(table: Table, columns: dict[str, Array]) -> None:
-    """A row serves for whatever it has beside its pressure."""
-    for name, values in columns.items():
-        if not np.isfinite(values).any():
-            raise UserError(f"{table.path} has no row with a value of {name.replace('_', ' ')}")
-    is_whole = np.all([np.isfinite(values) for values in columns.values()], axis=0)
-    table.note_lines("used only in part, for an empty cell", table.lines[~is_whole].tolist())
+    return any(map(all, zip(map(table.has, IN_DIE), map(table.has, MARKED_EJECTED), strict=True)))

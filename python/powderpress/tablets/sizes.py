@@ -15,7 +15,7 @@ from powderpress.units import UM
 
 _CLASSES = 20
 _SHARES = np.linspace(0, 1, _CLASSES + 1)
-_TAIL = 0.01  # of the mass, beyond which a log-normal distribution is cut off
+_TAIL = 0.01  # of the mass, beyond which a distribution is cut off
 _RANGE = (1 * UM, 1e4 * UM)
 
 
@@ -41,7 +41,8 @@ class Sizes:
     def of_sieves(cls, path: Path) -> Self:
         classes = read_sieves(path, ReadOptions())
         passing = np.concatenate([[0], np.cumsum(classes.fractions)]) / classes.fractions.sum()
-        return cls._of(np.exp(np.interp(_SHARES, passing, np.log(classes.edges))))
+        shares = _SHARES.clip(_TAIL, 1 - _TAIL)
+        return cls._of(np.exp(np.interp(shares, passing, np.log(classes.edges))))
 
     @classmethod
     def parse(cls, text: str) -> Self:

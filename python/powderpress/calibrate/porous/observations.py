@@ -13,6 +13,7 @@ from powderpress.calibrate.data import PressData, Unloading
 from powderpress.calibrate.regression import Levels, levels_of
 from powderpress.errors import UserError
 from powderpress.run import Array
+from powderpress.tables.account import Account
 from powderpress.tables.press import Measurements
 from powderpress.tables.tablets import TabletRows
 from powderpress.units import MPA, PERCENT
@@ -72,6 +73,7 @@ class Observations:
 
     all: tuple[Observed, ...]
     notes: tuple[str, ...]
+    accounts: tuple[Account, ...]
 
     @classmethod
     def of(
@@ -85,7 +87,9 @@ class Observations:
             found["recovery"] = _against_pressure(unloading, found.get("density"))
         notes += [*(strength.notes if strength else ()), *(recovery.notes if recovery else ())]
         observations = cls(
-            tuple(found[kind] for kind in KINDS if kind in found), tuple(dict.fromkeys(notes))
+            tuple(found[kind] for kind in KINDS if kind in found),
+            tuple(dict.fromkeys(notes)),
+            tuple(each.account for each in (main, strength, recovery) if each and each.account),
         )
         observations._check()
         return observations

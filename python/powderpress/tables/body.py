@@ -1,0 +1,92 @@
+"""The rows below a header, sorted into measurements, the titles of sections, and the rest."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from powderpress.errors import UserError
+from powderpress.tables.cells import Row
+from powderpress.tables.header import Header, Wanted
+from powderpress.tables.quantities import Heading
+from powderpress.tables.summaries import summary_lines
+from powderpress.tables.words import words_of
+
+_ROWS_FOR_MARK = 200
+
+
+@dataclass
+class Body:
+    rows: list[Row] = field(default_factory=list)
+    sections: dict[int, str] = field(default_factory=dict)  # the title over each line
+    skipped: list[int] = field(default_factory=list)
+
+
+def read_body(path: Path, header: Header, wanted: Wanted) -> Body:
+    body, rows = Body(), header.body()
+    title = _title_above(header)
+    end = _end_of_table(path, rows, header, wanted)
+    for row in rows[:end]:
+        if _is_remark(row):
+            body.skipped.append(row.line)
+            title = row.texts[0] if len(set(row.texts)) == 1 else title
+        else:
+            body.rows.append(row)
+            body.sections[row.line] = title
+    summaries = summary_lines(body.rows, _likely_mark(body.rows))
+    body.rows = [row for row in body.rows if row.line not in summaries]
+    body.skipped = sorted({*body.skipped, *summaries, *(row.line for row in rows[end:])})
+    for row in body.rows if header.grid.sheet is None else ():
+        _check_width(path, row, len(header.headings))
+    return body
+
+
+def _is_remark(row: Row) -> bool:
+    return not row.has_number or row.texts[0].startswith("# ")
+
+
+def _title_above(header: Header) -> str:
+    titles = [row for row in header.rows_above[-1:] if len(set(row.texts)) == 1]
+    return titles[0].texts[0] if titles else ""
+
+
+def _likely_mark(rows: list[Row]) -> str:
+    numerals = (cell.numeral for row in rows[:_ROWS_FOR_MARK] for cell in row.cells)
+    marks = [numeral.evident_mark for numeral in numerals if numeral]
+    return "," if marks.count(",") > marks.count(".") else "."
+
+
+def _end_of_table(path: Path, rows: list[Row], header: Header, wanted: Wanted) -> int:
+    """Settings or results may follow it. A second table like it must not be lost."""
+    own = [row.texts for row in header.rows]
+    end = len(rows)
+    for index, row in enumerate(rows):
+        if row.has_number or row.texts in own:
+            continue
+        headings = [Heading.parse(text) for text in row.texts]
+        if wanted.recognised(headings) > 1:
+            if index == 0 or wanted.needs_met(headings) == len(wanted.needs):
+                raise UserError(
+                    f"{path}, line {row.line}: a second table begins; give each a file or a sheet"
+                )
+            end = min(end, index)
+    return _start_of_footer(rows[:end])
+
+
+def _start_of_footer(rows: list[Row]) -> int:
+    """After an empty line, rows that all begin with words where the table has numbers."""
+    end = len(rows)
+    for index in range(len(rows) - 1, 0, -1):
+        first = next(cell for cell in rows[index].cells if cell.text)
+        if first.numeral or not first.text[0].isalpha() or "pan" in words_of(first.text):
+            break
+        above = rows[index - 1]
+        if rows[index].line > above.line + 1 and above.has_number and rows[0][0].numeral:
+            end = index
+    return end
+
+
+def _check_width(path: Path, row: Row, width: int) -> None:
+    if any(cell.numeral for cell in row.cells[width:]):
+        raise UserError(
+            f"{path}, line {row.line}: {len(row.cells)} cells under {width} headings; if its "
+            "numbers have commas in them, save the table with semicolons or as .xlsx"
+        )

@@ -1,0 +1,104 @@
+"""Which columns may hold a quantity, and which of those their headings speak for."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from powderpress.errors import UserError
+from powderpress.tables.cells import Row
+from powderpress.tables.header import Header
+from powderpress.tables.options import ReadOptions
+from powderpress.tables.quantities import Quantity
+from powderpress.tables.unit_names import factor_of
+
+_MERITS = {
+    "peak": 3,
+    "corrected": 3,
+    "mean": 2,
+    "actual": 1,
+    "net": 1,
+    "compression": 1,
+    "compaction": 1,
+    "band": -1,
+    "raw": -3,
+    "nominal": -3,
+}
+_FOR_RATHER = 4
+_FOR_POWDER = 50
+_FOR_UNIT = 20  # of "Sieve" and "Opening (mm)", the one with a unit is the measurement
+_FOR_HIDING = -10
+_FOR_EXTREME = -2
+_FEWEST_REPLICATES = 3  # "Force 1" and "Force 2" may be those of two stations
+
+
+class Columns:
+    def __init__(self, path: Path, header: Header, rows: Sequence[Row], options: ReadOptions):
+        self.headings = header.headings
+        self.filled = [k for k in range(len(self.headings)) if any(row[k].text for row in rows)]
+        self._path, self._header, self._options = path, header, options
+        self._owners: dict[int, Quantity | None] = {
+            k: None for name in options.columns.values() for k in self.called(name)
+        }
+
+    def reserve(self, columns: Sequence[int], owner: Quantity | None) -> None:
+        """Keeps them from any other quantity that their headings would fit."""
+        self._owners |= dict.fromkeys(columns, owner)
+
+    def candidates(self, quantity: Quantity) -> list[int]:
+        if quantity.name in self._options.columns:
+            return self.called(self._options.columns[quantity.name])
+        named = (k for k in self.filled if quantity.is_named_by(self.headings[k]))
+        reserved = [k for k, owner in self._owners.items() if owner is quantity]
+        return reserved or [k for k in named if k not in self._owners]
+
+    def best(self, quantity: Quantity) -> list[int]:
+        """Several, if their headings do not decide."""
+        candidates = self.candidates(quantity)
+        merits = [self._merit(k, quantity, candidates) for k in candidates]
+        return [k for k, merit in zip(candidates, merits, strict=True) if merit == max(merits)]
+
+    def called(self, name: str) -> list[int]:
+        columns = [
+            k
+            for k, heading in enumerate(self.headings)
+            if name.casefold() in (heading.text.casefold(), str(k + 1))
+        ] or [
+            k
+            for k in range(len(self.headings))
+            if any(row[k].text.casefold() == name.casefold() for row in self._header.rows)
+        ]
+        if not columns:
+            raise UserError(f"{self._path} has no column '{name}', only {self.listed()}")
+        return columns
+
+    def listed(self, columns: Sequence[int] | None = None) -> str:
+        every = [k for k, heading in enumerate(self.headings) if heading.text]
+        return ", ".join(map(self.quoted, every if columns is None else columns))
+
+    def quoted(self, column: int) -> str:
+        text = self.headings[column].text
+        is_clear = [heading.text for heading in self.headings].count(text) == 1
+        return f"'{text}'" if text and is_clear else f"'{text}' (column {column + 1})"
+
+    def are_replicates(self, columns: Sequence[int]) -> bool:
+        """Whether their headings differ only by a number."""
+        names = {re.sub(r"\d+", "", self.headings[k].text) for k in columns}
+        texts = {self.headings[k].text for k in columns}
+        return len(names) == 1 and len(texts) == len(columns) >= _FEWEST_REPLICATES
+
+    def names_powder(self, column: int) -> bool:
+        powder = re.escape(self._options.powder or "")
+        return bool(powder and re.search(rf"(?i)(?<!\w){powder}(?!\w)", self.headings[column].text))
+
+    def _merit(self, column: int, quantity: Quantity, rivals: Sequence[int]) -> int:
+        """A lone minimum may be the thickness under load. Beside a maximum it is a statistic."""
+        heading = self.headings[column]
+        has_both = all(any(self.headings[k].has(end) for k in rivals) for end in ("min", "max"))
+        return (
+            sum(merit for word, merit in _MERITS.items() if heading.has(word))
+            + _FOR_RATHER * sum(map(heading.has, quantity.rather.split()))
+            + _FOR_POWDER * self.names_powder(column)
+            + _FOR_UNIT * (factor_of(heading.unit, quantity.kind) is not None)
+            + _FOR_HIDING * (column in self._header.grid.hidden_columns)
+            + _FOR_EXTREME * (has_both and heading.has("min max"))
+        )
