@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 from pathlib import Path
 
 from powderpress.errors import UserError
@@ -31,6 +32,10 @@ _FOR_EXTREME = -2
 _FEWEST_REPLICATES = 3  # "Force 1" and "Force 2" may be those of two stations
 
 
+def own_or_above(above: str, own: str) -> str:
+    return own or above
+
+
 class Columns:
     def __init__(self, path: Path, header: Header, rows: Sequence[Row], options: ReadOptions):
         self.headings = header.headings
@@ -39,6 +44,8 @@ class Columns:
         self._owners: dict[int, Quantity | None] = {
             k: None for name in options.columns.values() for k in self.called(name)
         }
+
+        self._foreign = self._of_other_powders()
 
     def reserve(self, columns: Sequence[int], owner: Quantity | None) -> None:
         """Keeps them from any other quantity that their headings would fit."""
@@ -49,7 +56,7 @@ class Columns:
             return self.called(self._options.columns[quantity.name])
         named = (k for k in self.filled if quantity.is_named_by(self.headings[k]))
         reserved = [k for k, owner in self._owners.items() if owner is quantity]
-        return reserved or [k for k in named if k not in self._owners]
+        return reserved or [k for k in named if k not in self._owners and k not in self._foreign]
 
     def best(self, quantity: Quantity) -> list[int]:
         """Several, if their headings do not decide."""
@@ -89,6 +96,16 @@ class Columns:
     def names_powder(self, column: int) -> bool:
         powder = re.escape(self._options.powder or "")
         return bool(powder and re.search(rf"(?i)(?<!\w){powder}(?!\w)", self.headings[column].text))
+
+    def _of_other_powders(self) -> set[int]:
+        """Beside the chosen powder's columns, those under another name in the same row."""
+        own = {k for k in self.filled if self.names_powder(k)}
+        top, *below = self._header.rows
+        if not below or (self._options.powder or "").casefold() not in map(str.casefold, top.texts):
+            return set()
+        names = accumulate((top[k].text for k in self.filled), own_or_above)
+        beside = (k for k, name in zip(self.filled, names, strict=True) if name and k not in own)
+        return {k for k in beside if below[0][k].text}
 
     def _merit(self, column: int, quantity: Quantity, rivals: Sequence[int]) -> int:
         """A lone minimum may be the thickness under load. Beside a maximum it is a statistic."""

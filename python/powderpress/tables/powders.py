@@ -8,7 +8,7 @@ from pathlib import Path
 
 from powderpress.errors import UserError
 from powderpress.tables.body import Body
-from powderpress.tables.columns import Columns
+from powderpress.tables.columns import Columns, own_or_above
 from powderpress.tables.options import ReadOptions
 
 POOLED = "all"
@@ -44,16 +44,12 @@ class Grouping:
 def groupings_of(body: Body, columns: Columns) -> Iterator[Grouping]:
     for k in columns.filled:
         heading, cells = columns.headings[k], [row[k] for row in body.rows]
-        labels = list(accumulate([cell.text for cell in cells], _own_or_above))
+        labels = list(accumulate([cell.text for cell in cells], own_or_above))
         is_measured = heading.unit not in ("", "%") and any(cell.numeral for cell in cells)
         names_powders = heading.has(_NAMES_OF_POWDERS) and not is_measured
         names_powders &= not heading.has("density porosity mass recovery")
         yield Grouping(heading.text or str(k + 1), k, labels, names_powders)
     yield Grouping(SECTION, None, [body.sections[row.line] for row in body.rows], False)
-
-
-def _own_or_above(above: str, own: str) -> str:
-    return own or above
 
 
 def rows_of_one_powder(

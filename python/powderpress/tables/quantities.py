@@ -14,6 +14,7 @@ G_PER_CM3 = 1e3
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WITH_SPREAD = re.compile(r"(?<=\S) ?(?:±|\+ ?/? ?-) ?(?:s\.?d\.?|sem?|std\w*|s|σ)?(?!\w)", re.I)
 _SAMPLE_SIZE = re.compile(r"[,;]? ?\bn ?= ?\d+")
+_PERCENT = re.compile(r"%(?! ?/)|(?<![^\W_])(percent|pct)(?![^\W_])", re.IGNORECASE)
 _NO_TRAILING_UNITS = ("1", "fraction", "relative", "t")
 
 # A column of these is a statistic, a setting or a function of the measurement.
@@ -42,24 +43,22 @@ class Heading:
 
 
 def _split_unit(text: str) -> tuple[str, str]:
+    """The name and the unit. One in brackets comes first, then a percent sign, then last words."""
     brackets = list(_BRACKETS.finditer(text))
     for bracket in reversed(brackets):
         for part in (bracket[1], *re.split(r"[,;] ", bracket[1])):
             if is_unit(part) and (part != "1" or bracket[0] == "[1]"):
                 rest = bracket[1].replace(part, " ")
                 return f"{text[: bracket.start()]} {rest} {text[bracket.end() :]}", part.strip()
-    words = spell(text)
-    if percent := [word for word in words if word.casefold() in ("%", "percent", "pct")]:
-        return " ".join(word for word in words if word not in percent), "%"
+    if _PERCENT.search(text):
+        return _PERCENT.sub(" ", text), "%"
+    words, remarks = spell(_BRACKETS.sub(" ", text)), [bracket[1] for bracket in brackets]
     for start in range(max(len(words) - 3, 1), len(words)):
         ending = " ".join(words[start:])
         if ending.casefold() not in _NO_TRAILING_UNITS and is_unit(ending) and ending[0].isalpha():
-            return " ".join(words[:start]), ending
-    return text, brackets[-1][1] if brackets and _is_like_a_unit(brackets[-1][1]) else ""
-
-
-def _is_like_a_unit(text: str) -> bool:
-    return not Heading(text, words_of(text), "").has(" ".join(_FILLERS - {"min"}))
+            return " ".join([*words[:start], *remarks]), ending
+    is_unknown_unit = remarks and _FILLERS.isdisjoint(words_of(remarks[-1]))
+    return text, remarks[-1] if is_unknown_unit else ""
 
 
 @dataclass(frozen=True)

@@ -150,7 +150,7 @@ class SizeRows:
         """What passes a sieve grows with its opening, and what is held back shrinks."""
         steps = np.diff(amounts)
         rises, falls = bool(np.all(steps >= 0)), bool(np.all(steps <= 0))
-        is_held_back = falls and (self.source is CUMULATIVE or self._heading.text.startswith("1"))
+        is_held_back = falls and self.source is CUMULATIVE
         if amounts.max() > 1 + _SUM_TOLERANCE:
             raise self._error(f"reaches {amounts.max():.0%}")
         if not (rises or is_held_back):

@@ -29,7 +29,7 @@ class Stroke:
     """Points, each the mean of some rows: the loading, which rises, and then the unloading."""
 
     points: list[Indices]
-    zero: float  # the pressure that was recorded at no load
+    pressure: Array  # of each point
     remarks: list[tuple[str, Indices]]  # on the rows from the first of those to the last
 
     def means(self, values: Array) -> Array:
@@ -49,9 +49,9 @@ def find_stroke(pressure: Array, density: Array, *, is_recording: bool) -> Strok
     is_idle = record.pressure <= _IDLE * record.pressure.max()
     if not (is_recording or record.unloads or is_idle.sum() > 1):
         return None
-    kept = [*record.loading, *record.unloading]
-    points = [record.blocks[k] for k in kept]
-    return Stroke(points, record.zero, list(record.remarks())) if points else None
+    points = [record.blocks[k] for k in (*record.loading, *record.unloading)]
+    pressures = np.r_[record.pressure[record.loading], record.unloading_pressure]
+    return Stroke(points, pressures, list(record.remarks())) if len(record.loading) else None
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class _Record:
     @cached_property
     def peak(self) -> int:
         """Where the load is first reached, and so before any dwell."""
-        return int(np.argmax(self.pressure >= self.pressure.max() - self.noise[0]))
+        return int(np.argmax(self.pressure >= self.pressure.max() - 2 * self.noise[0]))
 
     @cached_property
     def unloads(self) -> bool:
@@ -111,9 +111,19 @@ class _Record:
         """After a pre-compression, the powder is back on its curve once that load is passed."""
         pressure = self.pressure[: self.peak + 1]
         earlier = np.maximum.accumulate(np.r_[self.noise[0], pressure[:-1]])
+        if self.noise[0] and len(self.dip):  # a block may straddle the first peak, and blunts it
+            first = int(np.argmax(pressure[: self.dip[-1]]))
+            earlier[first:] = earlier[first:].clip(1.15 * pressure[first])
         is_idle = pressure <= self.noise[0]
         is_before_contact = self.density[: self.peak + 1] <= self._loosest_contact(is_idle)
         return np.flatnonzero((pressure > earlier) & ~is_before_contact)
+
+    @cached_property
+    def dip(self) -> Indices:
+        """The points between a pre-compression and the main one."""
+        pressure = self.pressure[: self.peak + 1]
+        margin = _IDLE * pressure[-1] + self.noise[0]
+        return np.flatnonzero(pressure < np.maximum.accumulate(pressure) / 2 - margin)
 
     def _loosest_contact(self, is_idle: NDArray[np.bool_]) -> float:
         """The density up to which the punch still met no load, on its first way down."""
@@ -135,15 +145,25 @@ class _Record:
 
     @cached_property
     def unloading(self) -> Indices:
-        """It begins with the densest point, from which recovery is counted."""
+        """After a dwell it begins with the densest point, from which recovery is counted."""
         densest = self.peak + int(np.argmax(self.density[self.peak : self.end + 1]))
         rows = np.arange(self.peak + len(self.dwell) + 1, self.end + 1)
         rows = rows[self.density[rows] > (1 - 2 * _MOST_RECOVERY) * self.density[densest]]
-        if not len(rows) or self.pressure[rows].min() > self.pressure[self.peak] / 2:
+        if not len(rows) or self.pressure[rows].min() > self._held / 2 or self._held <= 0:
             return rows[:0]
-        rows = np.r_[densest, rows] if densest > self.peak else rows
-        earlier = np.minimum.accumulate(np.r_[self.pressure[self.peak], self.pressure[rows[:-1]]])
-        return np.asarray(rows[(self.pressure[rows] <= earlier) | (rows == densest)])
+        earlier = np.minimum.accumulate(np.r_[self._held, self.pressure[rows[:-1]]])
+        rows = rows[self.pressure[rows] <= earlier]
+        return np.asarray(np.r_[densest, rows] if densest > self.peak else rows)
+
+    @property
+    def unloading_pressure(self) -> Array:
+        """The model does not relax, so a load counts as its share of that which the dwell left."""
+        peak = self.pressure[self.loading].max(initial=0)
+        return np.asarray(peak * (self.pressure[self.unloading] / (self._held or 1)).clip(max=1))
+
+    @property
+    def _held(self) -> float:
+        return float(self.pressure[self.peak + len(self.dwell)])
 
     def remarks(self) -> Iterator[tuple[str, Indices]]:
         peak, every = self.pressure[self.peak], np.arange(len(self.blocks))
@@ -154,21 +174,15 @@ class _Record:
                 f"read {self.zero / MPA:.3g} MPa at no load, which was taken off",
                 self._rows(every),
             )
-        pressure = self.pressure[: self.peak]
-        highest = np.maximum.accumulate(pressure) if self.peak else pressure
-        if len(dip := np.flatnonzero(pressure < highest / 2 - _IDLE * peak - self.noise[0])):
-            before = f"follow a pre-compression to {highest[dip[-1]] / MPA:.3g} MPa"
-            yield f"{before}, and are left out until that is passed", self._rows(dip)
-        if len(self.dwell) and self._is_a_dwell():
+        if len(self.dip):
+            first = f"a pre-compression to {self.pressure[: self.dip[-1]].max() / MPA:.3g} MPa"
+            yield f"follow {first}, and are left out until that is passed", self._rows(self.dip)
+        if len(self.dwell) > max(len(self.loading) / 8, 1):  # any stroke takes a while to turn
             yield "are the dwell at the peak, which the model lacks", self._rows(self.dwell)
         if len(rest := every[self.end + 1 :]):
             is_again = self.pressure[rest].max() > _PRESSED_AGAIN * peak
             what = "hold a further compression" if is_again else "are the ejection, or idle"
             yield f"{what}, and are not used", self._rows(rest)
-
-    def _is_a_dwell(self) -> bool:
-        """Noise hides where any stroke turns, for a few points."""
-        return self.noise[1] == 0 or len(self.dwell) > len(self.loading) / 10
 
     def _rows(self, points: Indices) -> Indices:
         return np.array([self.blocks[points[0]][0], self.blocks[points[-1]][-1]])

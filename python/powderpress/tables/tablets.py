@@ -43,6 +43,7 @@ _SAME_DENSITY = 0.012
 _SAME_LOG_STRENGTH = 0.25
 
 _FEWEST_RECORDED = 30
+_LARGEST_STEP = 0.08  # of a recording, over its peak
 _PRESS_OVER_TESTER = 5  # the least ratio of their stresses
 
 
@@ -178,16 +179,13 @@ class TabletReader:
         return False
 
     def _has_a_clock(self) -> bool:
+        """A press may log its tablets by the clock too, but their forces jump."""
+        pressure = self.columns["pressure"]
         with self.table.trial():
             steps = np.diff(self.table.values(TIME, bare_unit="s"))
-            is_even = np.all(steps > 0) and np.ptp(steps) < np.median(steps)
-            return len(steps) >= _FEWEST_RECORDED and bool(is_even) and self._moves_smoothly()
+            is_smooth = not np.any(np.abs(np.diff(pressure)) > _LARGEST_STEP * np.nanmax(pressure))
+            return len(steps) >= _FEWEST_RECORDED and bool(np.all(steps > 0)) and is_smooth
         return False
-
-    def _moves_smoothly(self) -> bool:
-        """A press that logs its tablets by the clock holds each force for many of them."""
-        steps = np.abs(np.diff(self.columns["density"]))
-        return bool(np.nansum(np.sort(steps)[-len(steps) // 10 :]) < np.nansum(steps) / 2)
 
     def _read_ejected(self) -> None:
         source, density = self._ejected.read()
@@ -221,7 +219,7 @@ class TabletReader:
                 self.table.note("lines {} to {} {}.".format(*self.lines[rows], remark))
             self.lines = self.lines[stroke.first_rows]
             self.columns = {name: stroke.means(each) for name, each in self.columns.items()}
-            self.columns["pressure"] -= stroke.zero
+            self.columns["pressure"] = stroke.pressure
             beside = {name: (q, stroke.means(load)) for name, (q, load) in beside.items()}
         else:
             self._check_one_powder()

@@ -73,6 +73,8 @@ _PHRASES = {
     "retained": r"refus|retenue?|residue",
     "passing": r"passants?|tamisat|passed|undersize|finer|through",
     "cumulative": r"cumulee?s?|cumul|cum|kumuliert\w*|kum|oversize|coarser",
+    "cumulative volume": r"1 q3",
+    "cumulative number": r"1 q0",
     "tare": r"empty|leer|vide",
     "gross": r"brut",
     "number": r"nombre|count",
