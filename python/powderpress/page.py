@@ -94,6 +94,11 @@ def show(cell: Cell) -> str:
     return f"{cell:,.0f}" if 1000 <= abs(cell) < 1e9 else f"{cell + 0.0:.4g}"
 
 
+def rounded(value: float) -> str:
+    """For a headline: three significant digits, and no exponent in the usual range."""
+    return show(float(f"{value:.3g}"))
+
+
 def _for_csv(cell: Cell) -> str:
     if isinstance(cell, str):
         is_formula = cell.startswith(("=", "+", "-", "@"))  # a spreadsheet would evaluate it
@@ -119,6 +124,13 @@ class Table:
         return "".join(f"| {' | '.join(map(show, line))} |\n" for line in lines)
 
 
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: Cell
+    remark: str = ""  # what it rests on
+
+
 class Page:
     """Gathers a page from top to bottom. What comes before the first section is its lead."""
 
@@ -130,7 +142,7 @@ class Page:
         self._blocks: list[dict[str, Any]] = []
 
     def leave_out(self, what: str, reason: Missing) -> None:
-        """Lists something at the top of the page as missing."""
+        """Lists something at the end of the page as missing."""
         self.missing.append(f"{what}: {reason}.")
 
     def attempt(
@@ -169,7 +181,14 @@ class Page:
 
     def facts(self, facts: Mapping[str, Cell]) -> None:
         """Headline values, each under its label."""
-        self._blocks.append({"kind": "facts", "facts": facts})
+        self.headline([Fact(label, value) for label, value in facts.items()])
+
+    def headline(
+        self, facts: Sequence[Fact], picture: tuple[str, Figure, str] | None = None
+    ) -> None:
+        """The same with remarks, and beside a picture: its name, its figure and its caption."""
+        beside = picture and self._embedded(*picture)
+        self._blocks.append({"kind": "facts", "facts": facts, "picture": beside})
 
     def table(self, name: str, table: Table, caption: str = "") -> None:
         """Shows a table, and saves it in full precision as NAME.csv."""
@@ -182,11 +201,14 @@ class Page:
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """Embeds a figure, and saves it as NAME.png."""
+        self._blocks.append(self._embedded(name, figure, caption))
+
+    def _embedded(self, name: str, figure: Figure, caption: str) -> dict[str, Any]:
         path = self.folder / f"{name}.png"
         save_figure(figure, path)
         image = base64.b64encode(path.read_bytes()).decode()
         width = round(100 * figure.get_figwidth())
-        self._blocks.append({"kind": "figure", "image": image, "width": width, "text": caption})
+        return {"kind": "figure", "image": image, "width": width, "text": caption}
 
     def write(self, name: str = "report.html") -> Path:
         environment = jinja2.Environment(

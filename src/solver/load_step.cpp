@@ -66,7 +66,7 @@ Guess::Scope LoadStepper::scope_of_guess(const SteppingHost& host) const {
 /// Under a steady stroke, a part starts from the move of the last one.
 bool LoadStepper::solve_part(SteppingHost& host, const StepSettings& settings, double advance) {
   const bool is_steady = advance > 0 && advance <= kMostSpeedUp * last_advance_;
-  const Guess guess{is_steady ? advance / last_advance_ : 0, scope_of_guess(host)};
+  const Guess guess{is_steady ? advance / last_advance_ : 0, scope_of_guess(host), advance};
   Outcome part = solver_.solve(host, settings.solver, guess);
   part.effort.add(outcome_.effort);
   outcome_ = {part, outcome_.parts + 1};

@@ -23,6 +23,7 @@ from deck_parts import (
 )
 
 from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.finished import FinishedTablet
 from powderpress.analysis.strength import DiametralTest
 from powderpress.run import Run
 
@@ -144,8 +145,15 @@ def test_the_ejection_force_is_the_friction_of_the_die(lammps, ranks, settings):
     assert np.isnan(steps["upper_force"][-1])
     assert lammps.dump("out.dump")["z"].min() > 4e-3
 
-    # In the bore the tablet moves as one body, which is foreseen.
-    sliding = steps.stage("ejection").rows(slice(1, 6))
+    # Out of the die it is a little wider, and less dense.
+    cycle = Cycle(Run.read(lammps.folder / "out"))
+    ejected = FinishedTablet.of(cycle)
+    assert ejected.state == "after ejection"
+    assert 1 < ejected.diameter / (2 * DIE_RADIUS) < 1.02
+    assert 0.96 < ejected.density / cycle.unloaded("relative_density") < 1
+
+    # In the bore the tablet moves as one body, which is foreseen once the stride stops growing.
+    sliding = steps.stage("ejection").rows(slice(3, 7))
     assert np.median(sliding["iterations"]) <= 5
     assert sliding["lower_force"] == pytest.approx(sliding["die_drag"], rel=0.01)
 
@@ -306,3 +314,16 @@ def test_a_column_is_pressed_to_the_force_of_the_closed_form(lammps):
         {results("position")}
     """)
     assert WALL.loading(RADIUS - output.printed[0] / 2) == pytest.approx(2, rel=2e-3)
+
+
+def test_a_body_that_springs_off_its_punch_does_not_coast(lammps):
+    lammps.run(f"""
+        {empty_box() + powder(MATERIAL_1.but(KIc=0))}
+        {sphere(0, 0, 0.7 * RADIUS)}
+        variable z equal {0.01 * RADIUS}*step
+        fix lower all wall/epb zlo v_z
+        {SOLVE}
+        run 10
+        write_dump all custom out.dump id z
+    """)
+    assert lammps.dump("out.dump")["z"][0] < 1.5 * RADIUS

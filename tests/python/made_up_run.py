@@ -43,9 +43,9 @@ def between_platens(forces, bonds):
     ]
 
 
-def write_run(folder, rows, units="si"):
+def write_run(folder, rows, units="si", materials=()):
     folder.mkdir(parents=True)
-    description = {"format": 1, "units": units, "particles": 1, "mass": 1, "materials": []}
+    description = {"format": 1, "units": units, "particles": 1, "mass": 1, "materials": materials}
     (folder / "run.json").write_text(json.dumps(description))
     names = dict.fromkeys(["step", "stage", *(name for row in rows for name in row)])
     with (folder / "steps.csv").open("w", newline="") as file:

@@ -105,6 +105,16 @@ def test_report_has_the_fit_and_keeps_a_file_name_as_text(first_folder):
     assert "<b>" not in page
 
 
+def test_report_opens_with_its_errors_and_saves_numbers(first_folder, fit):
+    page = (first_folder / "report.html").read_text()
+    assert page.index("Pressure at a given density") < page.index("<h2") < page.index("kappa")
+    assert "What was read" in page
+    with (first_folder / "parameters.csv").open() as file:
+        rows = {row["Parameter"]: row for row in csv.DictReader(file)}
+    assert rows["kappa"]["Unit"] == "MPa"
+    assert 1e6 * float(rows["kappa"]["Value"]) == pytest.approx(fit["parameters"]["kappa"])
+
+
 def test_a_deck_includes_the_parameters(first_folder, fit, tmp_path):
     shutil.copy(first_folder / "pair_coeff.lmp", tmp_path)
     variables = {"powder": tmp_path / "pair_coeff.lmp", "out": tmp_path, "mass": 5e-6}

@@ -10,7 +10,7 @@ from powderpress.calibrate.beds import Slab, wall_share
 from powderpress.calibrate.data import PressData
 from powderpress.calibrate.group import GroupProblem
 from powderpress.calibrate.powder import Ladder
-from powderpress.calibrate.regression import Regression, levels_of
+from powderpress.calibrate.regression import Regression, levels_of, replicates_of
 from powderpress.errors import UserError
 from powderpress.tables.press import Measurements
 
@@ -70,6 +70,11 @@ def test_ladder_says_when_it_ends_short_of_the_data():
     fit = fit_power_law(1000.0, 1)
     assert fit.is_at_limit
     assert fit.value == 160
+
+
+def test_distinct_pressures_are_no_replicates_however_close_their_densities():
+    rows = measured([0.891, 0.8, 0.895, 0.802, 0.892], [200, 100, 250, 101, 203])
+    assert replicates_of(rows).tolist() == [1, 0, 2, 0, 1]
 
 
 def test_a_stroke_is_split_at_its_peak():

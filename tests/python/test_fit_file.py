@@ -22,7 +22,7 @@ def test_format_1_has_its_measurements_but_no_true_density():
     fit = Fit.read(FORMAT_1)
     assert (fit.has_pores, fit.true_density) == (False, None)
     assert fit.sizes.median == pytest.approx(400e-6)
-    assert fit.measurements["density"].pressure[1] == pytest.approx(50e6, rel=1e-3)
+    assert fit.measurements["density"].pressure[:2] == pytest.approx([50e6, 70e6], rel=1e-3)
     assert len(fit.measurements["strength"].values) > 2
 
 

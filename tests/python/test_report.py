@@ -7,7 +7,7 @@ import shutil
 
 import numpy as np
 import pytest
-from made_up_run import FIXTURE, between_platens, in_die, write_run
+from made_up_run import FIXTURE, RADIUS, SOLID_HEIGHT, between_platens, in_die, write_run
 
 from powderpress.cli import main
 from powderpress.page import Table
@@ -51,11 +51,33 @@ def test_a_whole_run_gives_a_whole_page(tmp_path):
     assert not re.search(r'href="[^#]', page)
     assert "<script>" not in page
     assert ODD_NAME in text_of(out)
-    assert "Missing" not in text_of(out)
+    assert "Not on this page" not in text_of(out)
 
     summary = {row["Quantity"]: float(row["Value"]) for row in rows_of(out / "summary.csv")}
     peak = max(float(row["upper_pressure"] or 0) for row in rows_of(run / "steps.csv"))
     assert summary["Punch pressure (MPa)"] == pytest.approx(peak / 1e6)
+
+
+def test_a_page_opens_with_the_tablet_and_what_its_figures_rest_on(tmp_path):
+    die_force = 5e6 * 2 * np.pi * RADIUS * SOLID_HEIGHT / 0.96
+    rows = [
+        in_die("compaction", 0.5, 0),
+        in_die("compaction", 0.995, 6e7),
+        in_die("unloading", 0.96, 6e4, 5e6, ejection_force=0.25 * die_force),
+        in_die("ejection", 0.95, 6e4, 1e5, die_radius=1.002 * RADIUS),
+    ]
+    write_run(tmp_path / "run", rows, materials=[{"type": 1}])
+    report(tmp_path / "run")
+    lead = " ".join(text_of(tmp_path / "run" / "report").split()).partition("Compaction")[0]
+    for said in (
+        "pressed at 60 MPa",
+        "10.02 × 3.15 mm",
+        "Porosity after ejection 5.0 %",
+        "if the friction coefficient at the die is 0.25",
+        "density reached 0.995",
+    ):
+        assert said in lead
+    assert "iametral" not in lead
 
 
 @pytest.mark.parametrize("lines", [0, 1, 2, 10])

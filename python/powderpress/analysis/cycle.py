@@ -98,6 +98,10 @@ class Cycle:
         return bool(np.ptp(self.ejection["die_radius"]) == 0)
 
     @property
+    def meets_friction_on_ejection(self) -> bool:
+        return self.is_pushed_out and bool(np.any(np.abs(self.in_die["die_drag"]) > 0))
+
+    @property
     def push_out_force(self) -> Array:
         """The lower punch's force, less that of an upper punch that rides on the tablet."""
         return self.ejection["lower_force"] - np.nan_to_num(self.ejection["upper_force"])

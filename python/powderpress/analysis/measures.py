@@ -32,6 +32,7 @@ LABELS = {
     "ejection_MPa": "Ejection pressure (MPa)",
     "breaking_N": "Breaking force (N)",
     "strength_MPa": "Tensile strength (MPa)",
+    "die_friction": "Friction coefficient behind the ejection force",
 }
 
 Measures = dict[str, float]
@@ -116,12 +117,15 @@ def ejection(cycle: Cycle) -> Measures:
     """Measured if a rough die is left behind, and otherwise mu times the die's residual force."""
     force = cycle.unloaded("ejection_force")
     with suppress(Missing):
-        if cycle.is_pushed_out and np.any(np.abs(cycle.in_die["die_drag"]) > 0):
+        if cycle.meets_friction_on_ejection:
             force = float(np.nanmax(cycle.push_out_force))
     if np.isnan(force):
         raise Missing("no rough die is left behind, and fix record/epb was given no mu")
     area = cycle.at_peak("upper_force") / cycle.peak_pressure
-    return {"ejection_N": force, "ejection_MPa": force / area / MPA}
+    wall = 2 * np.pi * cycle.unloaded("die_radius") * cycle.unloaded("gap")
+    normal = wall * cycle.unloaded("die_pressure")
+    friction = force / normal if normal > 0 else np.nan
+    return {"ejection_N": force, "ejection_MPa": force / area / MPA, "die_friction": friction}
 
 
 def _ejected(cycle: Cycle) -> Measures:

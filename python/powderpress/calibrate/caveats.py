@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from powderpress.calibrate.calibration import Calibration
 from powderpress.calibrate.data import PressData
 from powderpress.calibrate.estimates import Estimate
@@ -40,6 +42,22 @@ def comparisons_of(calibration: Calibration) -> dict[str, Comparison]:
     return comparisons
 
 
+def strength_error_by_pressure(calibration: Calibration) -> float | None:
+    """As an RMS, where the table of strengths has pressures."""
+    fit = calibration.fits.strength
+    if fit is None or (rows := fit.group.comparison.rows).pressure is None:
+        return None
+    known = rows.pressure > 0
+    errors = fit.strength_at(rows.pressure[known]) / rows.values[known] - 1
+    return float(np.sqrt(np.mean(errors**2))) if known.any() else None
+
+
+def warnings_of(calibration: Calibration) -> list[str]:
+    """Those of the caveats that speak against using the fit."""
+    of_data = (note for note in calibration.data.notes if "--measured" in note or "--pores" in note)
+    return [*_poor_fits(calibration), *of_data]
+
+
 def caveats_of(calibration: Calibration, estimates: Mapping[str, Estimate]) -> list[str]:
     return [
         *_poor_fits(calibration),
@@ -56,6 +74,11 @@ def _poor_fits(calibration: Calibration) -> Iterator[str]:
             yield f"The model describes this powder's {name} badly: it is off by {error:.0%} (RMS)."
         elif comparison.levels.max() == 0:
             yield f"The {name} is known at one point only, so its misfit cannot be judged."
+    if (error := strength_error_by_pressure(calibration) or 0) > _POOR_FIT["strength"]:
+        yield (
+            f"The model describes this powder's strength at a given pressure badly: it is off by "
+            f"{error:.0%} (RMS)."
+        )
 
 
 def _of_parameter(estimate: Estimate) -> str | None:

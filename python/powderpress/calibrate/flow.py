@@ -8,7 +8,7 @@ from numpy.polynomial import polynomial
 
 from powderpress.calibrate.powder import ASSUMED_M, BONDING, LARGEST_M, STIFFNESS, Powder
 from powderpress.calibrate.readings import pressure_at
-from powderpress.calibrate.regression import Comparison, Model, Regression, levels_of
+from powderpress.calibrate.regression import Comparison, Model, Regression, replicates_of
 from powderpress.calibrate.rig import Rig
 from powderpress.calibrate.simulator import Job
 from powderpress.errors import UserError
@@ -102,7 +102,7 @@ class FlowFit:
 
 
 def fit_flow(rig: Rig, surface: PressureSurface, rows: Measurements, m: float | None) -> FlowFit:
-    levels = levels_of(rows.density)
+    levels = replicates_of(rows)
     fits_m = bool(
         m is None and levels.max() + 1 >= _LEVELS_FOR_M and np.ptp(rows.density) >= _SPAN_FOR_M
     )

@@ -1,5 +1,6 @@
 """What an experimenter would read off a simulated run."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,7 @@ class CrushedTablet:
     density: float  # out of the die
     strength: float  # at the first peak, or at the highest load if it never cracked
     cracked: bool
+    pressure: float = math.nan  # that made it
 
     @staticmethod
     def of(run: Run) -> "CrushedTablet":
@@ -35,4 +37,4 @@ class CrushedTablet:
         test = DiametralTest.of(Cycle(run))
         cracked = test.crack is not None
         force = test.breaking_force if cracked else float(test.force.max())
-        return CrushedTablet(density, test.stress(force), cracked)
+        return CrushedTablet(density, test.stress(force), cracked, Cycle(run).peak_pressure)

@@ -14,6 +14,7 @@ Model = Callable[[Array], Array]  # from parameters to the logarithm of each row
 Levels = NDArray[np.intp]
 
 LEVEL_WIDTH = 0.01
+_DISTINCT = 1.06  # ratio of pressures
 
 
 def levels_of(positions: Array, width: float = LEVEL_WIDTH) -> Levels:
@@ -26,6 +27,15 @@ def levels_of(positions: Array, width: float = LEVEL_WIDTH) -> Levels:
         if not starts or position > starts[-1] + width:
             starts.append(position)
     return np.searchsorted(starts, positions, side="right") - 1
+
+
+def replicates_of(rows: Measurements) -> Levels:
+    """Rows of pressure. Near full density, tablets of quite different pressures are as dense."""
+    by_density = levels_of(rows.density)
+    order = np.lexsort((rows.values, by_density))
+    pressure = rows.values[order]
+    is_new = (np.diff(by_density[order]) > 0) | (pressure[1:] > _DISTINCT * pressure[:-1])
+    return np.cumsum(np.r_[0, is_new])[np.argsort(order)]
 
 
 def level_means(levels: Levels, values: Array) -> Array:

@@ -1,4 +1,4 @@
-"""A calibration for people: the data, the fit and the residuals on one page."""
+"""A calibration for people: the data, the fit and the residuals on one page, led by its errors."""
 
 from pathlib import Path
 
@@ -7,11 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from powderpress.calibrate.calibration import Calibration
-from powderpress.calibrate.estimates import COVERAGE
+from powderpress.calibrate.caveats import strength_error_by_pressure, warnings_of
+from powderpress.calibrate.estimates import COVERAGE, UNITS, Estimate
+from powderpress.calibrate.reading_section import add_reading_section
 from powderpress.calibrate.regression import Comparison, level_means
 from powderpress.calibrate.results import Results
 from powderpress.calibrate.strength import StrengthFit
-from powderpress.page import BLUE, GREEN, GREY, ORANGE, PINK, Cell, Page, Table, new_figure
+from powderpress.page import BLUE, GREEN, GREY, ORANGE, PINK, Cell, Fact, Page, Table, new_figure
 from powderpress.tables.press import Measurements
 from powderpress.units import MPA, PERCENT
 
@@ -25,50 +27,73 @@ _RESIDUALS = (
 def write_report(results: Results, folder: Path) -> Path:
     calibration = results.calibration
     page = Page(f"Calibration to {calibration.data.loading.source.name}", folder)
-    _parameters(page, results)
+    _verdict(page, results)
     _pressure(page, results)
     if calibration.fits.stiffness:
         _recovery(page, calibration.fits.stiffness.comparison)
     if calibration.fits.strength and calibration.data.strength:
         _strength(page, calibration, calibration.fits.strength, calibration.data.strength)
+    _parameters(page, results)
+    _errors(page, results)
+    add_reading_section(page, calibration.data.accounts)
     _method(page, calibration)
     return page.write()
 
 
-def _parameters(page: Page, results: Results) -> None:
-    facts = {name: str(each) for name, each in results.estimates.items() if each.interval}
-    page.facts({**facts, "Window of relative density": results.window_shown})
-    page.code(results.pair_coeff)
-    page.section("Parameters")
-    rows: list[list[Cell]] = [
-        [name, str(each), each.origin, each.range_shown]
-        + [_rounded_percent(each.deviations.get(source)) for source in _SOURCES]
-        for name, each in results.estimates.items()
-    ]
-    header = ["Parameter", "Value", "Origin", "Interval", *(f"From {s} (%)" for s in _SOURCES)]
-    caption = (
-        f"An interval is {COVERAGE} standard deviations to each side. The last columns are one "
-        "standard deviation each: from the residuals, between beds, and from the wall effect. "
-        "What is assumed counts as exact."
+def _verdict(page: Page, results: Results) -> None:
+    page.paragraph(
+        f"How well the fit predicts this powder at relative densities from {results.window_shown}, "
+        "as RMS errors."
     )
-    page.table("parameters", Table(header, rows), caption)
+    facts = []
+    for name, errors in results.errors.items():
+        is_left_out = errors["left_out_rms"] is not None
+        error = errors["left_out_rms" if is_left_out else "rms"] / PERCENT
+        remark = "on rows left out of the fit" if is_left_out else "as fitted; too few rows to test"
+        facts.append(Fact(f"{name.capitalize()} at a given density", f"{error:.1f} %", remark))
+    if (error := strength_error_by_pressure(results.calibration)) is not None:
+        facts.append(Fact("Strength at a given pressure", f"{error / PERCENT:.1f} %", "not fitted"))
+    page.headline(facts)
+    for warning in warnings_of(results.calibration):
+        page.note(warning)
+
+
+def _parameters(page: Page, results: Results) -> None:
+    page.section("Parameters")
+    page.code(results.pair_coeff)
+    estimates = results.estimates.values()
+    rows = [[each.name, str(each), each.origin, each.range_shown] for each in estimates]
+    caption = (
+        f"An interval is {COVERAGE} standard deviations to each side; what is assumed counts as "
+        "exact. parameters.csv adds the deviation from the residuals, the beds and the walls."
+    )
+    page.listing(Table(["Parameter", "Value", "Origin", "Interval"], rows), caption)
+    header = ["Parameter", "Value", "Origin", *(f"From {source} (%)" for source in _SOURCES)]
+    header += ["Interval from", "Interval to", "Unit"]
+    Table(header, [*map(_as_numbers, estimates)]).write_csv(page.folder / "parameters.csv")
     page.paragraph(results.flow_stress_shown)
-    rows = [
+
+
+def _as_numbers(estimate: Estimate) -> list[Cell]:
+    unit, size = UNITS.get(estimate.name, ("", 1))
+    interval = np.divide(estimate.interval, size) if estimate.interval else (None, None)
+    deviations = (_rounded_percent(estimate.deviations.get(source)) for source in _SOURCES)
+    return [estimate.name, estimate.value / size, estimate.origin, *deviations, *interval, unit]
+
+
+def _errors(page: Page, results: Results) -> None:
+    rows: list[list[Cell]] = [
         [name, errors.pop("rows"), *map(_rounded_percent, errors.values())]
         for name, errors in ((name, dict(each)) for name, each in results.errors.items())
     ]
-    header = [
-        "Error in",
-        "Rows",
-        "RMS (%)",
-        "Largest (%)",
-        "Left out: RMS (%)",
-        "Left out: largest (%)",
-    ]
+    header = ["Error in", "Rows", "RMS (%)", "Largest (%)"]
+    header += ["Left out: RMS (%)", "Left out: largest (%)"]
     page.table("errors", Table(header, rows), "Within the window.")
     page.section("Assumptions and caveats")
+    warnings = warnings_of(results.calibration)
     for caveat in results.caveats:
-        page.note(caveat)
+        if caveat not in warnings:
+            page.paragraph(caveat)
 
 
 def _rounded_percent(fraction: float | None) -> float | None:
@@ -112,6 +137,7 @@ def _recovery(page: Page, comparison: Comparison) -> None:
 def _strength(page: Page, calibration: Calibration, fit: StrengthFit, rows: Measurements) -> None:
     comparison = fit.group.comparison
     page.section("Strength")
+    _tabletability(page, fit, rows)
     figure, (axes, residuals) = new_figure(2)
     _plot_data(axes, calibration, rows, comparison)
     for (toughness, tablets), colour in zip(fit.tablets.items(), (GREEN, PINK), strict=False):
@@ -127,6 +153,25 @@ def _strength(page: Page, calibration: Calibration, fit: StrengthFit, rows: Meas
     caption = "Left: 2F / (π d t) at the first peak of a diametral test; KIc in MPa m^0.5."
     page.figure("strength", figure, f"{caption} {_RESIDUALS}")
     _tabulate(page, "strength", comparison, "MPa", MPA)
+
+
+def _tabletability(page: Page, fit: StrengthFit, rows: Measurements) -> None:
+    pressure = fit.pressure_for(rows.density) if rows.pressure is None else rows.pressure
+    window = fit.pressure_for(fit.group.comparison.rows.density)
+    fitted = np.geomspace(0.97 * window.min(), 1.03 * window.max())
+    figure, (axes,) = new_figure()
+    axes.plot(pressure / MPA, rows.values / MPA, "o", color=BLUE, label="Data")
+    axes.plot(fitted / MPA, fit.strength_at(fitted) / MPA, color=ORANGE, label="Fit")
+    axes.set(xlabel="Compaction pressure (MPa)", ylabel="Tensile strength (MPa)")
+    axes.set_ylim(bottom=0)
+    axes.legend()
+    caption = "Strength against pressure. The fit is to the density, in the next figure."
+    if rows.pressure is None:
+        caption += (
+            " The table has no pressures, so each tablet is set at the one that makes a simulated "
+            "tablet as dense."
+        )
+    page.figure("tabletability", figure, caption)
 
 
 def _plot_data(axes: Axes, calibration: Calibration, rows: Measurements, fit: Comparison) -> None:
@@ -163,7 +208,7 @@ def _tabulate(page: Page, name: str, comparison: Comparison, unit: str, size: fl
     }
     means = {heading: level_means(comparison.levels, each) for heading, each in columns.items()}
     table = Table.of_columns({"Rows": np.bincount(comparison.levels), **means})
-    page.table(name, table, "Means over replicates and close neighbours.")
+    page.table(name, table, "Means over replicates.")
 
 
 def _method(page: Page, calibration: Calibration) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial import polynomial
+from numpy.polynomial import Polynomial, polynomial
 
 from powderpress.calibrate.group import GroupFit, GroupProblem
 from powderpress.calibrate.powder import BONDING, Powder
@@ -32,6 +32,24 @@ class StrengthFit:
         tablets = [tablet for each in self.tablets.values() for tablet in each]
         return sum(not tablet.cracked for tablet in tablets), len(tablets)
 
+    def pressure_for(self, density: Array) -> Array:
+        """That makes a simulated tablet so dense out of the die."""
+        return np.asarray(np.exp(self._log_pressure(density)))
+
+    def strength_at(self, pressure: Array) -> Array:
+        """The fit is a line in density, and so is the logarithm of the pressure."""
+        comparison = self.group.comparison
+        fitted, known = np.log(comparison.fitted), self._log_pressure(comparison.rows.density)
+        if np.ptp(known) == 0:
+            return np.full(len(pressure), comparison.fitted.mean())
+        return np.asarray(np.exp(Polynomial.fit(known, fitted, 1)(np.log(pressure))))
+
+    @property
+    def _log_pressure(self) -> Polynomial:
+        tablets = [tablet for each in self.tablets.values() for tablet in each]
+        pressures = np.log([tablet.pressure for tablet in tablets])
+        return Polynomial.fit([tablet.density for tablet in tablets], pressures, 1)
+
 
 def fit_strength(rig: Rig, powder: Powder, rows: Measurements) -> StrengthFit:
     peaks = _peaks(rows.density)
@@ -40,9 +58,13 @@ def fit_strength(rig: Rig, powder: Powder, rows: Measurements) -> StrengthFit:
     def crush(rung: int, seeds: Sequence[int]) -> list[CrushedTablet]:
         trial = replace(standard, bonding=BONDING.value(rung))
         jobs = [Job.tablet(trial, rig.tablet_particles, s, peak) for s in seeds for peak in peaks]
-        tablets = map(CrushedTablet.of, rig.simulator.run("KIc", jobs))
-        shares = ((each, max(each.strength / trial.flow_stress, _NO_STRENGTH)) for each in tablets)
-        return [replace(each, strength=share * powder.flow_stress) for each, share in shares]
+        scale, least = powder.flow_stress / trial.flow_stress, _NO_STRENGTH * trial.flow_stress
+        return [
+            replace(
+                each, strength=scale * max(each.strength, least), pressure=scale * each.pressure
+            )
+            for each in map(CrushedTablet.of, rig.simulator.run("KIc", jobs))
+        ]
 
     def experiment(rung: int, seeds: Sequence[int]) -> Array:
         return _ryshkewitch(crush(rung, seeds), len(seeds), rows.density)

@@ -36,8 +36,8 @@ def summary(page: Page, cycle: Cycle) -> None:
     known = {LABELS[key]: value for key, value in measure(cycle).items() if np.isfinite(value)}
     if not known:
         raise Missing("the run has neither a relative density nor a strength")
-    page.facts(known)
-    Table(["Quantity", "Value"], list(known.items())).write_csv(page.folder / "summary.csv")
+    caption = "Densities are relative. The ejection force goes with the friction at the die."
+    page.table("summary", Table(["Quantity", "Value"], list(known.items())), caption)
 
 
 def materials(page: Page, run: Run) -> None:

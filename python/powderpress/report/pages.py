@@ -1,12 +1,13 @@
 """What the page of one run, and that of a series, is made of."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from powderpress.analysis.cycle import Cycle
-from powderpress.errors import UserError
+from powderpress.errors import Missing, UserError
 from powderpress.page import Page
-from powderpress.report import compaction, microstructure, overview, series, tablet
+from powderpress.report import compaction, lead, microstructure, overview, series, tablet
 from powderpress.report.compaction import Windows
 from powderpress.run import Run, is_run_folder
 
@@ -32,9 +33,9 @@ def _run_folders(folders: Sequence[Path]) -> list[Path]:
 
 
 def _run_page(cycle: Cycle, out: Path, windows: Windows) -> Page:
-    page = Page(f"Run {cycle.run.name}", out)
+    page = Page(lead.title_of(cycle), out)
+    lead.lead(page, cycle)
     overview.cautions(page, cycle)
-    page.attempt("Summary", overview.summary, cycle)
 
     page.section("Compaction")
     page.attempt("Pressure against density", compaction.pressure, cycle)
@@ -57,6 +58,9 @@ def _run_page(cycle: Cycle, out: Path, windows: Windows) -> Page:
     page.attempt("Contact forces", microstructure.contact_forces, cycle)
     page.attempt("Fabric", microstructure.fabric, cycle)
 
+    page.section("All measures")
+    page.attempt("Summary", overview.summary, cycle)
+
     page.section("Simulation")
     overview.materials(page, cycle.run)
     page.attempt("Convergence", overview.convergence, cycle.run)
@@ -68,6 +72,8 @@ def _series_page(cycles: Sequence[Cycle], out: Path) -> Page:
     page = Page(f"Series of {len(cycles)} runs", out)
     for cycle in tablets.cycles:
         overview.cautions(page, cycle, f"{cycle.run.name}: ")
+    with suppress(Missing):
+        lead.caution_on_density(page, max(cycles, key=lambda c: c.at_peak("relative_density")))
 
     page.section("Tablets")
     series.summary(page, tablets)

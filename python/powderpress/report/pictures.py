@@ -11,10 +11,12 @@ from matplotlib.colors import Normalize, to_rgb
 from matplotlib.figure import Figure
 
 from powderpress.analysis.fields import has_flat_punches
-from powderpress.page import BLUE, ORANGE, SKY, new_figure
+from powderpress.page import BLUE, GREEN, ORANGE, PINK, SKY, YELLOW, new_figure
 from powderpress.report.render import FacetedSphere, render
 from powderpress.run import Array, Snapshot, Steps
 from powderpress.units import MM, MPA
+
+_OF_MATERIALS = ("#dcd9d2", SKY, YELLOW, GREEN, PINK)
 
 
 def draw_bed(axes: Axes, snapshot: Snapshot, steps: Steps, pixels: int = 900) -> None:
@@ -30,6 +32,14 @@ def draw_bed(axes: Axes, snapshot: Snapshot, steps: Steps, pixels: int = 900) ->
     axes.set_axis_off()
     label = "Axial stress in a particle (MPa)"
     axes.figure.colorbar(scale, ax=axes, location="bottom", shrink=0.6, aspect=35, label=label)
+
+
+def draw_tablet(axes: Axes, snapshot: Snapshot, steps: Steps) -> None:
+    """Whole, with a colour for each material."""
+    flats, kinds = Flats(snapshot, steps), snapshot.particles["type"].astype(int) - 1
+    colours = np.array([to_rgb(each) for each in _OF_MATERIALS])[kinds % len(_OF_MATERIALS)]
+    axes.imshow(render([flats.sphere(i, colour) for i, colour in enumerate(colours)], 560))
+    axes.set_axis_off()
 
 
 def draw_particle(axes: Axes, snapshot: Snapshot, steps: Steps, particle_id: float) -> None:
@@ -80,9 +90,8 @@ def draw_force_networks(snapshots: Mapping[str, Snapshot]) -> Figure:
     """One above the other, with a line's width in proportion to its force."""
     first = next(iter(snapshots.values()))
     width, _, height = np.ptp(first.centres, axis=0) + first.particles["radius"].max()
-    figure, panels = new_figure(
-        1, len(snapshots), panel=(6.4, np.clip(0.7 + 5.6 * height / width, 1.5, 3.6)), sharex=True
-    )
+    panel = 6.4, np.clip(1.1 + 5.6 * height / width, 1.9, 3.8)
+    figure, panels = new_figure(1, len(snapshots), panel=panel, sharex=True)
     largest = max(np.abs(each.contacts["P"]).max(initial=0) for each in snapshots.values())
     diameter = 2 * first.particles["radius"].mean()
     widest = np.clip(80 * diameter / max(width, 2 * height), 0.8, 5)
@@ -101,7 +110,7 @@ def draw_force_networks(snapshots: Mapping[str, Snapshot]) -> Figure:
         )
         axes.add_collection(lines)
         axes.autoscale_view()
-        axes.set(title=f"After {stage}", ylabel="z (mm)", aspect="equal")
+        axes.set(title=f"After {stage}", xlabel="x (mm)", ylabel="z (mm)", aspect="equal")
+        axes.tick_params(labelbottom=True)
         axes.grid(False)
-    panels[-1].set_xlabel("x (mm)")
     return figure

@@ -95,4 +95,5 @@ def plot_fabric(panels: Iterable[Axes], snapshots: Mapping[str, Snapshot]) -> No
             axes.plot(degrees, values, "o", color=colour, markersize=3)
             plot_expansion(axes, snapshot.fabric[key], color=colour, label=f"after {stage}")
         axes.set(title=title, xlabel="Angle from the axis (°)", xticks=range(0, 91, 15))
+        axes.set_ylabel("Value over its mean")
         axes.set_ylim(bottom=0)

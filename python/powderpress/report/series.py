@@ -98,12 +98,13 @@ def strength(page: Page, series: Series) -> None:
     tablets = series.measures
     if np.isnan(tablets["strength_MPa"]).all():
         raise Missing("no tablet broke in a diametral test")
-    figure, (tabletability, compactibility) = new_figure(2, sharey=True)
+    figure, (tabletability, compactibility) = new_figure(2)
     tabletability.plot(tablets["punch_MPa"], tablets["strength_MPa"], "o-")
     tabletability.set(title="Tabletability", xlabel=LABELS["punch_MPa"])
     tabletability.set(ylabel=LABELS["strength_MPa"])
     compactibility.plot(tablets["rho_min"], tablets["strength_MPa"], "o")
     compactibility.set(title="Compactibility", xlabel=LABELS["rho_min"])
+    compactibility.set(ylabel=LABELS["strength_MPa"])
     fits = page.gather({"Compactibility fit": partial(fit, laws.RYSHKEWITCH, tablets)})
     for each in fits:
         plot_fit(compactibility, each)

@@ -109,7 +109,7 @@ def ejection_curve(page: Page, cycle: Cycle) -> None:
         y = {"Die pressure (MPa)": rows["die_pressure"] / MPA}
         caption = (
             "Ejection as the release of the die wall. Any ejection force in this report is the "
-            "die's residual force times the mu given to fix record/epb."
+            "die's residual force times the friction coefficient given to fix record/epb."
         )
     columns = x | y
     (x_label, x_values), (y_label, y_values) = columns.items()

@@ -125,12 +125,11 @@ def process_chart(study: Study) -> Figure:
             for axes, key in ((stiffness, "punch_MPa"), (ejection, "ejection_MPa")):
                 label = f"{material.title}, {source}"
                 axes.loglog(curves[key], curves["E_tablet_MPa"], style, color=colour, label=label)
-                axes.set_xlabel(LABELS[key])
+                axes.set(xlabel=LABELS[key], ylabel=LABELS["E_tablet_MPa"])
     for axis in (stiffness.xaxis, stiffness.yaxis, ejection.xaxis):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
-    stiffness.set_ylabel(LABELS["E_tablet_MPa"])
     stiffness.legend()
     return figure
 
@@ -166,7 +165,7 @@ def fabric(material: Material) -> Figure:
                 paper = published.paper_fabric(material.number, point, key, stage)
                 plots.plot_expansion(axes, paper, color=plots.STAGE_COLOURS[stage], ls="--", lw=1)
         plots.plot_fabric(panels, snapshots)
-        panels[0].set_ylabel(_density(material.first, point))
+        panels[0].set_ylabel(f"{_density(material.first, point)}\n{panels[0].get_ylabel()}")
     grid[2].legend()
     return figure
 

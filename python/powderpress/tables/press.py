@@ -1,5 +1,6 @@
 """Tables from a press or a hardness tester, as one quantity against the relative density."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,13 +27,15 @@ class Measurements:
     values: Array
     notes: tuple[str, ...] = ()
     account: Account | None = None
+    pressure: Array | None = None  # that made each tablet, if a table of strengths has it
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def rows(self, which: slice | NDArray[np.bool_]) -> "Measurements":
         lines, density, values = self.lines[which], self.density[which], self.values[which]
-        return replace(self, lines=lines, density=density, values=values)
+        pressure = None if self.pressure is None else self.pressure[which]
+        return replace(self, lines=lines, density=density, values=values, pressure=pressure)
 
 
 @dataclass(frozen=True)
@@ -59,9 +62,15 @@ def read_recovery(path: Path, tablet: Tablet, options: ReadOptions) -> Measureme
 
 def read_strength(path: Path, tablet: Tablet, options: ReadOptions) -> Measurements:
     """Tensile strength against the relative density out of the die."""
-    reader = TabletReader(path, tablet, options, "strength", ("strength", "density_ejected"))
-    reader.read([])
-    return _against(reader, "density_ejected", "strength")
+
+    def read(wanted: list[str]) -> Measurements:
+        reader = TabletReader(path, tablet, options, "strength", ("strength", "density_ejected"))
+        reader.read(wanted)
+        return _against(reader, "density_ejected", "strength")
+
+    with suppress(UserError):  # the fit can do without the pressures
+        return read(["pressure"])
+    return read([])
 
 
 def _against(reader: TabletReader, density: str, name: str) -> Measurements:
@@ -70,7 +79,13 @@ def _against(reader: TabletReader, density: str, name: str) -> Measurements:
         raise UserError(f"{reader.table.path} has no row with all the values that are needed")
     reader.table.note_lines("left out for an empty cell", reader.lines[~is_complete].tolist())
     rows = reader.rows()
-    columns = rows.columns[density], rows.columns[name]
-    return Measurements(rows.source, rows.lines, *columns, rows.notes, rows.account).rows(
-        is_complete
+    found = Measurements(
+        rows.source,
+        rows.lines,
+        rows.columns[density],
+        rows.columns[name],
+        rows.notes,
+        rows.account,
+        rows.columns.get("pressure") if name == "strength" else None,
     )
+    return found.rows(is_complete)

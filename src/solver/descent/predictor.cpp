@@ -5,6 +5,8 @@
 #include <unordered_map>
 #include <utility>
 
+#include "bed/scales.h"
+
 namespace powderpress {
 namespace {
 
@@ -14,6 +16,15 @@ constexpr double kSpread = 0.3;
 
 bool follows(Quad move, Quad drift) {
   return norm(vec3(move - drift)) < kSpread * norm(vec3(drift));
+}
+
+/// Collective. A body that sprang ahead, as from the mouth of a smooth die, would coast for ever.
+bool outruns_walls(Host& host, Quad drift, const Guess& guess) {
+  constexpr double kMostLead = 1.5;
+  const double move = guess.scale * norm(vec3(drift));
+  if (move == 0) return false;
+  host.locate();
+  return move > kMostLead * guess.advance * Scales::of(host.bed(), host.communicator()).pace;
 }
 
 /// Along each axis, the straight line that best gives a displacement u from a coordinate x.
@@ -59,7 +70,8 @@ std::vector<int> count_loaded_contacts(const Network& network, const Forces& for
 }  // namespace
 
 bool Predictor::start(Host& host, const Guess& guess) {
-  const Quad drift = guess.scale > 0 ? common_drift(host.communicator()) : Quad{};
+  Quad drift = guess.scale > 0 ? common_drift(host.communicator()) : Quad{};
+  if (outruns_walls(host, drift, guess)) drift = Quad{};
   const bool drifts = norm(vec3(drift)) > 0;
   if (!drifts && (guess.scale == 0 || guess.scope == Guess::kOneBody)) {
     keys_.clear();

@@ -17,6 +17,7 @@ struct Guess {
 
   double scale = 0;  ///< of the move; zero for no guess
   Scope scope = kEach;
+  double advance = 0;  ///< of the walls, in paces
 };
 
 /// Remembers how each particle moved in the last solve, as a first guess for the next.

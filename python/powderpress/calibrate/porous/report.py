@@ -10,6 +10,7 @@ from powderpress.calibrate.porous.caveats import LABELS
 from powderpress.calibrate.porous.judgement import Errors
 from powderpress.calibrate.porous.observations import KINDS
 from powderpress.calibrate.porous.results import Results
+from powderpress.calibrate.reading_section import add_reading_section
 from powderpress.calibrate.regression import level_means
 from powderpress.page import BLUE, GREEN, GREY, ORANGE, Cell, Page, Table, new_figure
 from powderpress.run import Array
@@ -34,6 +35,7 @@ def write_report(results: Results, folder: Path) -> Path:
     for rows in observations:
         _comparison(page, results, results.errors[rows.kind])
     _parameters(page, results)
+    add_reading_section(page, observations.accounts)
     _method(page, results)
     return page.write()
 
@@ -56,7 +58,7 @@ def _verdict(page: Page, results: Results) -> None:
 
 
 def _comparison(page: Page, results: Results, errors: Errors) -> None:
-    rows, (heading, unit) = errors.rows, KINDS[errors.rows.kind]
+    rows, unit = errors.rows, KINDS[errors.rows.kind][1]
     pressure = results.pressures_of(rows) / MPA
     page.section(LABELS[rows.kind].capitalize())
     figure, (axes, residuals) = new_figure(2)
@@ -70,15 +72,16 @@ def _comparison(page: Page, results: Results, errors: Errors) -> None:
     _plot_errors(residuals, pressure, errors)
     caption = "Right: the error of the new beds, and with a row and its replicates left out."
     page.figure(rows.kind, figure, caption)
+    in_unit = {MPA: "MPa", PERCENT: "%"}.get(unit, "-")
     columns = {
-        "pressure_MPa": pressure,
-        f"measured_{heading}": rows.values / unit,
-        "new_beds": errors.fitted / unit,
-        "left_out": errors.left_out / unit,
+        "Pressure (MPa)": pressure,
+        f"Measured ({in_unit})": rows.values / unit,
+        f"New beds ({in_unit})": errors.fitted / unit,
+        f"Left out ({in_unit})": errors.left_out / unit,
     }
     means = {name: level_means(rows.levels, each) for name, each in columns.items()}
-    table = Table.of_columns({"rows": np.bincount(rows.levels), **means})
-    page.table(rows.kind, table, "Means over replicates.")
+    table = Table.of_columns({"Rows": np.bincount(rows.levels), **means})
+    page.table(rows.kind, table, f"{_AXES[rows.kind]}, as means over rows of like pressure.")
 
 
 def _plot_curves(axes: Axes, results: Results, kind: str, measured: Array) -> None:
@@ -121,7 +124,11 @@ def _parameters(page: Page, results: Results) -> None:
         "parameters", Table(["Parameter", "Unit", "Value", "Origin", "From", "To"], rows), caption
     )
     rows = [
-        [name, len(each.rows), *np.divide([each.rms, each.left_out_rms, each.beyond_rms], PERCENT)]
+        [
+            LABELS[name].capitalize(),
+            len(each.rows),
+            *np.divide([each.rms, each.left_out_rms, each.beyond_rms], PERCENT),
+        ]
         for name, each in results.errors.items()
     ]
     headings = ["Error in", "Rows", "As fitted (%)", "Left out (%)", "Ends left out (%)"]

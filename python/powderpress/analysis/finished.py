@@ -1,0 +1,66 @@
+"""A tablet's size and density, as late in its making as a run tells them."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from powderpress.analysis.cycle import Cycle
+from powderpress.errors import Missing
+from powderpress.run import Array, Snapshot, Steps
+
+_STRAY = 4  # times the median misfit: a chip, which is no part of the tablet
+
+
+@dataclass(frozen=True)
+class FinishedTablet:
+    state: str  # as in "porosity after ejection"
+    density: float
+    diameter: float  # NaN without a round die
+    thickness: float  # with the cups of shaped punches spread over it
+
+    @classmethod
+    def of(cls, cycle: Cycle) -> Self:
+        with suppress(Missing):
+            return cls._ejected(cycle)
+        with suppress(Missing):
+            return cls._in_chamber("in the die, unloaded", cycle.unloading)
+        return cls._in_chamber("under load", cycle.loading)
+
+    @classmethod
+    def _in_chamber(cls, state: str, rows: Steps) -> Self:
+        radius, volume = float(rows["die_radius"][-1]), float(rows["volume"][-1])
+        thickness = volume / (math.pi * radius**2) if radius > 0 else float(rows["gap"][-1])
+        return cls(state, float(rows["relative_density"][-1]), 2 * radius, thickness)
+
+    @classmethod
+    def _ejected(cls, cycle: Cycle) -> Self:
+        """Walls that let go of a tablet measure it. One that was pushed out has its snapshot."""
+        rows = cycle.ejection.having("relative_density")
+        held = rows.rows((rows["upper_force"] > 0) & (rows["die_pressure"] > 0))
+        if not cycle.is_pushed_out and len(held) > 1:
+            return cls._in_chamber("after ejection", held)
+        snapshots, inside = cycle.dumps(), cls._in_chamber("", cycle.unloading)
+        if not {"unloading", "ejection"} <= snapshots.keys():
+            raise Missing("the run has no snapshots around its ejection")
+        x, y, z = _stretches(snapshots["unloading"], snapshots["ejection"])
+        diameter, thickness = inside.diameter * math.sqrt(x * y), inside.thickness * z
+        return cls("after ejection", inside.density / (x * y * z), diameter, thickness)
+
+
+def _stretches(before: Snapshot, after: Snapshot) -> Array:
+    """Along each axis, from the linear map that best takes one set of centres to the other."""
+    _, ours, theirs = np.intersect1d(
+        before.particles["id"], after.particles["id"], return_indices=True
+    )
+    start, end = np.column_stack([before.centres[ours], np.ones(len(ours))]), after.centres[theirs]
+    is_kept = np.full(len(ours), True)
+    for _ in range(3):
+        mapping, _, rank, _ = np.linalg.lstsq(start[is_kept], end[is_kept], rcond=None)
+        if rank < start.shape[1]:
+            raise Missing("the particles lie in one plane")
+        misfit = np.linalg.norm(start @ mapping - end, axis=1)
+        is_kept = misfit <= _STRAY * np.median(misfit)
+    return np.asarray(np.linalg.norm(mapping[:3], axis=1))
