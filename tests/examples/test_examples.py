@@ -187,7 +187,7 @@ def test_strength_is_not_claimed_for_a_tablet_that_only_flattens(example):
 
 def test_cellulose_makes_a_sound_tablet_at_200_mpa(example):
     """Van der Haven's tablets have 1.48 g/cm^3 under that load, and break at about 11 MPa."""
-    tablet = example("cellulose", count=300, die_radius=0.45e-3)
+    tablet = example("cellulose", count=500, die_radius=0.46e-3)
     assert "WARNING: The relative density" not in tablet.log
     assert tablet.last("compaction", "upper_pressure") == pytest.approx(200e6, rel=1e-3)
     assert tablet.printed("Relative density under load") == pytest.approx(1.48 / 1.56, abs=0.03)

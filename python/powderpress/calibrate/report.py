@@ -116,7 +116,7 @@ def _pressure(page: Page, results: Results) -> None:
     _plot_errors(residuals, comparison, axes.get_xlabel())
     caption = (
         "Left: the window is shaded. The new bed had no part in the fit, and was simulated with "
-        f"the parameters above; it is within {results.check_deviation:.1%} of the fit. {_RESIDUALS}"
+        f"the final parameters; it is within {results.check_deviation:.1%} of the fit. {_RESIDUALS}"
     )
     page.figure("pressure", figure, caption)
     _tabulate(page, "pressure", comparison, "MPa", MPA)

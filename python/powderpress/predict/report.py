@@ -22,9 +22,11 @@ def write_report(prediction: Prediction, folder: Path) -> Path:
         page.facts({HEADINGS[name]: with_error(prediction.rows[0], name) for name in _HEADLINES})
     for warning in prediction.warnings:
         page.note(warning)
+    frictions = dict.fromkeys(f"{each.design.die_friction:.2g}" for each in outcomes)
     page.listing(
         _results(prediction),
-        "± is one standard deviation, from the beds and the fit. prediction.csv has the two apart.",
+        "± is one standard deviation, from the beds and the fit; prediction.csv has the two apart. "
+        f"The ejection force is for a friction coefficient at the die of {' or '.join(frictions)}.",
     )
     page.section("Profiles")
     caption = (

@@ -67,7 +67,7 @@ def _facts(cycle: Cycle, tablet: Measures) -> Iterator[Fact]:
     else:
         if np.isfinite(finished.diameter + finished.thickness):
             size = f"{finished.diameter / MM:.2f} × {finished.thickness / MM:.2f} mm"
-            yield Fact("Diameter × thickness", size, finished.state)
+            yield Fact("Size", size, f"diameter × thickness, {finished.state}")
         yield weight
         porosity = f"{(1 - finished.density) / PERCENT:.1f} %"
         yield Fact(f"Porosity {finished.state}", porosity, f"solid fraction {finished.density:.3f}")
