@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from lab_files import (
     DENSITIES,
@@ -17,7 +18,9 @@ from lab_files import (
 from powderpress.cli import main
 from powderpress.errors import UserError
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.press import Tablet, read_strength
+from powderpress.tables.press import FORCE, Tablet, read_strength
+from powderpress.tables.quantities import Quantity
+from powderpress.tables.table import Table
 from powderpress.tables.tablets import read_tablets
 
 PLAIN = table("Force (kN),Thickness (mm)", "{f},{t}")
@@ -62,6 +65,8 @@ COLUMNS = {
     "French density": ("Pression (MPa);Masse volumique vraie (g/cm3);Compacité", "{p};1.54;{r}"),
     "aligned": ("Punch force (kN)   Tablet thickness (mm)", "  {f}      {t}"),
     "a name like a statistic": ("Material,Pressure (MPa),Solid fraction", "SD lactose,{p},{r}"),
+    "a name like a total": ("Product,Pressure (MPa),Solid fraction", "Max-Tab Total,{p},{r}"),
+    "a change": ("Charge (kN),Hauteur (mm),Δ thickness (mm)", "{f},{t},0.1"),
     "a remark": ("Force (kN),Thickness (mm),Remark", "{f},{t},mean of 3 near the max"),
     "groups": ("Force (kN),Thickness (mm),\n,Mean,SD", "{f},{t},0.02"),
     "groups and units": ("Pre,,Main,\nForce,Gap,Force,Gap\nkN,mm,kN,mm", "2,5,{f},{t}"),
@@ -75,6 +80,7 @@ ROWS = {
     "labelled": NUMBERED + "Average,11.78,3.43\nStd. dev.,3.93,0.19\n%RSD,33,5.6\nn,3,3\n",
     "German": NUMBERED + "Mittelwert,11.78,3.43\nStandardabweichung,3.93,0.19\nMin.,7.85,3.26\n",
     "French": NUMBERED + "Moyenne,11.78,3.43\nÉcart-type,3.93,0.19\n",
+    "quantiles": NUMBERED + "Mean (n=3),11.78,3.43\nUpper 95% CL,21.5,3.9\nQ1,9.8,3.33\n",
     "symbols": NUMBERED + "x̄,11.78,3.43\ns,3.93,0.19\n",
     "another tongue": NUMBERED + "Keskiarvo,11.78,3.43\nHajonta,3.93,0.19\n",
     "no labels": PLAIN + "11.78,3.433\n3.93,0.192\n",
@@ -168,6 +174,16 @@ QUESTIONS = {
         "different curves by 'section': Lactose, MCC",
         {"powder": "MCC"},
     ),
+    "blocks": (
+        "Force (kN),Thickness (mm)\n7.85,3.9\n11.78,3.65\n15.71,3.5\n\n" + PLAIN,
+        "different curves by 'section': block 1, block 2",
+        {"powder": "block 2"},
+    ),
+    "named samples": (
+        table("Sample,Force (kN),Thickness (mm)", "MCC {k},{f},{t}") + "Lactose 1,20,3.2\n",
+        "several powders, by 'Sample': MCC, Lactose",
+        {"powder": "MCC"},
+    ),
     "numbered samples": (
         table("ID,F (kN),RD", "MCC-{k},{f},{r}") + "L-1,8,0.72\nL-2,12,0.78\nL-3,16,0.81\n",
         "different curves by 'ID': MCC, L",
@@ -212,6 +228,19 @@ def test_a_thickness_that_repeats_an_ejected_density_is_not_taken_as_under_load(
         read(path)
     columns = read_tablets(path, TABLET, ReadOptions(), "ejected").columns
     assert columns["density_ejected"] == pytest.approx(DENSITIES, rel=1e-3)
+
+
+def test_a_corrected_thickness_is_the_press_s(tmp_path):
+    text = table("Force (kN),Min. corrected thickness (mm),Thickness (mm)", "{f},{t},4")
+    columns = read_tablets(save(tmp_path, text), TABLET, ReadOptions(), "ejected").columns
+    assert columns["density"] == pytest.approx(DENSITIES)
+    assert np.all(columns["density_ejected"] < DENSITIES.min())
+
+
+def test_a_program_may_bring_a_quantity_of_its_own(tmp_path):
+    speed = Quantity("speed", {"mm/s": 1e-3, "m/s": 1}, "velocity")
+    path = save(tmp_path, "Force (kN),Velocity (mm/s)\n1,20\n")
+    assert Table(path, (FORCE, speed), ReadOptions()).values(speed) == pytest.approx([0.02])
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])

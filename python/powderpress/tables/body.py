@@ -1,5 +1,6 @@
 """The rows below a header, sorted into measurements, the titles of sections, and the rest."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,15 +23,10 @@ class Body:
 
 def read_body(path: Path, header: Header, wanted: Wanted) -> Body:
     body, rows = Body(), header.body()
-    title = _title_above(header)
     end = _end_of_table(path, rows, header, wanted)
-    for row in rows[:end]:
-        if _is_remark(row):
-            body.skipped.append(row.line)
-            title = row.texts[0] if len(set(row.texts)) == 1 else title
-        else:
-            body.rows.append(row)
-            body.sections[row.line] = title
+    body.rows = [row for row in rows[:end] if not _is_remark(row)]
+    body.skipped = [row.line for row in rows[:end] if _is_remark(row)]
+    body.sections = dict(_sections(header, rows[:end]))
     summaries = summary_lines(body.rows, _likely_mark(body.rows))
     body.rows = [row for row in body.rows if row.line not in summaries]
     body.skipped = sorted({*body.skipped, *summaries, *(row.line for row in rows[end:])})
@@ -43,9 +39,18 @@ def _is_remark(row: Row) -> bool:
     return not row.has_number or row.texts[0].startswith("# ")
 
 
-def _title_above(header: Header) -> str:
-    titles = [row for row in header.rows_above[-1:] if len(set(row.texts)) == 1]
-    return titles[0].texts[0] if titles else ""
+def _sections(header: Header, rows: list[Row]) -> Iterator[tuple[int, str]]:
+    """A section begins at a title, or else where the header comes again."""
+    title, blocks, is_fresh = "block 1", 1, False
+    for row in [*header.rows_above[-1:], *rows]:
+        if len(set(row.texts)) == 1 and _is_remark(row):
+            title, is_fresh = row.texts[0], True
+        elif row.texts == header.rows[0].texts:
+            blocks += 1
+            title = title if is_fresh else f"block {blocks}"
+        elif row.has_number:
+            is_fresh = False
+            yield row.line, title
 
 
 def _likely_mark(rows: list[Row]) -> str:

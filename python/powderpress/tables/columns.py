@@ -115,7 +115,7 @@ class Columns:
             sum(merit for word, merit in _MERITS.items() if heading.has(word))
             + _FOR_RATHER * sum(map(heading.has, quantity.rather.split()))
             + _FOR_POWDER * self.names_powder(column)
-            + _FOR_UNIT * (factor_of(heading.unit, quantity.kind) is not None)
+            + _FOR_UNIT * (factor_of(heading.unit, quantity.units) is not None)
             + _FOR_HIDING * (column in self._header.grid.hidden_columns)
             + _FOR_EXTREME * (has_both and heading.has("min max"))
         )

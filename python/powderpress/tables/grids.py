@@ -17,7 +17,15 @@ from powderpress.tables.options import ReadOptions
 from powderpress.tables.text import text_grids
 from powderpress.tables.workbooks import is_workbook, read_sheets
 
-__all__ = ["LARGEST_FILE", "LARGEST_UNPACKED_WORKBOOK", "MOST_ROWS", "Cell", "Grid", "Row"]
+__all__ = [
+    "LARGEST_FILE",
+    "LARGEST_UNPACKED_WORKBOOK",
+    "MOST_ROWS",
+    "Cell",
+    "Grid",
+    "Row",
+    "read_grids",
+]
 
 
 def read_grids(path: Path, options: ReadOptions) -> list[Grid]:

@@ -27,12 +27,7 @@ class Wanted:
     options: ReadOptions
 
     def recognised(self, headings: Sequence[Heading]) -> int:
-        chosen = {column.casefold() for column in self.options.columns.values()}
-        return sum(
-            heading.text.casefold() in chosen
-            or any(each.resembles(heading) for each in self.quantities)
-            for heading in headings
-        )
+        return count_recognised(headings, self.quantities, self.options)
 
     def needs_met(self, headings: Sequence[Heading]) -> int:
         def is_there(quantity: Quantity) -> bool:
@@ -56,8 +51,23 @@ class Header:
         return list(chain(self.rows_below, self.grid.rows))
 
 
-def find_header(path: Path, wanted: Wanted) -> Header:
-    grids = read_grids(path, wanted.options)
+def count_recognised(
+    headings: Sequence[Heading], quantities: Sequence[Quantity], options: ReadOptions
+) -> int:
+    chosen = {column.casefold() for column in options.columns.values()}
+    return sum(
+        heading.text.casefold() in chosen or any(each.resembles(heading) for each in quantities)
+        for heading in headings
+    )
+
+
+def find_header(
+    path: Path,
+    quantities: Sequence[Quantity],
+    options: ReadOptions,
+    needs: Sequence[Sequence[Quantity]] = (),
+) -> Header:
+    grids, wanted = read_grids(path, options), Wanted(quantities, needs, options)
     headers = [header for grid in grids if (header := _best_header(grid, wanted))]
     if not headers:
         raise UserError(

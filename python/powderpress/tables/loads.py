@@ -72,7 +72,7 @@ class Loads:
     def _of_punch(self, source: Quantity) -> Array:
         table = self.table
         pressure = _pressing(table.filled_down(source, table.values(source)))
-        if source.kind is unit_names.FORCE:
+        if source.units is unit_names.FORCE:
             pressure = pressure / self.sizes.die_area(source)
         if not _PEAK_PRESSURES[0] <= _peak(pressure) <= _PEAK_PRESSURES[1]:
             raise UserError(

@@ -1,5 +1,6 @@
 """Several powders in one table: by a column that names them, or by the titles of its sections."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,9 @@ POOLED = "all"
 SECTION = "section"
 
 _NAMES_OF_POWDERS = "material formulation"
+_NAMES_OF_SAMPLES = "sample name id label batch lot"
+_NAME = re.compile(r"[^\W\d_]{3,}")
+_LEVELS = frozenset({"low", "mid", "medium", "high", "start", "middle", "end"})
 _MOST_LISTED = 8
 
 
@@ -48,8 +52,16 @@ def groupings_of(body: Body, columns: Columns) -> Iterator[Grouping]:
         is_measured = heading.unit not in ("", "%") and any(cell.numeral for cell in cells)
         names_powders = heading.has(_NAMES_OF_POWDERS) and not is_measured
         names_powders &= not heading.has("density porosity mass recovery")
+        if not names_powders and heading.has(_NAMES_OF_SAMPLES) and _have_other_names(labels):
+            labels, names_powders = [_stem(label) for label in labels], True
         yield Grouping(heading.text or str(k + 1), k, labels, names_powders)
     yield Grouping(SECTION, None, [body.sections[row.line] for row in body.rows], False)
+
+
+def _have_other_names(labels: Sequence[str]) -> bool:
+    """As MCC-1 and Lactose-1 have, and T1, T2 or Lot A, Lot B have not."""
+    names = {match[0].casefold() for label in labels if (match := _NAME.match(label))}
+    return len(names - _LEVELS) > 1
 
 
 def rows_of_one_powder(

@@ -11,10 +11,37 @@ from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.account import Account
 from powderpress.tables.options import ReadOptions
+from powderpress.tables.press_columns import (
+    BREAKING_FORCE,
+    DIAMETER,
+    FORCE,
+    IN_DIE,
+    MASS,
+    OUT_OF_DIE,
+    PRESSURE,
+    RECOVERY,
+    STRENGTH,
+)
 from powderpress.tables.tablet_sizes import Tablet
 from powderpress.tables.tablets import TabletReader
 
-__all__ = ["Compaction", "Measurements", "Tablet"]
+__all__ = [
+    "BREAKING_FORCE",
+    "DIAMETER",
+    "FORCE",
+    "IN_DIE",
+    "MASS",
+    "OUT_OF_DIE",
+    "PRESSURE",
+    "RECOVERY",
+    "STRENGTH",
+    "Compaction",
+    "Measurements",
+    "Tablet",
+    "read_compaction",
+    "read_recovery",
+    "read_strength",
+]
 
 
 @dataclass(frozen=True)

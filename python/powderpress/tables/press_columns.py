@@ -10,7 +10,7 @@ from powderpress.tables.quantities import Quantity
 # ejected tablets too, but a plain force in it is the tester's.
 Measured = Literal["in-die", "ejected", "strength"]
 
-UNDER_LOAD = "indie gap separation distance"
+UNDER_LOAD = "indie gap separation distance correctedthickness correctedheight thicknesscorrected"
 BREAKING = "breaking hardness strength"
 
 _LOWER = "lower bottom"
@@ -67,7 +67,7 @@ _ANY_FORCE = Quantity(
     "force load",
     "f fmax",
     f"{_OTHER_LOADS} {_RADIAL}",
-    with_unit="pressure compression compaction main punch",
+    with_unit="pressure compression compaction main punch charge",
 )
 PRESSURE = replace(_ANY_PRESSURE.without(f"{_LOWER} {_RADIAL}"), rather="main upper top")
 FORCE = replace(_ANY_FORCE.without(_LOWER), rather="main upper top")
@@ -90,7 +90,7 @@ RECOVERY = Quantity(
 
 STRENGTH = Quantity("strength", kinds.PRESSURE, "strength tensile", "ts σt sigmat", "yield shear")
 HARDNESS = Quantity("breaking_force", kinds.FORCE, BREAKING)
-TESTERS_FORCE = Quantity(
+BREAKING_FORCE = Quantity(
     "force",
     kinds.FORCE,
     f"force load {BREAKING}",
@@ -152,6 +152,6 @@ LAYOUTS: dict[Measured, Layout] = {
     "in-die": Layout(FORCE, IN_DIE, MARKED_EJECTED, HARDNESS),
     "ejected": Layout(FORCE, MARKED_IN_DIE, OUT_OF_DIE, HARDNESS),
     "strength": Layout(
-        replace(FORCE, name="press_force"), MARKED_IN_DIE, OUT_OF_DIE, TESTERS_FORCE
+        replace(FORCE, name="press_force"), MARKED_IN_DIE, OUT_OF_DIE, BREAKING_FORCE
     ),
 }

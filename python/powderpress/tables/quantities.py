@@ -1,15 +1,28 @@
 """What a column can hold, and how its heading says so."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
-from powderpress.tables.unit_names import Kind, factor_of, is_unit
+from powderpress.tables import unit_names
+from powderpress.tables.unit_names import factor_of, is_unit, unit_key
 from powderpress.tables.words import spell, words_of
 
+__all__ = ["Heading", "Quantity", "factor_of", "is_unit", "unit_key"]
+
+Units = Mapping[str, float]
+
 G_PER_CM3 = 1e3
+
+PRESSURE_UNITS = unit_names.PRESSURE
+FORCE_UNITS = unit_names.FORCE
+LENGTH_UNITS = unit_names.LENGTH
+MASS_UNITS = unit_names.MASS
+DENSITY_UNITS = unit_names.DENSITY
+FRACTION_UNITS = unit_names.FRACTION
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WITH_SPREAD = re.compile(r"(?<=\S) ?(?:±|\+ ?/? ?-) ?(?:s\.?d\.?|sem?|std\w*|s|σ)?(?!\w)", re.I)
@@ -64,7 +77,7 @@ def _split_unit(text: str) -> tuple[str, str]:
 @dataclass(frozen=True)
 class Quantity:
     name: str  # as options spell it
-    kind: Kind
+    units: Units
     keywords: str  # a heading with one of these words names the quantity,
     symbols: str = ""  # as does one that is no more than one of these,
     unless: str = ""  # unless it has one of these,
@@ -89,7 +102,7 @@ class Quantity:
 
     def resembles(self, heading: Heading) -> bool:
         """With a unit of another kind it is something else: "Strength (N)" is no stress."""
-        fits = factor_of(heading.unit, self.kind) is not None
+        fits = factor_of(heading.unit, self.units) is not None
         if is_unit(heading.unit) and not fits:
             return False
         name = "".join(word for word in heading.words if word not in _FILLERS)

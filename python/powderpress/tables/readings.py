@@ -53,7 +53,7 @@ class Readings:
                 continue
             value = self._reading(cell.numeral, mark, row, column)
             own = self._own_unit(cell.numeral, quantity)
-            if own and not factor_of(own, quantity.kind):
+            if own and not factor_of(own, quantity.units):
                 raise self._cell_error(row, column, f"is not a {quantity.label} in a known unit")
             if value != 0 and own not in factors:
                 factors[own] = self._factor(column, quantity, own or unit or bare_unit)
@@ -65,12 +65,14 @@ class Readings:
         return numeral.under(mark or ".") if mark or not numeral.is_ambiguous else None
 
     def _own_unit(self, numeral: Numeral, quantity: Quantity) -> str:
-        is_shared = factor_of(numeral.unit_of_spread, quantity.kind) is not None
+        is_shared = factor_of(numeral.unit_of_spread, quantity.units) is not None
         return numeral.unit or (numeral.unit_of_spread if is_shared else "")
 
     def _factor(self, column: int, quantity: Quantity, unit: str) -> float:
-        heading, is_density = self._header.headings[column], quantity.kind is DENSITY
-        factor = 1 if is_density and unit.casefold() == RELATIVE else factor_of(unit, quantity.kind)
+        heading, is_density = self._header.headings[column], quantity.units is DENSITY
+        factor = (
+            1 if is_density and unit.casefold() == RELATIVE else factor_of(unit, quantity.units)
+        )
         is_given = quantity.name in self._options.units
         if not is_given and has_multiplier(heading.text.replace(heading.unit, "")):
             problem = "has a factor that may multiply or divide"
@@ -78,10 +80,10 @@ class Readings:
             problem = f"has the unknown unit '{unit}'" if unit else "has no unit"
         else:
             return factor
+        usual = ", ".join([*quantity.units, RELATIVE] if is_density else quantity.units)
         raise UserError(
             f"{self._path}: the column '{heading.text}' {problem}; give the unit with "
-            f"{self._options.flag('unit')} {quantity.name}=UNIT, such as {quantity.kind.usual}"
-            + (f", {RELATIVE}" if is_density else "")
+            f"{self._options.flag('unit')} {quantity.name}=UNIT, such as {usual}"
         )
 
     def _numerals(self, column: int) -> list[Numeral]:

@@ -25,7 +25,7 @@ class Setting:
         units = (self.numeral.unit, self.heading.unit, self.unit_behind)
         unit = next((each for each in units if each), "")
         is_named = quantity.is_named_by(replace(self.heading, words=words, unit=unit))
-        return factor_of(unit, quantity.kind) if is_named else None
+        return factor_of(unit, quantity.units) if is_named else None
 
 
 def settings_in(rows: Sequence[Row]) -> Iterator[Setting]:

@@ -1,6 +1,7 @@
 """Tells a table's statistics from its measurements, by their labels or else by their values."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import pairwise, takewhile
 
@@ -45,6 +46,9 @@ def summary_lines(rows: Sequence[Row], mark: str) -> set[int]:
     """A table that has nothing but statistics keeps its means."""
     labels = {_name_in(row) for row in rows if not _LIKELY & set(_words_before_numbers(row))}
     lines = {row.line for row in rows if _is_labelled(row, labels)}
+    leads = {tuple(_words_before_numbers(row)) for row in rows}
+    if len(lines) == len(rows) and len(leads) == 1 and any(leads):
+        return set()  # it is the powder's name
     if len(lines) == len(rows):
         means = [row for row in rows if any("mean" in words_of(text) for text in row.texts)]
         return lines - {row.line for row in means}
@@ -135,11 +139,13 @@ def _rounding(cell: Cell, mark: str) -> float:
 
 
 def _odd_neighbours(rows: Sequence[Row], found: set[int]) -> set[int]:
-    """Below a statistic, a label without a digit among numbered rows is one more."""
-    kept = [row for row in rows if row.line not in found]
+    """Below a statistic, a label that is unlike those of the numbered rows is one more."""
+    shapes = Counter(_shape(row[0]) for row in rows if row.line not in found)
     odd: set[int] = set()
-    if 2 * sum(_shape(row[0])[2] for row in kept) > len(kept):
+    for usual, _ in shapes.most_common(1):
         for before, row in pairwise(rows):
-            if _is_word(row[0]) and (before.line in found or before.line in odd):
+            is_text = row[0].text[:1].isalpha() and "pan" not in words_of(row[0].text)
+            is_odd = usual[2] and is_text and _shape(row[0]) != usual
+            if is_odd and (before.line in found or before.line in odd):
                 odd.add(row.line)
     return odd - found

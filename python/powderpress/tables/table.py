@@ -42,9 +42,8 @@ class Table:
         self._taken: dict[str, tuple[str, list[int]]] = {}  # by a quantity's label
         self._reasons: dict[int, str] = {}  # why a column was passed over
         _check_option_names(quantities, options)
-        wanted = Wanted(quantities, needs, options)
-        self._header = find_header(path, wanted)
-        self._body = read_body(path, self._header, wanted)
+        self._header = find_header(path, quantities, options, needs)
+        self._body = read_body(path, self._header, Wanted(quantities, needs, options))
         self._note_layout()
         self._keep_one_powder()
         self.columns = Columns(path, self._header, self._body.rows, options)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -11,13 +11,27 @@ from powderpress.units import PERCENT
 
 
 @dataclass(frozen=True)
-class Kind:
-    """What a unit measures. Its `sizes` in SI tell that MPA is megapascals, and MG milligrams."""
+class Kind(Mapping[str, float]):
+    """Every unit of one dimension, with its size in SI. Only the `usual` ones are listed.
+
+    The range of `sizes` tells that MPA is megapascals, and MG milligrams.
+    """
 
     si: str
-    usual: str  # for messages
+    usual: str
     sizes: tuple[float, float] = (1, 1)
     is_weighed: bool = False  # whether a mass may stand for its weight, as in kg/cm2
+
+    def __getitem__(self, unit: str) -> float:
+        if (size := _size_of(unit, self)) is None:
+            raise KeyError(unit)
+        return size
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.usual.split(", "))
+
+    def __len__(self) -> int:
+        return self.usual.count(",") + 1
 
 
 PRESSURE = Kind("Pa", "MPa, Pa, kPa, GPa, N/mm2, bar, psi", (1, 1e9), is_weighed=True)
@@ -79,9 +93,20 @@ def has_multiplier(text: str) -> bool:
     return bool(re.search(r"(?<![^\W\d_])[x×*/] ?(10{3,6}\b|10[\^⁻³⁶]|1[eE][+-]?\d)", text))
 
 
+def factor_of(unit: str, units: Mapping[str, float]) -> float | None:
+    """A unit's size in SI, if it is among those of a Kind or of a plain table."""
+    if isinstance(units, Kind):
+        return units.get(unit)
+    return next((size for name, size in units.items() if unit_key(name) == unit_key(unit)), None)
+
+
+def unit_key(text: str) -> str:
+    """One spelling for g/cm³, G_PER_CM3 and g cm-3."""
+    return re.sub(r"(?<![a-z])per(?![a-z])|[^\w%]|_", "", _plain(text).casefold())
+
+
 @cache
-def factor_of(text: str, kind: Kind) -> float | None:
-    """A unit's size in SI, if it is of this kind."""
+def _size_of(text: str, kind: Kind) -> float | None:
     text = _plain(text)
     if not 0 < len(text) <= _LONGEST:
         return None

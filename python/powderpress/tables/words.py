@@ -30,7 +30,8 @@ _PHRASES = {
     "sd": (
         r"standard (deviation|error)|st(d|and)? ?(dev\w*|abw\w*)|standardabweichung|s d|std|stdv"
         r"|ecart type|rsd|srel|cv|vk|sem|variance|varianz|coefficient of variation|deviation"
-        r"|error|err|uncertainty|fehler|abweichung|erreur|incertitude|tolerance|ci|confidence"
+        r"|error|err|uncertainty|fehler|abweichung|erreur|incertitude|tolerance"
+        r"|ci|cl|confidence|quartile|percentile"
     ),
     "mean": r"average|averaged|avg|ave|av|mittel(wert)?|mittlere?r?|durchschnitt|mw|moy(en|enne)?",
     "total": r"totals|sum|summe|gesamt|somme",
@@ -60,6 +61,8 @@ _PHRASES = {
     "punch": r"poincons?",
     "die": r"matrice",
     "tablet": r"comprimes?|tablets",
+    "change": r"δ|delta|difference|increase",
+    "sample": r"probe|echantillon|specimen",
     "time": r"temps",
     "radial": r"radiale",
     "residual": r"residuelle",
