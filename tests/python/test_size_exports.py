@@ -23,6 +23,16 @@ SIEVES = {
     "355;298,5;323,5\n250;285;295\nBoden;350;355\n",
     "French": "Tamis (µm);Refus (%);Refus cumulé (%)\n710;0;0\n500;20;20\n355;50;70\n250;20;90\n"
     "Fond;10;100\n",
+    "unnamed tare": "Tamis (µm);W1 (g);Tamis + refus (g)\n710;400;400\n500;390;400\n355;380;405\n"
+    "250;370;380\nFond;300;305\n",
+    "pan as number": "No.,Opening (µm),Mass (g)\n25,710,0\n35,500,2\n45,355,5\n60,250,2\nPan,,1",
+    "no pan": "Sample weight: 50 g\nSieve (µm),Retained (g)\n710,0\n500,10\n355,25\n250,10\n",
+    "air jet": "Sample weight: 50 g\nSieve (µm),Residue (g)\n710,0\n500,10\n355,35\n250,45\n",
+    "summed weights": "Sieve (µm),Cumulative weight (g)\n710,0\n500,10\n355,35\n250,45\nPan,50\n",
+    "runs and a loss": "Sieve (µm),Run 1 (g),Run 2 (g),Run 3 (g)\n710,0,0,0\n500,10,11,9\n"
+    "355,25,24,26\n250,10,10,10\nPan,5,5,5\nLoss,0.3,0.1,0.2\n",
+    "one heading for two": "Size class [µm];;Mass [g]\n;< 250;5\n250;355;10\n355;500;25\n"
+    "500;710;10\n> 710;;0\n",
     "ranges": "Size range (µm),Retained (%)\n500-710,20\n355 – 500,50\n250 to 355,20\n<250,10\n",
     "miners' ranges": "Size,Mass (g)\n-710+500 µm,2\n-500+355 µm,5\n-355+250 µm,2\n<250 µm,1\n",
     "from and to": "From (mm),To (mm),wt %\n0,0.25,10\n0.25,0.355,20\n0.355,0.5,50\n0.5,0.71,20",
@@ -97,6 +107,12 @@ EXPORTS = {
     + columns(CENTRES, 1.2 * SHARES),
     "number density": "Size Classes (μm),Number Density (%)\n" + columns(CENTRES, 1.2 * BY_NUMBER),
     "number": "Size (µm),Number (%)\n" + columns(EDGES, [*BY_NUMBER, 0]),
+    "number by title": "Distribution type: Number\nSize (µm),Frequency (%)\n"
+    + columns(EDGES, [*BY_NUMBER, 0]),
+    "between sizes": "Size (µm),Volume In %\n"
+    + "".join(
+        joined(size, "") + joined("", each) for size, each in zip(EDGES, IN_CLASS, strict=True)
+    ),
     "number and volume": "Size (µm),Number (%),Volume (%)\n"
     + columns(EDGES, [*BY_NUMBER, 0], IN_CLASS),
     "shares below sizes": "Diameter (µm),q (%),UnderSize (%)\n"

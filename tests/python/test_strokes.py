@@ -109,6 +109,7 @@ def test_two_punches_give_the_gap(tmp_path):
         ("", {"compliance": 20e-9}),
         ("Machine compliance (mm/kN),0.02\n\n", {}),
         ("Press stiffness: 50 kN/mm\n\n", {}),
+        ("Maschinensteifigkeit: 50 kN/mm\n\n", {}),
     ],
 )
 def test_the_press_s_own_give_is_taken_off(tmp_path, above, options):
@@ -118,6 +119,19 @@ def test_the_press_s_own_give_is_taken_off(tmp_path, above, options):
     assert_is_the_stroke(read_stroke(tmp_path, header, force, recorded, **options))
     header, peak = above + "Force (kN),Travel (mm)", loading_gap(PEAK) / 1e3
     assert_is_the_stroke(read_stroke(tmp_path, header, force, -recorded, **options, peak_gap=peak))
+
+
+def test_a_preload_is_no_zero_offset(tmp_path):
+    force = 0.8 + (PEAK - 0.8) * np.linspace(0, 1, 2000) ** 3
+    columns = np.arange(2000.0), noisy(force, 0.02), loading_gap(force)
+    data = read_stroke(tmp_path, "Time (ms),Force (kN),Gap (mm)", *columns)
+    assert data.loading.values[[0, -1]] * AREA == pytest.approx([800, 1e3 * PEAK], rel=0.03)
+
+
+def test_a_record_may_begin_with_its_newest_row(tmp_path):
+    force, gap = stroke()
+    columns = np.arange(len(force))[::-1], force[::-1], gap[::-1]
+    assert_is_the_stroke(read_stroke(tmp_path, "Time (ms),Force (kN),Gap (mm)", *columns))
 
 
 def test_a_sparse_record_is_read_too(tmp_path):

@@ -81,6 +81,9 @@ ROWS = {
     "German": NUMBERED + "Mittelwert,11.78,3.43\nStandardabweichung,3.93,0.19\nMin.,7.85,3.26\n",
     "French": NUMBERED + "Moyenne,11.78,3.43\nÉcart-type,3.93,0.19\n",
     "quantiles": NUMBERED + "Mean (n=3),11.78,3.43\nUpper 95% CL,21.5,3.9\nQ1,9.8,3.33\n",
+    "a tester's": NUMBERED + "Xmin,7.85,3.26\nXmax-Xmin,7.86,0.38\nXquer,11.78,3.43\n",
+    "unused rows": NUMBERED + "4,0,0\n5,0,0\n",
+    "settings beside": PLAIN.replace("(mm)\n", "(mm),,Speed (rpm),20\n"),
     "symbols": NUMBERED + "x̄,11.78,3.43\ns,3.93,0.19\n",
     "another tongue": NUMBERED + "Keskiarvo,11.78,3.43\nHajonta,3.93,0.19\n",
     "no labels": PLAIN + "11.78,3.433\n3.93,0.192\n",
@@ -107,6 +110,7 @@ def test_a_layout_gives_the_same_tablets(tmp_path, text):
         "Operator,Ann\nDie diameter (mm),10\nTarget weight (g),0.35\n",
         "Diameter:,10,mm,Mass:,350,mg\n\n",
         "# Tooling: 10 mm flat; weight = 350 mg\n",
+        "Batch weight: 2 kg\nTablet weight: 350 mg\nPunch tip diameter: 10 mm\n",
         "Stempeldurchmesser: 10 mm\nEinwaage: 350 mg\n\n",
     ],
 )
@@ -121,6 +125,23 @@ def test_an_option_prevails_over_a_setting_and_says_so(tmp_path):
     assert_are_the_tablets(rows)
     assert "is 8 mm, but --diameter prevails" in rows.notes[0]
     assert "is 1.6 g/cm3, but --true-density prevails" in rows.notes[1]
+
+
+def test_each_block_has_the_settings_above_it(tmp_path):
+    text = f"Weight: 350 mg\n{PLAIN}\nWeight: 385 mg\nForce (kN),Thickness (mm)\n7.85,4.004\n"
+    rows = read(save(tmp_path, text), Tablet(1540, diameter=10e-3))
+    assert rows.density == pytest.approx(DENSITIES[[0, 1, 2, 0]])
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("Tooling: oblong 17 x 7\n\n" + PLAIN, "read as a flat round tablet's"),
+        (table("Force (kN),h (mm),Status", "{f},{t},") + "9,3.9,rejected\n", "line 5 used, though"),
+    ],
+)
+def test_what_cannot_be_heeded_is_noted(tmp_path, text, note):
+    assert note in " ".join(read(save(tmp_path, text)).notes)
 
 
 def test_a_replicate_that_equals_the_mean_stays(tmp_path):
@@ -142,6 +163,11 @@ QUESTIONS = {
     "density against porosity": (
         table("Force (kN),Solid fraction,Porosity (%)", "{f},{r},4{k}"),
         "--column relative_density=2 or --column porosity=3",
+        {"columns": {"relative_density": "2"}},
+    ),
+    "numbered powders": (
+        table("F (kN),Solid fraction F1,Solid fraction F2,Solid fraction F3", "{f},{r},0.8,0.81"),
+        "could each be the relative density",
         {"columns": {"relative_density": "2"}},
     ),
     "a lone minimum": (

@@ -46,7 +46,8 @@ class PressData:
         notes = list(dict.fromkeys(note for table in tables for note in table.notes))
         if len(loading) < len(pressure):
             notes.append(
-                f"{pressure.source.name}: the rows after line {loading.lines[-1]} are unloading."
+                f"{pressure.source.name}: the rows after line {loading.lines[-1]} are unloading, "
+                f"up to line {pressure.lines[-1]}."
             )
         if recovery:
             unloading = Unloading.complete(recovery)

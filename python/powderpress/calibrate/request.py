@@ -104,7 +104,7 @@ class Request:
         if self.measured or not (sign := sign_of_ejection(self.table, self._options("table"))):
             return None
         return (
-            f"{self.table.name} has the column '{sign}', so its tablets may have been measured out "
+            f"{self.table.name} has '{sign}', so its tablets may have been measured out "
             "of the die. If so, give --measured ejected; if under load, --measured in-die."
         )
 
@@ -114,7 +114,7 @@ class Request:
             compaction = read_compaction(self.table, self._tablet, self._options("table"))
         except UserError as error:
             is_news = sign and "--measured" not in str(error)
-            raise UserError(f"{error}. {sign}") if is_news else error from None
+            raise UserError(f"{sign} As it stands, {error}") if is_news else error from None
         recovery, strength = compaction.recovery, None
         if self.recovery:
             recovery = read_recovery(self.recovery, self._tablet, self._options("recovery"))

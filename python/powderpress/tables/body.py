@@ -18,18 +18,20 @@ _ROWS_FOR_MARK = 200
 class Body:
     rows: list[Row] = field(default_factory=list)
     sections: dict[int, str] = field(default_factory=dict)  # the title over each line
-    skipped: list[int] = field(default_factory=list)
+    others: list[Row] = field(default_factory=list)
+    is_titled: bool = False  # whether a title below the header opens the first section
 
 
 def read_body(path: Path, header: Header, wanted: Wanted) -> Body:
     body, rows = Body(), header.body()
     end = _end_of_table(path, rows, header, wanted)
     body.rows = [row for row in rows[:end] if not _is_remark(row)]
-    body.skipped = [row.line for row in rows[:end] if _is_remark(row)]
+    body.is_titled = _is_remark(rows[0]) and len(set(rows[0].texts)) == 1
     body.sections = dict(_sections(header, rows[:end]))
     summaries = summary_lines(body.rows, _likely_mark(body.rows))
     body.rows = [row for row in body.rows if row.line not in summaries]
-    body.skipped = sorted({*body.skipped, *summaries, *(row.line for row in rows[end:])})
+    kept = {row.line for row in body.rows}
+    body.others = [row for row in rows if row.line not in kept]
     for row in body.rows if header.grid.sheet is None else ():
         _check_width(path, row, len(header.headings))
     return body

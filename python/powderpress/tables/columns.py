@@ -29,6 +29,7 @@ _FOR_POWDER = 50
 _FOR_UNIT = 20  # of "Sieve" and "Opening (mm)", the one with a unit is the measurement
 _FOR_HIDING = -10
 _FOR_EXTREME = -2
+_MOST_LISTED = 25
 _FEWEST_REPLICATES = 3  # "Force 1" and "Force 2" may be those of two stations
 
 
@@ -80,7 +81,9 @@ class Columns:
 
     def listed(self, columns: Sequence[int] | None = None) -> str:
         every = [k for k, heading in enumerate(self.headings) if heading.text]
-        return ", ".join(map(self.quoted, every if columns is None else columns))
+        columns = every if columns is None else columns
+        more = ", ..." if len(columns) > _MOST_LISTED else ""
+        return ", ".join(map(self.quoted, columns[:_MOST_LISTED])) + more
 
     def quoted(self, column: int) -> str:
         text = self.headings[column].text
@@ -88,10 +91,13 @@ class Columns:
         return f"'{text}'" if text and is_clear else f"'{text}' (column {column + 1})"
 
     def are_replicates(self, columns: Sequence[int]) -> bool:
-        """Whether their headings differ only by a number."""
-        names = {re.sub(r"\d+", "", self.headings[k].text) for k in columns}
-        texts = {self.headings[k].text for k in columns}
-        return len(names) == 1 and len(texts) == len(columns) >= _FEWEST_REPLICATES
+        """Whether their headings count 1, 2, 3, and do not count powders."""
+        headings = [self.headings[k] for k in columns]
+        names = {re.sub(r"\d+", "", each.text) for each in headings}
+        is_counting = all(str(n) in each.words for n, each in enumerate(headings, start=1))
+        fewest = 2 if headings[0].has("hardness breaking") else _FEWEST_REPLICATES
+        is_of_powders = headings[0].has("material formulation batch lot")
+        return len(names) == 1 and is_counting and len(columns) >= fewest and not is_of_powders
 
     def names_powder(self, column: int) -> bool:
         powder = re.escape(self._options.powder or "")

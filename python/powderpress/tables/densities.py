@@ -64,12 +64,15 @@ class Densities:
 
     def require_possible(self, source: Quantity, density: Array, is_used: Mask) -> None:
         table, solid = self.table, self.sizes.given.true_density
-        is_recorded = self.gaps and source in (self.ways.thickness, DISPLACEMENT)
+        others = (
+            ", the mass of one tablet," if source in (self.ways.thickness, DISPLACEMENT) else ""
+        )
+        others += " the press's --compliance," if others and self.gaps else ""
         table.require(
             ~(is_used & ((density < _LOOSEST) | (density > _DENSEST))),
             lambda row: f"the column '{table.heading(source)}' gives a relative density of "
             f"{density[row]:.3g}; check its unit ({table.options.flag('unit')} {source.name}=UNIT)"
-            f"{', the --compliance of the press,' if is_recorded else ''} and --true-density, "
+            f"{others} and --true-density, "
             f"which is {solid / G_PER_CM3:g} g/cm3",
         )
 

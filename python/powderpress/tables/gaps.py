@@ -49,6 +49,8 @@ class Gaps:
         )
         for quantity, given, row in sorted(anchors, key=lambda each: each[1] is None):
             if gap := self._stated(quantity, given, "mm", MM):
+                if row == first and given is None:
+                    self._require_start_at_zero(upper[first], upper[peak])
                 return np.asarray(gap + travel[row] - travel)
         if self._are_positions():
             table.note("the gap is taken to be the distance between the punches' positions.")
@@ -58,6 +60,14 @@ class Gaps:
             "how thick the powder was; give --peak-gap MM, the thickness under the highest load, "
             "or --initial-gap MM, the gap between the punches in the first row"
         )
+
+    def _require_start_at_zero(self, start: float, end: float) -> None:
+        if abs(start) > 10 * _STILL * abs(end - start):
+            raise UserError(
+                f"{self.table.path}: the gap that it states may hold in the first row, or where "
+                f"'{self.table.heading(DISPLACEMENT)}' is zero; give --initial-gap MM for the "
+                "first row, or --peak-gap MM"
+            )
 
     def _are_positions(self) -> bool:
         both = (DISPLACEMENT, LOWER_DISPLACEMENT)

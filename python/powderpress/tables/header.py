@@ -1,6 +1,6 @@
 """Finds the table in a file: its sheet or delimiter, and its header among titles and settings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
@@ -87,9 +87,26 @@ def find_header(
 def _best_header(grid: Grid, wanted: Wanted) -> Header | None:
     rows = list(islice(grid.rows, ROWS_SEARCHED))
     best = max(_headers(grid, rows, wanted), key=lambda header: header.merit, default=None)
-    if (best and best.merit[0] == len(wanted.needs)) or len(rows) == ROWS_SEARCHED:
+    if best and best.merit[0] == len(wanted.needs):
         return best
-    return _turned_header(grid, rows, wanted) or best
+    turned = _turned_header(grid, rows, wanted) if len(rows) < ROWS_SEARCHED else None
+    return _header_beside_settings(grid, rows, wanted) or turned or best
+
+
+def _header_beside_settings(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None:
+    """They stand to its right, past an empty column."""
+    filled = {k for row in rows for k, cell in enumerate(row.cells) if cell.text}
+    gap = next(
+        (k for k in range(min(filled, default=0), max(filled, default=0)) if k not in filled), 0
+    )
+
+    def left_of(whole: Iterable[Row]) -> Iterator[Row]:
+        return (part for row in whole if (part := Row(row.line, row.cells[:gap])).texts)
+
+    headers = _headers(replace(grid, rows=left_of(grid.rows)), list(left_of(rows)), wanted)
+    header = next((each for each in headers if each.merit == (len(wanted.needs), True, True)), None)
+    beside = [Row(row.line, row.cells[gap + 1 :]) for row in rows]
+    return header and replace(header, rows_above=[*header.rows_above, *beside])
 
 
 def _turned_header(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None:

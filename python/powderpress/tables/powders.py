@@ -55,7 +55,8 @@ def groupings_of(body: Body, columns: Columns) -> Iterator[Grouping]:
         if not names_powders and heading.has(_NAMES_OF_SAMPLES) and _have_other_names(labels):
             labels, names_powders = [_stem(label) for label in labels], True
         yield Grouping(heading.text or str(k + 1), k, labels, names_powders)
-    yield Grouping(SECTION, None, [body.sections[row.line] for row in body.rows], False)
+    titles = [body.sections[row.line] for row in body.rows]
+    yield Grouping(SECTION, None, titles, body.is_titled and _have_other_names(titles))
 
 
 def _have_other_names(labels: Sequence[str]) -> bool:

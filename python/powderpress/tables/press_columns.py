@@ -65,7 +65,7 @@ _ANY_FORCE = Quantity(
     "force",
     kinds.FORCE,
     "force load",
-    "f fmax",
+    "f fmax mcf",
     f"{_OTHER_LOADS} {_RADIAL}",
     with_unit="pressure compression compaction main punch charge",
 )
@@ -75,7 +75,9 @@ LOWER_PRESSURE = replace(_ANY_PRESSURE, name="lower_pressure", only_with=_LOWER,
 LOWER_FORCE = replace(_ANY_FORCE, name="lower_force", only_with=_LOWER, rather="main")
 DIE_PRESSURE = Quantity("die_pressure", kinds.PRESSURE, _RADIAL, "", "residual ejection pre")
 
-MASS = Quantity("mass", kinds.MASS, "mass weight", "m w", "punch die variation uniformity")
+MASS = Quantity(
+    "mass", kinds.MASS, "mass weight", "m w", "punch die batch lot variation uniformity"
+)
 DIAMETER = Quantity("diameter", kinds.LENGTH, "diameter", "d", "particle roll roller head")
 DIE_DIAMETER = replace(
     DIAMETER,

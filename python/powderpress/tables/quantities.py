@@ -26,7 +26,7 @@ FRACTION_UNITS = unit_names.FRACTION
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WITH_SPREAD = re.compile(r"(?<=\S) ?(?:±|\+ ?/? ?-) ?(?:s\.?d\.?|sem?|std\w*|s|σ)?(?!\w)", re.I)
-_SAMPLE_SIZE = re.compile(r"[,;]? ?\bn ?= ?\d+")
+_SAMPLE_SIZE = re.compile(r"[,;]? ?\bn ?= ?\d+|(?<=mean) ?\(sd\)", re.IGNORECASE)
 _PERCENT = re.compile(r"%(?! ?/)|(?<![^\W_])(percent|pct)(?![^\W_])", re.IGNORECASE)
 _NO_TRAILING_UNITS = ("1", "fraction", "relative", "t")
 

@@ -1,15 +1,20 @@
-"""What a file says above its table: `Diameter: 10 mm`, a name beside a value, or one over it."""
+"""What a file says around its table: `Diameter: 10 mm`, a name beside a value, or one over it."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
+from typing import NamedTuple
 
 from powderpress.tables.cells import Cell, Row
 from powderpress.tables.numerals import Numeral
 from powderpress.tables.quantities import Heading, Quantity
+from powderpress.tables.readings import Readings
 from powderpress.tables.unit_names import factor_of
+from powderpress.tables.words import words_of
 
 _IN_TEXT = re.compile(r"(?P<name>[^\d:=;,|]+(?:\([^)]*\))?)[:= ]+(?P<value>[\d.,]*\d ?[^\s,;|]*)")
+_MOST_ROWS = 500
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,31 @@ class Setting:
         return factor_of(unit, quantity.units) if is_named else None
 
 
-def settings_in(rows: Sequence[Row]) -> Iterator[Setting]:
+class Stated(NamedTuple):
+    value: float
+    origin: str
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    above: Sequence[Row]
+    others: Sequence[Row]  # among the table's rows, and below them
+    readings: Readings
+
+    def stated(self, quantity: Quantity) -> Iterator[Stated]:
+        for each in chain(_settings_in(self.above), _settings_in(self.others[:_MOST_ROWS])):
+            size = each.size_of_unit(quantity)
+            if size and (value := self.readings.of_setting(each.numeral)):
+                yield Stated(value * size, f"'{each.heading.text}' on line {each.line}", each.line)
+
+    def saying(self, *groups: str) -> str | None:
+        """The first line above the table that has a word of each group."""
+        lines = (" ".join(row.texts) for row in self.above)
+        return next((t for t in lines if all({*words_of(t)} & {*g.split()} for g in groups)), None)
+
+
+def _settings_in(rows: Sequence[Row]) -> Iterator[Setting]:
     for above, row in zip([None, *rows], rows, strict=False):
         if above and _are_names_over_values(above, row):
             yield from _under_names(above, row)

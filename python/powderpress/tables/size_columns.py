@@ -1,7 +1,7 @@
 """The quantities of a size analysis, and the sizes that bound each of its rows."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -16,11 +16,9 @@ from powderpress.tables.words import words_of
 
 _PASSING = "passing under below q3 q2 q0"
 _CUMULATIVE = "cumulative over above"
-_GROSS = "gross final full after total sample powder material with"
-_TARE = "tare initial before"
 _SHAPES = "spht3 symm3 sphericity"
 _SUMS = f"{_PASSING} {_CUMULATIVE} {_SHAPES}"
-_OF_SIEVE = "sieveweight sievemass ofsieve"
+OF_BASIS = "type distribution basis weighting"
 _BASES = "volume vol number area surface"
 
 OPENING = Quantity(
@@ -29,19 +27,26 @@ OPENING = Quantity(
     "opening size sieve mesh diameter class",
     "d x xo x0 xm xc",
     "weight mass",
-    with_unit="from to lower upper range bin channel",
+    with_unit="from to lower upper range bin channel fraction",
 )
 MASS = Quantity(
-    "mass", kinds.MASS, "retained mass weight net", "m", f"{_SUMS} fraction", rather="net retained"
+    "mass",
+    kinds.MASS,
+    "retained mass weight net",
+    "m",
+    f"{_PASSING} fraction",
+    with_unit="run replicate trial",
+    rather="net retained",
 )
-GROSS = replace(MASS, name="gross", keywords="gross mass weight sieve", only_with=_GROSS, rather="")
-TARE = Quantity("tare", kinds.MASS, f"{_TARE} {_OF_SIEVE}", "", f"{_GROSS} retained", "", "sieve")
+GROSS = Quantity("gross", kinds.MASS, "gross")
+TARE = Quantity("tare", kinds.MASS, "tare")
+SAMPLE = Quantity("sample", kinds.MASS, "mass weight", only_with="sample initial total feed")
 RETAINED = Quantity(
     "retained",
     kinds.FRACTION,
     f"retained mass weight fraction frequency {_BASES} p3 p2 p0",
     "q",
-    f"{_SUMS} {_TARE} gross no",
+    f"{_SUMS} tare gross no",
     with_unit="channel chan amount content distribution",
     rather="mass weight volume p3",
 )
@@ -86,17 +91,24 @@ def read_bounds(table: Table) -> Bounds:
     columns = table.columns.best(OPENING)
     if not columns:
         raise table.lacks("opening or size", OPENING)
+    if len(columns) == 1 and _has_nameless_neighbour(table, columns[0]):
+        columns = [columns[0], columns[0] + 1]
     table.take(OPENING, columns)
-    each = [_of_column(table, k) for k in columns]
+    unit = table.columns.headings[columns[0]].unit
+    each = [_of_column(table, k, unit) for k in columns]
     if len(each) == 1:
-        return each[0]
-    sizes = [one.lower[np.isfinite(one.lower)] for one in each]
+        return _with_pan(table, each[0])
+    sizes = [lower[np.isfinite(lower)] for lower, _ in each]
     if columns[1:] == [columns[0] + 1] and _adjoin(*sizes):
-        lower, upper = sorted((one.lower for one in each), key=np.nanmedian)
-        return Bounds(np.where(np.isnan(lower) & (upper > 0), 0, lower), upper)
+        (lower, _), upper = sorted(each, key=lambda ends: np.nanmedian(np.fmax(*ends)))
+        return Bounds(np.where(np.isnan(lower) & (np.fmax(*upper) > 0), 0, lower), np.fmax(*upper))
     if all(a.max(initial=0) <= b.min(initial=np.inf) for a, b in pairwise(sizes)):
-        return Bounds(np.concatenate([one.lower for one in each]))
+        return Bounds(np.concatenate([lower for lower, _ in each]))
     return Bounds(table.values(OPENING, relabel=lambda cell: _ends(cell)[0]))
+
+
+def _has_nameless_neighbour(table: Table, column: int) -> bool:
+    return column + 1 in table.columns.filled and not table.columns.headings[column + 1].text
 
 
 def _adjoin(first: Array, second: Array) -> bool:
@@ -105,12 +117,19 @@ def _adjoin(first: Array, second: Array) -> bool:
     return shared > 0 and 2 * shared >= len(first) - 1 and not np.array_equal(first, second)
 
 
-def _of_column(table: Table, column: int) -> Bounds:
-    """From cells such as 250, Pan, <250, >500, 250-355 or -355+250."""
-    first = table.readings.read(column, OPENING, "", lambda cell: _ends(cell)[0])
-    second = table.readings.read(column, OPENING, "", lambda cell: _ends(cell)[1])
+def _of_column(table: Table, column: int, unit: str) -> tuple[Array, Array]:
+    """The two numbers of cells such as 250, Pan, <250, >500, 250-355 or -355+250."""
+    first = table.readings.read(column, OPENING, unit, lambda cell: _ends(cell)[0])
+    return first, table.readings.read(column, OPENING, unit, lambda cell: _ends(cell)[1])
+
+
+def _with_pan(table: Table, ends: tuple[Array, Array]) -> Bounds:
+    """Another column may be the one that says Pan. Among ranges, -250 means below 250."""
+    first, second = ends
+    first = np.where(np.isnan(first) & table.rows_saying("pan"), 0, first)
     if not np.any(np.isfinite(second) & (first > 0)):
         return Bounds(first)
+    first, second = np.maximum(first, 0), np.where(first < 0, -first, second)
     return Bounds(np.fmin(first, second), np.maximum(first, second))
 
 

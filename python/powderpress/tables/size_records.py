@@ -15,6 +15,7 @@ from powderpress.tables.grids import read_grids
 from powderpress.tables.header import ROWS_SEARCHED
 from powderpress.tables.options import DECIMAL_MARKS, ReadOptions
 from powderpress.tables.powders import POOLED
+from powderpress.tables.size_columns import OF_BASIS
 from powderpress.tables.unit_names import LENGTH, factor_of
 from powderpress.tables.words import spell, words_of
 from powderpress.units import UM
@@ -45,9 +46,11 @@ class _Records:
                 f"{self.path} holds measurements that differ; choose with {flag}, by name "
                 f"({', '.join(names)}) or as {lines}, or average them with {flag} {POOLED}"
             )
+        are_edges = len(each[0].shares) <= len(self.columns)
+        role = "the ends of the classes" if are_edges else "the middles of the classes"
         basis = "number" if each[0].power else "volume"
         taken = (
-            ("opening", f"{len(self.columns)} sizes on line {self.headers[-1].line}"),
+            ("opening", f"{len(self.columns)} sizes on line {self.headers[-1].line}, as {role}"),
             (basis, f"the mean of {len(rows)} rows" if len(rows) > 1 else self._name(rows[0])),
         )
         extent = f"lines {rows[0].line} to {rows[-1].line}"
@@ -97,7 +100,9 @@ class _Records:
     def _basis(self, row: Row) -> list[str]:
         """`Record Number` says nothing of it."""
         over_sizes = [header[self.columns[0]].text for header in self.headers[:-1]]
-        return [*over_sizes, *(text for text in row.texts if text.casefold() == "number")]
+        titles = (" ".join(each.texts) for each in self.headers[:-1] if len(each.texts) < 3)
+        stated = [text for text in titles if {*words_of(text)} & {*OF_BASIS.split()}]
+        return [*over_sizes, *stated, *(text for text in row.texts if text.casefold() == "number")]
 
     def _unit(self) -> float:
         """Diffraction instruments state micrometres, or nothing."""

@@ -13,13 +13,14 @@ from powderpress.tables.size_columns import (
     CUMULATIVE,
     GROSS,
     MASS,
+    OF_BASIS,
     OPENING,
     PASSING,
     Bounds,
     read_bounds,
 )
 from powderpress.tables.table import Mask, Table
-from powderpress.tables.weighings import net_weights
+from powderpress.tables.weighings import net_weights, on_each_sieve
 from powderpress.units import UM
 
 _SUM_TOLERANCE = 0.03  # losses in sieving, and rounding
@@ -40,10 +41,21 @@ class SizeRows:
 
     def distribution(self) -> Distribution:
         bounds, amounts = self._sorted_rows()
+        if self.source is MASS and bounds.upper is None:
+            sizes, amounts = on_each_sieve(self.table, bounds.lower, amounts)
+            bounds = Bounds(sizes)
         found = (self._of_sums if self._is_summed else self._of_classes)(bounds, amounts)
+        return replace(found, power=self._power, is_sieved=self.is_sieved).with_open_ends()
+
+    @property
+    def _power(self) -> int:
         has = self._heading.has
-        power = 3 if has("number p0 q0") else 1 if has("area surface p2 q2") else 0
-        return replace(found, power=power, is_sieved=self.is_sieved).with_open_ends()
+        if has("number p0 q0"):
+            return 3
+        if has("area surface p2 q2"):
+            return 1
+        is_open = self.source not in (MASS, GROSS) and not has("volume vol mass weight p3 q3")
+        return 3 if is_open and self.table.surroundings.saying("number", OF_BASIS) else 0
 
     @property
     def _heading(self) -> Heading:
@@ -57,6 +69,8 @@ class SizeRows:
         bounds = read_bounds(self.table)
         sizes = bounds.lower
         amounts = self._amounts(blocks=len(sizes) // len(self.table.lines))
+        if np.isnan(sizes[1::2]).all() and np.isnan(amounts[::2]).all():  # shares between sizes
+            amounts = np.r_[amounts[1:], np.nan]
         self._refuse((sizes < 0) | (amounts < 0), "a value is negative")
         if not self._is_summed:
             empty = f"'{self.table.heading(OPENING)}' is empty; write 'pan' or 0 for the pan"
@@ -65,7 +79,7 @@ class SizeRows:
         order = np.argsort(sizes, kind="stable")
         for row in order[1:][np.diff(sizes[order]) == 0][:1]:
             twice = f"the opening of {sizes[row] / UM:g} um comes twice"
-            self._refuse(np.arange(len(sizes)) == row, twice)
+            self._refuse(np.arange(len(sizes)) == row, f"{twice}; for two powders, give --powder")
         if len(sizes) == len(self.table.lines):
             self.table.complete_rows(sizes, amounts)
         order = order[np.isfinite(sizes + amounts)[order]]
@@ -113,6 +127,8 @@ class SizeRows:
         if (of_sizes.has("upper to xo") or begins_empty) and sizes[0] > 0:
             self.table.note("each share is taken to lie below its size.")
             return Distribution(np.r_[0, sizes], np.r_[shares, 0])
+        if not (self.is_sieved or self._heading.has("in")):
+            self.table.note("each share is taken to lie above its size, up to the next.")
         return Distribution(sizes, shares)
 
     def _check_sum(self, amounts: Array) -> None:

@@ -40,14 +40,14 @@ class Stroke:
         return np.array([rows[0] for rows in self.points])
 
 
-def find_stroke(pressure: Array, density: Array, *, is_recording: bool) -> Stroke | None:
-    """None for a row per tablet. `is_recording` if the table has shown that by other columns."""
-    rows = np.flatnonzero(np.isfinite(pressure + density))
+def find_stroke(pressure: Array, density: Array, clock: int) -> Stroke | None:
+    """None for a row per tablet. `clock` is 1 or -1 for a known recording that runs down or up."""
+    rows = np.flatnonzero(np.isfinite(pressure + density))[:: clock or 1]
     if len(rows) < 3 or pressure[rows].max() <= 0:
         return None
     record = _Record.averaging(pressure, density, rows)
     is_idle = record.pressure <= _IDLE * record.pressure.max()
-    if not (is_recording or record.unloads or is_idle.sum() > 1):
+    if not (clock or record.unloads or is_idle.sum() > 1):
         return None
     points = [record.blocks[k] for k in (*record.loading, *record.unloading)]
     pressures = np.r_[record.pressure[record.loading], record.unloading_pressure]
@@ -174,9 +174,10 @@ class _Record:
                 f"read {self.zero / MPA:.3g} MPa at no load, which was taken off",
                 self._rows(every),
             )
-        if len(self.dip):
-            first = f"a pre-compression to {self.pressure[: self.dip[-1]].max() / MPA:.3g} MPa"
-            yield f"follow {first}, and are left out until that is passed", self._rows(self.dip)
+        if len(self.dip) and self.pressure[: self.dip[-1]].max() > 3 * _IDLE * peak:
+            first = f"{self.pressure[: self.dip[-1]].max() / MPA:.3g} MPa"
+            remark = f"follow a pre-compression or an earlier stroke to {first}, and are left out"
+            yield f"{remark} until that is passed", self._rows(self.dip)
         if len(self.dwell) > max(len(self.loading) / 8, 1):  # any stroke takes a while to turn
             yield "are the dwell at the peak, which the model lacks", self._rows(self.dwell)
         if len(rest := every[self.end + 1 :]):
@@ -201,13 +202,12 @@ def _is_spike(values: Array, noise: float) -> NDArray[np.bool_]:
 
 
 def _zero(pressure: Array, density: Array) -> float:
-    """A load that stays level while the punch sets out is the sensor's own."""
-    start = int(np.argmax(pressure > pressure[0] + _LOADED * pressure.max())) // 4
-    if start < 10 or density[start] < 1.01 * density[0]:
+    """A load that stays level while the punch comes well down is the sensor's own."""
+    start = int(np.argmax(pressure > pressure[0] + _LOADED * pressure.max())) // 3
+    if start < 10 or density[start] < 1.06 * density[0]:
         return 0
     first, second = np.median(pressure[: start // 2]), np.median(pressure[start // 2 : start])
-    is_level = abs(second - first) < 0.2 * abs(first) < _LOADED * pressure.max() / 2
-    is_certain = abs(first) > max(
-        5 * pressure[:start].std() / np.sqrt(start), _NOISY * pressure.max()
-    )
+    chance = 5 * pressure[:start].std() / np.sqrt(start)
+    is_level = abs(second - first) < min(0.03 * abs(first) + chance, 0.15 * abs(first))
+    is_certain = max(chance, _NOISY * pressure.max()) < abs(first) < 2 * _LOADED * pressure.max()
     return float(first + second) / 2 if is_level and is_certain else 0

@@ -54,7 +54,7 @@ def summary_lines(rows: Sequence[Row], mark: str) -> set[int]:
         return lines - {row.line for row in means}
     if len(rows) <= _MOST_ROWS_TESTED:
         lines |= _found_by_values(rows, lines, mark)
-    return lines | _odd_neighbours(rows, lines)
+    return lines | _odd_neighbours(rows, lines) | _odd_ending(rows)
 
 
 def _words_before_numbers(row: Row) -> list[str]:
@@ -79,6 +79,8 @@ def _found_by_values(rows: Sequence[Row], labelled: set[int], mark: str) -> set[
     found: set[int] = set()
     block: list[Row] = []
     for before, row, after in zip([rows[0], *rows], rows, [*rows[1:], None], strict=False):
+        if row[0].text.startswith(("<", ">")) or "pan" in words_of(row[0].text):
+            continue
         follows_one = before.line in found
         is_apart = follows_one or _stands_apart(row, before)
         if row.line in labelled or (is_apart and _equals(row, block, _SPREADS, mark)):
@@ -149,3 +151,17 @@ def _odd_neighbours(rows: Sequence[Row], found: set[int]) -> set[int]:
             if is_odd and (before.line in found or before.line in odd):
                 odd.add(row.line)
     return odd - found
+
+
+def _odd_ending(rows: Sequence[Row]) -> set[int]:
+    """Numbered rows may end in some with a word for a number, or in blank ones that show zeros."""
+
+    def is_odd(before: Row, row: Row) -> bool:
+        number, last = _value(row[0], "."), _value(before[0], ".")
+        values = [_value(cell, ".") for cell in row.cells[1:] if cell.text]
+        return _is_word(row[0]) or (number == last + 1 and len(values) > 1 and not any(values))
+
+    if not rows or not rows[0][0].numeral:
+        return set()
+    ending = takewhile(lambda pair: is_odd(*pair), reversed(list(pairwise(rows))))
+    return {row.line for _, row in ending}

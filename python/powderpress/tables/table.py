@@ -16,14 +16,22 @@ from powderpress.tables.columns import Columns
 from powderpress.tables.header import Wanted, find_header
 from powderpress.tables.options import ReadOptions
 from powderpress.tables.powders import Grouping, groupings_of, rows_of_one_powder
-from powderpress.tables.quantities import Heading, Quantity
+from powderpress.tables.quantities import (
+    DENSITY_UNITS,
+    FRACTION_UNITS,
+    LENGTH_UNITS,
+    Heading,
+    Quantity,
+)
 from powderpress.tables.readings import Readings, Relabel, as_it_is
-from powderpress.tables.settings import settings_in
+from powderpress.tables.settings import Stated, Surroundings
+from powderpress.tables.words import words_of
 
 Mask = NDArray[np.bool_]
 
 _SAME = 0.01  # columns that differ by less are one measurement
-_REPLICATES = 0.5  # and those that differ by more are no replicates
+_REPLICATES = 0.4  # and those that differ by more are no replicates,
+_REPLICATE_SIZES = 0.08  # or by this much, if they give a density
 
 
 class Table:
@@ -49,6 +57,7 @@ class Table:
         self.columns = Columns(path, self._header, self._body.rows, options)
         self.readings = Readings(path, self._header, self._body.rows, options)
         self.lines = np.array([row.line for row in self._body.rows])
+        self.surroundings = Surroundings(self._header.rows_above, self._body.others, self.readings)
 
     def first_of(self, *quantities: Quantity) -> Quantity | None:
         """The first that has a column, with those that the user named a column for ahead."""
@@ -89,13 +98,13 @@ class Table:
         self.note(f"an empty cell of '{self.heading(quantity)}' repeats the one above.")
         return np.asarray(values[is_typed][np.cumsum(is_typed) - 1])
 
-    def setting(self, quantity: Quantity) -> tuple[float, str] | None:
-        """A value above the table, and where it stands."""
-        for each in settings_in(self._header.rows_above):
-            size = each.size_of_unit(quantity)
-            if size and (value := self.readings.of_setting(each.numeral)):
-                return value * size, f"'{each.heading.text}' on line {each.line}"
-        return None
+    def setting(self, quantity: Quantity) -> Stated | None:
+        return next(self.surroundings.stated(quantity), None)
+
+    def rows_saying(self, words: str) -> Mask:
+        wanted = set(words.split())
+        texts = ([c.text for c in row.cells if not c.numeral] for row in self._body.rows)
+        return np.array([any(wanted & set(words_of(text)) for text in each) for each in texts])
 
     def groupings(self) -> list[Grouping]:
         """The labels that rows have in columns which gave no quantity."""
@@ -105,9 +114,8 @@ class Table:
 
     def take(self, quantity: Quantity, columns: Sequence[int], bare_unit: str = "") -> None:
         units = self.readings.units_of(columns[0], quantity)
-        unit = (
-            f"in {' and '.join(units)}" if units else f"with no unit; taken as {bare_unit or '0'}"
-        )
+        bare = f"with no unit; taken as {bare_unit}" if bare_unit else "in its cells' units"
+        unit = f"in {' and '.join(units)}" if units else bare
         mean = "the mean of " if self.columns.are_replicates(columns) else ""
         self.record(quantity.label, f"{mean}{self.columns.listed(columns)}, {unit}", columns)
 
@@ -179,7 +187,7 @@ class Table:
     def _note_layout(self) -> None:
         if self._header.is_turned:
             self.note("the table runs across, so a line's number is that of a column.")
-        self.note_lines("skipped as text or a summary", self._body.skipped)
+        self.note_lines("skipped as text or a summary", [row.line for row in self._body.others])
         self.note_lines("hidden in the sheet, and not read", self._header.grid.hidden_lines)
         if not self._body.rows:
             raise UserError(f"{self.path} has nothing but text and summaries below its header")
@@ -206,7 +214,9 @@ class Table:
             each = np.array([self.readings.read(k, quantity, bare_unit, relabel) for k in columns])
         values, is_empty = np.ma.masked_invalid(each), np.isnan(each)
         difference = np.ma.filled((values.ptp(axis=0) / abs(values).max()).max(), np.inf)
-        if self.columns.are_replicates(columns) and difference < _REPLICATES:
+        is_size = quantity.units in (LENGTH_UNITS, DENSITY_UNITS, FRACTION_UNITS)
+        scatter = _REPLICATE_SIZES if is_size else _REPLICATES
+        if self.columns.are_replicates(columns) and difference < scatter:
             self.take(quantity, columns, bare_unit)
             return np.asarray(values.mean(axis=0).filled(np.nan))
         if difference < _SAME and np.all(is_empty[0] <= is_empty):

@@ -4,14 +4,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.press_columns import DIE_DIAMETER, MASS, TABLET_DIAMETER, TRUE_DENSITY
 from powderpress.tables.quantities import G_PER_CM3, Quantity
+from powderpress.tables.settings import Stated
 from powderpress.tables.table import Table
 from powderpress.units import MG, MM
 
+_OTHER_SHAPES = "oblong oval capsule caplet concave convex biconvex"
+_OF_OTHER_SHAPES = "width cup radius"
 _SAME = 0.02
 _WIDENING = 0.03  # a tablet is at most this much wider than its die
 
@@ -29,6 +33,15 @@ def positive_values(table: Table, quantity: Quantity) -> Array:
     values = table.values(quantity)
     table.require(~(values <= 0), lambda _: f"'{table.heading(quantity)}' must be above zero")
     return values
+
+
+def _in_force(settings: list[Stated], lines: NDArray[np.int_]) -> list[Stated]:
+    """For each line, the nearest above it, or else the first below."""
+    settings = [each for each in settings if each.value > 0]
+    later = [each for each in settings[1:] if each.line > lines[0]]
+    places = np.searchsorted([each.line for each in later], lines)
+    first = [each for each in settings if each.line < lines[0]][-1:] or settings[:1]
+    return [[*first, *later][k] for k in places] if settings else []
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,7 @@ class TabletSizes:
     def mean(self) -> Tablet:
         """With the table's mean mass and its die's diameter, as far as they are known."""
         self._check_true_density()
+        self._check_shape()
         means = (
             None if each is None or np.isnan(each).all() else float(np.nanmean(each))
             for each in (self._mass(), self._die_diameter())
@@ -84,19 +98,29 @@ class TabletSizes:
         return self.table.filled_down(quantity, positive_values(self.table, quantity))
 
     def _stated(self, name: str, given: float | None, *quantities: Quantity) -> Array | None:
-        """An option comes before a setting above the table."""
-        unit, size = ("mg", MG) if name == "mass" else ("mm", MM)
-        setting = next(filter(None, map(self.table.setting, quantities)), None)
-        if given and setting and abs(setting[0] / given - 1) > _SAME:
-            self.table.note(
-                f"{setting[1]} is {setting[0] / size:g} {unit}, but --{name} prevails with "
-                f"{given / size:g}."
-            )
-        value, origin = (given, f"--{name}") if given else setting or (0, "")
-        if value <= 0:
+        """An option comes before the settings, of which each holds until the next."""
+        table, (unit, size) = self.table, ("mg", MG) if name == "mass" else ("mm", MM)
+        settings = next(filter(None, ([*table.surroundings.stated(q)] for q in quantities)), [])
+        for each in settings if given else ():
+            if given and abs(each.value / given - 1) > _SAME:
+                table.note(
+                    f"{each.origin} is {each.value / size:g} {unit}, but --{name} prevails with "
+                    f"{given / size:g}."
+                )
+        stated = [Stated(given, f"--{name}")] if given else _in_force(settings, table.lines)
+        if not stated:
             return None
-        self.table.record(quantities[0].label, f"{value / size:g} {unit}, from {origin}")
-        return np.full(len(self.table.lines), value)
+        origins = (f"{each.value / size:g} {unit}, from {each.origin}" for each in stated)
+        table.record(quantities[0].label, "; ".join(dict.fromkeys(origins)))
+        return np.resize([each.value for each in stated], len(table.lines))
+
+    def _check_shape(self) -> None:
+        table = self.table
+        headings = [each.text for each in table.columns.headings if each.has(_OF_OTHER_SHAPES)]
+        if sign := next(iter(headings), None) or table.surroundings.saying(_OTHER_SHAPES):
+            table.note(
+                f"despite '{sign}', any force or thickness is read as a flat round tablet's."
+            )
 
     def _check_true_density(self) -> None:
         setting, given = self.table.setting(TRUE_DENSITY), self.given.true_density

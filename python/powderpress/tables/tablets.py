@@ -160,8 +160,8 @@ class TabletReader:
         densities.require_other_than(source, density, self._ejected)
         self.columns["density"] = density
         if "pressure" in self.columns and not self._has_tablets():
-            is_recording = source is DISPLACEMENT or self._has_a_clock()
-            self._stroke = find_stroke(self.columns["pressure"], density, is_recording=is_recording)
+            clock = self._clock() or int(source is DISPLACEMENT)
+            self._stroke = find_stroke(self.columns["pressure"], density, clock)
         is_used = np.full(len(density), self._stroke is None)
         if self._stroke:
             is_used[np.concatenate(self._stroke.points)] = True
@@ -178,14 +178,15 @@ class TabletReader:
             return found is not None and len(np.unique(self.table.values(found))) > 2
         return False
 
-    def _has_a_clock(self) -> bool:
-        """A press may log its tablets by the clock too, but their forces jump."""
+    def _clock(self) -> int:
+        """Which way time runs, in a recording. A log of tablets has forces that jump."""
         pressure = self.columns["pressure"]
         with self.table.trial():
-            steps = np.diff(self.table.values(TIME, bare_unit="s"))
+            steps = np.sign(np.diff(self.table.values(TIME, bare_unit="s")))
             is_smooth = not np.any(np.abs(np.diff(pressure)) > _LARGEST_STEP * np.nanmax(pressure))
-            return len(steps) >= _FEWEST_RECORDED and bool(np.all(steps > 0)) and is_smooth
-        return False
+            if len(steps) >= _FEWEST_RECORDED and np.all(steps == steps[0]) and is_smooth:
+                return int(steps[0])
+        return 0
 
     def _read_ejected(self) -> None:
         source, density = self._ejected.read()
@@ -216,13 +217,15 @@ class TabletReader:
         """Keeps a stroke's main compression, or makes sure that tablets are of one powder."""
         if stroke := self._stroke:
             for remark, rows in stroke.remarks:
-                self.table.note("lines {} to {} {}.".format(*self.lines[rows], remark))
+                self.table.note("lines {} to {} {}.".format(*sorted(self.lines[rows]), remark))
             self.lines = self.lines[stroke.first_rows]
             self.columns = {name: stroke.means(each) for name, each in self.columns.items()}
             self.columns["pressure"] = stroke.pressure
             beside = {name: (q, stroke.means(load)) for name, (q, load) in beside.items()}
         else:
             self._check_one_powder()
+            marked = self.lines[self.table.rows_saying("rejected")].tolist()
+            self.table.note_lines("used, though marked as faulty", marked)
         for name, (quantity, load) in beside.items():
             self.columns[name] = self._loads.ratio(name, quantity, load, self.columns["pressure"])
 
@@ -238,7 +241,7 @@ class TabletReader:
 
 
 def sign_of_ejection(path: Path, options: ReadOptions) -> str | None:
-    """A heading which suggests that a table's sizes were measured out of the die."""
+    """A heading or a title which suggests that a table's sizes were measured out of the die."""
     try:
         table = TabletReader(path, Tablet(1), options, "in-die", ("pressure", "density")).table
     except UserError:
@@ -246,7 +249,7 @@ def sign_of_ejection(path: Path, options: ReadOptions) -> str | None:
     if table.first_of(*MARKED_IN_DIE, DISPLACEMENT) or _repeats_a_measure(table):
         return None
     sign = table.first_of(*MARKED_EJECTED) or table.first_of(STRENGTH, HARDNESS)
-    return table.heading(sign) if sign else None
+    return table.heading(sign) if sign else table.surroundings.saying("ejected")
 
 
 def _repeats_a_measure(table: Table) -> bool:

@@ -68,6 +68,8 @@ _SPELLINGS = {
     "nmm2": "N/mm2",
     "nmm-2": "N/mm2",
     "mnm-2": "MN/m2",
+    "mil": "thou",
+    "mils": "thou",
     "gramm": "g",
     "mikrometer": "um",
     '"': "inch",

@@ -8,7 +8,7 @@ from functools import cache
 _PHRASES = {
     "ejected": (
         r"out ?(of )?(the )?die|ex ?die|ood|(after|post) ?(ejection|relaxation|recovery|storage)"
-        r"|ejected|relaxed|recovered|(after )?\d+ ?(h|hrs?|hours?|days?)"
+        r"|ejected|relaxed|recovered|t ?0|immediate(ly)?|(after )?\d+ ?(h|hrs?|hours?|days?)"
         r"|nach (dem )?(ausstoss|auswurf|entformen)|ausserhalb( der matrize)?|ausgestossen\w*"
         r"|hors (de la )?matrice|apres (l )?(ejection|demoulage)|ejectee?s?"
     ),
@@ -33,10 +33,13 @@ _PHRASES = {
         r"|error|err|uncertainty|fehler|abweichung|erreur|incertitude|tolerance"
         r"|ci|cl|confidence|quartile|percentile"
     ),
-    "mean": r"average|averaged|avg|ave|av|mittel(wert)?|mittlere?r?|durchschnitt|mw|moy(en|enne)?",
+    "mean": (
+        r"x ?(quer|bar)|averaged?|avg|ave|av|mittel(wert)?|mittlere?r?|durchschnitt|mw"
+        r"|moy(en|enne)?"
+    ),
     "total": r"totals|sum|summe|gesamt|somme",
-    "min": r"minimum|minimale?|mini|lowest",
-    "max": r"maximum|maximale?|maxi|highest",
+    "min": r"minimum|minimale?[rs]?|mini|lowest|xmin",
+    "max": r"maximum|maximale?[rs]?|maxi|highest|xmax",
     "median": r"mediane",
     "target": r"soll(wert)?|consigne|cible|limit|lsl|usl|spec\w*|set ?point",
     "nominal": r"set|nominale",
@@ -50,7 +53,7 @@ _PHRASES = {
     "pressure": r"pression|contrainte",
     "compression": r"compactage",
     "thickness": r"epaisseur|thick|thk",
-    "height": r"hauteur",
+    "height": r"hauteur|ht",
     "gap": r"entrefer|ecartement",
     "diameter": r"diametre|diam|dia|ø|⌀",
     "mass": r"poids|wt",
@@ -63,6 +66,9 @@ _PHRASES = {
     "tablet": r"comprimes?|tablets",
     "change": r"δ|delta|difference|increase",
     "sample": r"probe|echantillon|specimen",
+    "stiffness": r"raideur|rigidite",
+    "compliance": r"complaisance|souplesse",
+    "rejected": r"reject|discard(ed)?|exclude[d]?|outlier|capped|verworfen|ausreisser|rejetee?",
     "time": r"temps",
     "radial": r"radiale",
     "residual": r"residuelle",
@@ -102,6 +108,8 @@ _GERMAN_NOUNS = {
     "weg": "displacement",
     "tiefe": "depth",
     "zeit": "time",
+    "steifigkeit": "stiffness",
+    "nachgiebigkeit|verformung|auffederung": "compliance",
     "stempel": "punch",
     "matrize": "die",
     "pulver|produkt|hilfsstoff": "material",

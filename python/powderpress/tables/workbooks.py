@@ -28,6 +28,7 @@ from powderpress.tables.cells import (
     too_large,
 )
 from powderpress.tables.numerals import Numeral
+from powderpress.tables.unit_names import is_unit
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_DOCUMENT = b"\xd0\xcf\x11\xe0"
@@ -104,7 +105,9 @@ def _cell(value: Any, number_format: str = "") -> Cell:
     # A cell formatted as a percentage shows 3 % and stores 0.03. A quoted % is only a label.
     if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
         return Cell(f"{100 * value:.12g}%", Numeral.exact(100.0 * value, "%"))
-    return Cell(f"{value:.12g}", Numeral.exact(float(value)))
+    labels = [each.strip() for each in re.findall(r'"([^"]*)"', number_format)]
+    unit = next((each for each in labels if each[:1].isalpha() and is_unit(each)), "")
+    return Cell(f"{value:.12g}", Numeral.exact(float(value), unit))
 
 
 def _of_xlsx(path: Path, content: bytes) -> Iterator[Sheet]:
