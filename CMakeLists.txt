@@ -44,6 +44,7 @@ add_compile_options(-fno-math-errno -fno-trapping-math -fopenmp-simd)
 # Vector registers never pass by value between functions that are built for different processors.
 add_compile_options(-Wno-psabi)
 
+include(cmake/Wheels.cmake)
 include(cmake/ForwardingHeaders.cmake)
 add_subdirectory(src)
 add_subdirectory(examples/single_contact)

@@ -5,6 +5,7 @@ a build of that commit.
 """
 
 import argparse
+import json
 import os
 import re
 import subprocess
@@ -72,6 +73,12 @@ CASES = {
     ),
 }
 
+OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+}
+
 RATIOS = [
     (f"rough@{RELEASE}", "rough"),
     (f"rough@{RELEASE}", "rough-press"),
@@ -118,17 +125,21 @@ def build_of(commit: str, build: Path) -> Path:
     return source / "build"
 
 
+def launcher_of(build: Path) -> str:
+    host = build / "lib" / "powderpress" / "host.json"
+    return (host.is_file() and json.loads(host.read_text())["mpiexec"]) or "mpirun"
+
+
 def run(name: str, case: Case, build: Path) -> Timing:
-    command = ["mpirun", "-np", str(case.ranks)]
+    command = [launcher_of(build), "-np", str(case.ranks)]
     if case.counts_messages:
-        command += ["--oversubscribe", "-x", f"LD_PRELOAD={build / 'lib' / 'libcount_messages.so'}"]
+        command += ["env", f"LD_PRELOAD={build / 'lib' / 'libcount_messages.so'}"]
     command += [str(build / "bin" / "lmp")]
     command += ["-in", case.deck, "-log", str(build / f"benchmark-{name}.log")]
     for variable, value in {"bed": BED, "count": case.particles, **case.variables}.items():
         command += ["-var", variable, str(value)]
-    as_root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     finished = subprocess.run(
-        command, cwd=HERE, env=os.environ | as_root, capture_output=True, text=True, check=False
+        command, cwd=HERE, env=os.environ | OPEN_MPI, capture_output=True, text=True, check=False
     )
     return read_timing(finished.stdout + finished.stderr, case)
 

@@ -1,4 +1,5 @@
-# What `cmake --install` and `cpack` deliver. The plugin's part is in lammps_plugin/CMakeLists.txt.
+# What `cmake --install`, `cpack` and, as the component `wheel`, pip deliver.
+# The plugin's part is in lammps_plugin/CMakeLists.txt.
 
 include(CMakePackageConfigHelpers)
 
@@ -15,8 +16,11 @@ configure_file(cmake/powderpress.in bin/powderpress @ONLY)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/powderpress)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/share/powderpress/python SYMBOLIC)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/powderpress DESTINATION bin)
+set(leftovers "/(__pycache__|output|build|log\\.lammps|[^/]*\\.egg-info)$")
 install(DIRECTORY python examples docs DESTINATION share/powderpress USE_SOURCE_PERMISSIONS
-  REGEX "/(__pycache__|output|build|log\\.lammps|[^/]*\\.egg-info)$" EXCLUDE)
+  REGEX ${leftovers} EXCLUDE)
+install(DIRECTORY examples DESTINATION powderpress COMPONENT wheel EXCLUDE_FROM_ALL
+  REGEX ${leftovers} EXCLUDE)
 install(FILES README.md LICENSE DESTINATION share/powderpress)
 
 set(CPACK_GENERATOR TGZ)

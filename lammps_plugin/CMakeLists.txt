@@ -14,6 +14,8 @@ set_target_properties(powderpressplugin PROPERTIES PREFIX "" SUFFIX .so
 # nodelete: LAMMPS may close the plugin while objects of its styles are still alive.
 target_link_options(powderpressplugin PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions)
 install(TARGETS powderpressplugin LIBRARY DESTINATION lib/powderpress)
+install(TARGETS powderpressplugin LIBRARY DESTINATION powderpress/plugin COMPONENT wheel
+  EXCLUDE_FROM_ALL)
 
 if(LAMMPS_LIBRARY)
   add_executable(powderpress-lmp launcher/main.cpp)
@@ -32,6 +34,11 @@ else()
   message(FATAL_ERROR "${LAMMPS_EXECUTABLE} lacks the PLUGIN package and has no liblammps beside "
     "it; build LAMMPS with -D PKG_PLUGIN=ON or -D BUILD_SHARED_LIBS=ON")
 endif()
+if(MPICH_PREFIX)
+  file(READ ${PROJECT_SOURCE_DIR}/cmake/mpich.sh for_mpich)
+  string(APPEND host_environment "\nmpich='${MPICH_PREFIX}'\n${for_mpich}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/mpich.sh)
+endif()
 if(POWDERPRESS_SANITIZE)
   # The host is not instrumented, so the runtime must be loaded first; and MPI leaks at exit.
   execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libasan.so
@@ -42,6 +49,10 @@ if(POWDERPRESS_SANITIZE)
 endif()
 configure_file(${PROJECT_SOURCE_DIR}/cmake/lmp.in ${PROJECT_BINARY_DIR}/bin/lmp @ONLY)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/lmp DESTINATION bin)
+
+# What the Python command needs to know of the host, beyond bin/lmp.
+configure_file(${PROJECT_SOURCE_DIR}/cmake/host.json.in ${PROJECT_BINARY_DIR}/lib/powderpress/host.json)
+install(FILES ${PROJECT_BINARY_DIR}/lib/powderpress/host.json DESTINATION lib/powderpress)
 
 # What scripts/test tells the tests about this build.
 set(test_environment "export POWDERPRESS_BUILD='${PROJECT_BINARY_DIR}'\n"

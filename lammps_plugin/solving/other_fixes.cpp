@@ -64,10 +64,12 @@ void OtherFixes::sort(Fix& fix) {
     deformations_.push_back(&fix);
   } else if (is_one_of(fix, {"quasistatic"})) {
     refuse(fix, "there can be only one, whose group holds all mobile atoms");
-  } else if (is_one_of(fix, {"adapt", "adapt/fep"})) {
+  } else if (is_one_of(fix, {"adapt", "adapt/fep", "set"})) {
     refuse(fix,
            "it changes particles only after the equilibrium; grow them between runs of one step, "
            "with set diameter, or shrink the box with fix deform");
+  } else if (is_one_of(fix, {"oneway"})) {
+    if (shares_atoms(fix)) refuse(fix, "it acts on velocities, which an equilibrium has none of");
   } else if (changes_box) {
     refuse(fix, "it changes the box outside the equilibrium; use fix deform");
   } else if ((hooks & PRE_EXCHANGE) != 0 && fix.next_reneighbor > lmp_->update->ntimestep) {

@@ -10,7 +10,7 @@ from powderpress.errors import UserError
 
 # Each has a module `command` with register(subparsers). To keep --help quick, those modules import
 # NumPy, SciPy and Matplotlib only when their command runs.
-COMMAND_PACKAGES = ("report", "network", "study", "calibrate", "predict", "tables")
+COMMAND_PACKAGES = ("solver", "report", "network", "study", "calibrate", "predict", "tables")
 
 USER_ERROR = 2
 INTERRUPTED = 130
@@ -19,7 +19,7 @@ INTERRUPTED = 130
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="powderpress",
-        description="Calibrate powders, predict tablets, and report on simulations.",
+        description="Run decks and report on them, calibrate powders, and predict tablets.",
     )
     parser.add_argument("--version", action="version", version=f"powderpress {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -1,25 +1,11 @@
 """Runs an input deck in LAMMPS."""
 
-import os
-import shlex
-import shutil
 import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
 from powderpress.errors import UserError
-
-COMMAND_VARIABLE = "POWDERPRESS_COMMAND"
-
-# Open MPI refuses root, as which containers run, and more ranks than it counts physical cores.
-# What the environment sets comes first.
-_MPI_DEFAULTS = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",  # runs side by side would share the first cores
-}
+from powderpress.host import COMMAND_VARIABLE, find_host
 
 
 class DeckError(UserError):
@@ -36,14 +22,14 @@ def run_deck(
 ) -> None:
     """Run `deck` with its index variables set, in `folder` or else the current directory."""
     log.parent.mkdir(parents=True, exist_ok=True)
-    command = [*_launcher(ranks), *lammps_command(), "-nocite"]
-    command += ["-in", str(deck.resolve()), "-log", str(log.resolve())]
+    start, environment = find_host().launch(ranks)
+    command = [*start, "-nocite", "-in", str(deck.resolve()), "-log", str(log.resolve())]
     for name, value in variables.items():
         command += ["-var", name, str(value)]
     finished = subprocess.run(
         command,
         cwd=folder,
-        env={**_MPI_DEFAULTS, **os.environ} if ranks > 1 else None,
+        env=environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -58,26 +44,7 @@ def run_deck(
 
 
 def lammps_command() -> list[str]:
-    """The program that POWDERPRESS_COMMAND names, with any arguments, or else `lmp`."""
-    setting = os.environ.get(COMMAND_VARIABLE, "").strip() or "lmp"
-    # A path with spaces in it is one word, quoted or not.
-    program, *arguments = [setting] if shutil.which(setting) else shlex.split(setting)
-    found = shutil.which(program)
-    if found is None:
-        raise UserError(
-            f"cannot find the LAMMPS command '{program}'; set {COMMAND_VARIABLE} to a LAMMPS "
-            "with the powderpress plugin loaded, such as build/bin/lmp"
-        )
-    return [str(Path(found).absolute()), *arguments]
-
-
-def _launcher(ranks: int) -> list[str]:
-    if ranks == 1:
-        return []
-    mpirun = shutil.which("mpirun") or shutil.which("mpiexec")
-    if mpirun is None:
-        raise UserError(f"{ranks} ranks need mpirun, which is not on the PATH")
-    return [mpirun, "-n", str(ranks)]
+    return find_host().command
 
 
 def _cause(output: str, status: int) -> str:

@@ -1,7 +1,6 @@
 """Runs decks side by side, and never runs the same one twice."""
 
 import hashlib
-import os
 import sys
 import time
 from abc import ABC, abstractmethod
@@ -9,18 +8,17 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+from powderpress.host import cores
 from powderpress.lammps import DeckError, run_deck
 from powderpress.run import Run, is_run_folder
+
+__all__ = ["Deck", "Progress", "Simulator", "cores", "to_terminal"]
 
 Progress = Callable[[str], None]
 
 
 def to_terminal(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Deck(ABC):

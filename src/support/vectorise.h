@@ -21,3 +21,10 @@
 #else
 #define POWDERPRESS_INDEPENDENT _Pragma("GCC ivdep")
 #endif
+
+namespace powderpress {
+
+/// The widest that the kernels use on this processor, such as "AVX2".
+const char* vector_instructions();
+
+}  // namespace powderpress

@@ -1,6 +1,7 @@
 """Runs decks in the LAMMPS that POWDERPRESS_COMMAND names, and reads what they leave."""
 
 import functools
+import json
 import os
 import re
 import shlex
@@ -52,6 +53,13 @@ def command() -> list[str]:
     if found is None:
         raise FileNotFoundError(f"cannot find {program}; set POWDERPRESS_COMMAND")
     return [str(Path(found).absolute()), *arguments]
+
+
+@functools.cache
+def mpi_launcher() -> list[str]:
+    """That of the host's own MPI, as its build recorded it."""
+    known = Path(command()[0]).resolve().parents[1] / "lib" / "powderpress" / "host.json"
+    return [(known.is_file() and json.loads(known.read_text())["mpiexec"]) or "mpirun"]
 
 
 @functools.cache
@@ -150,7 +158,7 @@ class Lammps:
         if ranks > 1 and not host_has_mpi():
             raise HostLacksError("this LAMMPS was built without MPI")
         (self.folder / "in.deck").write_text(deck + "\n")
-        launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        launcher = [*mpi_launcher(), "-n", str(ranks)] if ranks > 1 else []
         with subprocess.Popen(
             [*launcher, *command(), "-nocite", "-log", "none", "-in", "in.deck"],
             cwd=self.folder,

@@ -38,7 +38,9 @@ def python(tmp_path):
     plugin = Path(command()[0]).resolve().parents[1] / "lib/powderpress/powderpressplugin.so"
     machine = Path(library).name.split(".")[0].removeprefix("liblammps").removeprefix("_")
     variables = environment() | {"PYTHONPATH": module, "PYTHONDONTWRITEBYTECODE": "1"}
-    variables["LD_LIBRARY_PATH"] = f"{Path(library).parent}:{variables.get('LD_LIBRARY_PATH', '')}"
+    mpich = json.loads(plugin.with_name("host.json").read_text())["mpich"]
+    folders = [Path(library).parent, mpich and f"{mpich}/lib", variables.get("LD_LIBRARY_PATH")]
+    variables["LD_LIBRARY_PATH"] = ":".join(str(each) for each in folders if each)
     variables.pop("LAMMPS_PLUGIN_PATH", None)
 
     def run(script, **given):

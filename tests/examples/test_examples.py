@@ -192,7 +192,7 @@ def test_cellulose_makes_a_sound_tablet_at_200_mpa(example):
     assert tablet.last("compaction", "upper_pressure") == pytest.approx(200e6, rel=1e-3)
     assert tablet.printed("Relative density under load") == pytest.approx(1.48 / 1.56, abs=0.03)
     assert 5 < tablet.printed("Residual die pressure") < 40
-    assert 5 < tablet.printed("Tensile strength") < 20
+    assert 5 < tablet.printed("Stress at the highest load") < 20
 
 
 @pytest.mark.parametrize("deck", [None, Path(__file__).parent / "in.formulation_with_includes"])

@@ -1,41 +1,21 @@
-"""The product as others get it: from an archive, through pip, and as a library."""
+"""The product as others get it: from an archive, for their own LAMMPS, and as a library."""
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 import tarfile
 from pathlib import Path
 
 import pytest
+from processes import BUILD, QUICKLY, ROOT, SMALL_BED, assert_one_tablet, cached, run
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("POWDERPRESS_BUILD", ROOT / "build"))
-SMALL_BED = ["-var", "count", "150", "-var", "die_radius", "1.4e-3"]
-
-
-def run(*command, cwd=None, check=True, **variables):
-    """Runs a command without the variables that point into the checkout."""
-    ours = ("POWDERPRESS_", "PYTHONPATH", "LAMMPS_PLUGIN_PATH")
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
-    done = subprocess.run(
-        command, cwd=cwd, env=environment | variables, capture_output=True, text=True, timeout=600
-    )
-    assert not check or done.returncode == 0, done.stdout + done.stderr
-    return done
+HOST = json.loads((BUILD / "lib/powderpress/host.json").read_text())
+OF_HOST = {"LD_LIBRARY_PATH": f"{HOST['mpich']}/lib"} if HOST["mpich"] else {}
 
 
-def cached(name):
-    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
-    return next(line.split("=", 1)[1] for line in lines if line.startswith(f"{name}:"))
-
-
-def press_small_tablet(lmp, examples, folder):
-    run(lmp, "-in", examples / "tablet" / "in.tablet", *SMALL_BED, cwd=folder)
-    rows = [row.split(",") for row in (folder / "output" / "steps.csv").read_text().splitlines()]
-    assert max(float(row[2]) for row in rows[1:]) == pytest.approx(0.995)
-    assert rows[-1][1] == "ejection"
+def press_small_tablet(lmp, examples, folder, **variables):
+    run(lmp, "-in", examples / "tablet" / "in.tablet", *SMALL_BED, cwd=folder, **variables)
+    assert_one_tablet(folder)
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +41,26 @@ def test_launcher_runs_the_tablet_without_loading_a_plugin(unpacked, tmp_path):
     assert json.loads((tmp_path / "output/run.json").read_text())["particles"] == 150
 
 
+@pytest.mark.slow
+def test_a_plugin_builds_for_an_installed_lammps_and_its_mpi(tmp_path):
+    """The host's files are laid out as `make install` leaves them, and CMake must find its MPI."""
+    prefix, build = tmp_path / "opt", tmp_path / "build"
+    for name, target in (
+        ("bin/lmp", "LAMMPS_EXECUTABLE"),
+        ("include/lammps", "LAMMPS_INCLUDE_DIR"),
+    ):
+        (prefix / name).parent.mkdir(parents=True)
+        (prefix / name).symlink_to(cached(target))
+    wrapper = [f"-DMPI_CXX_COMPILER={Path(HOST['mpiexec']).with_name('mpicxx')}"]
+    options = [f"-DPOWDERPRESS_LAMMPS={prefix}", f"-DPOWDERPRESS_PYTHON={sys.executable}", *QUICKLY]
+    run("cmake", "-S", ROOT, "-B", build, "-G", "Ninja", *options, *wrapper, **OF_HOST)
+    run("cmake", "--build", build, "--target", "powderpressplugin")
+    deck = ["-in", ROOT / "examples/tablet/in.tablet", *SMALL_BED]
+    done = run(build / "bin/powderpress", "run", "-n", "2", *deck, cwd=tmp_path, **OF_HOST)
+    assert "on 2 procs" in done.stdout
+    assert_one_tablet(tmp_path)
+
+
 def test_core_is_usable_through_find_package(unpacked, tmp_path):
     consumer = Path(__file__).parent / "consumer"
     run("cmake", "-S", consumer, "-B", tmp_path, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={unpacked}")
@@ -78,7 +78,7 @@ def test_every_released_header_compiles_from_its_path(unpacked, tmp_path):
     run("g++", "-std=c++17", "-fsyntax-only", "-I", include, *tmp_path.glob("*.cpp"))
 
 
-def test_pip_installs_every_file_of_the_package(tmp_path):
+def test_pip_installs_every_file_of_the_command_alone(tmp_path):
     source = shutil.copytree(ROOT / "python", tmp_path / "source")
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", source)
 
@@ -103,6 +103,7 @@ def test_mismatched_host_is_refused_by_name(tmp_path):
         check=False,
         LD_PRELOAD=str(tmp_path / "other.so"),
         LAMMPS_PLUGIN_PATH=str(BUILD / "lib/powderpress"),
+        **OF_HOST,
     )
     assert done.returncode == 1
     assert "powderpress was not loaded" in done.stderr

@@ -1,0 +1,1 @@
+"""The commands that start LAMMPS, describe it, and hand out examples for it."""
