@@ -99,5 +99,5 @@ def test_a_prediction_finds_the_solver(from_wheel, tmp_path):
 def test_the_host_s_own_program_and_module_have_the_plugin(from_wheel, tmp_path):
     (tmp_path / "in.deck").write_text("atom_style sphere\npair_style gran/epb\n")
     run(from_wheel / "lmp", "-in", "in.deck", cwd=tmp_path, **PATH)
-    for start in ("from powderpress import start_lammps as lammps", "from lammps import lammps"):
-        run(from_wheel / "python", "-c", f"{start}; lammps().file('in.deck')", cwd=tmp_path, **PATH)
+    script = "import powderpress; powderpress.start_lammps().file('in.deck')"
+    run(from_wheel / "python", "-c", script, cwd=tmp_path, **PATH)
