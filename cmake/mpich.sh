@@ -10,7 +10,7 @@ fi
 # free of the core that it was bound to, and the others leave. Elsewhere the plugin refuses.
 ranks=${OMPI_COMM_WORLD_SIZE:-1}
 if [ "$ranks" -gt 1 ] && [ "$ranks" = "${OMPI_COMM_WORLD_LOCAL_SIZE:-}" ] &&
-  [ -z "${POWDERPRESS_SEPARATE_RUNS:-}" ]; then
+  [ -z "${POWDERPRESS_SEPARATE_RUNS:-}" ] && [ -x "$mpich/bin/mpiexec" ]; then
   [ "$OMPI_COMM_WORLD_RANK" = 0 ] || exit 0
   # shellcheck disable=SC2046  # a word for each name
   unset $(env | sed -En 's/^((OMPI|PMIX)_[A-Za-z0-9_]*)=.*/\1/p')
