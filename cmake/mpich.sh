@@ -1,7 +1,7 @@
 # shellcheck shell=sh disable=SC2154  # a part of bin/lmp, where the host has the MPICH in $mpich
 export LD_LIBRARY_PATH="$mpich/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
 
-# A rank that waits keeps its core. With more ranks than cores that takes a hundred times as long.
+# A rank that waits keeps its core. With more ranks than cores that takes many times as long.
 if [ "${MPI_LOCALNRANKS:-1}" -gt 1 ] && [ "$MPI_LOCALNRANKS" -gt "$(OMP_NUM_THREADS='' nproc)" ]; then
   export MPIR_CVAR_CH4_PROGRESS_THROTTLE=1 MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=2
 fi

@@ -59,7 +59,7 @@ std::vector<double> MpiCommunicator::gather_everywhere(std::vector<double> value
   return all;
 }
 
-std::string MpiCommunicator::pass_to_first(int from, std::string text) {
+std::string MpiCommunicator::pass_to_first(int from, std::string text) const {
   if (from == 0 || (rank_ != 0 && rank_ != from)) return text;
   std::size_t length = text.size();
   const auto pass = [&](void* bytes, std::size_t count) {

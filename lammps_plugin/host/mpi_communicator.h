@@ -24,7 +24,7 @@ class MpiCommunicator : public Communicator {
   std::vector<double> gather_everywhere(std::vector<double> values);
 
   /// The text of rank `from`, on the first rank. Those two ranks must call it; others may.
-  std::string pass_to_first(int from, std::string text);
+  std::string pass_to_first(int from, std::string text) const;
 
  private:
   MPI_Comm world_;

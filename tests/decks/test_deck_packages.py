@@ -1,5 +1,7 @@
 """Styles from LAMMPS's optional packages: each works with ours, or is refused by name."""
 
+import re
+
 import numpy as np
 import pytest
 from closed_form import PAIR, RADIUS
@@ -7,9 +9,10 @@ from deck_harness import HostLacksError, host_description, thermo
 from deck_parts import SOLVE, UNLOAD_A_LITTLE, crystal, readings, resume, sphere, two_spheres
 
 
-def require(*styles):
-    if lacking := set(styles) - set(host_description().split()):
-        raise HostLacksError(f"this LAMMPS lacks {', '.join(lacking)}")
+def require(kind, style):
+    section = re.search(rf"^\* {kind} styles(.*?)^\*", host_description(), re.M | re.S | re.I)
+    if style not in section[1].split():
+        raise HostLacksError(f"this LAMMPS lacks {kind} {style}")
 
 
 REFUSED = [
@@ -35,7 +38,7 @@ REFUSED = [
 @pytest.mark.parametrize("fix", REFUSED)
 def test_a_fix_that_would_upset_the_equilibrium_is_refused(lammps, fix):
     style = fix.split()[0]
-    require(style)
+    require("fix", style)
     everywhere = "region everywhere block INF INF INF INF INF INF\nvariable size atom 4.5e-4\n"
     bed = crystal(1.95 * RADIUS) if "deform" in fix else two_spheres(10e-6)
     message = lammps.error(f"{bed}{everywhere}fix other all {fix}\n{SOLVE}run 2")
@@ -55,7 +58,7 @@ HARMLESS = [
 
 @pytest.mark.parametrize("commands", HARMLESS)
 def test_what_only_watches_changes_nothing(lammps, pressed, commands):
-    require(commands.split()[3])
+    require(commands.split()[0], commands.split()[3])
     plain = lammps.run(resume(pressed) + UNLOAD_A_LITTLE).last
     watched = lammps.run(f"{resume(pressed)}{commands}\n{UNLOAD_A_LITTLE}").last
     assert watched["upper"] == pytest.approx(plain["upper"], rel=1e-5)
@@ -63,7 +66,7 @@ def test_what_only_watches_changes_nothing(lammps, pressed, commands):
 
 @pytest.mark.parametrize("style", ["hybrid sphere molecular", "hybrid sphere dipole", "bpm/sphere"])
 def test_other_atom_styles_with_a_radius_work(lammps, style):
-    require(style.split()[-1])
+    require("atom", style.split()[-1])
     deck = two_spheres(20e-6).replace("atom_style sphere", f"atom_style {style}\nnewton on off")
     held = "fix solve left quasistatic\nfix hold left setforce 0 0 0\n"
     output = lammps.run(
@@ -73,7 +76,7 @@ def test_other_atom_styles_with_a_radius_work(lammps, style):
 
 
 def test_voronoi_cells_fill_a_crystal(lammps):
-    require("voronoi/atom")
+    require("compute", "voronoi/atom")
     cells = "compute cells all voronoi/atom\ncompute sum all reduce sum c_cells[1]\n"
     output = lammps.run(
         crystal(1.95 * RADIUS) + cells + thermo(share="c_sum/vol") + SOLVE + "run 1"
@@ -83,7 +86,7 @@ def test_voronoi_cells_fill_a_crystal(lammps):
 
 @pytest.mark.parametrize("integrator", [SOLVE, "fix move all nve/sphere\ntimestep 1e-8\n"])
 def test_threads_change_nothing(lammps, pressed, integrator):
-    require("gravity/omp")
+    require("fix", "gravity/omp")
     deck = (
         resume(pressed) + f"fix down all gravity 1e5 vector 0 0 -1\n{integrator}{readings()}run 20"
     )
@@ -104,14 +107,14 @@ def clump_against_a_sphere():
 
 
 def test_a_rigid_clump_feels_its_contacts_in_dynamics(lammps):
-    require("rigid")
+    require("fix", "rigid")
     output = lammps.run(clump_against_a_sphere() + thermo(f="f_body[1][7]", own="fx[3]") + "run 1")
     assert output.runs[0]["f"][0] == pytest.approx(-PAIR.loading(20e-6), rel=1e-6)
     assert np.all(output.runs[0]["own"] == 0)
 
 
 def test_a_rigid_body_outside_the_group_drives_the_equilibrium(lammps):
-    require("rigid")
+    require("fix", "rigid")
     push = """
         fix body clump rigid single force 1 off off off torque 1 off off off
         velocity clump set 1e3 0 0

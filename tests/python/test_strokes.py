@@ -149,3 +149,9 @@ def test_tablets_in_any_order_are_no_stroke(tmp_path, seed):
     columns = np.arange(150.0), noisy(force, 0.05), noisy(loading_gap(force), 0.02, 2)
     data = read_stroke(tmp_path, "Time (s),Force (kN),Thickness (mm)", *columns)
     assert (len(data.loading), data.unloading) == (150, None)
+
+
+def test_tablets_pressed_very_lightly_are_no_stroke(tmp_path):
+    force = np.array([0.1, 0.1, 8, 30, 0.1, 8, 30, 2, 2])
+    data = read_stroke(tmp_path, "Force (kN),Thickness (mm)", force, loading_gap(force))
+    assert len(data.loading) == len(force)

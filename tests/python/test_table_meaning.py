@@ -82,6 +82,7 @@ ROWS = {
     "French": NUMBERED + "Moyenne,11.78,3.43\nÉcart-type,3.93,0.19\n",
     "quantiles": NUMBERED + "Mean (n=3),11.78,3.43\nUpper 95% CL,21.5,3.9\nQ1,9.8,3.33\n",
     "a tester's": NUMBERED + "Xmin,7.85,3.26\nXmax-Xmin,7.86,0.38\nXquer,11.78,3.43\n",
+    "one peak beside": PLAIN.replace("(mm)\n7.85,3.64", "(mm),Peak force (kN)\n7.85,3.64,15.71"),
     "unused rows": NUMBERED + "4,0,0\n5,0,0\n",
     "settings beside": PLAIN.replace("(mm)\n", "(mm),,Speed (rpm),20\n"),
     "symbols": NUMBERED + "x̄,11.78,3.43\ns,3.93,0.19\n",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, islice
 from pathlib import Path
 
 from powderpress.errors import UserError
@@ -27,7 +27,7 @@ _MERITS = {
 _FOR_RATHER = 4
 _FOR_POWDER = 50
 _FOR_UNIT = 20  # of "Sieve" and "Opening (mm)", the one with a unit is the measurement
-_FOR_HIDING = -10
+_FOR_HIDING = -10  # or for having only one value
 _FOR_EXTREME = -2
 _MOST_LISTED = 25
 _FEWEST_REPLICATES = 3  # "Force 1" and "Force 2" may be those of two stations
@@ -37,10 +37,15 @@ def own_or_above(above: str, own: str) -> str:
     return own or above
 
 
+def _has_two(rows: Sequence[Row], column: int) -> bool:
+    return len(list(islice((row for row in rows if row[column].text), 2))) == 2
+
+
 class Columns:
     def __init__(self, path: Path, header: Header, rows: Sequence[Row], options: ReadOptions):
         self.headings = header.headings
         self.filled = [k for k in range(len(self.headings)) if any(row[k].text for row in rows)]
+        self._typed_once = {k for k in self.filled if len(rows) > 2 and not _has_two(rows, k)}
         self._path, self._header, self._options = path, header, options
         self._owners: dict[int, Quantity | None] = {
             k: None for name in options.columns.values() for k in self.called(name)
@@ -123,5 +128,6 @@ class Columns:
             + _FOR_POWDER * self.names_powder(column)
             + _FOR_UNIT * (factor_of(heading.unit, quantity.units) is not None)
             + _FOR_HIDING * (column in self._header.grid.hidden_columns)
+            + _FOR_HIDING * (column in self._typed_once)
             + _FOR_EXTREME * (has_both and heading.has("min max"))
         )

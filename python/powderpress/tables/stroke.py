@@ -46,7 +46,7 @@ def find_stroke(pressure: Array, density: Array, clock: int) -> Stroke | None:
     if len(rows) < 3 or pressure[rows].max() <= 0:
         return None
     record = _Record.averaging(pressure, density, rows)
-    is_idle = record.pressure <= _IDLE * record.pressure.max()
+    is_idle = record.pressure <= _NOISY * record.pressure.max()
     if not (clock or record.unloads or is_idle.sum() > 1):
         return None
     points = [record.blocks[k] for k in (*record.loading, *record.unloading)]
@@ -167,8 +167,9 @@ class _Record:
 
     def remarks(self) -> Iterator[tuple[str, Indices]]:
         peak, every = self.pressure[self.peak], np.arange(len(self.blocks))
-        if (size := max(map(len, self.blocks))) > 1:
-            yield f"are noisy, and were averaged in groups of {size}", self._rows(every)
+        size = max(map(len, self.blocks))
+        averaged = f", which is noisy and was averaged in groups of {size}" if size > 1 else ""
+        yield f"are read as one stroke{averaged}", self._rows(every)
         if self.zero:
             yield (
                 f"read {self.zero / MPA:.3g} MPa at no load, which was taken off",

@@ -101,7 +101,7 @@ class TabletSizes:
         """An option comes before the settings, of which each holds until the next."""
         table, (unit, size) = self.table, ("mg", MG) if name == "mass" else ("mm", MM)
         settings = next(filter(None, ([*table.surroundings.stated(q)] for q in quantities)), [])
-        for each in settings if given else ():
+        for each in settings:
             if given and abs(each.value / given - 1) > _SAME:
                 table.note(
                     f"{each.origin} is {each.value / size:g} {unit}, but --{name} prevails with "
@@ -124,10 +124,10 @@ class TabletSizes:
 
     def _check_true_density(self) -> None:
         setting, given = self.table.setting(TRUE_DENSITY), self.given.true_density
-        if setting and abs(setting[0] / given - 1) > _SAME / 4:
+        if setting and abs(setting.value / given - 1) > _SAME / 4:
             self.table.note(
-                f"{setting[1]} is {setting[0] / G_PER_CM3:g} g/cm3, but --true-density prevails "
-                f"with {given / G_PER_CM3:g}."
+                f"{setting.origin} is {setting.value / G_PER_CM3:g} g/cm3, but --true-density "
+                f"prevails with {given / G_PER_CM3:g}."
             )
 
     def _required(self, values: Array | None, name: str, needed_by: Quantity) -> Array:
