@@ -6,6 +6,7 @@ import json
 import os
 import shlex
 import shutil
+import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -63,6 +64,23 @@ class Host:
             return self.command, environment
         defaults = _MPI_DEFAULTS | (_MPICH_YIELDS if ranks > cores() else {})
         return [*self.launcher(), "-n", str(ranks), *self.command], defaults | environment
+
+    def run(
+        self, options: Sequence[str], ranks: int = 1, folder: Path | None = None, **variables: str
+    ) -> subprocess.CompletedProcess[str]:
+        """To its end, with all that it prints in `stdout`."""
+        start, environment = self.launch(ranks)
+        return subprocess.run(
+            [*start, *options],
+            cwd=folder,
+            env=environment | variables,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            check=False,
+        )
 
     def launcher(self) -> list[str]:
         if setting := os.environ.get(LAUNCHER_VARIABLE, "").strip():

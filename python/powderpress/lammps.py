@@ -1,6 +1,5 @@
 """Runs an input deck in LAMMPS."""
 
-import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -22,21 +21,10 @@ def run_deck(
 ) -> None:
     """Run `deck` with its index variables set, in `folder` or else the current directory."""
     log.parent.mkdir(parents=True, exist_ok=True)
-    start, environment = find_host().launch(ranks)
-    command = [*start, "-nocite", "-in", str(deck.resolve()), "-log", str(log.resolve())]
+    options = ["-nocite", "-in", str(deck.resolve()), "-log", str(log.resolve())]
     for name, value in variables.items():
-        command += ["-var", name, str(value)]
-    finished = subprocess.run(
-        command,
-        cwd=folder,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        check=False,
-    )
+        options += ["-var", name, str(value)]
+    finished = find_host().run(options, ranks, folder)
     if finished.returncode != 0:
         cause = _cause(finished.stdout, finished.returncode)
         kind = DeckError if cause.startswith("ERROR") else UserError

@@ -3,12 +3,11 @@
 import platform
 import re
 import shlex
-import subprocess
 from collections.abc import Iterator
 
 from powderpress import __version__
 from powderpress.errors import UserError
-from powderpress.host import COMMAND_VARIABLE, Host, find_host
+from powderpress.host import COMMAND_VARIABLE, find_host
 
 
 def describe() -> Iterator[tuple[str, str]]:
@@ -16,7 +15,7 @@ def describe() -> Iterator[tuple[str, str]]:
     yield "Python", platform.python_version()
     host = find_host()
     yield "Host", shlex.join(host.command)
-    usage = _output(host, "-h")
+    usage = host.run(["-h"]).stdout
     yield "LAMMPS", _found(r"Simulator - (.*)", usage)
     yield "MPI", "none" if "MPI STUBS" in usage else _found(r"^MPI v[\d.]+: ([^,\n]*)", usage)
     try:
@@ -24,27 +23,13 @@ def describe() -> Iterator[tuple[str, str]]:
     except UserError:
         yield "MPI launcher", "none"
     yield "Plugin", str(host.plugin or "wherever the host finds it")
-    start = _output(host, "-nocite", "-log", "none")
+    start = host.run(["-nocite", "-log", "none"], POWDERPRESS_DESCRIBE="1").stdout
     plugin = re.search(r"^powderpress plugin (\S+), with (.*)", start, re.MULTILINE)
     if plugin is None:
         cause = _found(r"^(ERROR.*)", start, f"{COMMAND_VARIABLE} may name a LAMMPS without it")
         raise UserError(f"the host does not load the plugin: {cause}")
     yield "Plugin version", plugin[1]
     yield "Vector instructions", plugin[2]
-
-
-def _output(host: Host, *options: str) -> str:
-    start, environment = host.launch()
-    return subprocess.run(
-        [*start, *options],
-        env=environment | {"POWDERPRESS_DESCRIBE": "1"},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        check=False,
-    ).stdout
 
 
 def _found(pattern: str, text: str, otherwise: str = "unknown") -> str:

@@ -11,6 +11,7 @@ _NUMERAL = re.compile(
 )
 _SPREAD = re.compile(r" ?(?:Â?±|\+ ?/? ?-) ?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)? ?(?P<unit>[^\s(]*)")
 _REMARK = re.compile(r" ?\((?:n ?= ?|± ?|sd ?)?[\d.,]+ ?%?\)|\*+$", re.IGNORECASE)
+_PLAIN = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")  # most of a long recording
 _LONGEST = 60
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 
@@ -43,6 +44,8 @@ class Numeral:
 def parse_numeral(text: str) -> Numeral | None:
     if not 0 < len(text) <= _LONGEST:
         return None
+    if _PLAIN.fullmatch(text):
+        return Numeral({".": float(text)})
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip().lstrip("'")
     spread = _SPREAD.search(text)
     match = _NUMERAL.fullmatch(_GROUPING_SPACE.sub("", _REMARK.sub("", _SPREAD.sub("", text))))
