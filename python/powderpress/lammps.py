@@ -32,6 +32,7 @@ def run_deck(
 
 
 def lammps_command() -> list[str]:
+    """The program that runs the decks, with any arguments."""
     return find_host().command
 
 

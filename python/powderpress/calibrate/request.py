@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -80,7 +81,7 @@ class Request:
 
     def check(self) -> Observations | PressData:
         """The tables as they are understood."""
-        return self._read_with_pores()[0] if self.has_pores else self._read_without_pores()[0]
+        return self._with_pores[0] if self.has_pores else self._without_pores[0]
 
     def run(self, out: Path) -> str:
         """Writes the fit and its report, and returns a summary."""
@@ -108,7 +109,8 @@ class Request:
             "of the die. If so, give --measured ejected; if under load, --measured in-die."
         )
 
-    def _read_without_pores(self) -> tuple[PressData, Tablet]:
+    @cached_property
+    def _without_pores(self) -> tuple[PressData, Tablet]:
         sign = self._sign_of_ejection()
         try:
             compaction = read_compaction(self.table, self._tablet, self._options("table"))
@@ -123,7 +125,8 @@ class Request:
         data = PressData.of(compaction.pressure, recovery, strength)
         return data.with_notes(*filter(None, [sign]), *hints_for(data)), compaction.tablet
 
-    def _read_with_pores(self) -> tuple[Observations, Tablet]:
+    @cached_property
+    def _with_pores(self) -> tuple[Observations, Tablet]:
         if sign := self._sign_of_ejection():
             raise UserError(sign)
         measured, tablet = self.measured or "in-die", self._tablet
@@ -136,7 +139,7 @@ class Request:
         return Observations.of(main, strength, recovery), main.tablet
 
     def _fit_without_pores(self, simulator: Simulator, out: Path) -> str:
-        data, tablet = self._read_without_pores()
+        data, tablet = self._without_pores
         geometry = Geometry.of(tablet, self.sizes.median if self.sizes else None)
         rig = Rig(simulator, geometry, self.particles or _SLAB_PARTICLES, range(1, self.beds + 1))
         given = Given(**self.given, window=self.window)
@@ -146,7 +149,7 @@ class Request:
         return found.summary()
 
     def _fit_with_pores(self, simulator: Simulator, out: Path) -> str:
-        observations, tablet = self._read_with_pores()
+        observations, tablet = self._with_pores
         design, assumptions = self._measured_design(tablet)
         rounds = Rounds(observations, self.given, design, simulator, (self.particles, self.beds))
         found = porous_results.Results(rounds.run(), simulator, assumptions)

@@ -1,5 +1,6 @@
 """A file's cells, before anything is known of their meaning, and the limits on their number."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -41,6 +42,10 @@ class Cell:
     @cached_property
     def numeral(self) -> Numeral | None:
         return self.stored or parse_numeral(self.text)
+
+    def value(self, mark: str) -> float:
+        """With this decimal mark, and without its unit. NaN if it is no number."""
+        return self.numeral.under(mark) if self.numeral else math.nan
 
 
 EMPTY = Cell("")

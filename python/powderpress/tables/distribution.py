@@ -11,6 +11,8 @@ from powderpress.run import Array
 from powderpress.tables.account import Account
 from powderpress.units import UM
 
+SUM_TOLERANCE = 0.03  # of shares that should add up to 1: losses in sieving, and rounding
+
 _PAN_RATIO = 0.5
 _TOP_RATIO = math.sqrt(2)  # the next sieve of the standard series
 _WIDEST = 20  # ratio of sizes, beyond which the fines are most of a bed's particles

@@ -10,6 +10,7 @@ from powderpress.run import Array
 from powderpress.tables import unit_names
 from powderpress.tables.press_columns import DIE_PRESSURE, LOWER_FORCE, LOWER_PRESSURE, PRESSURE
 from powderpress.tables.quantities import Quantity
+from powderpress.tables.readings import highest
 from powderpress.tables.redundancy import Tolerance, cross_check, ratios_to
 from powderpress.tables.table import Table
 from powderpress.tables.tablet_sizes import TabletSizes
@@ -42,8 +43,8 @@ class Loads:
             cross_check(table, "pressure", (source, pressure), other, _AGREEMENT)
         elif self._is_like_a_gauge(source, pressure, _LOWEST_FOR_TABLETS):
             table.note(
-                f"'{table.heading(source)}' reaches only {_peak(pressure) / MPA:.3g} MPa. If it is "
-                "the hydraulic gauge's, give the punch's force instead."
+                f"'{table.heading(source)}' reaches only {highest(pressure) / MPA:.3g} MPa. If it "
+                "is the hydraulic gauge's, give the punch's force instead."
             )
         return pressure
 
@@ -74,10 +75,10 @@ class Loads:
         pressure = _pressing(table.filled_down(source, table.values(source)))
         if source.units is unit_names.FORCE:
             pressure = pressure / self.sizes.die_area(source)
-        if not _PEAK_PRESSURES[0] <= _peak(pressure) <= _PEAK_PRESSURES[1]:
+        if not _PEAK_PRESSURES[0] <= highest(pressure) <= _PEAK_PRESSURES[1]:
             raise UserError(
                 f"{table.path}: the column '{table.heading(source)}' gives a peak of "
-                f"{_peak(pressure) / MPA:.3g} MPa, which is no press's; check its unit "
+                f"{highest(pressure) / MPA:.3g} MPa, which is no press's; check its unit "
                 f"({table.options.flag('unit')} {source.name}=UNIT)"
             )
         return pressure
@@ -98,15 +99,11 @@ class Loads:
         if is_gauge:
             table.pass_over(PRESSURE, "is taken for a hydraulic gauge's")
 
-    def _is_like_a_gauge(self, source: Quantity, pressure: Array, highest: float) -> bool:
+    def _is_like_a_gauge(self, source: Quantity, pressure: Array, limit: float) -> bool:
         size = unit_names.factor_of(self.table.heading_of(source).unit, unit_names.PRESSURE)
-        return size is not None and 1e3 < size < MPA and _peak(pressure) < highest
-
-
-def _peak(values: Array) -> float:
-    return float(np.max(values, initial=0, where=np.isfinite(values)))
+        return size is not None and 1e3 < size < MPA and highest(pressure) < limit
 
 
 def _pressing(load: Array) -> Array:
     """Testing machines count compression as negative."""
-    return -load if _peak(-load) > _peak(load) else load
+    return -load if highest(-load) > highest(load) else load

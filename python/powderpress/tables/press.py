@@ -101,16 +101,13 @@ def read_strength(path: Path, tablet: Tablet, options: ReadOptions) -> Measureme
 
 
 def _against(reader: TabletReader, density: str, name: str) -> Measurements:
-    is_complete = np.isfinite(reader.columns[density] + reader.columns[name])
-    if not is_complete.any():
-        raise UserError(f"{reader.table.path} has no row with all the values that are needed")
-    reader.table.note_lines("left out for an empty cell", reader.lines[~is_complete].tolist())
+    columns = reader.columns[density], reader.columns[name]
+    is_complete = reader.table.complete_rows(*columns, lines=reader.lines)
     rows = reader.rows()
     found = Measurements(
         rows.source,
         rows.lines,
-        rows.columns[density],
-        rows.columns[name],
+        *columns,
         rows.notes,
         rows.account,
         rows.columns.get("pressure") if name == "strength" else None,

@@ -25,6 +25,11 @@ _MISSING = re.compile(r"|[-–—?./]+|n\.? ?/?[abdm]\.?|k\. ?a\.|nan|null|none|
 _LARGEST = 1e30  # keeps products of values finite
 
 
+def highest(values: Array) -> float:
+    """Of those that are there, and at least zero."""
+    return float(np.max(values, initial=0, where=np.isfinite(values)))
+
+
 def as_it_is(cell: Cell) -> Cell:
     return cell
 

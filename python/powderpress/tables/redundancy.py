@@ -9,6 +9,7 @@ from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.powders import Grouping, stems
 from powderpress.tables.quantities import Quantity
+from powderpress.tables.readings import highest
 from powderpress.tables.table import Table
 
 _SMALL = 0.1  # of the largest value; below it a recording is mostly noise
@@ -54,7 +55,7 @@ def cross_check(
 def ratios_to(table: Table, values: Array, implied: Callable[[], Array]) -> Array:
     """NaN where either is missing, and throughout if the other column cannot be read."""
     with table.trial():
-        is_large = values > _SMALL * np.max(values, initial=0, where=np.isfinite(values))
+        is_large = values > _SMALL * highest(values)
         return np.asarray(implied() / np.where(is_large, values, np.nan))
     return np.full(len(values), np.nan)
 

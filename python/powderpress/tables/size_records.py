@@ -9,8 +9,8 @@ import numpy as np
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.account import Account
-from powderpress.tables.cells import Cell, Grid, Row
-from powderpress.tables.distribution import Distribution, edges_around
+from powderpress.tables.cells import Grid, Row
+from powderpress.tables.distribution import SUM_TOLERANCE, Distribution, edges_around
 from powderpress.tables.grids import read_grids
 from powderpress.tables.header import ROWS_SEARCHED
 from powderpress.tables.options import DECIMAL_MARKS, ReadOptions
@@ -23,7 +23,6 @@ from powderpress.units import UM
 _FEWEST_SIZES = 12
 _STEPS = (1.02, 2.1)  # between neighbouring sizes
 _SAME_POWDER = 0.05  # in the share that passes any size
-_SUM_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ class _Records:
             raise UserError(f"{self.path}, line {row.line}: a share is missing or negative")
         words = {w for each in (*self.headers, row) for t in each.texts for w in words_of(t)}
         is_by_number = "number" in words_of(" ".join(self._basis(row))) and "volume" not in words
-        if np.all(np.diff(known) >= 0) and abs(known[-1] / 100 - 1) < _SUM_TOLERANCE:
+        if np.all(np.diff(known) >= 0) and abs(known[-1] / 100 - 1) < SUM_TOLERANCE:
             edges, shares = np.r_[0, sizes[np.isfinite(values)]], np.diff(known, prepend=0)
         elif len(known) == len(values) - 1:
             edges, shares = sizes, known
@@ -149,7 +148,4 @@ def _run_of_sizes(row: Row, mark: str) -> list[int]:
 
 
 def _values(row: Row, columns: list[int], mark: str) -> Array:
-    def value(cell: Cell) -> float:
-        return cell.numeral.under(mark) if cell.numeral else np.nan
-
-    return np.array([value(row[k]) for k in columns])
+    return np.array([row[k].value(mark) for k in columns])

@@ -6,7 +6,7 @@ import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.distribution import Distribution, edges_around
+from powderpress.tables.distribution import SUM_TOLERANCE, Distribution, edges_around
 from powderpress.tables.quantities import Heading, Quantity
 from powderpress.tables.readings import as_it_is
 from powderpress.tables.size_columns import (
@@ -23,7 +23,6 @@ from powderpress.tables.table import Mask, Table
 from powderpress.tables.weighings import net_weights, on_each_sieve
 from powderpress.units import UM
 
-_SUM_TOLERANCE = 0.03  # losses in sieving, and rounding
 _NOT_SIEVED = "volume vol number area surface frequency p3 p2 p0 q3 q2 q0 q channel chan"
 _CENTRES = "mean mid middle centre center xm"
 
@@ -134,7 +133,7 @@ class SizeRows:
     def _check_sum(self, amounts: Array) -> None:
         is_count = self._heading.has("number") and not self.table.has_unit(self.source)
         has_any_sum = self.source in (MASS, GROSS) or is_count or self._heading.has("density")
-        if amounts.sum() == 0 or not (has_any_sum or abs(amounts.sum() - 1) <= _SUM_TOLERANCE):
+        if amounts.sum() == 0 or not (has_any_sum or abs(amounts.sum() - 1) <= SUM_TOLERANCE):
             raise self._error(
                 f"adds up to {amounts.sum():.1%}; add the pan's row, or if it is cumulative give "
                 f"{self.table.options.flag('column')} cumulative=HEADING"
@@ -155,7 +154,7 @@ class SizeRows:
             shares = np.diff(self._passing(amounts[sizes > 0]), prepend=0, append=1)
             return Distribution(np.r_[0, sizes[sizes > 0]], shares.round(12))
         passing = self._passing(amounts)
-        is_whole = passing[-1] > 1 - _SUM_TOLERANCE / 10
+        is_whole = passing[-1] > 1 - SUM_TOLERANCE / 10
         if is_whole and (passing[0] > 0 or self.source is PASSING):  # up to each class's top
             shares = np.diff(passing, prepend=0)
         else:
@@ -167,7 +166,7 @@ class SizeRows:
         steps = np.diff(amounts)
         rises, falls = bool(np.all(steps >= 0)), bool(np.all(steps <= 0))
         is_held_back = falls and self.source is CUMULATIVE
-        if amounts.max() > 1 + _SUM_TOLERANCE:
+        if amounts.max() > 1 + SUM_TOLERANCE:
             raise self._error(f"reaches {amounts.max():.0%}")
         if not (rises or is_held_back):
             raise self._error(

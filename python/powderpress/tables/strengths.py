@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.press_columns import BREAKING, STRENGTH, Layout
+from powderpress.tables.readings import highest
 from powderpress.tables.redundancy import Tolerance, cross_check
 from powderpress.tables.table import Table
 from powderpress.tables.tablet_sizes import TabletSizes, positive_values
@@ -73,11 +72,11 @@ class Strengths:
     def _require_a_testers_force(self, strength: Array) -> None:
         table, hardness = self.table, self.layout.hardness
         is_vouched_for = table.is_named(hardness) or hardness.name in table.options.units
-        highest = np.max(strength, initial=0, where=np.isfinite(strength))
+        strongest = highest(strength)
         limit = 10 * _STRONGEST if self._is_called_hardness() else _STRONGEST
-        if highest > limit and not is_vouched_for:
+        if strongest > limit and not is_vouched_for:
             raise UserError(
                 f"{table.path}: as a breaking force, '{table.heading(hardness)}' gives a strength "
-                f"of {highest / MPA:.3g} MPa, so it may be the press's force, or in another unit. "
-                f"If it is right, give {table.choice(hardness)}"
+                f"of {strongest / MPA:.3g} MPa, so it may be the press's force, or in another "
+                f"unit. If it is right, give {table.choice(hardness)}"
             )

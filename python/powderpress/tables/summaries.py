@@ -117,7 +117,7 @@ def _equals(row: Row, block: list[Row], statistics: Sequence[Statistic], mark: s
         ]
         if len(columns) < (1 if _is_word(row[0]) else 2):
             continue
-        values = np.array([[_value(each[k], mark) for k in columns] for each in [*rows, row]])
+        values = np.array([[each[k].value(mark) for k in columns] for each in [*rows, row]])
         allowed = np.array([_rounding(row[k], mark) for k in columns]) + _SLACK * abs(values[-1])
         with np.errstate(all="ignore"):
             if any(np.all(abs(each(values[:-1]) - values[-1]) <= allowed) for each in statistics):
@@ -130,14 +130,10 @@ def _groups(block: list[Row]) -> list[list[Row]]:
     return [rows for rows in (block, last) if len(rows) > 1]
 
 
-def _value(cell: Cell, mark: str) -> float:
-    return cell.numeral.under(mark) if cell.numeral else np.nan
-
-
 def _rounding(cell: Cell, mark: str) -> float:
     """A whole number may be exact, so it is not taken to hide more than a tenth of itself."""
     decimals = re.search(r"[.,](\d+)", cell.text)
-    return 0.51 * 10.0 ** -len(decimals[1]) if decimals else min(0.51, abs(_value(cell, mark)) / 10)
+    return 0.51 * 10.0 ** -len(decimals[1]) if decimals else min(0.51, abs(cell.value(mark)) / 10)
 
 
 def _odd_neighbours(rows: Sequence[Row], found: set[int]) -> set[int]:
@@ -157,8 +153,8 @@ def _odd_ending(rows: Sequence[Row]) -> set[int]:
     """Numbered rows may end in some with a word for a number, or in blank ones that show zeros."""
 
     def is_odd(before: Row, row: Row) -> bool:
-        number, last = _value(row[0], "."), _value(before[0], ".")
-        values = [_value(cell, ".") for cell in row.cells[1:] if cell.text]
+        number, last = row[0].value("."), before[0].value(".")
+        values = [cell.value(".") for cell in row.cells[1:] if cell.text]
         return _is_word(row[0]) or (number == last + 1 and len(values) > 1 and not any(values))
 
     if not rows or not rows[0][0].numeral:

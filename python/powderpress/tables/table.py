@@ -152,11 +152,13 @@ class Table:
         taken = tuple((what, origin) for what, (origin, _) in self._taken.items())
         return Account(self.path, extent, taken, tuple(others))
 
-    def complete_rows(self, *columns: Array) -> Mask:
+    def complete_rows(self, *columns: Array, lines: NDArray[np.int_] | None = None) -> Mask:
+        """`lines` are those of the columns, if they are not the table's own rows."""
+        lines = self.lines if lines is None else lines
         complete: Mask = np.all(np.isfinite(columns), axis=0)
         if not complete.any():
             raise UserError(f"{self.path} has no row with all the values that are needed")
-        self.note_lines("left out for an empty cell", self.lines[~complete].tolist())
+        self.note_lines("left out for an empty cell", lines[~complete].tolist())
         return complete
 
     def require(self, is_valid: Mask, complaint: Callable[[int], str]) -> None:
