@@ -10,6 +10,7 @@
 #include "styles/compute_epb_press.h"
 #include "styles/compute_epb_stats.h"
 #include "styles/fill_epb.h"
+#include "styles/fix_box_epb.h"
 #include "styles/fix_epb_history.h"
 #include "styles/fix_quasistatic.h"
 #include "styles/fix_record_epb.h"
@@ -62,6 +63,7 @@ std::vector<StyleRecord> style_records() {
   return {style("pair", "gran/epb", "elasto-plastic bonded contacts",
                 {make<PairGranEpb, LAMMPS_NS::Pair>}),
           fix<FixWallEpb>("wall/epb", "dies and punches"),
+          fix<FixBoxEpb>("box/epb", "periodic lengths under stress control"),
           fix<FixQuasistatic>("quasistatic", "static equilibrium at each step"),
           fix<FixRecordEpb>("record/epb", "run folders for reports"),
           fix<FixEpbHistory>(FixEpbHistory::kStyle, "contact history (internal)"),

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "domain.h"
+#include "host/atom_access.h"
 
 namespace powderpress {
 namespace {
@@ -16,7 +17,18 @@ Vec3 from_surface(const RegionContact& contact) {
   return {contact.delx, contact.dely, contact.delz};
 }
 
+/// LAMMPS keeps the axis of a rotation protected.
+struct RegionAxis : LAMMPS_NS::Region {
+  static Spin of(const Region& region) {
+    return {vec3(region.*&RegionAxis::runit), 0, vec3(region.*&RegionAxis::point)};
+  }
+};
+
 }  // namespace
+
+Spin axis_of(const LAMMPS_NS::Region& region) {
+  return region.rotateflag != 0 ? RegionAxis::of(region) : Spin{};
+}
 
 /// Gives LAMMPS's region the shape's pose and side for as long as it lives.
 class RegionShape::Query {
@@ -36,6 +48,8 @@ class RegionShape::Query {
     put_in(own_pose_);
     region_.interior = own_side_;
   }
+
+  const LAMMPS_NS::Region& region() const { return region_; }
 
   bool admits(const Vec3& point) const { return region_.match(point.x, point.y, point.z) != 0; }
 
@@ -150,6 +164,12 @@ RegionShape::RegionShape(LAMMPS* lmp, std::string id, bool powder_is_inside, con
       hair_(hair(lmp)) {}
 
 double RegionShape::hair(LAMMPS* lmp) { return 1e-8 * lmp->domain->xprd; }
+
+Spin RegionShape::spin_of(int /*face*/) const {
+  Spin spin = axis_of(Query(*this).region());
+  spin.angle = pose_.turn;
+  return spin;
+}
 
 bool RegionShape::admits(const Vec3& point) const { return Query(*this).admits(point); }
 

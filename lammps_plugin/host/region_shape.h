@@ -12,6 +12,7 @@ namespace powderpress {
 struct RegionPose {
   Vec3 shift;
   double angle = 0;
+  double turn = 0;  ///< how far the angle changes over the load step
 
   static RegionPose of(const LAMMPS_NS::Region& region) {
     return {{region.dx, region.dy, region.dz}, region.rotateflag != 0 ? region.theta : 0};
@@ -21,6 +22,9 @@ struct RegionPose {
     return norm(shift - other.shift) == 0 && angle == other.angle;
   }
 };
+
+/// The axis of a region's rotate keyword, before its move. The angle is left at zero.
+Spin axis_of(const LAMMPS_NS::Region& region);
 
 /// The surface of one of LAMMPS's simple regions as a wall, in a pose and with the powder on a side
 /// that need not be the region's own. It keeps the region's ID, as a deck may delete the region.
@@ -41,6 +45,7 @@ class RegionShape : public Part {
   void faces_near(const Vec3& point, double position, double range,
                   std::vector<int>& faces) const override;
   Vec3 origin(double /*position*/) const override { return pose_.shift; }
+  Spin spin_of(int face) const override;
   bool admits(const Vec3& point) const override;
 
   /// False if the region's dimensions are not numbers, or leave the powder no room.

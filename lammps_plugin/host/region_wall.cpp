@@ -58,19 +58,11 @@ class SpaceBuilder {
   int faces_ = 0;
 };
 
-/// LAMMPS keeps the axis of a rotation protected.
-struct RegionAxis : Region {
-  static double distance(const Region& region, const Vec3& place) {
-    return norm(
-        tangential(place - vec3(region.*&RegionAxis::point), vec3(region.*&RegionAxis::runit)));
-  }
-};
-
 }  // namespace
 
 RegionPose RegionWall::Piece::at(double progress) const {
   return {target.shift + (1 - progress) * (start.shift - target.shift),
-          target.angle + (1 - progress) * (start.angle - target.angle)};
+          target.angle + (1 - progress) * (start.angle - target.angle), target.angle - start.angle};
 }
 
 RegionWall::RegionWall(LAMMPS* lmp, std::string command, std::string id, bool has_friction)
@@ -100,9 +92,9 @@ void RegionWall::check_piece(const Piece& piece) const {
                     " has an open face, so there is no inside to push particles back to; extend "
                     "the region beyond the powder instead"));
   }
-  if (has_friction_ && (own.rotateflag != 0 || own.varshape != 0)) {
-    fail(lmp_, text(command_, ": friction (mu) is not supported on region ", piece.id,
-                    ", which rotates or changes shape"));
+  if (has_friction_ && own.varshape != 0) {
+    fail(lmp_, text(command_, ": friction (mu or mu_roll) is not supported on region ", piece.id,
+                    ", which changes shape"));
   }
 }
 
@@ -215,13 +207,20 @@ double RegionWall::travel() const {
   for (const Piece& piece : pieces_) {
     const double shift = norm(piece.target.shift - piece.start.shift);
     const double turn = std::abs(piece.target.angle - piece.start.angle);
-    const Region& own = region(piece.id);
+    const Spin spin = axis_of(region(piece.id));
+    const Vec3 pivot = piece.start.shift + spin.pivot;
     double lever = 0;
     for (int i = 0; turn > 0 && i < atom.nlocal; ++i)
-      lever = std::max(lever, RegionAxis::distance(own, vec3(atom.x[i]) - piece.start.shift));
+      lever = std::max(lever, norm(tangential(vec3(atom.x[i]) - pivot, spin.axis)));
     travel = std::max(travel, shift + turn * lever);
   }
   return MpiCommunicator(lmp_->world).max_of(travel);
+}
+
+double RegionWall::largest_turn() const {
+  double largest = 0;
+  for (const Piece& piece : pieces_) largest = std::max(largest, std::abs(piece.at(1).turn));
+  return largest;
 }
 
 void RegionWall::settle(double progress) { settled_ = poses_at(progress); }

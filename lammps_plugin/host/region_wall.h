@@ -30,6 +30,12 @@ class RegionWall {
   /// A bound on how far the surface moves near any atom in this step.
   double travel() const;
 
+  /// The largest angle by which a part turns in this step.
+  double largest_turn() const;
+
+  /// Whether it is a simple region with the keyword rotate.
+  bool rotates() const { return region(id_).rotateflag != 0; }
+
   void settle(double progress);
 
   /// Makes the target the start as well.

@@ -53,7 +53,7 @@ void Compress::prepare() {
   for (PlacedWall* wall : walls_) {
     const double resting = wall->resting_position(registry());
     const BedExtent bed(lmp_, wall->group());
-    const double touching = bed.touching(wall->side()).value_or(resting);
+    const double touching = wall->position_touching_bed().value_or(resting);
     const bool is_distant = wall->side().facing * (touching - resting) > bed.largest_radius() / 2;
     wall->put_at(is_distant ? touching : resting, registry());
   }

@@ -47,6 +47,8 @@ void Crush::prepare() {
 void Crush::free_tablet() {
   std::vector<PlacedWall*> holding;
   for (PlacedWall* wall : powder_->walls.all()) {
+    if (wall->is_mesh() && !wall->is_withdrawn() && !wall->has_let_go && force_on(*wall) > 0)
+      stop(text("wall ", wall->fix_id(), " is a mesh that still holds the tablet; eject it first"));
     const bool may_hold = !wall->is_withdrawn() && !wall->has_let_go && wall->side().facing < 0;
     if (may_hold && force_on(*wall) > 0) holding.push_back(wall);
   }
@@ -121,6 +123,13 @@ void Crush::report() {
   publish("breaking_force", breaking, has_cracked ? "Breaking force" : "", kForce);
   publish("strength", diametral_stress(breaking, diameter, thickness) * pressure_unit(lmp_),
           has_cracked ? "Tensile strength" : "", kPressure);
+  constexpr double kOblong = 1.5;  // of the variances
+  const auto [narrow, wide] = std::minmax(shape_.variance.x, shape_.variance.y);
+  if (has_cracked && wide > kOblong * narrow) {
+    warn(lmp_, text(kName,
+                    ": the tablet is not round, so its diameter and strength are those of a "
+                    "disc with its moments; the breaking force holds as it is"));
+  }
   if (has_cracked) return;
   const bool has_toppled = crushing_->verdict() == Crushing::Verdict::kToppled;
   warn(lmp_, text(kName, ": the tablet ", has_toppled ? "toppled" : "flattened",

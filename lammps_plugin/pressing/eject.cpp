@@ -25,7 +25,8 @@ Eject::Eject(Arguments& arguments) : Stage(arguments.lammps(), "ejection") {
 
 PlacedWall& Eject::find_die() const {
   const int die = powder_->walls.chamber().wall_at({Side::kRadial, -1});
-  if (die == Chamber::kAbsent) stop("eject needs a die, a wall of shape zcylinder");
+  if (die == Chamber::kAbsent)
+    stop("eject needs a die, a wall of shape zcylinder or a mesh with a bore");
   return *powder_->walls.all()[die];
 }
 

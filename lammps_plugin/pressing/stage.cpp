@@ -69,10 +69,12 @@ void Stage::end_step() {
 
 void Stage::note_tablet_size() {
   const PressReading press = read_press(lmp_, *powder_, kAllAtoms);
-  if (!press.die_radius || !press.volume || !(press.upper_force > 0) || !(press.die_force > 0))
+  if (!press.volume || !press.die_section || !(press.upper_force > 0) || !(press.die_force > 0))
     return;
-  const double radius = *press.die_radius;
-  powder_->size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
+  const double radius = press.die_radius.value_or(std::sqrt(*press.die_section / kPi));
+  const bool is_round =
+      press.die_radius || std::abs(*press.die_perimeter / (2 * kPi * radius) - 1) < 0.01;
+  if (is_round) powder_->size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
 }
 
 void Stage::print_progress() {
@@ -108,6 +110,10 @@ std::vector<PlacedWall*> Stage::read_walls(Arguments& arguments) const {
   for (const PlacedWall* wall : walls) {
     if (wall->is_region())
       arguments.reject(text("wall ", wall->fix_id(), " is a region, which it cannot move"));
+    if (wall->is_mesh()) {
+      arguments.reject(text("wall ", wall->fix_id(),
+                            " is a mesh, which it cannot move; free a tablet from it with eject"));
+    }
     if (std::count(walls.begin(), walls.end(), wall) > 1)
       arguments.reject(text("wall ", wall->fix_id(), " is named twice"));
   }

@@ -1,6 +1,9 @@
 #include "recording/snapshot.h"
 
+#include <algorithm>
+
 #include "bed/cells.h"
+#include "comm.h"
 #include "domain.h"
 #include "host/atom_access.h"
 #include "host/output_file.h"
@@ -84,6 +87,27 @@ std::string fabric_as_json(const Fabric& fabric) {
               digits(fabric.mean_force), R"(, "bins": [)", bins, "]}");
 }
 
+/// The middle, the bottom and the top of each upright column of a grid.
+std::string chamber_as_csv(const Chamber& chamber) {
+  constexpr double kAlongLongerSide = 72;
+  const Bounds footprint = chamber.footprint().value();
+  const Vec3 sides = footprint.sides();
+  const auto count = [&](double side) {
+    return std::max(
+        8, static_cast<int>(std::round(kAlongLongerSide * side / std::max(sides.x, sides.y))));
+  };
+  std::string lines = "x,y,bottom,top\n";
+  for (int i = 0; i < count(sides.x); ++i) {
+    for (int j = 0; j < count(sides.y); ++j) {
+      const double x = footprint.low.x + sides.x * (i + 0.5) / count(sides.x);
+      const double y = footprint.low.y + sides.y * (j + 0.5) / count(sides.y);
+      const auto [bottom, top] = chamber.column_at(x, y);
+      lines += join(std::array{x, y, bottom, top}, ",") + "\n";
+    }
+  }
+  return lines;
+}
+
 }  // namespace
 
 void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesystem::path& folder,
@@ -93,6 +117,11 @@ void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesyste
              particle_rows(lmp, powder, group));
   write_dump(lmp, folder / text("contacts.", step, ".dump"), step, "ENTRIES", kContactColumns,
              contact_rows(powder, group));
+  const Chamber chamber = powder.walls.chamber();
+  if (chamber.volume() && chamber.perimeter() > 0 && !chamber.is_round()) {
+    OutputFile(lmp, folder / text("chamber.", step, ".csv"))
+        .replace(lmp->comm->me == 0 ? chamber_as_csv(chamber) : "");
+  }
   const Fabric fabric = Fabric::of(powder.bed(), powder.contact_set(), group, Fabric::kDefaultBins,
                                    powder.communicator());
   // Last, so that a snapshot that is listed is whole.

@@ -5,6 +5,7 @@
 
 #include "atom.h"
 #include "comm.h"
+#include "domain.h"
 #include "host/atom_access.h"
 #include "neighbor.h"
 #include "solving/reneighbour.h"
@@ -18,6 +19,7 @@ void LammpsHost::refresh() {
   for (PlacedWall* wall : walls) wall->update_load(chamber);
   if (powder_.bed().has_friction()) powder_.history().share_rotations();
   powder_.collect_contacts();
+  powder_.drive_periods();
   const auto first_ghost = powder_.history().origin.begin() + atom_.nlocal;
   ghost_origins_.assign(first_ghost, first_ghost + atom_.nghost);
 
@@ -25,15 +27,19 @@ void LammpsHost::refresh() {
   const auto count = [&](auto test) {
     return std::count_if(walls.begin(), walls.end(), std::mem_fn(test));
   };
-  // One driven wall may change the area of another.
-  if (count(&PlacedWall::is_under_pressure) > 0 && count(&PlacedWall::is_driven) > 1)
+  // One driven wall may change the area of another, and a punch in a bore its own.
+  if (count(&PlacedWall::is_under_pressure) > 0 &&
+      (count(&PlacedWall::is_driven) > 1 || chamber.bore() != nullptr))
     loading_.follows_positions = true;
+  if (!powder_.boxes.empty()) loading_.follows_positions = true;  // and so may a period
+
   // Which flat a face of a region takes over at a seam depends on where the particle is.
   if (count(&PlacedWall::is_region) > 0) loading_.follows_positions = true;
 }
 
 void LammpsHost::locate() {
   if (others_.exert_forces() || !powder_.locate_atoms()) return refresh();
+  powder_.drive_periods();
   others_.measure(loading_);
 }
 
@@ -70,10 +76,34 @@ void LammpsHost::move_to(const Configuration& configuration) {
   for (std::size_t w = 0; w < configuration.walls.size(); ++w) {
     powder_.walls.all()[w]->move_to(configuration.walls[w].position);
   }
+  for (const DrivenPeriod& period : configuration.periods) {
+    const int first_axis = period.axes.x > 0 ? 0 : (period.axes.y > 0 ? 1 : 2);
+    const double strain = period.length / lmp_->domain->prd[first_axis] - 1;
+    stretch_box(Vec3{1, 1, 1} + strain * period.axes);
+  }
+}
+
+// About its centre. That moves the atoms' unwrapped positions, and their shifts follow those.
+void LammpsHost::stretch_box(const Vec3& factors) {
+  LAMMPS_NS::Domain& domain = *lmp_->domain;
+  const Vec3 strains = factors - Vec3{1, 1, 1};
+  for (int i = 0; i < atom_.nlocal; ++i) {
+    powder_.history().shift[i] += scaled(strains, unwrapped_position(lmp_, i) - vec3(atom_.x[i]));
+  }
+  const Vec3 half_growth = 0.5 * scaled(strains, vec3(domain.prd));
+  accumulate(-half_growth, domain.boxlo);
+  accumulate(half_growth, domain.boxhi);
+  domain.xy *= factors.x;
+  domain.xz *= factors.x;
+  domain.yz *= factors.y;
+  domain.set_global_box();
+  domain.set_local_box();
+  stretch_ = scaled(stretch_, factors);
 }
 
 void LammpsHost::set_progress(double fraction) {
   for (PlacedWall* wall : powder_.walls.all()) wall->set_progress(fraction);
+  for (BoxControl* box : powder_.boxes.all()) box->set_progress(fraction);
 }
 
 // A region may be thin, and would leave behind any particle that it passed at once.
@@ -104,10 +134,12 @@ void LammpsHost::commit_part() {
   update_ghosts_and_lists();
   powder_.commit();
   has_committed_ = true;
+  stretch_ = {1, 1, 1};
 }
 
 // Atoms go back by their displacement, as they may have been wrapped or passed to another rank.
 void LammpsHost::roll_back() {
+  if (!powder_.boxes.empty()) stretch_box({1 / stretch_.x, 1 / stretch_.y, 1 / stretch_.z});
   AtomHistory& history = powder_.history();
   for (int i = 0; i < atom_.nlocal; ++i) {
     accumulate(-history.shift[i], atom_.x[i]);

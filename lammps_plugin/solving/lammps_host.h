@@ -36,11 +36,14 @@ class LammpsHost : public SteppingHost {
   [[noreturn]] void give_up(const std::string& message, Source source = Source());
 
  private:
+  void stretch_box(const Vec3& factors);
+
   LAMMPS* lmp_;
   LAMMPS_NS::Atom& atom_;
   Powder& powder_;
   const OtherFixes& others_;
   bool has_committed_ = false;
+  Vec3 stretch_{1, 1, 1};  ///< of the box by the solver, since the last commit
   Loading loading_;
   std::vector<GhostOrigin> ghost_origins_;
 };

@@ -56,7 +56,8 @@ OtherFixes::OtherFixes(LAMMPS* lmp, const Fix& solver) : lmp_(lmp), group_(solve
 void OtherFixes::sort(Fix& fix) {
   const int hooks = lmp_->modify->get_fix_mask(&fix);
   const bool changes_box = (fix.box_change & (Fix::BOX_CHANGE_SIZE | Fix::BOX_CHANGE_SHAPE)) != 0;
-  if (is_one_of(fix, {"wall/epb", "EPB_HISTORY", "store/force", "GROUP", "balance", "OMP", "pair"}))
+  if (is_one_of(fix, {"wall/epb", "box/epb", "EPB_HISTORY", "store/force", "GROUP", "balance",
+                      "OMP", "pair"}))
     return;
   if (is_one_of(fix, {"gravity", "addforce", "setforce", "freeze"})) {
     forces_.push_back(&fix);
@@ -71,7 +72,7 @@ void OtherFixes::sort(Fix& fix) {
   } else if (is_one_of(fix, {"oneway"})) {
     if (shares_atoms(fix)) refuse(fix, "it acts on velocities, which an equilibrium has none of");
   } else if (changes_box) {
-    refuse(fix, "it changes the box outside the equilibrium; use fix deform");
+    refuse(fix, "it changes the box outside the equilibrium; use fix deform or fix box/epb");
   } else if ((hooks & PRE_EXCHANGE) != 0 && fix.next_reneighbor > lmp_->update->ntimestep) {
     refuse(fix, "it is still to add, remove or change atoms, outside the equilibrium");
   } else if (fix.time_integrate != 0) {

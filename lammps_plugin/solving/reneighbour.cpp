@@ -14,16 +14,16 @@ namespace powderpress {
 namespace {
 
 /// A block in the coordinates in which LAMMPS exchanges atoms.
-struct Bounds {
+struct Block {
   Vec3 low;
   Vec3 high;
 
-  static Bounds of_box(const LAMMPS_NS::Domain& domain) {
+  static Block of_box(const LAMMPS_NS::Domain& domain) {
     if (domain.triclinic != 0) return {vec3(domain.boxlo_lamda), vec3(domain.boxhi_lamda)};
     return {vec3(domain.boxlo), vec3(domain.boxhi)};
   }
 
-  static Bounds of_rank(const LAMMPS_NS::Domain& domain) {
+  static Block of_rank(const LAMMPS_NS::Domain& domain) {
     if (domain.triclinic != 0) return {vec3(domain.sublo_lamda), vec3(domain.subhi_lamda)};
     return {vec3(domain.sublo), vec3(domain.subhi)};
   }
@@ -44,8 +44,8 @@ struct Bounds {
 /// one is sent from just across the boundary, and put where it belongs when it has arrived.
 void pass_to_neighbours(LAMMPS* lmp, AtomHistory& history) {
   const LAMMPS_NS::Atom& atom = *lmp->atom;
-  const Bounds own = Bounds::of_rank(*lmp->domain);
-  const Bounds box = Bounds::of_box(*lmp->domain);
+  const Block own = Block::of_rank(*lmp->domain);
+  const Block box = Block::of_box(*lmp->domain);
   const Vec3 margin = 1e-10 * (box.high - box.low);
   history.destination.emplace(atom.nmax);
   for (int i = 0; i < atom.nlocal; ++i) {
@@ -60,7 +60,7 @@ void pass_to_neighbours(LAMMPS* lmp, AtomHistory& history) {
 
 std::optional<std::string> pass_to_owners(LAMMPS* lmp, AtomHistory& history) {
   const LAMMPS_NS::Domain& domain = *lmp->domain;
-  if (const double lost = Bounds::of_box(domain).atoms_outside(lmp); lost > 0) {
+  if (const double lost = Block::of_box(domain).atoms_outside(lmp); lost > 0) {
     return text(lost, " atoms left the box in load step ", lmp->update->ntimestep,
                 "; enlarge the box, or hold the powder with walls");
   }
@@ -69,7 +69,7 @@ std::optional<std::string> pass_to_owners(LAMMPS* lmp, AtomHistory& history) {
   for (int round = 0; round < 3 * ranks.size(); ++round) {
     pass_to_neighbours(lmp, history);
     if (ranks.sum_of(lmp->atom->nlocal) != atoms) break;
-    if (Bounds::of_rank(domain).atoms_outside(lmp) == 0) return std::nullopt;
+    if (Block::of_rank(domain).atoms_outside(lmp) == 0) return std::nullopt;
   }
   return text("atoms could not be passed to their ranks in load step ", lmp->update->ntimestep,
               "; a rank's part of the box may have no width, so use fewer ranks or balance less");

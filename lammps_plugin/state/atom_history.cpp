@@ -39,16 +39,24 @@ constexpr int kRestartHeader = 2 + kDoubles<Vec3>;  // the record's length, the 
 int exchange_size(int restart_size) { return kExchangeHeader + 2 * restart_size; }
 
 int record_size(const ContactMemory& memory) {
-  return kRestartHeader + memory.packed_size() + memory.packed_size_of_pores();
+  return kRestartHeader + memory.packed_size() + memory.packed_size_of_pores() +
+         memory.packed_size_of_couples();
+}
+
+int pack_committed(const ContactMemory& memory, double* buffer) {
+  int size = memory.pack(buffer);
+  size += memory.pack_pores(buffer + size);
+  return size + memory.pack_couples(buffer + size);
+}
+
+int unpack_committed(const double* buffer, int format, ContactMemory& memory) {
+  int size = memory.unpack(buffer);
+  if (format >= kFirstFormatWithPores) size += memory.unpack_pores(buffer + size);
+  if (format >= kFirstFormatWithRolling) size += memory.unpack_couples(buffer + size);
+  return size;
 }
 
 int size_without_history() { return record_size(ContactMemory()); }
-
-Vec3 unwrapped_position(LAMMPS* lmp, int i) {
-  std::array<double, 3> position{};
-  lmp->domain->unmap(lmp->atom->x[i], lmp->atom->image[i], position.data());
-  return vec3(position.data());
-}
 
 /// Whether two points are one, but for whole box lengths.
 bool coincide_in_box(const LAMMPS_NS::Domain& domain, const Vec3& a, const Vec3& b) {
@@ -121,8 +129,7 @@ int AtomHistory::pack_exchange(int i, double* buffer) {
   put(rotation[i], cursor);
   put(shift[i], cursor);
   if (destination) put((*destination)[i], cursor);
-  cursor += contacts()[i].pack(cursor);
-  cursor += contacts()[i].pack_pores(cursor);
+  cursor += pack_committed(contacts()[i], cursor);
   cursor += contacts()[i].pack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
@@ -133,8 +140,7 @@ int AtomHistory::unpack_exchange(int i, double* buffer) {
   get(rotation[i], cursor);
   get(shift[i], cursor);
   if (destination) get((*destination)[i], cursor);
-  cursor += contacts()[i].unpack(cursor);
-  cursor += contacts()[i].unpack_pores(cursor);
+  cursor += unpack_committed(cursor, kRestartFormat, contacts()[i]);
   cursor += contacts()[i].unpack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
@@ -240,9 +246,11 @@ void AtomHistory::write_restart(FILE* file) {
 void AtomHistory::restart(char* block) {
   RestartReader record(lmp, block);
   keys_used_ = static_cast<Key>(record.get());
-  records_have_pores_ = record.format() >= kFirstFormatWithPores;
+  format_read_ = record.format();
   message_size_ = record.get_integer();
-  if (!records_have_pores_) message_size_ += 2 * ContactMemory().packed_size_of_pores();
+  const ContactMemory blank;
+  if (format_read_ < kFirstFormatWithPores) message_size_ += 2 * blank.packed_size_of_pores();
+  if (format_read_ < kFirstFormatWithRolling) message_size_ += 2 * blank.packed_size_of_couples();
   maxexchange = message_size_ + kDoubles<Vec3>;
   walls.read(record);
 }
@@ -251,7 +259,7 @@ int AtomHistory::pack_restart(int i, double* buffer) {
   buffer[0] = size_restart(i);
   buffer[1] = static_cast<double>(key[i]);
   store(unwrapped_position(lmp, i), buffer + 2);
-  contacts()[i].pack_pores(buffer + kRestartHeader + contacts()[i].pack(buffer + kRestartHeader));
+  pack_committed(contacts()[i], buffer + kRestartHeader);
   return size_restart(i);
 }
 
@@ -265,9 +273,7 @@ void AtomHistory::unpack_restart(int i, int nth) {
   records_misplaced_ = !coincide_in_box(*domain, vec3(record + 2), vec3(atom->x[i]));
   if (records_misplaced_) return;
   key[i] = static_cast<Key>(record[1]);
-  record += kRestartHeader;
-  record += contacts()[i].unpack(record);
-  if (records_have_pores_) contacts()[i].unpack_pores(record);
+  unpack_committed(record + kRestartHeader, format_read_, contacts()[i]);
 }
 
 void AtomHistory::check_restored_atoms() const {
@@ -299,6 +305,7 @@ double AtomHistory::memory_usage() {
   for (const ContactMemory& atom_memory : contacts()) {
     bytes += atom_memory.records.capacity() * sizeof(ContactMemory::Record) +
              atom_memory.grips.capacity() * sizeof(Grip) +
+             atom_memory.couples.capacity() * sizeof(Vec3) +
              atom_memory.backings.capacity() * sizeof(Backing);
   }
   return static_cast<double>(bytes);

@@ -97,8 +97,8 @@ class AtomHistory : public LAMMPS_NS::Fix {
   int deferred_records_ = 0;
 
   Message message_ = Message::kIdentity;
-  Cell* shared_cells_ = nullptr;     ///< during share_cells()
-  bool records_have_pores_ = false;  ///< those of the restart file that was read
+  Cell* shared_cells_ = nullptr;  ///< during share_cells()
+  int format_read_ = 0;           ///< of the restart file that was read
   Key keys_used_ = 0;
   int message_size_;  ///< the most that any atom has needed, without a destination
   bool records_misplaced_ = false;

@@ -52,12 +52,13 @@ void BedChecks::check_start() {
 
 void BedChecks::check_images(double cutoff) {
   const Chamber walls_alone(walls_.current(), {});
-  const std::optional<double> die = walls_alone.die_radius();
+  const bool has_die = walls_alone.wall_at({Side::kRadial, -1}) != Chamber::kAbsent;
   // Each of two particles sinks into its wall by up to a quarter of its radius, and its cell
   // reaches as far again.
   const double needed = cutoff / (copy_.bed().materials->has_pores() ? 2 : 4);
   for (int axis = 0; axis < 3 && !warned_of_images_; ++axis) {
-    const std::optional<double> span = axis < 2 && die ? 2 * *die : walls_alone.length(axis);
+    const std::optional<double> span =
+        axis < 2 && has_die ? walls_alone.footprint()->sides()[axis] : walls_alone.length(axis);
     const double period = lmp_->domain->prd[axis];
     if (lmp_->domain->periodicity[axis] == 0 || !span || period - *span >= needed) continue;
     warned_of_images_ = true;
@@ -69,11 +70,46 @@ void BedChecks::check_images(double cutoff) {
 
 void BedChecks::check_friction() {
   const Bed& bed = copy_.bed();
-  if (warned_of_rolling_ || !bed.has_friction() || bed.materials->has_friction()) return;
+  if (warned_of_rolling_ || bed.materials->has_friction() ||
+      !bed.has_wall_that([](const Interface& each) { return each.friction > 0; }) ||
+      bed.resists_rolling())
+    return;
   warned_of_rolling_ = true;
   warn(lmp_,
        "A wall has friction but the particles have none between them, so they will roll along it "
        "without drag; give pair_coeff a mu as well");
+}
+
+void BedChecks::check_tooling() {
+  const Chamber chamber = walls_.chamber();
+  for (const Side side : {Side{2, 1}, Side{2, -1}}) {
+    if (warned_of_tooling_ || chamber.wall_at(side) == Chamber::kAbsent || !chamber.footprint())
+      continue;
+    const std::optional<std::string> misfit = misfit_of_punch(chamber, side);
+    if (misfit) warn(lmp_, *misfit);
+    warned_of_tooling_ = misfit.has_value();
+  }
+}
+
+std::optional<std::string> BedChecks::misfit_of_punch(const Chamber& chamber, Side side) const {
+  constexpr double kLeastCover = 0.95;
+  const PlacedWall& punch = *walls_.all()[chamber.wall_at(side)];
+  if (!punch.wall().shape->is_round() && chamber.share_covered(side) < kLeastCover) {
+    return text("The mesh of wall ", punch.fix_id(), " covers only ",
+                std::floor(100 * chamber.share_covered(side)),
+                " % of the die's cross-section, so powder may pass it and the density is in doubt; "
+                "check its scale and its shift");
+  }
+  if (chamber.bore() == nullptr) return std::nullopt;
+  const PlacedWall& die = *walls_.all()[chamber.wall_at({Side::kRadial, -1})];
+  const Vec3 middle = chamber.footprint()->centre();
+  std::vector<Touch> ends;
+  die.wall().shape->find_obstacles({middle.x, middle.y, punch.wall().position}, 0,
+                                   1e-3 * chamber.footprint()->longest_side(), ends);
+  const auto is_level = [&](const Touch& end) { return std::abs(end.normal.z) > 0.9; };
+  if (std::none_of(ends.begin(), ends.end(), is_level)) return std::nullopt;
+  return text("The mesh of wall ", die.fix_id(), " is closed where wall ", punch.fix_id(),
+              " stands, so both bear the powder there; shift the mesh to clear the punch");
 }
 
 std::optional<double> BedChecks::density() {

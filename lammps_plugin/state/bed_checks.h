@@ -26,6 +26,9 @@ class BedChecks {
   /// Before a run of load steps. Warns of a rough wall on a powder that can only roll along it.
   void check_friction();
 
+  /// Before a run. Warns of a mesh that does not fit the rest of the tooling.
+  void check_tooling();
+
   /// After the walls or the box have moved.
   void check_chamber();
 
@@ -41,6 +44,7 @@ class BedChecks {
 
  private:
   std::string cause_of_crushing();
+  std::optional<std::string> misfit_of_punch(const Chamber& chamber, Side side) const;
   bool all_have_pores() const;
   std::string when() const;
 
@@ -56,6 +60,7 @@ class BedChecks {
   bool warned_of_width_ = false;
   bool warned_of_images_ = false;
   bool warned_of_rolling_ = false;
+  bool warned_of_tooling_ = false;
 };
 
 /// Fails if a particle could touch two periodic images of another, which would share one history.

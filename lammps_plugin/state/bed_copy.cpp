@@ -119,9 +119,10 @@ bool BedCopy::follow_atoms(AtomHistory& history, double share_of_leash) {
 }
 
 bool BedCopy::follow_walls(std::vector<Wall> walls) {
-  const bool had_friction = bed_.has_friction();
+  const auto roughness = [&] { return std::pair(bed_.has_friction(), bed_.resists_rolling()); };
+  const auto before = roughness();
   bed_.configuration.walls = std::move(walls);
-  if (bed_.has_friction() != had_friction) return false;
+  if (roughness() != before) return false;
   contacts_.collect_walls(bed_);
   return true;
 }
@@ -129,7 +130,7 @@ bool BedCopy::follow_walls(std::vector<Wall> walls) {
 void BedCopy::restart_slip(AtomHistory& history) {
   settle_slip_in_place(bed_, contacts_);
   std::fill_n(history.rotation.begin(), bed_.type.size(), Rotation{});
-  read_history(history);
+  bed_.configuration.reset_turns();
 }
 
 void BedCopy::commit(AtomHistory& history, const TileVisit& visit) {
@@ -142,7 +143,7 @@ void BedCopy::commit(AtomHistory& history, const TileVisit& visit) {
     store_pairs(bed_, contacts_);
   };
   history.defer(store, *most_pairs_);
-  std::fill(bed_.configuration.rotation.begin(), bed_.configuration.rotation.end(), Rotation{});
+  bed_.configuration.reset_turns();
 }
 
 }  // namespace powderpress

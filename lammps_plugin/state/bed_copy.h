@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "bed/commit.h"
@@ -41,6 +42,10 @@ class BedCopy {
 
   /// Follows collect(). See settle_slip().
   void restart_slip(AtomHistory& history);
+
+  void set_periods(std::vector<DrivenPeriod> periods) {
+    bed_.configuration.periods = std::move(periods);
+  }
 
   void outdate() { collected_at_.reset(); }
 

@@ -33,6 +33,7 @@ PlacedWall::PlacedWall(LAMMPS* lmp, std::string fix_id, int group, const Argumen
       command_(arguments) {
   if (!command_.region_id().empty())
     region_.emplace(lmp, name_, command_.region_id(), command_.has_friction());
+  has_axle_ = command_.is_roll() || (region_ && command_.has_friction() && region_->rotates());
 }
 
 Wall PlacedWall::outline() {
@@ -98,6 +99,7 @@ void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
   sight_ = 4 * largest_radius;
   if (region_) last_step_.reset();  // its regions may be gone
 
+  if (is_mesh() && !is_withdrawn_) command_.face_atoms(group_, is_new_);
   if (command_.has_constant_form()) coating_ = command_.coating();
   if (region_) {
     wall_.shape = region_->settled_shape(sight_);
@@ -126,6 +128,7 @@ void PlacedWall::aim(const MaterialTable& materials, double present_load) {
   const std::shared_ptr<const Shape> shape = region_ ? wall_.shape : command_.shape();
   coating_ = command_.coating();
   target_ = command_.setting();
+  aim_turn(command_.angle());
   has_form_ = true;
   wall_.shape = shape;
   wall_.group = group_;
@@ -136,8 +139,21 @@ void PlacedWall::aim(const MaterialTable& materials, double present_load) {
   if (std::exchange(bed_has_changed_, false)) start_from_setup();
   wall_.position = *settled_position_;
   start_ = is_driven() ? present_load : *settled_position_;
-  settled_progress_ = 0;
+  settled_progress_ = progress_ = 0;
+  restart_slip();
   set_progress(1);
+}
+
+// A roll looks the same at any angle, so a run takes up whichever its set-up finds.
+void PlacedWall::aim_turn(double angle) {
+  constexpr double kLongestTurn = 1;
+  if (lmp_->update->setupflag != 0) settled_angle_ = angle;
+  turn_ = angle - settled_angle_;
+  surface_travel_ = std::abs(turn_) * command_.roll_radius();
+  const double turn = region_ ? region_->largest_turn() : std::abs(turn_);
+  if (!command_.has_friction() || turn <= kLongestTurn) return;
+  fail(lmp_, text(name_, ": the wall turns by ", turn, " radians at step ", lmp_->update->ntimestep,
+                  ", but friction can follow no more than ", kLongestTurn, " at once"));
 }
 
 double PlacedWall::setting_for(const WallLoad& load, const Chamber& chamber) const {
@@ -145,6 +161,7 @@ double PlacedWall::setting_for(const WallLoad& load, const Chamber& chamber) con
 }
 
 void PlacedWall::set_progress(double fraction) {
+  wall_.turned += (fraction - progress_) * (region_ ? 1 : turn_);
   progress_ = fraction;
   setting_ = target_ + (1 - fraction) * (start_ - target_);
   if (!is_driven()) wall_.position = setting_;
@@ -154,6 +171,7 @@ void PlacedWall::set_progress(double fraction) {
 Wall PlacedWall::at_rest() const {
   Wall rest = wall_;
   rest.position = *settled_position_;
+  rest.turned = 0;
   if (region_) rest.shape = region_->shape(settled_progress_, sight_);
   return rest;
 }
@@ -174,7 +192,8 @@ double PlacedWall::area_in(const Chamber& chamber) const {
 
 double PlacedWall::advance() const {
   if (region_) return region_->travel();
-  return is_driven() ? 0 : command_.side().facing * (target_ - start_);
+  const double closing = is_driven() ? 0 : command_.side().facing * (target_ - start_);
+  return surface_travel_ > 0 ? std::max(closing, surface_travel_) : closing;
 }
 
 double PlacedWall::approach_speed(const Contact& contact, const Vec3& centre) const {
@@ -187,7 +206,8 @@ double PlacedWall::approach_speed(const Contact& contact, const Vec3& centre) co
 }
 
 std::optional<double> PlacedWall::position_touching_bed() const {
-  return BedExtent(lmp_, group_).touching(command_.side());
+  const std::optional<double> flat = BedExtent(lmp_, group_).touching(side());
+  return flat ? std::optional(*flat - side().facing * command_.lead()) : std::nullopt;
 }
 
 void PlacedWall::settle(WallRegistry& registry) {
@@ -196,7 +216,9 @@ void PlacedWall::settle(WallRegistry& registry) {
   if (is_withdrawn_) entry.position.reset();
   entry.bed.reset();
   entry.bed_has_changed = false;
+  settled_angle_ += (progress_ - settled_progress_) * turn_;
   settled_progress_ = progress_;
+  restart_slip();
   if (region_) region_->settle(progress_);
 }
 
@@ -213,7 +235,10 @@ void PlacedWall::start_from_setup() {
     settled_position_ = target_;
 }
 
-void PlacedWall::roll_back() { wall_ = at_rest(); }
+void PlacedWall::roll_back() {
+  wall_ = at_rest();
+  progress_ = settled_progress_;
+}
 
 void PlacedWall::set_load(const WallLoad& share) {
   load_ = share;
@@ -222,10 +247,10 @@ void PlacedWall::set_load(const WallLoad& share) {
 
 const WallLoad& PlacedWall::load() {
   if (load_is_summed_) return load_;
-  std::array sums{load_.force.x,      load_.force.y, load_.force.z,
-                  load_.normal_force, load_.energy,  load_.contacts};
+  std::array sums{load_.force.x, load_.force.y,  load_.force.z, load_.normal_force,
+                  load_.energy,  load_.contacts, load_.torque};
   MpiCommunicator(lmp_->world).sum_each(sums);
-  load_ = {{sums[0], sums[1], sums[2]}, sums[3], sums[4], sums[5]};
+  load_ = {{sums[0], sums[1], sums[2]}, sums[3], sums[4], sums[5], sums[6]};
   load_is_summed_ = true;
   return load_;
 }

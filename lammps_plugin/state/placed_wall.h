@@ -23,9 +23,19 @@ class PlacedWall {
   bool is_under_pressure() const { return command_.control() == WallCommand::Control::kPressure; }
   bool is_driven() const { return command_.control() != WallCommand::Control::kPosition; }
   bool is_region() const { return region_.has_value(); }
+  bool is_mesh() const { return command_.is_mesh(); }
+
+  /// Whether the wall turns with friction about one axis, and so has a torque to report.
+  bool has_axle() const { return has_axle_; }
 
   /// Collective. The wall as its command places it now, for use outside a run.
   Wall outline();
+
+  /// Makes a mesh that is a closed body a container.
+  void turn_inside_out() { command_.turn_inside_out(); }
+
+  /// Collective. Where the wall would first touch its particles, if it has any and can move.
+  std::optional<double> position_touching_bed() const;
 
   // For press/epb, which overrides the wall's command until the fix is given again.
 
@@ -87,6 +97,9 @@ class PlacedWall {
   /// How fast the wall came towards a particle that it touches, over the last timestep.
   double approach_speed(const Contact& contact, const Vec3& centre) const;
 
+  /// Measures the wall's turn from here on. See settle_slip().
+  void restart_slip() { wall_.turned = 0; }
+
   /// For the solver to place a driven wall.
   void move_to(double position) { wall_.position = position; }
 
@@ -106,8 +119,8 @@ class PlacedWall {
  private:
   std::shared_ptr<const Shape> bare_shape() const;
   double area_in(const Chamber& chamber) const;
-  std::optional<double> position_touching_bed() const;
   void start_from_setup();
+  void aim_turn(double angle);
 
   LAMMPS* lmp_;
   std::string fix_id_;
@@ -117,6 +130,7 @@ class PlacedWall {
   std::optional<RegionWall> region_;
   double sight_ = 0;  ///< how far from a particle a region is searched
 
+  bool has_axle_ = false;
   Wall wall_;
   bool has_form_ = false;  ///< whether the shape and the coating have ever been evaluated
   Coating coating_;
@@ -133,6 +147,11 @@ class PlacedWall {
   double target_ = 0;
   double setting_ = 0;
   double progress_ = 1;
+
+  // Of a roll: its angle as last settled, and how far that and its surface go in this step.
+  double settled_angle_ = 0;
+  double turn_ = 0;
+  double surface_travel_ = 0;
 
   WallLoad load_;
   bool load_is_summed_ = true;

@@ -11,6 +11,7 @@
 #include "host/deck_state.h"
 #include "law/dynamics.h"
 #include "memory.h"
+#include "statistics/bed_statistics.h"
 
 namespace powderpress {
 namespace {
@@ -23,6 +24,16 @@ std::shared_ptr<Powder> look_up(LAMMPS* lmp, bool may_make) {
   std::shared_ptr<Powder> powder = powders[lmp].lock();
   if (!powder && may_make) powders[lmp] = powder = std::make_shared<Powder>(lmp);
   return powder;
+}
+
+/// About the wall's axis of turning.
+double torque_on_wall(const Bed& bed, const Contact& contact, const Vec3& on_particle) {
+  const auto [index, face] = contact.face();
+  const Wall& wall = bed.configuration.walls[index];
+  const Spin spin = wall.shape->spin_of(face);
+  const Vec3 arm = bed.configuration.position[contact.first()] -
+                   wall.shape->origin_of(face, wall.position) - spin.pivot;
+  return -dot(spin.axis, cross(arm, on_particle) + contact.torque_on(contact.first()));
 }
 
 }  // namespace
@@ -88,6 +99,27 @@ bool Powder::locate_atoms() {
   return communicator_.max_of(follows ? 0 : 1) == 0;
 }
 
+double Powder::closed_volume(const std::string& user) const {
+  const std::optional<double> volume = walls.chamber().volume();
+  if (!volume) fail(lmp_, user + " needs walls or periodic boundaries all around the powder");
+  return *volume;
+}
+
+void Powder::drive_periods() {
+  std::vector<DrivenPeriod> periods;
+  for (const BoxControl* box : boxes.all()) box->add_periods(closed_volume(box->name()), periods);
+  copy_.set_periods(std::move(periods));
+}
+
+Vec3 Powder::normal_stresses(const std::string& user) {
+  return (1 / closed_volume(user)) * normal_virial(bed(), contact_set(), communicator_);
+}
+
+void Powder::restart_slip() {
+  copy_.restart_slip(history());
+  for (PlacedWall* wall : walls.all()) wall->restart_slip();
+}
+
 void Powder::spin_atoms() {
   if (spun_at_step_ == lmp_->update->ntimestep || !bed().has_friction()) return;
   spun_at_step_ = lmp_->update->ntimestep;
@@ -116,6 +148,7 @@ void Powder::load_wall(PlacedWall& wall,
     load.normal_force += contact.normal_force() + dashpot;
     load.energy += contact.energy();
     load.contacts += contact.normal_force() != 0 ? 1 : 0;
+    if (wall.has_axle()) load.torque += torque_on_wall(bed(), contact, on_particle);
     if (visit) visit(contact, on_particle);
   });
   wall.set_load(load);
@@ -189,12 +222,13 @@ bool Powder::place_wall(PlacedWall& wall) {
 void Powder::finish_setup() {
   if (!walls.empty() || is_quasistatic()) checks_.check_chamber();
   checks_.check_start();
+  checks_.check_tooling();
   if (is_quasistatic()) checks_.check_friction();
   checks_.check_images(model().largest_cutoff);
   if (!bed().has_friction() || lmp_->update->nsteps == 0) return;
   if (lmp_->update->whichflag == kMinimizing) {
     fail(lmp_,
-         "minimize cannot turn particles, so it cannot be used with friction (mu > 0); "
+         "minimize cannot turn particles, so it cannot be used with friction (mu or mu_roll); "
          "use fix quasistatic");
   }
   anchor_new_contacts(bed(), contact_set());
@@ -206,6 +240,8 @@ void Powder::begin_step() {
   note_change();
   is_commit_due_ = true;
   for (StepGuide* guide : guides.all()) guide->plan_step();
+  for (BoxControl* box : boxes.all())
+    with_variables(lmp_, [&] { box->aim(normal_stresses(box->name())); });
   walls.aim(model().materials);
   if (!walls.empty()) checks_.check_chamber();
 }

@@ -9,6 +9,7 @@
 
 #include "solver/load_step.h"
 #include "state/bed_checks.h"
+#include "state/box_control.h"
 #include "state/step_guide.h"
 
 namespace powderpress {
@@ -40,6 +41,7 @@ class Powder {
   Roster<AtomHistory> histories;
   Roster<SolverReport> solvers;
   Roster<StepGuide> guides;
+  Roster<BoxControl> boxes;
   WallSet walls;
 
   /// By atom type: the share of solid with which fill/epb has weighed particles since the last run.
@@ -85,8 +87,14 @@ class Powder {
   /// that takes collect_contacts().
   bool locate_atoms();
 
+  /// Tells bed() which periods the solver is to stretch, and under what load.
+  void drive_periods();
+
+  /// Collective. The mean in the chamber. Fails in the name of `user` if that is open.
+  Vec3 normal_stresses(const std::string& user);
+
   /// Follows collect_contacts(). See settle_slip().
-  void restart_slip() { copy_.restart_slip(history()); }
+  void restart_slip();
 
   /// Turns each atom by its angular velocity over the timestep. Acts once per step.
   void spin_atoms();
@@ -127,6 +135,7 @@ class Powder {
   bool is_as_run_left_it();
 
  private:
+  double closed_volume(const std::string& user) const;
   void renew_contacts();
   void carry_moved_atoms();
   bool place_wall(PlacedWall& wall);

@@ -6,6 +6,7 @@
 #include "host/atom_access.h"
 #include "walls/die.h"
 #include "walls/punch.h"
+#include "walls/roll.h"
 
 namespace powderpress {
 
@@ -13,6 +14,8 @@ WallCommand::WallCommand(Arguments arguments)
     : lmp_(arguments.lammps()), command_(arguments.command()) {
   read_shape(arguments);
   while (!arguments.done()) read_keyword(arguments);
+  if (mesh_file_ && side_.axis == 2) mesh_punch_ = mesh_file_->as_punch(side_.facing);
+  if (mesh_file_ && side_.axis != 2) mesh_wall_ = mesh_file_->as_wall();
 }
 
 void WallCommand::read_shape(Arguments& arguments) {
@@ -30,8 +33,14 @@ void WallCommand::read_shape(Arguments& arguments) {
     read_setting(arguments);
     return;
   }
+  if (arguments.accept("mesh")) {
+    shape_name_ = "mesh";
+    profile_ = Profile::kMesh;
+    mesh_file_.emplace(arguments);
+    return;
+  }
   if (!arguments.accept("region")) {
-    arguments.reject_keyword("xlo, xhi, ylo, yhi, zlo, zhi, zcylinder or region");
+    arguments.reject_keyword("xlo, xhi, ylo, yhi, zlo, zhi, zcylinder, mesh or region");
   }
   shape_name_ = "region";
   region_id_ = arguments.word("the region ID");
@@ -52,27 +61,52 @@ void WallCommand::read_setting(Arguments& arguments) {
 }
 
 void WallCommand::read_keyword(Arguments& arguments) {
-  const bool can_shape = side_.axis == 2 && profile_ == Profile::kFlat;
-  const bool is_die = side_.axis == Side::kRadial;
   if (arguments.accept("KIc")) {
     toughness_ = arguments.quantity("KIc", kNonNegative);
   } else if (arguments.accept("mu")) {
     friction_ = arguments.quantity("mu", kNonNegative);
-  } else if (is_die && arguments.accept("top")) {
+  } else if (arguments.accept("mu_roll")) {
+    rolling_friction_ = arguments.quantity("mu_roll", kNonNegative);
+  } else if (side_.axis == Side::kRadial && arguments.accept("top")) {
     top_ = arguments.quantity("top", Range::any());
-  } else if (can_shape && arguments.accept("cap")) {
+  } else if (!accept_profile(arguments)) {
+    arguments.reject_keyword(keywords());
+  }
+}
+
+bool WallCommand::accept_profile(Arguments& arguments) {
+  if (profile_ != Profile::kFlat) return mesh_file_ && mesh_file_->accept(arguments);
+  const bool is_punch = side_.axis == 2;
+  if (is_punch && arguments.accept("cap")) {
     profile_ = Profile::kCap;
-    punch_radius_ = arguments.quantity("the cap's radius", kPositive);
+    radius_ = arguments.quantity("the cap's radius", kPositive);
     cup_depth_ = arguments.quantity("the cap's depth", kPositive);
-  } else if (can_shape && arguments.accept("bevel")) {
+  } else if (is_punch && arguments.accept("bevel")) {
     profile_ = Profile::kBevel;
-    punch_radius_ = arguments.quantity("the bevel's radius", kPositive);
+    radius_ = arguments.quantity("the bevel's radius", kPositive);
     bevel_width_ = arguments.quantity("the bevel's width", kPositive);
     cup_depth_ = arguments.quantity("the bevel's depth", kPositive);
-  } else {
-    arguments.reject_keyword(can_shape ? "KIc, mu, cap or bevel"
-                                       : (is_die ? "KIc, mu or top" : "KIc or mu"));
+  } else if (is_punch && arguments.accept("mesh")) {
+    profile_ = Profile::kMesh;
+    mesh_file_.emplace(arguments);
+  } else if ((is_punch || side_.axis == 0) && arguments.accept("roll")) {
+    profile_ = Profile::kRoll;
+    radius_ = arguments.quantity("the roll's radius", kPositive);
+    angle_ = arguments.quantity("the roll's angle", Range::any());
+    if (control_ == Control::kPressure)
+      arguments.reject("a roll has no area for a pressure; give it a force");
   }
+  return profile_ != Profile::kFlat;
+}
+
+/// Those that could come next.
+std::string WallCommand::keywords() const {
+  if (side_.axis == Side::kRadial) return "KIc, mu, mu_roll or top";
+  if (profile_ == Profile::kFlat && side_.axis == 2)
+    return "KIc, mu, mu_roll, cap, bevel, mesh or roll";
+  if (mesh_file_) return text("KIc, mu, mu_roll, ", MeshFile::kKeywords);
+  if (profile_ == Profile::kFlat && side_.axis == 0) return "KIc, mu, mu_roll or roll";
+  return "KIc, mu or mu_roll";
 }
 
 double WallCommand::setting() const {
@@ -80,11 +114,14 @@ double WallCommand::setting() const {
 }
 
 std::shared_ptr<const Shape> WallCommand::shape() const {
+  if (mesh_punch_) return mesh_punch_;
+  if (mesh_wall_) return mesh_wall_;
   return checked(lmp_, command_, [&]() -> std::shared_ptr<const Shape> {
     if (side_.axis == Side::kRadial)
       return std::make_shared<Die>(top_ ? top_->value(lmp_) : HUGE_VAL);
     if (profile_ == Profile::kFlat) return std::make_shared<Plane>(side_);
-    const double radius = punch_radius_.value(lmp_);
+    const double radius = radius_.value(lmp_);
+    if (is_roll()) return std::make_shared<Roll>(side_, radius);
     const double depth = cup_depth_.value(lmp_);
     if (profile_ == Profile::kCap)
       return std::make_shared<ConcavePunch>(side_.facing, radius, depth);
@@ -93,8 +130,8 @@ std::shared_ptr<const Shape> WallCommand::shape() const {
 }
 
 bool WallCommand::has_constant_form() const {
-  const std::array<std::optional<Quantity>, 6> all{punch_radius_, bevel_width_, cup_depth_,
-                                                   top_,          toughness_,   friction_};
+  const std::array<std::optional<Quantity>, 7> all{radius_,    bevel_width_, cup_depth_,       top_,
+                                                   toughness_, friction_,    rolling_friction_};
   return std::all_of(all.begin(), all.end(),
                      [](const auto& each) { return !each || each->is_constant(); });
 }
@@ -103,6 +140,7 @@ Coating WallCommand::coating() const {
   Coating coating;
   if (toughness_) coating.toughness = toughness_->value(lmp_) / pressure_unit(lmp_);
   if (friction_) coating.friction = friction_->value(lmp_);
+  if (rolling_friction_) coating.rolling_friction = rolling_friction_->value(lmp_);
   return coating;
 }
 

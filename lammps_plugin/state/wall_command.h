@@ -7,7 +7,7 @@
 
 #include "host/arguments.h"
 #include "law/material_table.h"
-#include "walls/shape.h"
+#include "state/mesh_file.h"
 
 namespace powderpress {
 
@@ -44,14 +44,34 @@ class WallCommand {
 
   /// Empty unless the wall is a region.
   const std::string& region_id() const { return region_id_; }
-  bool has_friction() const { return friction_.has_value(); }
+  bool has_friction() const { return friction_ || rolling_friction_; }
+
+  /// Whether the wall is a mesh of its own, and not the face of a punch.
+  bool is_mesh() const { return mesh_wall_ != nullptr; }
+
+  /// For such a wall. See MeshFile::facing_atoms().
+  void face_atoms(int group, bool is_new) {
+    mesh_wall_ = mesh_file_->facing_atoms(mesh_wall_, group, is_new);
+  }
+  void turn_inside_out() { mesh_wall_ = turned_inside_out(*mesh_wall_); }
+
+  /// See Shape::lead().
+  double lead() const { return mesh_punch_ ? mesh_punch_->lead() : 0; }
+
+  bool is_roll() const { return profile_ == Profile::kRoll; }
+
+  /// Of a roll, now. Zero for any other wall.
+  double angle() const { return angle_.value(lmp_); }
+  double roll_radius() const { return is_roll() ? radius_.value(lmp_) : 0; }
 
  private:
-  enum class Profile { kFlat, kCap, kBevel };
+  enum class Profile { kFlat, kCap, kBevel, kRoll, kMesh };
 
   void read_shape(Arguments& arguments);
   void read_setting(Arguments& arguments);
   void read_keyword(Arguments& arguments);
+  bool accept_profile(Arguments& arguments);
+  std::string keywords() const;
 
   LAMMPS* lmp_;
   std::string command_;
@@ -61,8 +81,12 @@ class WallCommand {
   Control control_ = Control::kPosition;
   Quantity setting_;
   Profile profile_ = Profile::kFlat;
-  Quantity punch_radius_, bevel_width_, cup_depth_;
-  std::optional<Quantity> top_, toughness_, friction_;
+  Quantity radius_, bevel_width_, cup_depth_, angle_;
+  std::optional<Quantity> top_, toughness_, friction_, rolling_friction_;
+
+  std::optional<MeshFile> mesh_file_;
+  std::shared_ptr<const MeshPunch> mesh_punch_;
+  std::shared_ptr<const MeshWall> mesh_wall_;
 };
 
 }  // namespace powderpress

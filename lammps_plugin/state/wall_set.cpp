@@ -1,6 +1,6 @@
 #include "state/wall_set.h"
 
-#include "domain.h"
+#include "host/atom_access.h"
 
 namespace powderpress {
 
@@ -36,10 +36,7 @@ std::vector<Wall> WallSet::current() const {
 }
 
 Chamber WallSet::chamber() const {
-  const LAMMPS_NS::Domain& domain = *lmp_->domain;
-  return {current(),
-          {domain.xperiodic * domain.xprd, domain.yperiodic * domain.yprd,
-           domain.zperiodic * domain.zprd}};
+  return {current(), periods_of(lmp_), vec3(lmp_->domain->boxlo)};
 }
 
 void WallSet::aim(const MaterialTable& materials) const {

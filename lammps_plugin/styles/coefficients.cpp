@@ -105,6 +105,7 @@ Material make_material(const Arguments& arguments, const BulkValues& values,
   material.fracture_energy = surface.fracture_energy.value_or(0);
   if (surface.toughness) material.set_toughness(*surface.toughness);
   material.friction = surface.friction.value_or(0);
+  material.rolling_friction = surface.rolling_friction.value_or(0);
   return material;
 }
 
@@ -114,7 +115,8 @@ bool SurfaceKeywords::accept(Arguments& arguments) {
   return accept_number(arguments, "KIc", kNonNegative, toughness_) ||
          accept_number(arguments, "omega", kNonNegative, surface_energy_) ||
          accept_number(arguments, "Gp", kNonNegative, dissipation_) ||
-         accept_number(arguments, "mu", kNonNegative, friction_);
+         accept_number(arguments, "mu", kNonNegative, friction_) ||
+         accept_number(arguments, "mu_roll", kNonNegative, rolling_friction_);
 }
 
 Coating SurfaceKeywords::coating(const Arguments& arguments) const {
@@ -124,6 +126,7 @@ Coating SurfaceKeywords::coating(const Arguments& arguments) const {
   if (toughness_) coating.toughness = *toughness_ / pressure_unit(arguments.lammps());
   if (surface_energy_) coating.fracture_energy = 2 * *surface_energy_ + dissipation_.value_or(0);
   coating.friction = friction_;
+  coating.rolling_friction = rolling_friction_;
   return coating;
 }
 
@@ -136,7 +139,8 @@ Coefficients Coefficients::read(Arguments& arguments) {
         pores.accept(arguments))
       continue;
     arguments.reject_keyword(
-        "E, nu, kappa, m, KIc, omega, Gp, mu, pores, porosity, pore_strength, pore_onset or bulk");
+        "E, nu, kappa, m, KIc, omega, Gp, mu, mu_roll, pores, porosity, pore_strength, pore_onset "
+        "or bulk");
   } while (!arguments.done());
   const Coating coating = surface.coating(arguments);
   if (bulk == BulkValues{}) {
@@ -159,14 +163,17 @@ void write_materials(const MaterialTable& materials, RestartWriter& record) {
     record.put(pores != nullptr ? 1 : 0);
     for (const PoreKeyword& keyword : kPoreKeywords)
       record.put(pores != nullptr ? pores->*keyword.field : 0);
+    record.put(material.value_or(Material{}).rolling_friction);
     for (int j = 0; j <= i; ++j) {
       for (const auto field : kStoredCoating) record.put_optional(materials.coating(i, j).*field);
+      record.put_optional(materials.coating(i, j).rolling_friction);
     }
   }
 }
 
 MaterialTable read_materials(RestartReader& record) {
   MaterialTable materials(record.get_integer());
+  const bool has_rolling = record.format() >= kFirstFormatWithRolling;
   for (int i = 0; i < materials.types(); ++i) {
     const bool is_set = record.get() != 0;
     Material material;
@@ -177,10 +184,12 @@ MaterialTable read_materials(RestartReader& record) {
       for (const PoreKeyword& keyword : kPoreKeywords) pores.*keyword.field = record.get();
       if (has_pores) material.pores = pores;
     }
+    if (has_rolling) material.rolling_friction = record.get();
     if (is_set) materials.set_material(i, material);
     for (int j = 0; j <= i; ++j) {
       Coating coating;
       for (const auto field : kStoredCoating) coating.*field = record.get_optional();
+      if (has_rolling) coating.rolling_friction = record.get_optional();
       materials.set_coating(i, j, coating);
     }
   }

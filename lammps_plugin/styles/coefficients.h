@@ -8,7 +8,7 @@
 
 namespace powderpress {
 
-/// The keywords that describe a surface: KIc, or omega and Gp; and mu.
+/// The keywords that describe a surface: KIc, or omega and Gp; mu and mu_roll.
 class SurfaceKeywords {
  public:
   /// Takes the next keyword and its value if it is one of these.
@@ -18,7 +18,7 @@ class SurfaceKeywords {
   Coating coating(const Arguments& arguments) const;
 
  private:
-  std::optional<double> toughness_, surface_energy_, dissipation_, friction_;
+  std::optional<double> toughness_, surface_energy_, dissipation_, friction_, rolling_friction_;
 };
 
 /// What one pair_coeff command gives: a whole material, or else only a surface.

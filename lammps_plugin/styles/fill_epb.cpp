@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <numeric>
 #include <tuple>
 
@@ -12,6 +13,7 @@
 #include "host/mpi_communicator.h"
 #include "library.h"
 #include "state/powder.h"
+#include "walls/punch.h"
 
 namespace powderpress {
 namespace {
@@ -57,7 +59,8 @@ void FillEpb::command(int narg, char** arg) {
   if (atom->radius_flag == 0 || atom->rmass_flag == 0)
     arguments.reject("it requires atom_style sphere");
   Random random(arguments.integer("the seed", Range::from(1)));
-  const std::vector<Wall> walls = read_walls(arguments);
+  std::vector<Wall> walls = read_walls(arguments);
+  const bool stands_on_period = add_periodic_floor(walls);
   const bool by_mass = arguments.accept("mass");
   if (!by_mass && !arguments.accept("count"))
     arguments.reject_keyword("count, mass or a wall's ID");
@@ -73,18 +76,46 @@ void FillEpb::command(int narg, char** arg) {
     const double count = by_mass ? std::round(blend.count_for(amount)) : amount;
     kCountRange.check("the number of particles in that mass", count);
     SharedFill fill(blend, static_cast<int>(count), random, MpiCommunicator(world));
-    fill.deposit(walls, existing_spheres(), random);
-    check_fit(fill);
+    fill.deposit(walls, existing_spheres(), periodic_box(), random);
+    check_fit(fill, stands_on_period);
     create_atoms(fill);
   });
 }
 
+// A mesh that is a closed body is filled itself, if nothing else holds the powder in.
 std::vector<Wall> FillEpb::read_walls(Arguments& arguments) const {
-  if (!arguments.accept("walls")) arguments.reject_keyword("walls");
-  std::vector<Wall> walls;
-  for (PlacedWall* wall : Powder::of(lmp)->walls.named_next(arguments))
-    walls.push_back(wall->outline());
-  return walls;
+  if (!arguments.accept("walls")) {
+    if (domain->nonperiodic == 0) return {};
+    arguments.reject_keyword("walls");
+  }
+  const std::vector<PlacedWall*> named = Powder::of(lmp)->walls.named_next(arguments);
+  const auto outlines = [&] {
+    std::vector<Wall> walls;
+    walls.reserve(named.size());
+    for (PlacedWall* wall : named) walls.push_back(wall->outline());
+    return walls;
+  };
+  const auto mesh = std::find_if(named.begin(), named.end(), std::mem_fn(&PlacedWall::is_mesh));
+  if (mesh != named.end() && !Chamber(outlines(), periodic_box().periods).footprint())
+    (*mesh)->turn_inside_out();
+  return outlines();
+}
+
+// The sides of a tilted box are not filled.
+PeriodicBox FillEpb::periodic_box() const {
+  const bool is_upright = domain->xy == 0 && domain->xz == 0 && domain->yz == 0;
+  return {vec3(domain->boxlo), is_upright ? periods_of(lmp) : Vec3{}};
+}
+
+/// Returns whether it had to.
+bool FillEpb::add_periodic_floor(std::vector<Wall>& walls) const {
+  constexpr Side kFloor{2, 1};
+  if (periodic_box().periods.z == 0 || Chamber(walls, {}).wall_at(kFloor) != Chamber::kAbsent)
+    return false;
+  Wall& floor = walls.emplace_back();
+  floor.shape = std::make_shared<Plane>(kFloor);
+  floor.position = domain->boxlo[2];
+  return true;
 }
 
 Ingredient FillEpb::read_ingredient(Arguments& arguments) const {
@@ -121,7 +152,7 @@ std::vector<Sphere> FillEpb::existing_spheres() const {
   return spheres;
 }
 
-void FillEpb::check_fit(SharedFill& fill) const {
+void FillEpb::check_fit(SharedFill& fill, bool stands_on_period) const {
   std::array low{HUGE_VAL, HUGE_VAL, HUGE_VAL};
   std::array high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
   for (int first = 0; first < fill.count(); first += SharedFill::kBatch) {
@@ -130,6 +161,7 @@ void FillEpb::check_fit(SharedFill& fill) const {
         low[axis] = std::min(low[axis], particle.centre[axis]);
         high[axis] = std::max(high[axis], particle.centre[axis]);
       }
+      if (stands_on_period) high[2] = std::max(high[2], particle.centre.z + particle.grain.radius);
     }
   }
   for (int axis = 0; axis < 3; ++axis) {

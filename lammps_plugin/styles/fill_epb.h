@@ -21,7 +21,9 @@ class FillEpb : public LAMMPS_NS::Command {
   Ingredient read_ingredient(Arguments& arguments) const;
   double solid_share_of(int type) const;
   std::vector<Sphere> existing_spheres() const;
-  void check_fit(SharedFill& fill) const;
+  void check_fit(SharedFill& fill, bool stands_on_period) const;
+  PeriodicBox periodic_box() const;
+  bool add_periodic_floor(std::vector<Wall>& walls) const;
   void create_atoms(SharedFill& fill);
   void create_batch(const std::vector<SharedFill::Particle>& batch, LAMMPS_NS::tagint first_id);
 };

@@ -41,6 +41,10 @@ Fields press_fields(const PressReading& press, std::optional<double> friction) {
           {"platen_force", press.platen_force}};
 }
 
+Fields die_fields(const PressReading& press) {
+  return {{"die_section", press.die_section}, {"die_perimeter", press.die_perimeter}};
+}
+
 Fields bed_fields(const BedStatistics& bed) {
   return {{"coordination", bed.coordination},        {"bonding_surface", bed.bonding_surface},
           {"loaded_contacts", bed.loaded_contacts},  {"intact_bonds", bed.intact_bonds},
@@ -69,6 +73,10 @@ std::string pores_as_json(const std::optional<Pores>& pores, double unit) {
               R"(, "bulk": )", digits(pores->bulk * unit));
 }
 
+std::string rolling_as_json(const Interface& like) {
+  return like.rolling_friction > 0 ? R"(, "mu_roll": )" + digits(like.rolling_friction) : "";
+}
+
 std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
   const double unit = pressure_unit(lmp);
   std::string list;
@@ -80,7 +88,8 @@ std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
                  digits(material->youngs_modulus * unit), R"(, "nu": )",
                  digits(material->poisson_ratio), R"(, "kappa": )", digits(material->kappa * unit),
                  R"(, "m": )", digits(material->m), R"(, "KIc": )", digits(like.toughness * unit),
-                 R"(, "mu": )", digits(like.friction), pores_as_json(material->pores, unit), "}");
+                 R"(, "mu": )", digits(like.friction), rolling_as_json(like),
+                 pores_as_json(material->pores, unit), "}");
   }
   return "[" + list + "]";
 }
@@ -153,10 +162,11 @@ void FixRecordEpb::write_description() {
 }
 
 Fields FixRecordEpb::measure() const {
-  Fields fields = press_fields(read_press(lmp, *powder_, groupbit), friction_);
+  const PressReading press = read_press(lmp, *powder_, groupbit);
+  Fields fields = press_fields(press, friction_);
   const BedStatistics bed =
       BedStatistics::of(powder_->bed(), powder_->contact_set(), groupbit, powder_->communicator());
-  for (const Fields& more : {bed_fields(bed), solver_fields(lmp, *powder_)})
+  for (const Fields& more : {bed_fields(bed), solver_fields(lmp, *powder_), die_fields(press)})
     fields.insert(fields.end(), more.begin(), more.end());
   return fields;
 }

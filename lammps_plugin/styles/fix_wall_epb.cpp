@@ -18,7 +18,7 @@ FixWallEpb::FixWallEpb(LAMMPS* lmp, int narg, char** arg)
       wall_(lmp, id, groupbit, Arguments(lmp, text("fix ", id, " wall/epb"), narg, arg, 3)),
       seat_(powder_->walls, wall_) {
   scalar_flag = vector_flag = 1;
-  size_vector = 6;
+  size_vector = wall_.has_axle() ? 7 : 6;
   global_freq = 1;
   extscalar = 1;
   extvector = 0;
@@ -95,8 +95,8 @@ void FixWallEpb::tally(int vflag, bool applies_forces) {
 
 double FixWallEpb::compute_vector(int n) {
   const WallLoad& total = wall_.load();
-  return std::array{total.force.x,      total.force.y,         total.force.z,
-                    total.normal_force, wall_.wall().position, total.contacts}[n];
+  return std::array{total.force.x,         total.force.y,  total.force.z, total.normal_force,
+                    wall_.wall().position, total.contacts, total.torque}[n];
 }
 
 }  // namespace powderpress

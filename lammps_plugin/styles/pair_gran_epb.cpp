@@ -95,7 +95,7 @@ void PairGranEpb::coeff(int narg, char** arg) {
     if (low[1] > high[0]) {
       arguments.reject(
           "E, nu, kappa, m and the pores belong to one type (I I); two unlike types take only "
-          "KIc, omega, Gp and mu");
+          "KIc, omega, Gp, mu and mu_roll");
     }
     warn_if_implausible(lmp, *coefficients.material);
   }

@@ -2,6 +2,7 @@
 #include "bed/cells.h"
 #include "host/atom_access.h"
 #include "law/dynamics.h"
+#include "law/rolling.h"
 #include "styles/pair_gran_epb.h"
 
 namespace powderpress {
@@ -79,6 +80,9 @@ void PairGranEpb::apply_forces(const ContactTile& tile) {
     const Vec3 twist = contact.torque_per_radius();
     accumulate(atom->radius[i] * twist, torque[i]);
     if (contact.owns_second()) accumulate(atom->radius[j] * twist, torque[j]);
+    if (!contact.resists_rolling()) continue;
+    accumulate(contact.couple(), torque[i]);
+    if (contact.owns_second()) accumulate(-contact.couple(), torque[j]);
   }
 }
 
@@ -138,12 +142,16 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
   const double radius = frozen.contact_radius(overlap, response.closure);
 
   Shear shear;
+  Shear rolling;
   if (record >= 0 && !remembered.grips.empty()) {
     FrozenGrip grip(interface, remembered.grips[record]);
     grip.back_with(backing, frozen);
     const Vec3 normal = (1 / distance) * (vec3(atom->x[i]) - vec3(atom->x[j]));
     const Slip slip = pair_slip(grip.grip, normal, {}, distance, {}, 0);
     shear = resist(grip, slip, frozen, response, overlap);
+    rolling =
+        resist(against_rolling<double>(grip, interface.rolling_friction),
+               pair_roll(remembered.couple(record), normal, {}, {}, 0), frozen, response, overlap);
   }
   const History now = advance(frozen, history, overlap);
   const double flat = frozen.flat_radius(now.max_overlap);
@@ -152,7 +160,7 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
   const bool has_cells = static_cast<std::size_t>(std::max(i, j)) < where.cells.size();
   const double push = has_cells ? push_between(powder_->contact_set(), where, i, j, distance) : 0;
   fforce = (response.force + push) / distance;
-  return response.energy + shear.energy();
+  return response.energy + shear.energy() + rolling.energy();
 }
 
 }  // namespace powderpress

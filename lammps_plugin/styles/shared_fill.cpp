@@ -13,12 +13,12 @@ SharedFill::SharedFill(const Blend& blend, int count, Random& random, MpiCommuni
       centres_(grains_.size()) {}
 
 void SharedFill::deposit(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
-                         Random& random) {
+                         const PeriodicBox& box, Random& random) {
   std::array extremes{-HUGE_VAL, 0.0};
   for (const Grain& grain : grains_)
     extremes = {std::max(extremes[0], -grain.radius), std::max(extremes[1], grain.radius)};
   ranks_.max(extremes.data(), extremes.size());
-  Deposition deposition(walls, already_there, -extremes[0], extremes[1]);
+  Deposition deposition(walls, already_there, -extremes[0], extremes[1], box);
   for (int first = 0; first < count_; first += kBatch) {
     std::vector<double> radii;
     for (const Particle& particle : batch(first)) radii.push_back(particle.grain.radius);

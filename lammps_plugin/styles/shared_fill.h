@@ -22,7 +22,7 @@ class SharedFill {
   SharedFill(const Blend& blend, int count, Random& random, MpiCommunicator ranks);
 
   void deposit(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
-               Random& random);
+               const PeriodicBox& box, Random& random);
 
   int count() const { return count_; }
 

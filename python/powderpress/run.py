@@ -97,6 +97,12 @@ class Snapshot:
         """The lower corner, and the three edges as rows."""
         return _read_box(self.path("particles"), self.units)
 
+    @cached_property
+    def chamber(self) -> Columns | None:
+        """Upright columns on a grid, unless the chamber is round or open."""
+        path = self.folder / f"chamber.{self.step}.csv"
+        return _read_chamber(path, self.units) if path.is_file() else None
+
     def index_of(self, ids: Array) -> NDArray[np.intp]:
         """The rows of `particles` that have these IDs."""
         return np.searchsorted(self.particles["id"], ids)
@@ -220,6 +226,20 @@ def _read_dump(path: Path, units: UnitStyle, required: str) -> Columns:
             raise ValueError(f"it lacks the column {absent[0]}")
         values = np.loadtxt(body, ndmin=2) if body else np.empty((0, len(names)))
         return _in_si(names, values, units)
+    except (ValueError, IndexError) as error:
+        raise UserError(f"{path} is damaged: {error}") from error
+
+
+def _read_chamber(path: Path, units: UnitStyle) -> Columns:
+    """Each value is indexed [x, y]."""
+    names = ["x", "y", "bottom", "top"]
+    try:
+        header, *lines = _finished_lines(path)
+        if header.split(",") != names or not lines:
+            raise ValueError(f"it must have rows of {', '.join(names)}")
+        columns = _in_si(names, np.loadtxt(lines, delimiter=",", ndmin=2), units)
+        shape = len(np.unique(columns["x"])), len(np.unique(columns["y"]))
+        return {name: values.reshape(shape) for name, values in columns.items()}
     except (ValueError, IndexError) as error:
         raise UserError(f"{path} is damaged: {error}") from error
 

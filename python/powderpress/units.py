@@ -35,7 +35,7 @@ class UnitStyle:
             (_FORCES, self.force),
             (_PRESSURES, self.pressure),
             (("volume", "solid_volume"), self.length**3),
-            (("bonded_area",), self.length**2),
+            (("bonded_area", "die_section"), self.length**2),
             (("KIc",), self.pressure * self.length**0.5),
             (("mass",), self.mass),
         ):
@@ -45,7 +45,8 @@ class UnitStyle:
 
 
 _LENGTHS = (
-    *("gap", "upper_position", "lower_position", "die_radius", "platen_gap"),
+    *("gap", "upper_position", "lower_position", "die_radius", "platen_gap", "die_perimeter"),
+    *("bottom", "top"),
     *("radius", "x", "y", "z", "overlap", "a", "aP", "aB"),
 )
 _FORCES = (

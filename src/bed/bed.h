@@ -19,6 +19,14 @@ struct Cell {
   double closure = 0;  ///< what a commit would store
 };
 
+/// Periodic lengths that the solver stretches alike, until the bed bears a load across them.
+struct DrivenPeriod {
+  Vec3 axes;          ///< one along each of them, else zero
+  Vec3 centre;        ///< of the box, which stays put
+  double length = 0;  ///< along the first of the axes
+  double load = 0;    ///< the work that it takes to make that longer, per length
+};
+
 /// Where particles and walls are: everything that forces depend on while history is frozen.
 struct Configuration {
   std::vector<Vec3> position;
@@ -28,6 +36,14 @@ struct Configuration {
 
   /// Empty without pores. It follows from the rest, through press_cells().
   std::vector<Cell> cells = {};
+
+  std::vector<DrivenPeriod> periods = {};
+
+  /// Measures the turns of particles and walls from here on.
+  void reset_turns() {
+    std::fill(rotation.begin(), rotation.end(), Rotation{});
+    for (Wall& wall : walls) wall.turned = 0;
+  }
 };
 
 /// A view of the host's neighbour lists. A pair of owned particles is listed once; a pair of an
@@ -62,13 +78,23 @@ struct Bed {
 
   double pace(int particle) const { return std::max(configuration.radius[particle], least_pace); }
 
+  /// Against sliding or rolling.
   bool has_friction() const {
-    const auto grips = [](const Wall& wall) {
-      return std::any_of(wall.interfaces.begin(), wall.interfaces.end(),
-                         [](const Interface& interface) { return interface.friction > 0; });
-    };
     return materials->has_friction() ||
-           std::any_of(configuration.walls.begin(), configuration.walls.end(), grips);
+           has_wall_that([](const Interface& interface) { return interface.is_rough(); });
+  }
+
+  bool resists_rolling() const {
+    return materials->resists_rolling() ||
+           has_wall_that([](const Interface& interface) { return interface.rolling_friction > 0; });
+  }
+
+  template <class Test>
+  bool has_wall_that(Test test) const {
+    return std::any_of(configuration.walls.begin(), configuration.walls.end(),
+                       [&](const Wall& wall) {
+                         return std::any_of(wall.interfaces.begin(), wall.interfaces.end(), test);
+                       });
   }
 };
 

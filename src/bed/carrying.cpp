@@ -12,7 +12,7 @@ constexpr double kUnmoved = 1e-9;
 /// The weight of a guess, which settles only the twist that a particle's neighbours leave open.
 constexpr double kFaintly = 1e-6;
 
-/// Calls visit(i, j, grip, normal) for each grip that an owned particle i has on a listed
+/// Calls visit(i, j, record, normal) for each grip that an owned particle i has on a listed
 /// neighbour.
 template <class Visit>
 void for_each_pair_grip(const Bed& bed, const ContactSet& contacts, Visit visit) {
@@ -21,7 +21,7 @@ void for_each_pair_grip(const Bed& bed, const ContactSet& contacts, Visit visit)
     const int record = memory.grips.empty() ? -1 : memory.find(bed.key[j]);
     if (record < 0 || std::isnan(memory.grips[record].anchor.x)) return;
     const Vec3 branch = bed.configuration.position[i] - bed.configuration.position[j];
-    visit(i, j, memory.grips[record], (1 / (norm(branch) + kTiny<double>)) * branch);
+    visit(i, j, record, (1 / (norm(branch) + kTiny<double>)) * branch);
   };
   for (int c = 0; c < contacts.pairs(); ++c) {
     visit_side(contacts.first[c], contacts.second[c]);
@@ -44,15 +44,16 @@ Eigen::Matrix3d best_rotation(const Eigen::Matrix3d& correlation) {
 std::optional<std::vector<Rotation>> infer_turns(const Bed& bed, const ContactSet& contacts,
                                                  Communicator& communicator) {
   double swing = 0;
-  for_each_pair_grip(bed, contacts, [&](int, int, const Grip& grip, const Vec3& normal) {
-    swing = std::max(swing, norm(normal - grip.anchor));
+  for_each_pair_grip(bed, contacts, [&](int i, int, int record, const Vec3& normal) {
+    swing = std::max(swing, norm(normal - bed.memory[i].grips[record].anchor));
   });
   if (communicator.max_of(swing) < kUnmoved) return std::nullopt;
 
   std::vector<Eigen::Matrix3d> correlations(bed.owned, Eigen::Matrix3d::Zero());
   Eigen::Matrix3d overall = Eigen::Matrix3d::Zero();
-  for_each_pair_grip(bed, contacts, [&](int i, int, const Grip& grip, const Vec3& normal) {
-    correlations[i] += column_of(normal) * column_of(grip.anchor).transpose();
+  for_each_pair_grip(bed, contacts, [&](int i, int, int record, const Vec3& normal) {
+    correlations[i] +=
+        column_of(normal) * column_of(bed.memory[i].grips[record].anchor).transpose();
   });
   for (const Eigen::Matrix3d& correlation : correlations) overall += correlation;
   communicator.sum_each(overall);
@@ -67,13 +68,20 @@ std::optional<std::vector<Rotation>> infer_turns(const Bed& bed, const ContactSe
 }
 
 void carry_shear(const Bed& bed, const ContactSet& contacts, const std::vector<Rotation>& turns) {
-  for_each_pair_grip(bed, contacts, [&](int i, int j, Grip& grip, const Vec3& normal) {
-    grip = {normal, pair_slip(grip, normal, turns[i], 0, turns[j], 0).carried};
+  for_each_pair_grip(bed, contacts, [&](int i, int j, std::size_t record, const Vec3& normal) {
+    const auto carry = [&](const Vec3& held) {
+      return carried_shear(held, normal, turns[i], turns[j]);
+    };
+    ContactMemory& memory = bed.memory[i];
+    memory.grips[record] = {normal, carry(memory.grips[record].shear)};
+    if (record < memory.couples.size()) memory.couples[record] = carry(memory.couples[record]);
   });
   for (int i = 0; i < bed.owned; ++i) {
     ContactMemory& memory = bed.memory[i];
     for (std::size_t r = 0; r < memory.grips.size(); ++r) {
-      if (memory.records[r].partner() < 0) memory.grips[r].shear = turns[i](memory.grips[r].shear);
+      if (memory.records[r].partner() > 0) continue;
+      memory.grips[r].shear = turns[i](memory.grips[r].shear);
+      if (r < memory.couples.size()) memory.couples[r] = turns[i](memory.couples[r]);
     }
   }
 }

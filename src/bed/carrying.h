@@ -15,8 +15,8 @@ namespace powderpress {
 std::optional<std::vector<Rotation>> infer_turns(const Bed& bed, const ContactSet& contacts,
                                                  Communicator& communicator);
 
-/// Turns all shear forces with their particles, and measures the slip of pairs from here on.
-/// `turns` covers the ghosts too. `contacts` is out of date afterwards.
+/// Turns all shear forces and couples with their particles, and measures the slip of pairs from
+/// here on. `turns` covers the ghosts too. `contacts` is out of date afterwards.
 void carry_shear(const Bed& bed, const ContactSet& contacts, const std::vector<Rotation>& turns);
 
 /// Measures slip over a wall from where the particles are now. Returns whether any had moved.

@@ -17,6 +17,7 @@ struct ContactSide {
   ContactMemory& memory;
   Key partner;
   Grip grip;
+  Vec3 couple;
 };
 
 /// A wall contact's record: the one that a commit writes, or the one that it has been read from.
@@ -27,18 +28,19 @@ template <class Visit>
 void for_each_side(const Bed& bed, const Contact& contact, WallRecord record, Visit visit) {
   const int i = contact.first();
   const Vec3 shear = contact.shear_force();
+  const Vec3 couple = contact.rolling().force;
   if (contact.at_wall()) {
     const Wall& wall = bed.configuration.walls[contact.face().wall];
     const int face = contact.face().face;
     Vec3 centre = bed.configuration.position[i] - wall.shape->origin_of(face, wall.position);
     if (contact.has_friction()) centre += bed.unwrapping[i];
     const Key key = record == WallRecord::kOwn ? wall_key(wall.id, face) : contact.recalled();
-    return visit(ContactSide{bed.memory[i], key, {centre, shear}});
+    return visit(ContactSide{bed.memory[i], key, {centre, shear}, couple});
   }
   const int j = contact.second();
-  visit(ContactSide{bed.memory[i], bed.key[j], {contact.normal(), shear}});
+  visit(ContactSide{bed.memory[i], bed.key[j], {contact.normal(), shear}, couple});
   if (contact.owns_second())
-    visit(ContactSide{bed.memory[j], bed.key[i], {-contact.normal(), -shear}});
+    visit(ContactSide{bed.memory[j], bed.key[i], {-contact.normal(), -shear}, -couple});
 }
 
 void add_record(ContactMemory& memory, Key partner, History history, const Backing& backing) {
@@ -61,6 +63,7 @@ class TileCommit {
       for_each_side(bed_, contact(k), WallRecord::kOwn, [&](const ContactSide& side) {
         add_record(side.memory, side.partner, {max_overlap_[k], bonded_[k] != 0}, backing);
         if (!contacts_.grips.empty()) side.memory.add_grip() = side.grip;
+        if (!contacts_.couples.empty()) side.memory.couple_last(side.couple);
       });
     }
   }
@@ -77,6 +80,8 @@ class TileCommit {
       grip.take_roughness(contact(k).interface(), share);
       grip.grip = {tile_.normal(k), share * tile_.shear.force[k]};
     }
+    for (int k = 0; k < tile_.size && !contacts.couples.empty(); ++k)
+      contacts.couples[tile_.row + k] = is_kept_[k] * tile_.rolling.force[k];
   }
 
  private:
@@ -120,8 +125,10 @@ bool settle_side(const Contact& contact, const ContactSide& side) {
   if (record < 0 || side.memory.grips.empty()) return false;
   // Of the faces at a seam, which share a record, the one in touch counts.
   Grip& grip = side.memory.grips[record];
-  if (!contact.at_wall() || std::isnan(grip.anchor.x) || contact.contact_radius() > 0)
-    grip = side.grip;
+  if (contact.at_wall() && !std::isnan(grip.anchor.x) && contact.contact_radius() == 0) return true;
+  grip = side.grip;
+  if (record < static_cast<int>(side.memory.couples.size()))
+    side.memory.couples[record] = side.couple;
   return true;
 }
 
@@ -130,9 +137,13 @@ template <class Note>
 void settle_grips(const Bed& bed, const ContactSet& contacts, Note note) {
   for (int i = 0; i < bed.owned; ++i) {
     ContactMemory& memory = bed.memory[i];
-    if (memory.committed_grips.empty()) memory.committed_grips = memory.grips;
+    if (memory.committed_grips.empty()) {
+      memory.committed_grips = memory.grips;
+      memory.committed_couples = memory.couples;
+    }
     // A partner that is out of range now must not bring its old slip back with it.
     for (Grip& grip : memory.grips) grip = {{NAN, NAN, NAN}, {}};
+    for (Vec3& couple : memory.couples) couple = {};
   }
   const auto settle_tile = [&](const ContactTile& tile) {
     for (int k = 0; k < tile.size && !tile.is_remote; ++k) {
@@ -182,6 +193,7 @@ void store_pairs(const Bed& bed, const ContactSet& contacts) {
       if (!has_friction) return;
       const Grip& grip = contacts.grips[c].grip;
       memory.add_grip() = {sign * grip.anchor, sign * grip.shear};
+      if (!contacts.couples.empty()) memory.couple_last(sign * contacts.couples[c]);
     };
     store(contacts.first[c], contacts.second[c], 1);
     if (contacts.second[c] < bed.owned) store(contacts.second[c], contacts.first[c], -1);
@@ -206,6 +218,9 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts) {
       }
     });
   });
+  const bool has_couples = bed.resists_rolling();
+  for (int i = 0; i < bed.owned; ++i)
+    bed.memory[i].couples.resize(has_couples ? bed.memory[i].records.size() : 0);
 }
 
 void settle_slip(const Bed& bed, const ContactSet& contacts) {
@@ -218,6 +233,7 @@ void settle_slip_in_place(const Bed& bed, ContactSet& contacts) {
     contacts.grips[row] =
         grips ? FrozenGrip(contact.interface(), {contact.normal(), contact.shear_force()})
               : FrozenGrip::loose(contact.normal());
+    if (contact.resists_rolling()) contacts.couples[row] = grips ? contact.rolling().force : Vec3{};
   });
   if (!contacts.backings.empty()) contacts.refreeze_pairs(bed);
   contacts.collect_walls(bed);

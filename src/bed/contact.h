@@ -41,7 +41,12 @@ class Contact {
   bool has_friction() const { return !set_.grips.empty(); }
   Vec3 shear_force() const { return has_friction() ? tile_.shear.force[k_] : Vec3{}; }
   Shear shear() const { return has_friction() ? tile_.shear[k_] : Shear{}; }
-  double energy() const { return tile_.energy[k_] + shear().energy(); }
+
+  /// Its force is the couple on the first particle, over the effective radius.
+  bool resists_rolling() const { return !set_.couples.empty(); }
+  Shear rolling() const { return resists_rolling() ? tile_.rolling[k_] : Shear{}; }
+
+  double energy() const { return tile_.energy[k_] + shear().energy() + rolling().energy(); }
 
   /// The whole force on the first particle.
   Vec3 force() const { return normal_force() * normal() + shear_force(); }
@@ -51,13 +56,19 @@ class Contact {
     return bed_.configuration.radius[particle] * distance() / set_.touching[c_];
   }
 
-  /// The same for both particles.
+  /// That of the shear force, which is the same for both particles.
   Vec3 torque_per_radius() const {
     return (distance() / set_.touching[c_]) * cross(shear_force(), normal());
   }
 
+  /// On the first particle. The second has the opposite.
+  Vec3 couple() const {
+    return resists_rolling() && !is_remote() ? set_.radius[row_] * tile_.rolling.force[k_] : Vec3{};
+  }
+
   Vec3 torque_on(int particle) const {
-    return bed_.configuration.radius[particle] * torque_per_radius();
+    return bed_.configuration.radius[particle] * torque_per_radius() +
+           (particle == first() ? couple() : -couple());
   }
 
   FrozenContact frozen() const { return is_remote() ? FrozenContact{} : set_.frozen(row_); }
@@ -129,6 +140,8 @@ void for_each_tile(const Bed& bed, const Configuration& where, const ContactSet&
     for_each_measured_tile(contacts, where, std::max(begin, range.begin), std::min(end, range.end),
                            [&](ContactTile& tile) {
                              tile.respond(contacts, where, *bed.law);
+                             if (!contacts.couples.empty())
+                               tile.resist_rolling(bed, contacts, where);
                              visit(tile);
                            });
   };

@@ -143,6 +143,7 @@ void size_columns(const Bed& bed, ContactSet& set) {
   }
   set.bonded.resize(rows);
   set.grips.resize(bed.has_friction() ? rows : 0);
+  set.couples.resize(bed.resists_rolling() ? rows : 0);
   set.backings.resize(bed.materials->has_pores() ? rows : 0);
 }
 

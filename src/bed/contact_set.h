@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "bed/bed.h"
@@ -38,6 +39,7 @@ struct ContactSet {
   Buffer<double> max_overlap, release, peak_force, bond_force;
   Buffer<double> force_scale, spreading, hardening, radius;
   std::vector<FrozenGrip> grips;  ///< empty without friction
+  std::vector<Vec3> couples;      ///< as committed; empty without resistance to rolling
   std::vector<Backing> backings;  ///< empty without pores
 
   int size() const { return static_cast<int>(first.size()); }
@@ -50,6 +52,12 @@ struct ContactSet {
     const int type = bed.type[first[contact]];
     return contact < pairs() ? bed.materials->between(type, bed.type[second[contact]])
                              : bed.configuration.walls[face_of(contact).wall].interfaces[type];
+  }
+
+  /// The particle of a wall contact.
+  Probe probe_of(int contact) const {
+    const double cell = solid_radius.empty() ? 0 : kCellReach * solid_radius[first[contact]];
+    return {touching[contact], std::max(touching[contact], cell)};
   }
 
   /// Rows number the contacts that are not remote.

@@ -1,6 +1,7 @@
 #include "bed/contact_tile.h"
 
 #include "bed/cells.h"
+#include "law/rolling.h"
 #include "support/vectorise.h"
 
 namespace powderpress {
@@ -33,8 +34,8 @@ void measure_walls(const ContactSet& contacts, const Configuration& where, Conta
     const int c = tile.begin + k;
     const ContactSet::Face& face = contacts.face_of(c);
     const Wall& wall = where.walls[face.wall];
-    const Touch touch =
-        wall.shape->touch(face.face, where.position[contacts.first[c]], wall.position);
+    const Touch touch = wall.shape->touch_sphere(face.face, where.position[contacts.first[c]],
+                                                 wall.position, contacts.probe_of(c));
     tile.nx[k] = touch.normal.x;
     tile.ny[k] = touch.normal.y;
     tile.nz[k] = touch.normal.z;
@@ -111,12 +112,8 @@ POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts,
     const Roughness<double> roughness{friction[k], friction[k] > 0 ? stiffness_per_radius[k] : 0,
                                       backing[k]};
     const Response response{tile.force[k], 0, 0, tile.closure[k]};
-    const Shear shear =
-        resist(roughness, tile.slips[k], contacts.frozen(row + k), response, tile.overlap[k]);
-    tile.shear.force.set(k, shear.force);
-    tile.shear.elastic.set(k, shear.elastic);
-    tile.shear.stiffness[k] = shear.stiffness;
-    tile.shear.limit[k] = shear.limit;
+    tile.shear.set(
+        k, resist(roughness, tile.slips[k], contacts.frozen(row + k), response, tile.overlap[k]));
   }
 }
 
@@ -155,12 +152,25 @@ Slip ContactTile::slip(const ContactSet& contacts, const Configuration& where, i
   if (at_wall) {
     const Wall& wall = where.walls[contacts.face_of(c).wall];
     const Vec3 origin = wall.shape->origin_of(contacts.face_of(c).face, wall.position);
-    return wall_slip(grip, normal(k), where.position[i] - origin, where.rotation[i],
+    const Turn turn = wall.turn_of(contacts.face_of(c).face);
+    return wall_slip({turn.carry(grip.anchor), turn.rotation(grip.shear)}, normal(k),
+                     where.position[i] - origin, turn.seen_from_wall(where.rotation[i]),
                      squeeze * where.radius[i]);
   }
   const int j = contacts.second[c];
   return pair_slip(grip, normal(k), where.rotation[i], squeeze * where.radius[i], where.rotation[j],
                    squeeze * where.radius[j]);
+}
+
+Slip ContactTile::roll(const ContactSet& contacts, const Configuration& where, int k) const {
+  const int c = begin + k;
+  const Vec3& held = contacts.couples[row + k];
+  const Rotation& first = where.rotation[contacts.first[c]];
+  const double radius = contacts.radius[row + k];
+  if (!at_wall)
+    return pair_roll(held, normal(k), first, where.rotation[contacts.second[c]], radius);
+  const Turn turn = where.walls[contacts.face_of(c).wall].turn_of(contacts.face_of(c).face);
+  return wall_roll(turn.rotation(held), normal(k), turn.seen_from_wall(first), radius);
 }
 
 void ContactTile::measure_slips(const ContactSet& contacts, const Configuration& where) {
@@ -180,6 +190,19 @@ void ContactTile::respond(const ContactSet& contacts, const Configuration& where
   if (contacts.grips.empty()) return;
   measure_slips(contacts, where);
   apply_friction(contacts, *this);
+}
+
+void ContactTile::resist_rolling(const Bed& bed, const ContactSet& contacts,
+                                 const Configuration& where) {
+  for (int k = 0; k < size; ++k) {
+    rolling.set(k, {});
+    if (is_remote || closure[k] == 0) continue;
+    const Roughness<double> roughness = against_rolling<double>(
+        contacts.grips[row + k], contacts.interface_of(bed, begin + k).rolling_friction);
+    const Response response{force[k], 0, 0, closure[k]};
+    rolling.set(k, resist(roughness, roll(contacts, where, k), contacts.frozen(row + k), response,
+                          overlap[k]));
+  }
 }
 
 }  // namespace powderpress

@@ -42,6 +42,13 @@ struct ContactTile {
     Column<double> stiffness, limit;
 
     Shear operator[](int k) const { return {force[k], elastic[k], stiffness[k], limit[k]}; }
+
+    void set(int k, const Shear& shear) {
+      force.set(k, shear.force);
+      elastic.set(k, shear.elastic);
+      stiffness[k] = shear.stiffness;
+      limit[k] = shear.limit;
+    }
   };
 
   int begin = 0;
@@ -58,6 +65,7 @@ struct ContactTile {
   Column<double> travel;  ///< Touch::travel, at walls
   SlipColumn slips;       ///< with friction
   ShearColumn shear;
+  ShearColumn rolling;  ///< with resistance to it: see resist_rolling()
 
   Vec3 normal(int k) const { return {nx[k], ny[k], nz[k]}; }
 
@@ -66,8 +74,12 @@ struct ContactTile {
 
   /// These follow measure(). With friction, respond() includes measure_slips().
   Slip slip(const ContactSet& contacts, const Configuration& where, int k) const;
+  Slip roll(const ContactSet& contacts, const Configuration& where, int k) const;
   void measure_slips(const ContactSet& contacts, const Configuration& where);
   void respond(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
+
+  /// Follows respond(), if the contacts have couples.
+  void resist_rolling(const Bed& bed, const ContactSet& contacts, const Configuration& where);
 };
 
 /// Measures contacts [begin, end) tile by tile, without their forces.

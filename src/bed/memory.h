@@ -45,12 +45,16 @@ struct ContactMemory {
   std::vector<Record> records;
   std::vector<Grip> grips;  ///< one per record with friction, else empty
 
+  /// With resistance to rolling: the couple over R on this particle, for the leading records.
+  std::vector<Vec3> couples;
+
   // With pores:
   std::vector<Backing> backings;  ///< of the leading records; the others have none
   double closure = 0;             ///< of the particle's cell
 
-  /// The grips of the last commit, while settle_slip() has replaced them; else empty.
+  /// Those of the last commit, while settle_slip() has replaced them; else empty.
   std::vector<Grip> committed_grips;
+  std::vector<Vec3> committed_couples;
 
   /// The index of the record for `partner`, or -1.
   int find(Key partner) const {
@@ -62,6 +66,17 @@ struct ContactMemory {
 
   Backing backing(int record) const {
     return record >= 0 && record < static_cast<int>(backings.size()) ? backings[record] : Backing{};
+  }
+
+  Vec3 couple(int record) const {
+    return record >= 0 && record < static_cast<int>(couples.size()) ? couples[record] : Vec3{};
+  }
+
+  /// Gives the last record a couple.
+  void couple_last(const Vec3& couple) {
+    couples.reserve(records.capacity());
+    couples.resize(records.size());
+    couples.back() = couple;
   }
 
   /// Gives the last record a backing.
@@ -91,17 +106,21 @@ struct ContactMemory {
   void forget_contacts() {
     records.clear();
     grips.clear();
+    couples.clear();
     backings.clear();
     committed_grips.clear();
+    committed_couples.clear();
   }
 
   /// Undoes settle_slip().
   void roll_back() {
-    if (!committed_grips.empty()) grips = std::exchange(committed_grips, {});
+    if (committed_grips.empty()) return;
+    grips = std::exchange(committed_grips, {});
+    couples = std::exchange(committed_couples, {});
   }
 
   /// What one more record can add to the packed sizes.
-  static constexpr int kMostPerRecord = 11;
+  static constexpr int kMostPerRecord = 14;
 
   /// The number of doubles that pack() writes.
   int packed_size() const;
@@ -117,8 +136,13 @@ struct ContactMemory {
   int pack_pores(double* buffer) const;
   int unpack_pores(const double* buffer);
 
+  /// The same three for the couples.
+  int packed_size_of_couples() const;
+  int pack_couples(double* buffer) const;
+  int unpack_couples(const double* buffer);
+
   /// The same for what lasts only until the next commit, and so is never in a restart file. It is
-  /// no longer than what pack() writes.
+  /// no longer than what pack() and pack_couples() write.
   int pack_uncommitted(double* buffer) const;
   int unpack_uncommitted(const double* buffer);
 };

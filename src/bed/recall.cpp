@@ -56,6 +56,7 @@ int recall_history(const ContactMemory& memory, Key partner, int row, ContactSet
   set.max_overlap[row] = history.max_overlap;
   set.bonded[row] = static_cast<char>(history.bonded);
   if (!set.backings.empty()) set.backings[row] = memory.backing(record);
+  if (!set.couples.empty()) set.couples[row] = memory.couple(record);
   return record;
 }
 

@@ -1,9 +1,10 @@
 #include "fill/deposition.h"
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 
-#include "fill/nearest_point.h"
+#include "support/nearest_point.h"
 #include "support/text.h"
 #include "walls/chamber.h"
 
@@ -23,34 +24,76 @@ constexpr int kMostThrows = 10000;
 
 namespace detail {
 
-/// The walls' extent in x and y; z is the height of the floor's rim.
+/// The extent of the sides along x and y, and the height from which spheres start.
 struct Footprint {
   Vec3 low;
   Vec3 high;
+  Vec3 periods;                ///< of the sides that wrap around
+  const Bore* bore = nullptr;  ///< lives as long as the walls
 
-  explicit Footprint(const std::vector<Wall>& walls) {
-    const Chamber chamber(walls, {});
-    const auto at = [&](int axis, int facing) {
-      const int wall = chamber.wall_at({axis, facing});
-      if (wall != Chamber::kAbsent) return walls[wall].position;
-      if (axis < 2 && chamber.die_radius()) return -facing * *chamber.die_radius();
-      throw std::invalid_argument(
-          "the walls must include a zlo, and either a zcylinder or all of xlo, xhi, ylo and yhi");
-    };
+  Footprint(const std::vector<Wall>& walls, const PeriodicBox& box) {
+    const Chamber chamber(walls, box.periods, box.corner);
     if (chamber.wall_at({2, -1}) != Chamber::kAbsent) {
       throw std::invalid_argument("the walls must leave the top open, but one of them is a zhi");
     }
-    low = {at(0, 1), at(1, 1), at(2, 1)};
-    high = {at(0, -1), at(1, -1), low.z};
+    const int floor = chamber.wall_at({2, 1});
+    const std::optional<Bounds> sides = chamber.footprint();
+    if (floor == Chamber::kAbsent || !sides) {
+      throw std::invalid_argument(
+          "the walls must include a zlo, and either a zcylinder or all of xlo, xhi, ylo and yhi; a "
+          "mesh with a bore or periodic sides serve too");
+    }
+    low = {sides->low.x, sides->low.y, walls[floor].position + walls[floor].shape->lead()};
+    high = {sides->high.x, sides->high.y, low.z};
+    bore = chamber.bore();
+    if (chamber.wall_at({Side::kRadial, -1}) != Chamber::kAbsent) return;
+    for (int axis = 0; axis < 2; ++axis) {
+      if (chamber.wall_at({axis, 1}) == Chamber::kAbsent)
+        periods += box.periods[axis] * Vec3::unit(axis);
+    }
+  }
+
+  /// The move that brings a point back between the periodic sides.
+  Vec3 wrapping(const Vec3& point) const {
+    const auto along = [&](int axis) {
+      const double period = periods[axis];
+      return period > 0 ? -period * std::floor((point[axis] - low[axis]) / period) : 0;
+    };
+    return {along(0), along(1), 0};
   }
 };
 
 class Pile {
  public:
-  Pile(const std::vector<Wall>& walls, double largest_radius)
-      : walls_(walls), footprint_(walls), grid_(footprint_.low, footprint_.high, largest_radius) {}
+  Pile(const std::vector<Wall>& walls, double largest_radius, const PeriodicBox& box)
+      : walls_(walls),
+        footprint_(walls, box),
+        grid_(footprint_.low, footprint_.high, largest_radius),
+        horizon_((2 + kSight + kLongestMove) * largest_radius) {
+    for (const double period : {footprint_.periods.x, footprint_.periods.y}) {
+      if (period == 0 || period > horizon_) continue;
+      throw std::invalid_argument(text("the periodic box is ", period,
+                                       " wide, too narrow for a diameter of ", 2 * largest_radius));
+    }
+  }
 
-  void add(const Sphere& sphere) { grid_.insert(sphere); }
+  /// With those of its periodic images that a sphere in the box could see.
+  void add(Sphere sphere) {
+    sphere.centre += footprint_.wrapping(sphere.centre);
+    const auto is_seen = [&](int axis, int image) {
+      const double place = sphere.centre[axis] + image * footprint_.periods[axis];
+      return image == 0 ||
+             (footprint_.periods[axis] > 0 && place > footprint_.low[axis] - horizon_ &&
+              place < footprint_.high[axis] + horizon_);
+    };
+    for (const int x : {0, -1, 1}) {
+      for (const int y : {0, -1, 1}) {
+        if (is_seen(0, x) && is_seen(1, y))
+          grid_.insert({sphere.centre + scaled(Vec3{1.0 * x, 1.0 * y, 0}, footprint_.periods),
+                        sphere.radius});
+      }
+    }
+  }
 
   /// Should a sphere ever get down to `height`, it comes to rest there.
   void close_below(double height, double margin) {
@@ -62,25 +105,43 @@ class Pile {
     Sphere sphere = throw_in((1 + kClearance) * radius, random);
     sphere.centre.z = std::max(sphere.centre.z, floor_);
     sphere.centre.z = grid_.landing_height(sphere);
+    while (footprint_.bore != nullptr && !is_free(sphere)) sphere.centre.z += radius / 4;
     roll(sphere);
     add({sphere.centre, radius});
     return sphere.centre;
   }
 
  private:
-  /// A random place between the side walls, just above the floor's rim.
+  /// A random place between the side walls, just above the floor's rim. A bore may have steps, so
+  /// there the place need only be free at the top.
   Sphere throw_in(double radius, Random& random) {
     for (int attempt = 0; attempt < kMostThrows; ++attempt) {
       const Sphere sphere{{random.uniform(footprint_.low.x, footprint_.high.x),
                            random.uniform(footprint_.low.y, footprint_.high.y),
                            footprint_.low.z + (1 + kClearance) * radius},
                           radius};
-      obstacles_.clear();
-      add_walls(sphere, 0);
-      if (obstacles_.empty()) return sphere;
+      const double rise =
+          footprint_.bore != nullptr ? footprint_.bore->top() - footprint_.low.z : 0;
+      if (is_free({sphere.centre + std::max(rise, 0.0) * Vec3::unit(2), radius})) return sphere;
     }
     throw std::invalid_argument(text("a particle of diameter ", 2 * radius / (1 + kClearance),
                                      " does not fit between the walls"));
+  }
+
+  bool is_free(const Sphere& sphere) {
+    const Vec3& centre = sphere.centre;
+    const Bore* bore = footprint_.bore;
+    if (bore != nullptr &&
+        !bore->section(below_rim(sphere, bore->top()).z, 1).encloses(centre.x, centre.y))
+      return false;
+    obstacles_.clear();
+    add_walls(sphere, 0);
+    return obstacles_.empty();
+  }
+
+  /// A die is filled as if it had no top edge, for powder to fall over.
+  static Vec3 below_rim(const Sphere& sphere, double top) {
+    return {sphere.centre.x, sphere.centre.y, std::min(sphere.centre.z, top - 2 * sphere.radius)};
   }
 
   // Each move is the one nearest to straight down that crosses no obstacle's tangent plane. Other
@@ -101,7 +162,9 @@ class Pile {
       const double length = std::min(norm(move), kLongestMove * r);
       if (length < kAtRest * r) return;
       sphere.centre += (length / norm(move)) * move;
-      sight -= length;
+      const Vec3 wrapping = footprint_.wrapping(sphere.centre);
+      sphere.centre += wrapping;
+      sight -= length + norm(wrapping);
     }
   }
 
@@ -117,35 +180,32 @@ class Pile {
 
   void add_walls(const Sphere& sphere, double range) {
     for (const Wall& wall : walls_) {
-      // A die is filled as if it had no top edge, for powder to fall over.
-      Vec3 centre = sphere.centre;
-      centre.z = std::min(centre.z, wall.shape->top() - 2 * sphere.radius);
-      faces_.clear();
-      wall.shape->faces_near(centre, wall.position, sphere.radius + range, faces_);
-      for (const int face : faces_) {
-        const Touch touch = wall.shape->touch(face, centre, wall.position);
+      touches_.clear();
+      wall.shape->find_obstacles(below_rim(sphere, wall.shape->top()), wall.position,
+                                 sphere.radius + range, touches_);
+      for (const Touch& touch : touches_)
         obstacles_.push_back({touch.normal, touch.distance - sphere.radius});
-      }
     }
   }
 
   const std::vector<Wall>& walls_;
   Footprint footprint_;
   SphereGrid grid_;
+  double horizon_;  ///< how far a sphere looks for the centres of others
   double floor_ = -HUGE_VAL;
   std::vector<Sphere> nearby_;
   std::vector<HalfSpace> obstacles_;
-  std::vector<int> faces_;
+  std::vector<Touch> touches_;
 };
 
 }  // namespace detail
 
 Deposition::Deposition(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
-                       double smallest_radius, double largest_radius) {
+                       double smallest_radius, double largest_radius, const PeriodicBox& box) {
   for (const Sphere& sphere : already_there)
     largest_radius = std::max(largest_radius, sphere.radius);
   depth_to_keep_ = largest_radius < 2 * smallest_radius ? 16 * largest_radius : HUGE_VAL;
-  pile_ = std::make_unique<detail::Pile>(walls, largest_radius);
+  pile_ = std::make_unique<detail::Pile>(walls, largest_radius, box);
   for (const Sphere& sphere : already_there) pile_->add(sphere);
 }
 

@@ -12,6 +12,12 @@ namespace detail {
 class Pile;
 }
 
+/// A box, for the sides of it that are periodic.
+struct PeriodicBox {
+  Vec3 corner;
+  Vec3 periods;  ///< zero along an axis that is not periodic
+};
+
 /// Ballistic deposition: spheres fall one at a time from random places, and each rolls down the
 /// steepest path until it rests. Nothing that has come to rest moves again.
 ///
@@ -22,11 +28,12 @@ std::vector<Vec3> deposit(const std::vector<double>& radii, const std::vector<Wa
                           const std::vector<Sphere>& already_there, Random& random);
 
 /// The same in batches, for a bed too large to hold. If the sizes are too alike for any sphere to
-/// trickle through the others, it keeps only the top of the pile.
+/// trickle through the others, it keeps only the top of the pile. Periodic sides stand in for
+/// walls across x or y that are not there.
 class Deposition {
  public:
   Deposition(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
-             double smallest_radius, double largest_radius);
+             double smallest_radius, double largest_radius, const PeriodicBox& box = {});
   ~Deposition();
 
   std::vector<Vec3> add(const std::vector<double>& radii, Random& random);

@@ -55,6 +55,7 @@ void Material::validate() const {
   kHardeningRange.check("m", m);
   kNonNegative.check("the fracture energy", fracture_energy);
   kNonNegative.check("mu", friction);
+  kNonNegative.check("mu_roll", rolling_friction);
   if (pores) pores->validate();
 }
 
@@ -70,6 +71,7 @@ Interface Interface::between(const Material& first, const Material& second) {
   interface.modulus = 1 / (first.compliance() + second.compliance());
   interface.shear_modulus = 1 / (shear_compliance(first) + shear_compliance(second));
   interface.friction = std::sqrt(first.friction * second.friction);
+  interface.rolling_friction = std::sqrt(first.rolling_friction * second.rolling_friction);
   interface.set_fracture_energy((first.fracture_energy + second.fracture_energy) / 2);
   if (first.pores || second.pores)
     interface.cell_range = kCellReach * std::max(first.solid_ratio(), second.solid_ratio());

@@ -20,6 +20,7 @@ struct Material {
   double fracture_energy = 0;  ///< G of a bond between two particles of this material
   double friction = 0;
   std::optional<Pores> pores = std::nullopt;
+  double rolling_friction = 0;
 
   /// What the pores are unless the user says otherwise. Needs E, nu and kappa.
   Pores default_pores() const;
@@ -48,6 +49,9 @@ struct Interface {
   double toughness = 0;  ///< K_Ic
   double friction = 0;
   double cell_range = 0;  ///< how far a face of a cell may act, over the distance of first touch
+  double rolling_friction = 0;
+
+  bool is_rough() const { return friction > 0 || rolling_friction > 0; }
 
   static Interface between(const Material& first, const Material& second);
 

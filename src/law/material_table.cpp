@@ -8,6 +8,7 @@ Interface Coating::applied_to(Interface interface) const {
   if (fracture_energy) interface.set_fracture_energy(*fracture_energy);
   interface.toughness = toughness.value_or(interface.toughness);
   interface.friction = friction.value_or(interface.friction);
+  interface.rolling_friction = rolling_friction.value_or(interface.rolling_friction);
   return interface;
 }
 
@@ -17,6 +18,7 @@ void Coating::update(const Coating& newer) {
     fracture_energy = newer.fracture_energy;
   }
   if (newer.friction) friction = newer.friction;
+  if (newer.rolling_friction) rolling_friction = newer.rolling_friction;
 }
 
 MaterialTable::MaterialTable(int types)
@@ -47,7 +49,12 @@ std::vector<Interface> MaterialTable::against_wall(const Coating& coating) const
 
 bool MaterialTable::has_friction() const {
   return std::any_of(interfaces_.begin(), interfaces_.end(),
-                     [](const Interface& interface) { return interface.friction > 0; });
+                     [](const Interface& interface) { return interface.is_rough(); });
+}
+
+bool MaterialTable::resists_rolling() const {
+  return std::any_of(interfaces_.begin(), interfaces_.end(),
+                     [](const Interface& interface) { return interface.rolling_friction > 0; });
 }
 
 bool MaterialTable::has_pores() const {

@@ -12,6 +12,7 @@ struct Coating {
   std::optional<double> toughness;
   std::optional<double> fracture_energy;  ///< used where no toughness is given
   std::optional<double> friction;
+  std::optional<double> rolling_friction = std::nullopt;
 
   Interface applied_to(Interface interface) const;
 
@@ -41,7 +42,8 @@ class MaterialTable {
   /// The interface of each type with a rigid wall.
   std::vector<Interface> against_wall(const Coating& coating) const;
 
-  bool has_friction() const;
+  bool has_friction() const;  ///< against sliding or rolling
+  bool resists_rolling() const;
   bool has_pores() const;
 
   /// The pores of a type, or null.

@@ -5,31 +5,15 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "support/disjoint_sets.h"
+
 namespace powderpress {
 namespace {
-
-/// Sets of particles, each known by one of its members.
-class Clusters {
- public:
-  explicit Clusters(std::size_t particles) : parent_(particles) {
-    std::iota(parent_.begin(), parent_.end(), 0);
-  }
-
-  int root_of(int particle) {
-    while (parent_[particle] != particle) particle = parent_[particle] = parent_[parent_[particle]];
-    return particle;
-  }
-
-  void join(int first, int second) { parent_[root_of(first)] = root_of(second); }
-
- private:
-  std::vector<int> parent_;
-};
 
 /// Names the body of each particle by the least key in it, which spreads from rank to rank.
 std::vector<Key> name_bodies(const Bed& bed, const ContactSet& contacts,
                              const std::vector<GhostOrigin>& origins, Communicator& communicator) {
-  Clusters clusters(bed.key.size());
+  DisjointSets clusters(bed.key.size());
   for (int c = 0; c < contacts.near_pairs(); ++c) {
     if (contacts.bond_force[c] > 0) clusters.join(contacts.first[c], contacts.second[c]);
   }
@@ -42,7 +26,7 @@ std::vector<Key> name_bodies(const Bed& bed, const ContactSet& contacts,
   for (bool has_changed = true; has_changed;) {
     const std::vector<Key> before = names;
     halo.update(names.data());
-    const auto of_root = [&](int i) -> Key& { return names[clusters.root_of(i)]; };
+    const auto of_root = [&](int i) -> Key& { return names[clusters.find(i)]; };
     for (int i = 0; i < static_cast<int>(names.size()); ++i)
       of_root(i) = std::min(of_root(i), names[i]);
     for (int i = 0; i < bed.owned; ++i) names[i] = of_root(i);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <vector>
 
 #include "bed/commit.h"
@@ -58,7 +57,7 @@ class Host {
   virtual void restart_slip() {
     settle_slip(bed(), contact_set());
     Configuration unturned = bed().configuration;
-    std::fill(unturned.rotation.begin(), unturned.rotation.end(), Rotation{});
+    unturned.reset_turns();
     move_to(unturned);
     refresh();
   }

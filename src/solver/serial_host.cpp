@@ -37,6 +37,7 @@ int SerialHost::add_wall(std::shared_ptr<const Shape> shape, double position,
   bed_.configuration.walls.push_back(
       {index, std::move(shape), position, 1, materials_.against_wall(coating), std::nullopt});
   targets_.push_back(position);
+  turns_.push_back(0);
   return index;
 }
 
@@ -47,6 +48,7 @@ StepOutcome SerialHost::step(const StepSettings& settings) {
     anchor_new_contacts(bed_, contact_set_);
   }
   committed_ = bed_.configuration;
+  progress_ = committed_progress_ = 0;
   starts_.clear();
   for (const Wall& wall : committed_.walls) starts_.push_back(wall.position);
   const StepOutcome outcome = stepper_.take_step(*this, settings);
@@ -76,7 +78,9 @@ void SerialHost::set_progress(double fraction) {
   for (std::size_t w = 0; w < targets_.size(); ++w) {
     Wall& wall = bed_.configuration.walls[w];
     if (!wall.load) wall.position = targets_[w] + (1 - fraction) * (starts_[w] - targets_[w]);
+    wall.turned += (fraction - progress_) * turns_[w];
   }
+  progress_ = fraction;
 }
 
 double SerialHost::advance_in_radii() {
@@ -96,12 +100,14 @@ bool SerialHost::is_confined() const {
 void SerialHost::commit_part() {
   refresh();
   commit_history(bed_, contact_set_);
-  std::fill(bed_.configuration.rotation.begin(), bed_.configuration.rotation.end(), Rotation{});
+  bed_.configuration.reset_turns();
   committed_ = bed_.configuration;
+  committed_progress_ = progress_;
 }
 
 void SerialHost::roll_back() {
   bed_.configuration = committed_;
+  progress_ = committed_progress_;
   for (ContactMemory& memory : memory_) memory.roll_back();
 }
 

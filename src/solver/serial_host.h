@@ -22,6 +22,9 @@ class SerialHost : public SteppingHost {
   void aim_wall(int wall, double position) { targets_[wall] = position; }
   void load_wall(int wall, double force) { bed_.configuration.walls[wall].load = force; }
 
+  /// How far a wall turns in each load step from now on; see Wall::turned.
+  void turn_wall(int wall, double turn) { turns_[wall] = turn; }
+
   /// Takes a load step, and commits it if it converged. If not, nothing has moved.
   StepOutcome step(const StepSettings& settings = {});
 
@@ -55,6 +58,9 @@ class SerialHost : public SteppingHost {
   Configuration committed_;
   std::vector<double> starts_;
   std::vector<double> targets_;
+  std::vector<double> turns_;
+  double progress_ = 0;
+  double committed_progress_ = 0;
   LoadStepper stepper_;
 };
 

@@ -18,6 +18,16 @@ double solid_volume(const Bed& bed, int group, Communicator& communicator) {
   return communicator.sum_of(volume);
 }
 
+Vec3 normal_virial(const Bed& bed, const ContactSet& contacts, Communicator& communicator) {
+  Vec3 own;
+  for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
+    if (contact.is_primary()) own += contact.distance() * scaled(contact.normal(), contact.force());
+  });
+  std::array sums{own.x, own.y, own.z};
+  communicator.sum_each(sums);
+  return {sums[0], sums[1], sums[2]};
+}
+
 BedStatistics BedStatistics::of(const Bed& bed, const ContactSet& contacts, int group,
                                 Communicator& communicator) {
   enum { kParticles, kRadius2, kLoaded, kForce, kBonds, kBondRadius2, kSliding, kCount };

@@ -21,6 +21,9 @@ void for_each_closed_pair(const Bed& bed, const ContactSet& contacts, int group,
 /// Collective.
 double solid_volume(const Bed& bed, int group, Communicator& communicator);
 
+/// Collective. The bed's normal stresses times its volume, compression positive.
+Vec3 normal_virial(const Bed& bed, const ContactSet& contacts, Communicator& communicator);
+
 /// Totals over the particles of a group and the pairs within it. Walls do not count.
 struct BedStatistics {
   double coordination = 0;     ///< loaded contacts per particle, counted at both ends

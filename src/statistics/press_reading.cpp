@@ -12,7 +12,7 @@ std::optional<double> quotient(std::optional<double> numerator, std::optional<do
 void read_side_walls(const Chamber& chamber, const std::vector<WallLoad>& loads,
                      PressReading& reading) {
   std::vector<Side> sides{{Side::kRadial, -1}};
-  if (!chamber.die_radius()) sides = {{0, 1}, {0, -1}, {1, 1}, {1, -1}};
+  if (chamber.wall_at(sides[0]) == Chamber::kAbsent) sides = {{0, 1}, {0, -1}, {1, 1}, {1, -1}};
   std::optional<double> area = 0.0;
   for (const Side side : sides) {
     const int wall = chamber.wall_at(side);
@@ -55,6 +55,10 @@ PressReading PressReading::of(const Chamber& chamber, const std::vector<Wall>& w
   reading.platen_force = force({0, -1});
   if (reading.platen_force) reading.platen_gap = chamber.length(0);
   read_side_walls(chamber, loads, reading);
+  if (reading.die_force && (!reading.platen_force || reading.volume)) {
+    reading.die_section = chamber.area(kUpper);
+    reading.die_perimeter = chamber.perimeter();
+  }
   return reading;
 }
 

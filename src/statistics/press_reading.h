@@ -18,9 +18,10 @@ struct PressReading {
   std::optional<double> upper_force, lower_force;
   std::optional<double> upper_pressure, lower_pressure;
   std::optional<double> die_pressure;
-  std::optional<double> die_force;                 ///< the sum of normal forces on the side walls
-  std::optional<double> die_drag;                  ///< their force along z
-  std::optional<double> platen_gap, platen_force;  ///< of walls across x, as in a hardness tester
+  std::optional<double> die_force;                   ///< the sum of normal forces on the side walls
+  std::optional<double> die_drag;                    ///< their force along z
+  std::optional<double> platen_gap, platen_force;    ///< of walls across x, as in a hardness tester
+  std::optional<double> die_section, die_perimeter;  ///< at the upper punch
 
   /// `loads` has one entry for each wall that the chamber was made from.
   static PressReading of(const Chamber& chamber, const std::vector<Wall>& walls,

@@ -29,6 +29,15 @@ struct Rotation {
     return point + scalar * swing + cross(vector, swing);
   }
 
+  Rotation inverse() const { return {scalar, -vector}; }
+
+  /// `before`, and then `after`.
+  friend Rotation operator*(const Rotation& after, const Rotation& before) {
+    return {after.scalar * before.scalar - dot(after.vector, before.vector),
+            after.scalar * before.vector + before.scalar * after.vector +
+                cross(after.vector, before.vector)};
+  }
+
   /// This rotation followed by a small one. Agrees with about(angle) to second order.
   Rotation then_turned(const Vec3& angle) const {
     const Vec3 half = 0.5 * angle;

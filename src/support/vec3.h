@@ -36,6 +36,11 @@ struct Vector3 {
     return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
   }
 
+  /// Component by component.
+  friend Vector3 scaled(const Vector3& a, const Vector3& b) {
+    return {a.x * b.x, a.y * b.y, a.z * b.z};
+  }
+
   /// The part of `a` perpendicular to the unit vector `normal`.
   friend Vector3 tangential(const Vector3& a, const Vector3& normal) {
     return a - dot(a, normal) * normal;

@@ -16,7 +16,8 @@ std::optional<double> product(std::optional<double> first, std::optional<double>
 
 }  // namespace
 
-Chamber::Chamber(const std::vector<Wall>& walls, const Vec3& periods) : periods_(periods) {
+Chamber::Chamber(const std::vector<Wall>& walls, const Vec3& periods, const Vec3& corner)
+    : periods_(periods), corner_(corner) {
   for (std::size_t w = 0; w < walls.size(); ++w) {
     const Wall& wall = walls[w];
     const Side side = wall.shape->side();
@@ -25,6 +26,12 @@ Chamber::Chamber(const std::vector<Wall>& walls, const Vec3& periods) : periods_
       bound = {static_cast<int>(w), wall.position, wall.shape};
     }
   }
+  const auto is_absent = [&](Side side) { return wall_at(side) == kAbsent; };
+  constexpr std::array<Side, 5> kAround{{kDie, {0, 1}, {0, -1}, {1, 1}, {1, -1}}};
+  const auto bored = std::find_if(walls.begin(), walls.end(),
+                                  [](const Wall& wall) { return wall.shape->bore() != nullptr; });
+  if (bored != walls.end() && std::all_of(kAround.begin(), kAround.end(), is_absent))
+    bounds_[slot(kDie)] = {static_cast<int>(bored - walls.begin()), 0, bored->shape};
 }
 
 std::optional<double> Chamber::length(int axis) const {
@@ -35,36 +42,102 @@ std::optional<double> Chamber::length(int axis) const {
   return std::nullopt;
 }
 
+double Chamber::end_at(Side side) const {
+  if (bound(side).shape) return bound(side).position;
+  return corner_[side.axis] + (side.facing > 0 ? 0 : periods_[side.axis]);
+}
+
 std::optional<double> Chamber::die_radius() const {
-  const Bound& die = bounds_[slot(kDie)];
-  return die.shape ? std::optional(die.position) : std::nullopt;
+  return bound(kDie).shape && bore() == nullptr ? std::optional(bound(kDie).position)
+                                                : std::nullopt;
+}
+
+const Bore* Chamber::bore() const {
+  return bound(kDie).shape ? bound(kDie).shape->bore() : nullptr;
+}
+
+bool Chamber::is_round() const {
+  const auto is_round_at = [&](Side side) {
+    return !bound(side).shape || bound(side).shape->is_round();
+  };
+  return die_radius() && is_round_at(kLower) && is_round_at(kUpper);
 }
 
 std::optional<double> Chamber::volume() const {
+  const auto is_open = [](const Bound& each) { return each.shape && !each.shape->closes_side(); };
   std::optional<double> volume = product(area(kUpper), length(2));
-  const std::optional<double> radius = die_radius();
-  if (!volume || !radius) return volume;
-  for (const Side side : {kLower, kUpper}) {
-    if (const auto& punch = bounds_[slot(side)].shape) *volume += punch->cup_volume(*radius);
-  }
-  return volume;
+  if (!volume || std::any_of(bounds_.begin(), bounds_.end(), is_open)) return std::nullopt;
+  if (bore() != nullptr && *volume > 0) volume = bore()->volume(end_at(kLower), end_at(kUpper));
+  return *volume + cup_volume(kLower) + cup_volume(kUpper);
 }
+
+double Chamber::cup_volume(Side side) const {
+  const std::shared_ptr<const Shape>& punch = bound(side).shape;
+  if (!punch) return 0;
+  if (const std::optional<double> radius = die_radius()) return punch->cup_volume(*radius);
+  return punch->is_flat() ? 0 : area(side).value_or(0) * cover_of(side).mean_depth;
+}
+
+Shape::Cover Chamber::cover_of(Side side) const {
+  const Shape& punch = *bound(side).shape;
+  if (bore() != nullptr) return punch.cover(bore()->section(end_at(side), side.facing).samples());
+  if (die_radius()) return punch.cover(Section::unit_disc(), *die_radius());
+  return punch.cover(Section::rectangle(footprint().value_or(Bounds{{}, {}})).samples());
+}
+
+double Chamber::share_covered(Side side) const { return cover_of(side).share; }
 
 std::optional<double> Chamber::area(Side side) const {
   if (side.axis == Side::kNone) return std::nullopt;
   if (side.axis == Side::kRadial) return die_area();
   const std::optional<double> radius = die_radius();
   if (side.axis == 2 && radius) return kPi * *radius * *radius;
+  if (side.axis == 2 && bore() != nullptr) return bore()->area(end_at(side), side.facing);
   return product(length((side.axis + 1) % 3), length((side.axis + 2) % 3));
 }
 
+std::optional<double> Chamber::perimeter() const {
+  if (bore() != nullptr) return bore()->perimeter(end_at(kUpper), kUpper.facing);
+  if (const std::optional<double> radius = die_radius()) return 2 * kPi * *radius;
+  const std::optional<double> along_x = length(0);
+  const std::optional<double> along_y = length(1);
+  if (!along_x || !along_y) return std::nullopt;
+  return (bound({0, 1}).shape ? 2 * *along_y : 0) + (bound({1, 1}).shape ? 2 * *along_x : 0);
+}
+
 std::optional<double> Chamber::die_area() const {
-  const Bound& die = bounds_[slot(kDie)];
-  const Bound& lower = bounds_[slot(kLower)];
+  const Bound& die = bound(kDie);
+  const Bound& lower = bound(kLower);
   std::optional<double> height = length(2);
   if (!die.shape || !height) return std::nullopt;
   if (lower.shape) height = std::max(0.0, std::min(*height, die.shape->top() - lower.position));
+  if (bore() != nullptr) return bore()->wall_area(end_at(kLower), end_at(kLower) + *height);
   return 2 * kPi * die.position * *height;
+}
+
+std::optional<Bounds> Chamber::footprint() const {
+  if (bore() != nullptr) return bore()->bounds();
+  const std::optional<double> radius = die_radius();
+  if (!radius && !(length(0) && length(1))) return std::nullopt;
+  const auto end = [&](int axis, int facing) {
+    return radius && !bound({axis, facing}).shape ? -facing * *radius : end_at({axis, facing});
+  };
+  return Bounds{{end(0, 1), end(1, 1), 0}, {end(0, -1), end(1, -1), 0}};
+}
+
+// In a stepped or tapered die, a line is in the bore over only a part of its height.
+Chamber::Column Chamber::column_at(double x, double y) const {
+  const auto face_at = [&](Side side) {
+    const double depth = bound(side).shape ? bound(side).shape->depth_at(x, y) : 0;
+    return end_at(side) - side.facing * (std::isnan(depth) ? 0 : depth);
+  };
+  Column column{face_at(kLower), face_at(kUpper)};
+  if (die_radius() && std::hypot(x, y) > *die_radius()) return {};
+  if (bore() != nullptr) {
+    const auto [from, to] = bore()->stretch_within(x, y, column.bottom, column.top);
+    column = {from, to};
+  }
+  return column.top > column.bottom ? column : Column{};
 }
 
 }  // namespace powderpress

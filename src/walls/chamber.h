@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "walls/bore.h"
 #include "walls/wall.h"
 
 namespace powderpress {
@@ -13,9 +14,10 @@ class Chamber {
  public:
   static constexpr int kAbsent = -1;
 
-  /// `periods` holds the box's length along each periodic axis, and zero along the others.
-  /// Of several walls on one side, the innermost counts.
-  Chamber(const std::vector<Wall>& walls, const Vec3& periods);
+  /// `periods` holds the box's length along each periodic axis, and zero along the others; `corner`
+  /// is where the box begins. Of several walls on one side, the innermost counts. A wall with a
+  /// bore is the die, unless there is a round one or any wall across x or y.
+  Chamber(const std::vector<Wall>& walls, const Vec3& periods, const Vec3& corner = {});
 
   /// The index of the wall on a side, or kAbsent.
   int wall_at(Side side) const { return bounds_[slot(side)].wall; }
@@ -25,11 +27,34 @@ class Chamber {
 
   std::optional<double> die_radius() const;
 
+  /// Of a die that is not round, or null.
+  const Bore* bore() const;
+
+  /// Whether the die and the punches are all round about the z axis.
+  bool is_round() const;
+
   /// Includes the cups of shaped punches.
   std::optional<double> volume() const;
 
   /// The area of a side, projected for a shaped punch.
   std::optional<double> area(Side side) const;
+
+  /// Of the die or the side walls, at the upper punch.
+  std::optional<double> perimeter() const;
+
+  /// The extent along x and y, if there is one.
+  std::optional<Bounds> footprint() const;
+
+  /// The share of the cross-section that the punch on a side covers. The footprint must be known.
+  double share_covered(Side side) const;
+
+  /// The heights between which a line along z is in the chamber, which must be closed.
+  struct Column {
+    double bottom = 0;
+    double top = 0;
+  };
+
+  Column column_at(double x, double y) const;
 
  private:
   struct Bound {
@@ -39,10 +64,17 @@ class Chamber {
   };
 
   static int slot(Side side) { return 2 * side.axis + (side.facing > 0 ? 0 : 1); }
+  const Bound& bound(Side side) const { return bounds_[slot(side)]; }
+
+  /// Where the wall on a side stands, or else where the box ends.
+  double end_at(Side side) const;
+  Shape::Cover cover_of(Side side) const;
+  double cup_volume(Side side) const;
   std::optional<double> die_area() const;
 
   std::array<Bound, 10> bounds_;
   Vec3 periods_;
+  Vec3 corner_;
 };
 
 }  // namespace powderpress

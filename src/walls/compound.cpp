@@ -183,8 +183,8 @@ bool Space::admits(const Vec3& point) const {
 Compound::Compound(const Space& space, int faces, double range, double hair)
     : solids_{{}, faces, range, hair} {
   Range::from(1).up_to(kMaxFaces).check("the number of faces", faces);
-  origins_.resize(faces);
-  add_origins(space);
+  parts_.resize(faces);
+  add_parts(space);
   add_solids(space);
   const auto has_edges = [](const Space& solid) { return solid.kind != Kind::kAdmitted; };
   if (std::any_of(solids_.left_by.begin(), solids_.left_by.end(), has_edges))
@@ -196,16 +196,12 @@ void Compound::add_solids(const Space& space) {
   for (const Space& member : space.members) add_solids(member);
 }
 
-void Compound::add_origins(const Space& space) {
-  for (const Space& member : space.members) add_origins(member);
-  if (space.part)
-    std::fill(origins_.begin() + space.first_face, origins_.end(), space.part->origin(0));
+void Compound::add_parts(const Space& space) {
+  for (const Space& member : space.members) add_parts(member);
+  if (space.part) std::fill(parts_.begin() + space.first_face, parts_.end(), space.part.get());
 }
 
-// An edge moves with the first of its facets.
-Vec3 Compound::origin_of(int face, double /*position*/) const {
-  return origins_[face % origins_.size()];
-}
+Vec3 Compound::origin_of(int face, double /*position*/) const { return part_of(face).origin(0); }
 
 Touch Compound::touch(int face, const Vec3& point, double /*position*/) const {
   if (!(norm(point - surveyed_) == 0)) {

@@ -56,13 +56,17 @@ class Compound : public Shape {
   void faces_adjoining(int face, const Vec3& point, std::vector<int>& faces) const override;
   Vec3 origin(double position) const override { return origin_of(0, position); }
   Vec3 origin_of(int face, double position) const override;
+  Spin spin_of(int face) const override { return part_of(face).spin_of(0); }
 
  private:
   void add_solids(const Space& space);
-  void add_origins(const Space& space);
+  void add_parts(const Space& space);
+
+  /// An edge moves with the first of its facets.
+  const Part& part_of(int face) const { return *parts_[face % parts_.size()]; }
 
   Solids solids_;
-  std::vector<Vec3> origins_;  ///< by face of a part
+  std::vector<const Part*> parts_;  ///< by face
 
   // A particle's faces are asked for in a row, and one survey finds them all.
   mutable Vec3 surveyed_{NAN, NAN, NAN};

@@ -37,6 +37,11 @@ double ConcavePunch::cup_volume(double die_radius) const {
   return kPi * height * (3 * r * r + height * height) / 6 + kPi * r * r * (depth_ - height);
 }
 
+double ConcavePunch::depth_at(double x, double y) const {
+  const double above_centre2 = sphere_radius_ * sphere_radius_ - x * x - y * y;
+  return above_centre2 >= 0 ? depth_ - sphere_radius_ + std::sqrt(above_centre2) : NAN;
+}
+
 BevelledPunch::BevelledPunch(int facing, double radius, double width, double depth)
     : Plane({2, facing}),
       radius_(kPositive.check("the bevel's radius", radius)),
@@ -61,6 +66,10 @@ double BevelledPunch::cup_volume(double die_radius) const {
   const double height = std::max(0.0, die_radius - flat) * depth_ / width_;
   return kPi * height * (flat * flat + flat * die_radius + die_radius * die_radius) / 3 +
          kPi * die_radius * die_radius * (depth_ - height);
+}
+
+double BevelledPunch::depth_at(double x, double y) const {
+  return depth_ * std::min(1.0, (radius_ - std::sqrt(x * x + y * y)) / width_);
 }
 
 }  // namespace powderpress

@@ -25,6 +25,8 @@ class ConcavePunch : public Plane {
 
   Touch touch(int face, const Vec3& point, double position) const override;
   double cup_volume(double die_radius) const override;
+  bool is_flat() const override { return false; }
+  double depth_at(double x, double y) const override;
 
  private:
   double depth_;
@@ -39,6 +41,8 @@ class BevelledPunch : public Plane {
 
   Touch touch(int face, const Vec3& point, double position) const override;
   double cup_volume(double die_radius) const override;
+  bool is_flat() const override { return false; }
+  double depth_at(double x, double y) const override;
 
  private:
   int face_count() const override { return 2; }

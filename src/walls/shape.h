@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "support/vec3.h"
+#include "walls/section.h"
 
 namespace powderpress {
 
@@ -14,6 +15,14 @@ struct Touch {
   double travel = 0;     ///< how much closer the face comes per unit rise of the wall's position
 };
 
+class Bore;
+
+/// A sphere that touches a wall.
+struct Probe {
+  double radius = 0;
+  double reach = 0;  ///< how far from its centre the wall acts on it; no less than the radius
+};
+
 /// Which side of the pressing chamber a wall closes.
 struct Side {
   static constexpr int kRadial = 3;
@@ -21,6 +30,13 @@ struct Side {
 
   int axis = kNone;  ///< 0, 1 or 2 for x, y or z
   int facing = 1;    ///< +1 if the wall advances on the powder as its position rises, else -1
+};
+
+/// How a wall's material turns, per unit of Wall::turned.
+struct Spin {
+  Vec3 axis;  ///< a unit vector
+  double angle = 0;
+  Vec3 pivot;  ///< a point of the axis, from the wall's origin
 };
 
 /// The geometry of a rigid wall. One number, its position, moves it: a plane's coordinate or a
@@ -32,6 +48,16 @@ class Shape {
   virtual ~Shape() = default;
 
   virtual Touch touch(int face, const Vec3& point, double position) const = 0;
+
+  /// The same for a sphere. A face that has creases is met where that sphere fits into them.
+  virtual Touch touch_sphere(int face, const Vec3& centre, double position,
+                             const Probe& /*probe*/) const {
+    return touch(face, centre, position);
+  }
+
+  /// Appends the tangent planes within range that keep a point from the wall.
+  virtual void find_obstacles(const Vec3& point, double position, double range,
+                              std::vector<Touch>& obstacles) const;
 
   /// Appends the faces that are nearer to `point` than `range`.
   virtual void faces_near(const Vec3& point, double position, double range,
@@ -47,6 +73,8 @@ class Shape {
   /// The same for one face, where faces move apart from each other.
   virtual Vec3 origin_of(int /*face*/, double position) const { return origin(position); }
 
+  virtual Spin spin_of(int /*face*/) const { return {}; }
+
   /// Appends the faces whose contact with a particle at `point` may pass to `face`, flat and
   /// friction included, as it slides over a seam between them.
   virtual void faces_adjoining(int /*face*/, const Vec3& /*point*/,
@@ -57,8 +85,33 @@ class Shape {
 
   virtual Side side() const { return {}; }
 
+  /// False for a wall that stands on a side, but lets the powder pass.
+  virtual bool closes_side() const { return true; }
+
   /// The volume that a punch holds behind its position, inside a die of the given radius.
   virtual double cup_volume(double /*die_radius*/) const { return 0; }
+
+  // Of a punch across z:
+  virtual bool is_flat() const { return true; }
+  virtual bool is_round() const { return true; }  ///< about the z axis
+
+  /// How far the face lies behind the position; NaN where there is none.
+  virtual double depth_at(double /*x*/, double /*y*/) const { return 0; }
+
+  /// How far the face reaches ahead of the position.
+  virtual double lead() const { return 0; }
+
+  /// Of the face over some area.
+  struct Cover {
+    double share = 0;
+    double mean_depth = 0;
+  };
+
+  /// The samples' coordinates are multiplied by `scale`.
+  Cover cover(const std::vector<Section::Sample>& samples, double scale = 1) const;
+
+  /// The inside of a die that is not a plain cylinder, or null.
+  virtual const Bore* bore() const { return nullptr; }
 
   /// The height at which the wall ends.
   virtual double top() const { return HUGE_VAL; }

@@ -5,9 +5,21 @@
 #include <vector>
 
 #include "law/material.h"
+#include "support/rotation.h"
 #include "walls/shape.h"
 
 namespace powderpress {
+
+/// How the material of a wall has turned about its origin, since slip over it was last settled.
+struct Turn {
+  Rotation rotation;
+  Vec3 pivot;
+
+  Vec3 carry(const Vec3& point) const { return pivot + rotation(point - pivot); }
+
+  /// What is left of a particle's rotation over the same time.
+  Rotation seen_from_wall(const Rotation& particle) const { return particle * rotation.inverse(); }
+};
 
 /// A rigid wall as it stands at one moment.
 struct Wall {
@@ -19,6 +31,15 @@ struct Wall {
 
   /// If set, the solver moves the wall until it presses on the powder with this force.
   std::optional<double> load;
+
+  /// In units of the shape's Spin. It returns to zero whenever the particles' rotations do.
+  double turned = 0;
+
+  Turn turn_of(int face) const {
+    if (turned == 0) return {};
+    const Spin spin = shape->spin_of(face);
+    return {Rotation::about(turned * spin.angle * spin.axis), spin.pivot};
+  }
 };
 
 /// What the particles do to a wall.
@@ -27,6 +48,7 @@ struct WallLoad {
   double normal_force = 0;  ///< the sum over contacts, compression positive
   double energy = 0;
   double contacts = 0;
+  double torque = 0;  ///< about the axis of its Spin
 
   /// The force that resists the wall's advance on the powder.
   double against(Side side) const {

@@ -94,8 +94,11 @@ class Cycle:
 
     @property
     def is_pushed_out(self) -> bool:
-        """Whether the tablet leaves a die of fixed radius, rather than the die being released."""
-        return bool(np.ptp(self.ejection["die_radius"]) == 0)
+        """Whether the tablet leaves a die of fixed size, rather than the die being released."""
+        rows = self.ejection
+        if rows.has("die_radius"):
+            return bool(np.ptp(rows["die_radius"]) == 0)
+        return rows.has("die_drag") and not rows.has("platen_gap")
 
     @property
     def meets_friction_on_ejection(self) -> bool:

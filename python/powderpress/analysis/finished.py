@@ -31,8 +31,9 @@ class FinishedTablet:
 
     @classmethod
     def _in_chamber(cls, state: str, rows: Steps) -> Self:
-        radius, volume = float(rows["die_radius"][-1]), float(rows["volume"][-1])
-        thickness = volume / (math.pi * radius**2) if radius > 0 else float(rows["gap"][-1])
+        radius, volume = float(round_radius(rows)[-1]), float(rows["volume"][-1])
+        section = math.pi * radius**2 if radius > 0 else float(rows["die_section"][-1])
+        thickness = volume / section if section > 0 else float(rows["gap"][-1])
         return cls(state, float(rows["relative_density"][-1]), 2 * radius, thickness)
 
     @classmethod
@@ -48,6 +49,14 @@ class FinishedTablet:
         x, y, z = _stretches(snapshots["unloading"], snapshots["ejection"])
         diameter, thickness = inside.diameter * math.sqrt(x * y), inside.thickness * z
         return cls("after ejection", inside.density / (x * y * z), diameter, thickness)
+
+
+def round_radius(rows: Steps) -> Array:
+    """Of a round die, or of a mesh whose perimeter is within 1 % of a circle's. Otherwise NaN."""
+    equivalent = np.sqrt(rows["die_section"] / np.pi)
+    is_round = np.isclose(rows["die_perimeter"], 2 * np.pi * equivalent, rtol=0.01, atol=0)
+    given = rows["die_radius"]
+    return np.where(np.isnan(given) & is_round, equivalent, given)
 
 
 def _stretches(before: Snapshot, after: Snapshot) -> Array:

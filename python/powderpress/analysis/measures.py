@@ -122,7 +122,8 @@ def ejection(cycle: Cycle) -> Measures:
     if np.isnan(force):
         raise Missing("no rough die is left behind, and fix record/epb was given no mu")
     area = cycle.at_peak("upper_force") / cycle.peak_pressure
-    wall = 2 * np.pi * cycle.unloaded("die_radius") * cycle.unloaded("gap")
+    perimeter = np.fmax(2 * np.pi * cycle.unloaded("die_radius"), cycle.unloaded("die_perimeter"))
+    wall = float(perimeter) * cycle.unloaded("gap")
     normal = wall * cycle.unloaded("die_pressure")
     friction = force / normal if normal > 0 else np.nan
     return {"ejection_N": force, "ejection_MPa": force / area / MPA, "die_friction": friction}

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.finished import round_radius
 from powderpress.errors import Missing
 from powderpress.run import Array, Snapshot
 
@@ -68,10 +69,10 @@ def find_crack(
 def _tablet_size(cycle: Cycle) -> tuple[float, float]:
     """Diameter and thickness when the walls last held the tablet, or else from its particles."""
     steps = cycle.run.steps.rows(cycle.run.steps.stages != "diametral")
-    held = steps.having("die_radius", "volume")
+    held = steps.rows(np.isfinite(round_radius(steps) + steps["volume"]))
     held = held.rows((held["upper_force"] > 0) & (held["die_pressure"] > 0))
     if len(held) > 0:
-        radius = float(held["die_radius"][-1])
+        radius = float(round_radius(held)[-1])
         return 2 * radius, float(held["volume"][-1]) / (np.pi * radius**2)
     tested = [s for s in cycle.run.snapshots if s.stage == "diametral" and s.has_dumps]
     if not tested:

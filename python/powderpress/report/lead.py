@@ -68,6 +68,8 @@ def _facts(cycle: Cycle, tablet: Measures) -> Iterator[Fact]:
         if np.isfinite(finished.diameter + finished.thickness):
             size = f"{finished.diameter / MM:.2f} × {finished.thickness / MM:.2f} mm"
             yield Fact("Size", size, f"diameter × thickness, {finished.state}")
+        elif np.isfinite(finished.thickness):
+            yield Fact("Thickness", f"{finished.thickness / MM:.2f} mm", f"mean, {finished.state}")
         yield weight
         porosity = f"{(1 - finished.density) / PERCENT:.1f} %"
         yield Fact(f"Porosity {finished.state}", porosity, f"solid fraction {finished.density:.3f}")

@@ -1,16 +1,13 @@
-"""The tablet after its peak: springback, inner fields, ejection and strength."""
+"""The tablet after its peak: springback, ejection and strength."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
-from matplotlib.figure import Figure
 
 from powderpress.analysis import measures, strength
 from powderpress.analysis.cycle import Cycle
-from powderpress.analysis.fields import Fields, middles
+from powderpress.analysis.finished import round_radius
 from powderpress.errors import Missing
 from powderpress.page import BLUE, GREY, ORANGE, Page, Table, new_figure
-from powderpress.run import Array
 from powderpress.units import MM, MPA, UM
 
 
@@ -30,69 +27,6 @@ def springback(page: Page, cycle: Cycle) -> None:
     )
     page.figure("springback", figure, caption)
     page.gather({"Young's modulus and Poisson's ratio": lambda: measures.elasticity(cycle)})
-
-
-def maps(page: Page, cycle: Cycle) -> None:
-    states = {
-        stage: Fields.of(snapshot, cycle.in_die)
-        for stage, snapshot in cycle.dumps().items()
-        if stage != "ejection"
-    }
-    if not states:
-        raise Missing("the run has no snapshot in the die")
-    first = next(iter(states.values()))
-    height = np.clip(0.9 + 2.0 * np.ptp(first.z) / first.r[-1], 2.0, 4.5)
-    has_pores = all(fields.porosity is not None for fields in states.values())
-    rows_each = 2 if has_pores else 1
-    figure, panels = new_figure(3, rows_each * len(states), panel=(3.3, height))
-    cells = []
-    for row, (stage, fields) in enumerate(states.items()):
-        layers = _layers(fields, has_pores)
-        own = panels[3 * rows_each * row : 3 * rows_each * (row + 1)]
-        for axes, (title, values) in zip(own, layers.items(), strict=False):
-            _draw_map(figure, axes, fields, values)
-            axes.set_title(f"{title}\nafter {stage}")
-        for axes in own[len(layers) :]:
-            axes.set_axis_off()
-        r, z = np.meshgrid(middles(fields.r) / MM, middles(fields.z) / MM, indexing="ij")
-        inside = fields.volume > 0
-        columns = [each[inside] for each in (r, z, *layers.values())]
-        cells += [[stage, *values] for values in zip(*columns, strict=True)]
-    Table(["After", "Radius (mm)", "Height (mm)", *layers], cells).write_csv(
-        page.folder / "maps.csv"
-    )
-    caption = (
-        f"Averages around the axis, smoothed over one particle diameter ({first.width / UM:.0f} "
-        "µm). Compression is positive. Few particles lie near the axis, so the scatter is greatest "
-        "there. The cells are in maps.csv."
-    )
-    page.figure("maps", figure, caption)
-
-
-def _layers(fields: Fields, has_pores: bool) -> dict[str, Array]:
-    layers = {
-        "Relative density": fields.density,
-        "Axial stress (MPa)": fields.axial_stress / MPA,
-        "Radial stress (MPa)": fields.radial_stress / MPA,
-    }
-    if has_pores and fields.porosity is not None and fields.pore_pressure is not None:
-        layers["Porosity of the cells"] = fields.porosity
-        layers["Pore pressure (MPa)"] = fields.pore_pressure / MPA
-    return layers
-
-
-def _draw_map(figure: Figure, axes: Axes, fields: Fields, values: Array) -> None:
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    colours = "viridis"
-    if low < 0 < high:
-        high = max(-low, high)
-        low, colours = -high, "RdBu"
-    mesh = axes.pcolormesh(
-        fields.r / MM, fields.z / MM, values.T, cmap=colours, vmin=low, vmax=high
-    )
-    figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1)))
-    axes.set(xlabel="Radius (mm)", ylabel="Height (mm)", aspect="equal")
-    axes.grid(False)
 
 
 def ejection_curve(page: Page, cycle: Cycle) -> None:
@@ -124,6 +58,12 @@ def ejection_curve(page: Page, cycle: Cycle) -> None:
 
 def diametral_test(page: Page, cycle: Cycle) -> None:
     test = strength.DiametralTest.of(cycle)
+    steps = cycle.run.steps.having("die_section")
+    if len(steps) > 0 and np.isnan(round_radius(steps)).all():
+        page.note(
+            "The tablet is not round. Its breaking force holds, but the strength is that of a "
+            "disc as wide as it is across the platens' line."
+        )
     size = f"d = {test.diameter / MM:.3f} mm and t = {test.thickness / MM:.3f} mm"
     figure, (force, bonds) = new_figure(2)
     force.plot(test.travel / MM, test.force, color=BLUE)

@@ -75,6 +75,7 @@ bool Predictor::start(Host& host, const Guess& guess) {
   const bool drifts = norm(vec3(drift)) > 0;
   if (!drifts && (guess.scale == 0 || guess.scope == Guess::kOneBody)) {
     keys_.clear();
+    growths_.clear();
     return false;
   }
   host.locate();
@@ -83,6 +84,10 @@ bool Predictor::start(Host& host, const Guess& guess) {
   fill_in_unknown(bed, host.communicator());
   Configuration where{bed.configuration.position, bed.configuration.radius,
                       bed.configuration.rotation, bed.configuration.walls};
+  where.periods = bed.configuration.periods;
+  growths_.resize(where.periods.size());
+  for (std::size_t p = 0; p < growths_.size(); ++p)
+    where.periods[p].length += growths_[p] *= drifts ? 0 : guess.scale;
   for (int i = 0; i < bed.owned; ++i) {
     Move& move = moves_[i];
     if (drifts) move = {follows(move.displacement, drift) ? drift : Quad{}};
@@ -148,6 +153,9 @@ void Predictor::record(const Bed& bed, const Network& network, const Forces& for
   const Nodes& nodes = network.nodes;
   const auto unit = static_cast<float>(network.length_unit);
   const std::vector<int> touching = count_loaded_contacts(network, forces);
+  growths_.resize(nodes.periods);
+  for (int p = 0; p < nodes.periods; ++p)
+    growths_[p] += unit * network.displacement[nodes.of_period(p)][0];
   follow_order(bed);
   for (int i = 0; i < nodes.movers; ++i) {
     Move& move = moves_[i];

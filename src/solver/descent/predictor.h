@@ -52,6 +52,7 @@ class Predictor {
 
   std::vector<Key> keys_;
   std::vector<Move> moves_;
+  std::vector<double> growths_;  ///< of the driven periods
 };
 
 }  // namespace powderpress

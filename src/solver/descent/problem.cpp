@@ -28,9 +28,9 @@ void Problem::pose(Host& host, Network& network, double turn_weight) {
     if (placed_.walls[w].load) driven_walls_.push_back(static_cast<int>(w));
   }
   const bool turns = Terms::any([&](auto term) { return term.turns_particles(bed); });
-  nodes_ = {static_cast<int>(driven_walls_.size()), turns ? 2 : 1, bed.owned,
-            static_cast<int>(placed_.position.size())};
-
+  const auto periods = static_cast<int>(placed_.periods.size());
+  nodes_ = {static_cast<int>(driven_walls_.size()) + periods, turns ? 2 : 1, bed.owned,
+            static_cast<int>(placed_.position.size()), periods};
   network.law = bed.law;
   network.length_unit = scales_.radius;
   network.patch_cost = 1;
@@ -45,12 +45,15 @@ void Problem::pose(Host& host, Network& network, double turn_weight) {
   describe_contacts(network);
 }
 
-/// This rank's share of the external force on a wall's node or a particle's first node.
+/// This rank's share of the external force on the node of a wall or a period, or on a particle's
+/// first node.
 Vec3 Problem::load_on(int node) const {
-  if (node < nodes_.walls) {
+  const int ranks = host_->communicator().size();
+  if (node < nodes_.of_period(0)) {
     const Wall& wall = placed_.walls[driven_walls_[node]];
-    return {wall.shape->side().facing * *wall.load / host_->communicator().size(), 0, 0};
+    return {wall.shape->side().facing * *wall.load / ranks, 0, 0};
   }
+  if (node < nodes_.walls) return {-placed_.periods[node - nodes_.of_period(0)].load / ranks, 0, 0};
   const std::vector<Vec3>& body_force = host_->loading().body_force;
   return body_force.empty() ? Vec3{} : body_force[(node - nodes_.walls) / nodes_.stride];
 }
@@ -82,7 +85,7 @@ void Problem::describe_contacts(Network& network) const {
   network.make_room(set.near_pairs(), set.size() - set.pairs());
   const auto describe = [&](ContactTile& tile) {
     const int padding = tile.at_wall ? network.wall_tile * kLanes - set.pairs() : 0;
-    const HomeRun run{placed_, set, scales_, tile, tile.begin + padding};
+    const HomeRun run{host_->bed(), placed_, set, scales_, tile, tile.begin + padding};
     Terms::for_each_acting(network, [&](auto term) { term.describe(run, network); });
   };
   for_each_measured_tile(set, placed_, 0, set.near_pairs(), describe);
@@ -92,7 +95,9 @@ void Problem::describe_contacts(Network& network) const {
 const Configuration& Problem::place(const std::vector<Quad>& displacement) {
   const Configuration& home = host_->bed().configuration;
   const auto moved = [&](int node) { return scales_.radius * vec3(displacement[node]); };
-  for (int node = 0; node < nodes_.walls; ++node) {
+  for (int p = 0; p < nodes_.periods; ++p)
+    placed_.periods[p].length = home.periods[p].length + moved(nodes_.of_period(p)).x;
+  for (int node = 0; node < nodes_.of_period(0); ++node) {
     const int wall = driven_walls_[node];
     placed_.walls[wall].position = home.walls[wall].position + moved(node).x;
   }
@@ -117,7 +122,8 @@ void Problem::evaluate_exactly(Network& network, const std::vector<Quad>& displa
   const auto act_on = [&](int particle, const Vec3& force, const Contact& contact) {
     exact_forces_[nodes_.of(particle)] += force;
     if (!nodes_.rotate()) return;
-    exact_forces_[nodes_.of(particle) + 1] += contact.torque_per_radius();
+    exact_forces_[nodes_.of(particle) + 1] +=
+        (1 / where.radius[particle]) * contact.torque_on(particle);
   };
   for_each_contact(
       host_->bed(), where, contacts(), ContactRange::all(contacts()), [&](const Contact& contact) {
@@ -130,6 +136,11 @@ void Problem::evaluate_exactly(Network& network, const std::vector<Quad>& displa
               contact.normal_force() * contact.travel() + dot(contact.shear_force(), carried);
         }
       });
+
+  for (int p = 0; p < nodes_.periods; ++p) {
+    for (const auto& [node, jump] : network.stretchings[p].images)
+      exact_forces_[nodes_.of_period(p)].x += Term::kShareOfGhosts * dot(jump, exact_forces_[node]);
+  }
 
   // The ranks' shares of a wall's force nearly cancel, so they are summed before rounding.
   Communicator& communicator = host_->communicator();

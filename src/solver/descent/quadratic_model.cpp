@@ -15,21 +15,23 @@ Proposal QuadraticModel::propose(Network& network, const Forces& forces, double 
                                  Communicator& communicator) {
   const Nodes& nodes = network.nodes;
   hessian_.assemble(network, forces);
+  const std::vector<Quad>& force = folded(network, forces.on_node);
   auto [products, met_negative_curvature] = conjugate_gradient_.solve(
-      network, hessian_, static_cast<float>(damping), forces.on_node, communicator, step_);
+      network, hessian_, static_cast<float>(damping), force, communicator, step_);
   std::array<double, 2> squares{largest_square(step_, nullptr, 0, nodes.unknown()),
                                 limit_step(network)};
   communicator.max(squares.data(), squares.size());
   network.halo.update(&step_[nodes.of(0)], nodes.stride);
 
   // Conjugate gradients leave step . (H + damping I) step = force . step.
-  const double slope = dot_product(step_, forces.on_node, nodes.unknown());
+  const double slope = dot_product(step_, force, nodes.unknown());
   std::array sums{slope, slope - damping * dot_product(step_, step_, nodes.unknown())};
   if (squares[1] > kLongestStep * kLongestStep) {
     sums[1] = hessian_.multiply(step_, 0);
     ++products;
   }
   communicator.sum_each(sums);
+  Periods::unfold(network, step_);
   return {step_, products, met_negative_curvature, std::sqrt(squares[0]), sums[0], sums[1]};
 }
 
@@ -46,6 +48,13 @@ Proposal QuadraticModel::propose_shift(Network& network, const Forces& forces,
   const double length = norm(net) / std::max(stiffness, norm(net) / kLongestShift);
   for (Quad& move : step_) move *= static_cast<float>(length);
   return {step_, 1, false, length, length * norm(net), length * length * stiffness};
+}
+
+const std::vector<Quad>& QuadraticModel::folded(const Network& network,
+                                                const std::vector<Quad>& forces) {
+  if (!Periods::acts(network)) return forces;
+  Periods::fold(network, folded_forces_ = forces);
+  return folded_forces_;
 }
 
 /// Shortens the move of any node that would go too far, and leaves the others their full step.

@@ -31,10 +31,12 @@ class QuadraticModel {
   Proposal propose_shift(Network& network, const Forces& forces, Communicator& communicator);
 
  private:
+  const std::vector<Quad>& folded(const Network& network, const std::vector<Quad>& forces);
   double limit_step(const Network& network);
 
   Hessian hessian_;
   ConjugateGradient conjugate_gradient_;
+  std::vector<Quad> folded_forces_;
   std::vector<Quad> step_;
 };
 

@@ -36,6 +36,8 @@ void TrustRegion::restart(Communicator& communicator, Problem* exact) {
 
 void TrustRegion::absorb(const Patch& patch, const TrustRegion& part) {
   patch.merge(part.network_, part.forces_, network_, forces_);
+  if (Terms::any([&](auto term) { return term.acts(network_) && !term.kFollowsPatches; }))
+    return restart(*communicator_, exact_);
   resume();
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <utility>
 
 #include "solver/linear/quad.h"
 
@@ -20,8 +19,13 @@ inline float larger(float a, float b) { return a > b ? a : b; }
 inline int tiles_for(int contacts) { return (contacts + kLanes - 1) / kLanes; }
 
 /// A contact's place counts lanes through all tiles.
-inline std::pair<unsigned, int> tile_and_lane(unsigned place) {
-  return {place / kLanes, place % kLanes};
+struct Place {
+  unsigned tile;
+  int lane;
+};
+
+inline Place tile_and_lane(unsigned place) {
+  return {place / kLanes, static_cast<int>(place % kLanes)};
 }
 
 /// Single-precision fields of kLanes contacts, one column for each value of `Fields::Name`.

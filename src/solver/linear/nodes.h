@@ -18,8 +18,10 @@ struct Nodes {
   int stride = 1;
   int movers = 0;  ///< the leading particles, for which this rank solves
   int particles = 0;
+  int periods = 0;  ///< how many of the walls' nodes, the last ones, are driven periods instead
 
   bool rotate() const { return stride == 2; }
+  int of_period(int period) const { return walls - periods + period; }
   int of(int particle) const { return walls + stride * particle; }
   int unknown() const { return of(movers); }
   int count() const { return of(particles + 1); }

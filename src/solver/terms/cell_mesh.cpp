@@ -145,8 +145,12 @@ class MeshBuilder {
       const auto [wall, face] = set_.face_of(c);
       Tally& tally = tallies_[set_.first[c]];
       network_.cell_walls[network_.cells[tally.cell].first_wall + tally.faces++] = {
-          wall, face, node_of_wall(where_.walls, wall), where_.position[set_.first[c]],
-          set_.touching[c] - tile.overlap[c - tile.begin]};
+          wall,
+          face,
+          node_of_wall(where_.walls, wall),
+          where_.position[set_.first[c]],
+          set_.touching[c] - tile.overlap[c - tile.begin],
+          set_.probe_of(c)};
     }
   }
 

@@ -103,7 +103,10 @@ void Cells::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>& fo
   add_volume_products(volumes_, floats(move), floats(forces));
   for (const Volumes& volumes : driven_volumes_) add_driven_product(volumes, move, forces);
   faces_.add_product(move, forces);
-  network_->halo.collect(&forces[nodes.of(0)], nodes.stride);
+}
+
+void Cells::Springs::finish_product(Buffer<Quad>& forces) const {
+  if (!empty()) network_->halo.collect(&forces[network_->nodes.of(0)], network_->nodes.stride);
 }
 
 }  // namespace powderpress

@@ -38,6 +38,7 @@ struct Cells : Term {
     void add_rest(Network& network, const Forces& forces, NodeBlocks& blocks);
     bool empty() const { return network_ == nullptr; }
     void add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const;
+    void finish_product(Buffer<Quad>& forces) const;
 
    private:
     void add_group(const CellGroup& group, NodeBlocks& blocks);
@@ -50,6 +51,8 @@ struct Cells : Term {
     std::vector<Volumes> driven_volumes_;  ///< those that a driven wall bounds
     FaceSprings faces_;
   };
+
+  static constexpr double kShareOfGhosts = 1;
 
   using Term::make_room;
   static bool acts(const Network& network);

@@ -8,9 +8,6 @@
 namespace powderpress {
 namespace {
 
-constexpr float kStickingFade = 0.6F;  // per iteration
-constexpr float kLeastSticking = 0.05F;
-
 using Turns = std::array<Lanes<float>, 3>;
 
 POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
@@ -32,11 +29,7 @@ POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
                                      grips[Grips::kBacking][k]};
     const BasicResponse<float> response{states[LinkStates::kForce][k], 0, 0,
                                         scratch[TileScratch::kClosure][k]};
-    const BasicShear<float> shear = resist(roughness, slip, contact, response, overlap);
-    grip_states.set_vector(GripStates::kElastic, k, shear.elastic);
-    grip_states[GripStates::kStiffness][k] = shear.stiffness;
-    grip_states[GripStates::kLimit][k] = shear.limit;
-    grip_states[GripStates::kHeldShare][k] = share_within(shear.limit, norm(shear.elastic));
+    grip_states.set(k, resist(roughness, slip, contact, response, overlap));
     grip_states[GripStates::kLever][k] = lever;
   }
 }
@@ -60,34 +53,6 @@ void exert_shear(const LinkStates& states, const GripStates& grip_states, TileSc
   });
 }
 
-// The trapezoid rule is exact for a spring that sticks, and is corrected here for one that starts
-// or stops sliding.
-POWDERPRESS_KERNEL void learn_from_slip(const GripStates& before, const GripStates& after,
-                                        const Links& links, Grips& __restrict grips,
-                                        LaneSums& __restrict sums) noexcept {
-  for (int k = 0; k < kLanes; ++k) {
-    const float stiffness = before[GripStates::kStiffness][k] + kTiny<float>;
-    const float limit = before[GripStates::kLimit][k];
-    const Vec3f from = before.vector(GripStates::kElastic, k);
-    const Vec3f to = after.vector(GripStates::kElastic, k);
-    const float old_size = norm(from);
-    const float new_size = norm(to);
-    const Vec3f mean_force =
-        0.5F * (share_within(limit, old_size) * from + share_within(limit, new_size) * to);
-    const float old_energy = shear_potential(old_size, stiffness, limit);
-    const float new_energy = shear_potential(new_size, stiffness, limit);
-    const float correction = old_energy - new_energy + dot(mean_force, to - from) / stiffness;
-    sums.energy_correction[k] +=
-        links[Links::kShare][k] * beyond(kRoundOff * (old_energy + new_energy), correction);
-
-    const float memory = grips[Grips::kStickingMemory][k];
-    grips[Grips::kStickingMemory][k] =
-        dot(from, to) < after[GripStates::kLimit][k] * old_size ? 1 : memory;
-  }
-}
-
-// A sliding contact has no stiffness along its slip, until the slip reverses. It is given a share
-// of its secant stiffness there, which fades for as long as it keeps sliding.
 POWDERPRESS_KERNEL void shape_springs(const LinkStates& states, const GripStates& grip_states,
                                       const Lanes<float>& along, Grips& __restrict grips,
                                       RoughSprings::Tile& __restrict springs,
@@ -95,20 +60,12 @@ POWDERPRESS_KERNEL void shape_springs(const LinkStates& states, const GripStates
   using Spring = RoughSprings::Tile;
   constexpr float kShortestLever = 0.01F;
   for (int k = 0; k < kLanes; ++k) {
-    const Vec3f elastic = grip_states.vector(GripStates::kElastic, k);
-    const float size = norm(elastic);
-    const float limit = grip_states[GripStates::kLimit][k];
-    const float held = grip_states[GripStates::kHeldShare][k];
-    const float secant = limit > 0 ? grip_states[GripStates::kStiffness][k] * held : 0;
-    const float memory = size > limit ? grips[Grips::kStickingMemory][k] : 1;
-    grips[Grips::kStickingMemory][k] =
-        size > limit ? larger(kStickingFade * memory, kLeastSticking) : 1;
-
+    const auto [secant, relief] =
+        SliderSpring::fading(grip_states, k, grips[Grips::kStickingMemory][k]);
     const float lever = larger(grip_states[GripStates::kLever][k], kShortestLever);
     const float sideways = states[LinkStates::kForce][k] * states[LinkStates::kCurvature][k];
-    const float relief = std::sqrt(secant * (1 - memory));
     springs.set_vector(Spring::kArm, k, lever * states.vector(LinkStates::kNormal, k));
-    springs.set_vector(Spring::kRelief, k, (relief / (size + kTiny<float>)) * elastic);
+    springs.set_vector(Spring::kRelief, k, relief);
     springs[Spring::kShear][k] = secant;
     springs[Spring::kAxial][k] = (larger(along[k] - sideways, 0) - secant) / (lever * lever);
     springs[Spring::kSideways][k] = sideways;
@@ -165,7 +122,8 @@ void Friction::respond(const TilePass& pass) {
   alignas(64) Turns turns;
   add_ends(links, floats(pass.displacement) + kQuad, turns.data());
   resist_slip(links, grips, states, pass.scratch, turns, grip_states);
-  if (pass.before != nullptr) learn_from_slip(before, grip_states, links, grips, pass.sums);
+  if (pass.before != nullptr)
+    learn_from_slip(before, grip_states, links, grips[Grips::kStickingMemory], pass.sums);
 
   alignas(64) Turns torques;
   exert_shear(states, grip_states, pass.scratch, torques);
@@ -178,9 +136,7 @@ void Friction::add_reactions(const Network& network, const Forces& forces,
     const WallLink& link = network.wall_links[c];
     if (link.wall_node < 0) continue;
     const auto [tile, lane] = tile_and_lane(network.wall_tile * kLanes + c);
-    const GripStates& grips = forces.grips[tile];
-    const Vec3f shear =
-        grips[GripStates::kHeldShare][lane] * grips.vector(GripStates::kElastic, lane);
+    const Vec3f shear = forces.grips[tile].force(lane);
     on_wall[link.wall_node] -=
         dot(Vec3{shear.x, shear.y, shear.z}, network.walls[link.wall].shape->carried_by_position());
   }
@@ -230,13 +186,12 @@ void Friction::extract(const Network& whole, const Cut& cut, Network& part) {
 
 void Friction::merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
                      Forces& forces) {
-  for (int k = 0; k < cut.size(); ++k) {
-    const auto [from, from_lane] = tile_and_lane(cut.place_of(k));
-    const auto [to, lane] = tile_and_lane(cut.contacts[k]);
-    whole.grips[to][Grips::kStickingMemory][lane] =
-        part.grips[from][Grips::kStickingMemory][from_lane];
-    forces.grips[to].copy_lane(lane, part_forces.grips[from], from_lane);
-  }
+  cut.for_each_contact([&](Place in_whole, Place in_part) {
+    whole.grips[in_whole.tile][Grips::kStickingMemory][in_whole.lane] =
+        part.grips[in_part.tile][Grips::kStickingMemory][in_part.lane];
+    forces.grips[in_whole.tile].copy_lane(in_whole.lane, part_forces.grips[in_part.tile],
+                                          in_part.lane);
+  });
 }
 
 // The last of a descent needs exact slip, and so a home nearby. The error goes as the square of the

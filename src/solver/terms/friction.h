@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/linear/rough_springs.h"
+#include "solver/terms/slider.h"
 #include "solver/terms/term.h"
 
 namespace powderpress {
@@ -16,26 +17,12 @@ struct GripFields {
     kRadius,
     kOverTouching,
 
-    /// The share of its secant stiffness that a sliding contact is given along its slip.
-    kStickingMemory,
+    kStickingMemory,  ///< see SliderSpring
     kColumns
   };
 };
 
 using Grips = Columns<GripFields>;
-
-struct GripStateFields {
-  enum Name {
-    kElastic,  ///< see Shear
-    kStiffness = kElastic + 3,
-    kLimit,
-    kHeldShare,  ///< the shear force over the elastic one
-    kLever,      ///< of each particle, over its radius
-    kColumns
-  };
-};
-
-using GripStates = Columns<GripStateFields>;
 
 /// Coulomb friction. It has an energy only while each contact's stiffness and limit are held, which
 /// they are over one trial. Slip is linear in the displacement from home, so it is exact only

@@ -6,7 +6,8 @@
 
 namespace powderpress {
 
-/// The second derivative H in the trust region's quadratic model: the springs of all terms.
+/// The second derivative H in the trust region's quadratic model: the springs of all terms. With
+/// driven periods it is folded: see Periods.
 class Hessian final : public SpringMatrix {
  public:
   /// Builds the springs, and lets the network's memories fade. The forces must be those at the
@@ -19,6 +20,8 @@ class Hessian final : public SpringMatrix {
  private:
   const float* multiply_others(const std::vector<Quad>& move) override;
   bool has_others() const;
+  void multiply_across_periods(const Network& network, const std::vector<Quad>& move,
+                               std::vector<Quad>& result);
 
   template <class Each>
   auto& springs_of(Each /*term*/) {
@@ -28,6 +31,7 @@ class Hessian final : public SpringMatrix {
   AxialSprings axial_;
   Terms::Springs by_term_;
   NodeBlocks other_blocks_;
+  Buffer<Quad> part_of_product_;
 };
 
 }  // namespace powderpress

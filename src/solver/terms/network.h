@@ -5,12 +5,14 @@
 #include "solver/terms/cells.h"
 #include "solver/terms/friction.h"
 #include "solver/terms/normal_contact.h"
+#include "solver/terms/periods.h"
+#include "solver/terms/rolling.h"
 #include "solver/terms/walls.h"
 
 namespace powderpress {
 
 /// The parts of the energy.
-using Terms = TermList<NormalContact, Friction, Walls, Cells>;
+using Terms = TermList<NormalContact, Friction, Rolling, Walls, Cells, Periods>;
 
 /// One rank's part of an equilibrium problem: a whole bed, or a patch of one.
 ///

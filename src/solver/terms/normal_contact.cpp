@@ -254,12 +254,12 @@ void NormalContact::extract(const Network& whole, const Cut& cut, Network& part)
 
 void NormalContact::merge(const Network& part, const Forces& part_forces, const Cut& cut,
                           Network& whole, Forces& forces) {
-  for (int k = 0; k < cut.size(); ++k) {
-    const auto [from, from_lane] = tile_and_lane(cut.place_of(k));
-    const auto [to, lane] = tile_and_lane(cut.contacts[k]);
-    whole.links[to][Links::kSecantMemory][lane] = part.links[from][Links::kSecantMemory][from_lane];
-    forces.links[to].copy_lane(lane, part_forces.links[from], from_lane);
-  }
+  cut.for_each_contact([&](Place in_whole, Place in_part) {
+    whole.links[in_whole.tile][Links::kSecantMemory][in_whole.lane] =
+        part.links[in_part.tile][Links::kSecantMemory][in_part.lane];
+    forces.links[in_whole.tile].copy_lane(in_whole.lane, part_forces.links[in_part.tile],
+                                          in_part.lane);
+  });
 }
 
 }  // namespace powderpress

@@ -27,6 +27,7 @@ struct HomeBed {
 
 /// A run of a host's contacts, measured in double precision, on its way into a network.
 struct HomeRun {
+  const Bed& bed;
   const Configuration& where;
   const ContactSet& contacts;
   const Scales& scales;
@@ -92,6 +93,12 @@ struct Cut {
 
   /// The place in the part of the k-th contact.
   int place_of(int k) const { return k < pairs ? k : k - pairs + tiles_for(pairs) * kLanes; }
+
+  /// Calls visit(Place in the whole, Place in the part).
+  template <class Visit>
+  void for_each_contact(Visit visit) const {
+    for (int k = 0; k < size(); ++k) visit(tile_and_lane(contacts[k]), tile_and_lane(place_of(k)));
+  }
 };
 
 /// A term that does nothing. A real one derives from it, and hides what it needs to.
@@ -130,6 +137,12 @@ struct Term {
   static void merge(const Network& /*part*/, const Forces& /*part_forces*/, const Cut& /*cut*/,
                     Network& /*whole*/, Forces& /*forces*/) {}
 
+  /// Whether a merge brings the term's forces up to date. If not, they are evaluated anew.
+  static constexpr bool kFollowsPatches = true;
+
+  /// How much of what the term puts on a ghost is this rank's to count.
+  static constexpr double kShareOfGhosts = 0.5;
+
   /// Whether the term's energy lasts beyond a single trial.
   static constexpr bool kIsConservative = true;
 
@@ -156,6 +169,9 @@ struct Term {
     // For springs that are not axial. The move and the forces are by node.
     static bool empty() { return true; }
     static void add_product(const std::vector<Quad>& /*move*/, Buffer<Quad>& /*forces*/) {}
+
+    /// Collective. Follows add_product(), and passes on what it has put on ghosts if need be.
+    static void finish_product(Buffer<Quad>& /*forces*/) {}
   };
 };
 

@@ -30,8 +30,8 @@ Touch WallLink::touch(const Network& network, const std::vector<Quad>& displacem
   const Wall& own = network.walls[wall];
   const double unit = network.length_unit;
   const double wall_moved = wall_node < 0 ? 0 : displacement[wall_node][0];
-  return own.shape->touch(face, home + unit * vec3(at_slot(floats(displacement), slot)),
-                          own.position + unit * wall_moved);
+  return own.shape->touch_sphere(face, home + unit * vec3(at_slot(floats(displacement), slot)),
+                                 own.position + unit * wall_moved, probe);
 }
 
 void Walls::make_room(Network& network, int /*pairs*/, int at_walls) {
@@ -43,9 +43,12 @@ void Walls::describe(const HomeRun& run, Network& network) {
   const ContactSet& set = run.contacts;
   for (int c = run.tile.begin; c < run.tile.begin + run.tile.size; ++c) {
     const auto [wall, face] = set.face_of(c);
-    network.wall_links[c - set.pairs()] = {wall, face, node_of_wall(run.where.walls, wall),
+    network.wall_links[c - set.pairs()] = {wall,
+                                           face,
+                                           node_of_wall(run.where.walls, wall),
                                            run.where.position[set.first[c]],
-                                           set.touching[c] - set.max_overlap[set.row_of(c)]};
+                                           set.touching[c] - set.max_overlap[set.row_of(c)],
+                                           set.probe_of(c)};
   }
 }
 

@@ -13,6 +13,7 @@ struct WallLink {
   int wall_node;  ///< -1 unless the wall is driven
   Vec3 home;
   double yield_distance;  ///< at which the retreat is zero
+  Probe probe;
 
   /// With the particle of that slot, and a driven wall, displaced.
   Touch touch(const Network& network, const std::vector<Quad>& displacement, unsigned slot) const;

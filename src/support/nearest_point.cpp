@@ -1,4 +1,4 @@
-#include "fill/nearest_point.h"
+#include "support/nearest_point.h"
 
 #include <Eigen/LU>
 #include <algorithm>

@@ -1,0 +1,198 @@
+#include "walls/mesh/facet_tree.h"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+
+#include "support/bounds.h"
+#include "support/vectorise.h"
+
+namespace powderpress {
+namespace {
+
+using Facet = FacetTree::Facet;
+using Node = FacetTree::Node;
+constexpr int kBranches = FacetTree::kBranches;
+
+/// Boxes and ranges are widened by this, for the rounding of single precision.
+constexpr float kSlack = 3e-7F;
+
+std::array<Vec3, 3> axes_of(const Facet* begin, const Facet* end) {
+  if (end - begin == 1) {
+    const Vec3 edge = longest_edge(begin->triangle);
+    const Vec3 along = (1 / norm(edge)) * edge;
+    return {begin->normal, along, cross(begin->normal, along)};
+  }
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  Eigen::Matrix3d squares = Eigen::Matrix3d::Zero();
+  for (const Facet* facet = begin; facet != end; ++facet) {
+    for (const Vec3& corner : facet->triangle) {
+      const Vec3 offset = corner - begin->triangle[0];
+      const Eigen::Vector3d column(offset.x, offset.y, offset.z);
+      sum += column;
+      squares += column * column.transpose();
+    }
+  }
+  squares -= sum * sum.transpose() / (3.0 * static_cast<double>(end - begin));
+  const Eigen::Matrix3d axes =
+      Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(squares).eigenvectors();
+  const auto axis = [&](int k) { return Vec3{axes(0, k), axes(1, k), axes(2, k)}; };
+  return {axis(0), axis(1), axis(2)};
+}
+
+Node::Lanes squared_distances(const Node& node, const Vector3<float>& point) {
+  Node::Lanes sums{};
+  for (const Node::Axis& axis : node.axes) {
+#pragma omp simd
+    for (int k = 0; k < kBranches; ++k) {
+      const float along = axis.x[k] * point.x + axis.y[k] * point.y + axis.z[k] * point.z;
+      const float outside = std::abs(along - axis.middle[k]) - axis.half_width[k];
+      sums[k] += outside > 0 ? outside * outside : 0;
+    }
+  }
+  return sums;
+}
+
+/// A walk through the tree, nearer boxes first.
+struct Search {
+  const Node* nodes;
+  const Facet* facets;
+  Vec3 point;
+  Vec3 in_tree;  ///< the same in the tree's lengths
+  double unit;
+
+  /// Calls visit(facet, foot) for the feet nearer than the root of `range2`, which it may lower.
+  template <class Visit>
+  void run(double& range2, Visit visit) const {
+    struct Pending {
+      int branch;
+      float distance2;
+    };
+    constexpr int kMostLevels = 11;
+    constexpr double kFarthest = 1e12;
+    std::array<Pending, kMostLevels * kBranches> stack;
+    const Vector3<float> place{static_cast<float>(in_tree.x), static_cast<float>(in_tree.y),
+                               static_cast<float>(in_tree.z)};
+    const double widening = (1 + 4 * kSlack) / (unit * unit);
+    const auto limit = [&] { return static_cast<float>(std::min(widening * range2, kFarthest)); };
+    stack[0] = {0, 0};
+    for (int size = 1; size > 0;) {
+      const auto [branch, distance2] = stack[--size];
+      const float bound = limit();
+      if (distance2 > bound) continue;
+      if (branch < 0) {
+        const Facet& facet = facets[~branch];
+        Foot foot = foot_on(facet.triangle, facet.normal, point);
+        foot.facet = facet.number;
+        if (foot.distance2 < range2) visit(facet, foot);
+        continue;
+      }
+      const Node::Lanes distances2 = squared_distances(nodes[branch], place);
+      const int bottom = size;
+      for (int k = 0; k < kBranches; ++k) {
+        stack[size] = {nodes[branch].branch[k], distances2[k]};
+        size += distances2[k] <= bound ? 1 : 0;
+      }
+      int nearest = bottom;
+      for (int k = bottom + 1; k < size; ++k)
+        nearest = stack[k].distance2 < stack[nearest].distance2 ? k : nearest;
+      if (size > bottom) std::swap(stack[nearest], stack[size - 1]);
+    }
+  }
+};
+
+bool admits(const Cone& cone, const Facet& facet) {
+  const Foot foot = foot_on(facet.triangle, facet.normal, cone.apex);
+  return (dot(foot.offset, cone.axis) > cone.cosine * foot.distance()) == cone.is_inside;
+}
+
+POWDERPRESS_KERNEL void find_nearest(const Search& search, double range, const Cone* cone,
+                                     Foot& nearest) noexcept {
+  double range2 = range * range;
+  search.run(range2, [&](const Facet& facet, const Foot& foot) {
+    if (cone != nullptr && !admits(*cone, facet)) return;
+    nearest = foot;
+    range2 = foot.distance2;
+  });
+}
+
+}  // namespace
+
+FacetTree::FacetTree(const std::vector<Triangle>& triangles, const std::vector<int>& numbers) {
+  Bounds bounds;
+  for (std::size_t k = 0; k < triangles.size(); ++k) {
+    const Vec3 area = area_vector(triangles[k]);
+    facets_.push_back({triangles[k], (1 / norm(area)) * area, numbers[k]});
+    for (const Vec3& corner : triangles[k]) bounds.include(corner);
+  }
+  if (!triangles.empty()) {
+    centre_ = bounds.centre();
+    unit_ = bounds.longest_side();
+  }
+  add_node(0, static_cast<int>(facets_.size()));
+}
+
+// All branches but the last hold a power of eight, so that the nodes below them are full.
+int FacetTree::add_node(int begin, int end) {
+  constexpr float kNowhere = -1e9F;
+  const auto index = static_cast<int>(nodes_.size());
+  for (Node::Axis& axis : nodes_.emplace_back().axes) axis.half_width.fill(kNowhere);
+  int share = 1;
+  while (share * kBranches < end - begin) share *= kBranches;
+  std::vector<int> ends;
+  if (end > begin) divide(begin, end, share, ends);
+  for (int lane = 0; lane < static_cast<int>(ends.size()); begin = ends[lane++]) {
+    fit_box(begin, ends[lane], index, lane);
+    const int branch = ends[lane] - begin == 1 ? ~begin : add_node(begin, ends[lane]);
+    nodes_[index].branch[lane] = branch;
+  }
+  return index;
+}
+
+/// Orders the facets into compact runs of `share`, and appends where those end.
+void FacetTree::divide(int begin, int end, int share, std::vector<int>& ends) {
+  if (end - begin <= share) return ends.push_back(end);
+  Bounds centres;
+  for (int k = begin; k < end; ++k) centres.include(centroid(facets_[k].triangle));
+  const int axis = centres.longest_axis();
+  const int middle = begin + (end - begin + share - 1) / share / 2 * share;
+  std::nth_element(facets_.begin() + begin, facets_.begin() + middle, facets_.begin() + end,
+                   [axis](const Facet& a, const Facet& b) {
+                     return centroid(a.triangle)[axis] < centroid(b.triangle)[axis];
+                   });
+  divide(begin, middle, share, ends);
+  divide(middle, end, share, ends);
+}
+
+void FacetTree::fit_box(int begin, int end, int node, int lane) {
+  const std::array<Vec3, 3> axes = axes_of(facets_.data() + begin, facets_.data() + end);
+  Bounds box;
+  for (int k = begin; k < end; ++k) {
+    for (const Vec3& corner : facets_[k].triangle) {
+      const Vec3 place = (1 / unit_) * (corner - centre_);
+      box.include({dot(axes[0], place), dot(axes[1], place), dot(axes[2], place)});
+    }
+  }
+  for (int k = 0; k < 3; ++k) {
+    Node::Axis& axis = nodes_[node].axes[k];
+    axis.x[lane] = static_cast<float>(axes[k].x);
+    axis.y[lane] = static_cast<float>(axes[k].y);
+    axis.z[lane] = static_cast<float>(axes[k].z);
+    axis.middle[lane] = static_cast<float>(box.centre()[k]);
+    axis.half_width[lane] = static_cast<float>(box.sides()[k] / 2) + kSlack;
+  }
+}
+
+Foot FacetTree::nearest(const Vec3& point, double range, const Cone* cone) const {
+  Foot foot;
+  find_nearest({nodes_.data(), facets_.data(), point, (1 / unit_) * (point - centre_), unit_},
+               range, cone, foot);
+  return foot;
+}
+
+void FacetTree::find_all(const Vec3& point, double range, std::vector<Foot>& feet) const {
+  double range2 = range * range;
+  const Search search{nodes_.data(), facets_.data(), point, (1 / unit_) * (point - centre_), unit_};
+  search.run(range2, [&](const Facet& /*facet*/, const Foot& foot) { feet.push_back(foot); });
+}
+
+}  // namespace powderpress

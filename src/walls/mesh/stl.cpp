@@ -1,0 +1,216 @@
+#include "walls/mesh/stl.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cstdint>
+#include <cstring>
+#include <fstream>
+#include <stdexcept>
+#include <string>
+
+#include "support/text.h"
+
+namespace powderpress {
+namespace {
+
+// A binary file has a title, a count, and for each facet a normal, three corners and two bytes.
+constexpr std::size_t kTitleSize = 80;
+constexpr std::size_t kHeadSize = 84;
+constexpr std::size_t kVectorSize = 12;
+constexpr std::size_t kFacetSize = 50;
+
+/// Enough of a file to tell what kind it is.
+constexpr std::size_t kGlimpse = 4096;
+
+template <class... Words>
+[[noreturn]] void refuse(Words... words) {
+  throw std::invalid_argument(text(words...));
+}
+
+void check_count(std::size_t facets, const char* has) {
+  if (facets > kMostFacets) {
+    refuse("it has ", has, facets, " facets, and the limit is ", kMostFacets,
+           "; export it with a coarser tolerance");
+  }
+}
+
+std::uint32_t word_at(std::string_view bytes, std::size_t at) {
+  std::uint32_t word = 0;
+  for (int k = 3; k >= 0; --k) word = word << 8U | static_cast<unsigned char>(bytes[at + k]);
+  return word;
+}
+
+double float_at(std::string_view bytes, std::size_t at) {
+  const std::uint32_t word = word_at(bytes, at);
+  float value = 0;
+  std::memcpy(&value, &word, sizeof value);
+  return value;
+}
+
+bool is_blank(char letter) { return letter == ' ' || (letter >= '\t' && letter <= '\r'); }
+
+/// A binary file's title may begin with "solid" too, but its count or its numbers are not text.
+bool is_binary(std::string_view head, std::size_t size) {
+  if (size < kHeadSize) return false;
+  if (size == kHeadSize + kFacetSize * word_at(head, kTitleSize)) return true;
+  return head.substr(kTitleSize, kHeadSize - kTitleSize + kFacetSize).find('\0') !=
+         std::string_view::npos;
+}
+
+/// Refuses what the beginning of a file shows to be no STL, or too large.
+void check_head(std::string_view head, std::size_t size) {
+  const auto begins_with = [&](std::string_view start) { return head.rfind(start, 0) == 0; };
+  if (size == 0) refuse("it is empty");
+  const std::size_t count = size < kHeadSize ? 0 : word_at(head, kTitleSize);
+  if (size != kHeadSize + kFacetSize * count) {
+    if (begins_with("PK\x03\x04") || begins_with("\x1f\x8b"))
+      refuse("it is compressed, or a 3MF file; give a plain STL file");
+    if (begins_with("\xff\xfe") || begins_with("\xfe\xff"))
+      refuse("it is UTF-16 text; save it as ASCII or binary STL");
+    if (begins_with("ISO-10303")) refuse("it is a STEP file; export it as STL");
+  }
+  if (size > kLargestStlFile) refuse("it has ", size, " bytes, and the limit is ", kLargestStlFile);
+  if (!is_binary(head, size)) return;
+  const std::size_t held = (size - kHeadSize) / kFacetSize;
+  if (held < count)
+    refuse("it is cut short or not STL: its header counts ", count, " facets, but it holds ", held);
+  if (count > 0 && held > count)
+    refuse("it is damaged: its header counts ", count, " facets, but it holds ", held);
+  check_count(held, "");
+}
+
+// Programs that write as they go leave the count at zero.
+std::vector<Triangle> parse_binary(std::string_view bytes) {
+  std::vector<Triangle> triangles((bytes.size() - kHeadSize) / kFacetSize);
+  for (std::size_t f = 0; f < triangles.size(); ++f) {
+    for (int k = 0; k < 3; ++k) {
+      const std::size_t at = kHeadSize + f * kFacetSize + (k + 1) * kVectorSize;
+      triangles[f][k] = {float_at(bytes, at), float_at(bytes, at + 4), float_at(bytes, at + 8)};
+      if (!std::isfinite(norm(triangles[f][k])))
+        refuse("facet ", f + 1, " has a corner that is not finite");
+    }
+  }
+  return triangles;
+}
+
+class AsciiParser {
+ public:
+  explicit AsciiParser(std::string_view bytes) : rest_(bytes) {
+    if (rest_.rfind("\xef\xbb\xbf", 0) == 0) rest_.remove_prefix(3);
+  }
+
+  std::vector<Triangle> parse() {
+    bool is_in_solid = false;
+    while (advance()) {
+      if (is("facet")) {
+        read_facet();
+      } else if (is("solid") || is("endsolid") || is("end")) {
+        is_in_solid = is("solid");
+        skip_name();
+      } else {
+        reject("facet, solid or endsolid");
+      }
+    }
+    if (is_in_solid) refuse("it is cut short: it ends on line ", line_, " without endsolid");
+    return std::move(triangles_);
+  }
+
+ private:
+  /// Moves on to the next word. Returns false at the end.
+  bool advance() {
+    constexpr char kEndOfFileInDos = 26;
+    while (!rest_.empty() && (is_blank(rest_[0]) || rest_[0] == kEndOfFileInDos)) {
+      line_ += rest_[0] == '\n' ? 1 : 0;
+      rest_.remove_prefix(1);
+    }
+    word_ = rest_.substr(0, std::find_if(rest_.begin(), rest_.end(), is_blank) - rest_.begin());
+    rest_.remove_prefix(word_.size());
+    return !word_.empty();
+  }
+
+  bool is(std::string_view keyword) const {
+    return std::equal(word_.begin(), word_.end(), keyword.begin(), keyword.end(),
+                      [](char given, char small) { return (given | ('a' - 'A')) == small; });
+  }
+
+  /// A name runs to the end of its line, or to the first facet of a file that is all one line.
+  void skip_name() {
+    const std::string_view line = rest_.substr(0, rest_.find_first_of("\r\n"));
+    rest_.remove_prefix(std::min(line.size(), line.find(" facet normal ")));
+  }
+
+  [[noreturn]] void reject(const char* expected) const {
+    if (word_.empty()) refuse("it is cut short: it ends on line ", line_, ", within a facet");
+    std::string shown(word_.substr(0, 24));
+    std::replace_if(
+        shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+    refuse("it is not STL, or damaged: line ", line_, " has \"", shown, "\" in place of ",
+           expected);
+  }
+
+  // A facet of more than three corners is not standard, but is written all the same.
+  void read_facet() {
+    constexpr int kLongestNormal = 4;
+    for (int words = 0; advance() && !is("outer") && !is("outerloop") && !is("vertex"); ++words) {
+      if (words == kLongestNormal) reject("outer loop");
+    }
+    while (is("outer") || is("loop") || is("outerloop")) advance();
+    corners_.clear();
+    for (; is("vertex"); advance()) corners_.push_back({number(), number(), number()});
+    if (corners_.size() < 3) reject("vertex");
+    if (is("endloop")) advance();
+    if (!is("endfacet")) reject("endfacet");
+    for (std::size_t k = 2; k < corners_.size(); ++k)
+      triangles_.push_back({corners_[0], corners_[k - 1], corners_[k]});
+    check_count(triangles_.size(), "at least ");
+  }
+
+  // Some programs write the decimal comma of their locale, and some Fortran's exponent.
+  double number() {
+    advance();
+    std::string digits(word_.substr(word_.rfind('+', 0) == 0 ? 1 : 0));
+    std::replace(digits.begin(), digits.end(), ',', '.');
+    std::replace(digits.begin(), digits.end(), 'D', 'e');
+    double value = 0;
+    const char* end = digits.data() + digits.size();
+    const auto [stop, fault] = std::from_chars(digits.data(), end, value);
+    if (fault != std::errc() || stop != end || !std::isfinite(value)) reject("a finite number");
+    return value;
+  }
+
+  std::string_view rest_;
+  std::string_view word_;
+  int line_ = 1;
+  std::vector<Vec3> corners_;
+  std::vector<Triangle> triangles_;
+};
+
+}  // namespace
+
+std::vector<Triangle> parse_stl(std::string_view bytes) {
+  check_head(bytes, bytes.size());
+  std::vector<Triangle> triangles =
+      is_binary(bytes, bytes.size()) ? parse_binary(bytes) : AsciiParser(bytes).parse();
+  if (triangles.empty()) refuse("it has no facets");
+  return triangles;
+}
+
+std::vector<Triangle> read_stl(const std::filesystem::path& path) {
+  std::error_code fault;
+  const std::size_t size = std::filesystem::file_size(path, fault);
+  if (fault) refuse("it cannot be read: ", fault.message());
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes;
+  const auto read_up_to = [&](std::size_t end) {
+    const std::size_t begin = bytes.size();
+    bytes.resize(end);
+    if (!file.read(bytes.data() + begin, static_cast<std::streamsize>(end - begin)))
+      refuse("it cannot be read");
+  };
+  read_up_to(std::min(size, kGlimpse));
+  check_head(bytes, size);
+  read_up_to(size);
+  return parse_stl(bytes);
+}
+
+}  // namespace powderpress

@@ -1,0 +1,111 @@
+#include "walls/mesh_shapes.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "walls/mesh/slicing.h"
+
+namespace powderpress {
+namespace {
+
+template <class Test>
+Mesh turned_where(Mesh mesh, Test is_backwards) {
+  std::vector<bool> marks;
+  for (const Mesh::Shell& shell : mesh.shells()) marks.push_back(is_backwards(shell));
+  mesh.turn_over(marks);
+  return mesh;
+}
+
+Mesh face_along_z(Mesh mesh, int facing) {
+  return turned_where(std::move(mesh), [&](const Mesh::Shell& shell) {
+    return (shell.is_closed ? shell.volume : facing * shell.area_vector.z) < 0;
+  });
+}
+
+bool stands_within(const Bounds& inner, const Bounds& outer) {
+  return inner.low.x > outer.low.x && inner.high.x < outer.high.x && inner.low.y > outer.low.y &&
+         inner.high.y < outer.high.y && inner.low.z < outer.high.z && inner.high.z > outer.low.z;
+}
+
+bool is_closed(const Mesh& mesh) {
+  return std::all_of(mesh.shells().begin(), mesh.shells().end(),
+                     [](const Mesh::Shell& shell) { return shell.is_closed; });
+}
+
+}  // namespace
+
+Mesh face_likely_powder(Mesh mesh) {
+  const Mesh::Shell largest =
+      *std::max_element(mesh.shells().begin(), mesh.shells().end(),
+                        [](const auto& a, const auto& b) { return a.area < b.area; });
+  return turned_where(std::move(mesh), [&](const Mesh::Shell& shell) {
+    const bool is_flat = std::abs(shell.volume) < 1e-4 * shell.area * std::sqrt(shell.area);
+    if (is_flat && !shell.is_closed) return shell.area_vector.z < 0;
+    const bool is_body = shell.is_closed || stands_within(shell.bounds, largest.bounds);
+    return is_body == (shell.volume < 0);
+  });
+}
+
+MeshPunch::MeshPunch(int facing, Mesh mesh)
+    : Plane({2, facing}),
+      skin_(face_along_z(std::move(mesh), facing), false),
+      relief_(skin_.mesh(), facing) {
+  if (std::isinf(relief_.least_depth()))
+    throw std::invalid_argument("all its facets are upright, but a punch's face must lie across z");
+}
+
+Touch MeshPunch::touch(int face, const Vec3& point, double position) const {
+  return touch_sphere(face, point, position, Probe{});
+}
+
+Touch MeshPunch::touch_sphere(int face, const Vec3& centre, double position,
+                              const Probe& probe) const {
+  Touch touch = skin_.touch(face, centre - origin(position), probe);
+  touch.travel = touch.normal.z;
+  return touch;
+}
+
+void MeshPunch::faces_near(const Vec3& point, double position, double range,
+                           std::vector<int>& faces) const {
+  const Vec3 place = point - origin(position);
+  const double depth = -side().facing * place.z;
+  if (depth + range < relief_.least_depth()) return;
+  skin_.faces_near(place, range, faces);
+  if (depth > relief_.depth_at(place.x, place.y)) skin_.add_face_passed(place, faces);
+}
+
+void MeshPunch::find_obstacles(const Vec3& point, double position, double range,
+                               std::vector<Touch>& obstacles) const {
+  skin_.find_obstacles(point - origin(position), range, obstacles);
+}
+
+double MeshPunch::cup_volume(double die_radius) const {
+  return kPi * die_radius * die_radius * cover(Section::unit_disc(), die_radius).mean_depth;
+}
+
+MeshWall::MeshWall(Mesh mesh)
+    : bore_(find_bore(mesh)),
+      has_back_(!bore_ && !is_closed(mesh)),
+      skin_(std::move(mesh), has_back_) {}
+
+Touch MeshWall::touch(int face, const Vec3& point, double /*position*/) const {
+  return skin_.touch(face, point, Probe{});
+}
+
+Touch MeshWall::touch_sphere(int face, const Vec3& centre, double /*position*/,
+                             const Probe& probe) const {
+  return skin_.touch(face, centre, probe);
+}
+
+void MeshWall::faces_near(const Vec3& point, double /*position*/, double range,
+                          std::vector<int>& faces) const {
+  skin_.faces_near(point, range, faces);
+}
+
+void MeshWall::find_obstacles(const Vec3& point, double /*position*/, double range,
+                              std::vector<Touch>& obstacles) const {
+  skin_.find_obstacles(point, range, obstacles);
+}
+
+}  // namespace powderpress

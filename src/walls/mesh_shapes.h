@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "walls/bore.h"
+#include "walls/mesh/relief.h"
+#include "walls/mesh/skin.h"
+#include "walls/punch.h"
+
+namespace powderpress {
+
+/// A punch across z whose face is a mesh. The mesh's z = 0 is at its position.
+class MeshPunch : public Plane {
+ public:
+  /// The mesh may be the face alone or a whole body. Throws std::invalid_argument if it shows the
+  /// powder no area.
+  MeshPunch(int facing, Mesh mesh);
+
+  const Mesh& mesh() const { return skin_.mesh(); }
+
+  Touch touch(int face, const Vec3& point, double position) const override;
+  Touch touch_sphere(int face, const Vec3& centre, double position,
+                     const Probe& probe) const override;
+  void faces_near(const Vec3& point, double position, double range,
+                  std::vector<int>& faces) const override;
+  void find_obstacles(const Vec3& point, double position, double range,
+                      std::vector<Touch>& obstacles) const override;
+  bool is_flat() const override { return false; }
+  bool is_round() const override { return false; }
+  double depth_at(double x, double y) const override { return relief_.depth_at(x, y); }
+  double lead() const override { return -relief_.least_depth(); }
+  double cup_volume(double die_radius) const override;
+
+ private:
+  Skin skin_;
+  Relief relief_;
+};
+
+/// A mesh that stands still: a die of any cross-section, or any other body.
+class MeshWall : public Shape {
+ public:
+  /// The powder is at the front of the facets. See face_likely_powder().
+  explicit MeshWall(Mesh mesh);
+
+  const Skin& skin() const { return skin_; }
+
+  /// A sheet has powder on both sides, unless it closes in a bore.
+  bool has_back() const { return has_back_; }
+
+  Touch touch(int face, const Vec3& point, double position) const override;
+  Touch touch_sphere(int face, const Vec3& centre, double position,
+                     const Probe& probe) const override;
+  void faces_near(const Vec3& point, double position, double range,
+                  std::vector<int>& faces) const override;
+  void find_obstacles(const Vec3& point, double position, double range,
+                      std::vector<Touch>& obstacles) const override;
+  Vec3 origin(double /*position*/) const override { return {}; }
+  const Bore* bore() const override { return bore_ ? &*bore_ : nullptr; }
+  double top() const override { return bore_ ? bore_->top() : HUGE_VAL; }
+
+ private:
+  std::optional<Bore> bore_;
+  bool has_back_;
+  Skin skin_;
+};
+
+/// Turns the shells to where powder is to be expected: outside a closed body, inside a tube or a
+/// bowl unless that stands in another, and above a flat sheet.
+Mesh face_likely_powder(Mesh mesh);
+
+}  // namespace powderpress
