@@ -24,4 +24,3 @@ forward_header(solver/conjugate_gradient.h solver/linear/conjugate_gradient.h so
 foreach(kernels extra_springs link_forces normal_springs)
   forward_header(solver/${kernels}.h solver/terms/forces.h)
 endforeach()
-forward_header(fill/nearest_point.h support/nearest_point.h)

@@ -19,7 +19,7 @@ void LammpsHost::refresh() {
   for (PlacedWall* wall : walls) wall->update_load(chamber);
   if (powder_.bed().has_friction()) powder_.history().share_rotations();
   powder_.collect_contacts();
-  powder_.drive_periods();
+  drive_periods();
   const auto first_ghost = powder_.history().origin.begin() + atom_.nlocal;
   ghost_origins_.assign(first_ghost, first_ghost + atom_.nghost);
 
@@ -37,9 +37,22 @@ void LammpsHost::refresh() {
   if (count(&PlacedWall::is_region) > 0) loading_.follows_positions = true;
 }
 
+void LammpsHost::drive_periods() {
+  constexpr double kLongestStrain = 0.02;
+  for (int axis = 0; axis < 3; ++axis)
+    has_held_box_ |= std::abs(stretch_[axis] / stretch_when_released_[axis] - 1) > kLongestStrain &&
+                     bed().has_friction();
+  powder_.drive_periods(!has_held_box_);
+}
+
+void LammpsHost::release_box() {
+  stretch_when_released_ = stretch_;
+  has_held_box_ = false;
+}
+
 void LammpsHost::locate() {
   if (others_.exert_forces() || !powder_.locate_atoms()) return refresh();
-  powder_.drive_periods();
+  drive_periods();
   others_.measure(loading_);
 }
 
@@ -135,11 +148,13 @@ void LammpsHost::commit_part() {
   powder_.commit();
   has_committed_ = true;
   stretch_ = {1, 1, 1};
+  release_box();
 }
 
 // Atoms go back by their displacement, as they may have been wrapped or passed to another rank.
 void LammpsHost::roll_back() {
   if (!powder_.boxes.empty()) stretch_box({1 / stretch_.x, 1 / stretch_.y, 1 / stretch_.z});
+  release_box();
   AtomHistory& history = powder_.history();
   for (int i = 0; i < atom_.nlocal; ++i) {
     accumulate(-history.shift[i], atom_.x[i]);

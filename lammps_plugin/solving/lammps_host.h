@@ -35,7 +35,12 @@ class LammpsHost : public SteppingHost {
   /// Collective. Rolls back, and stops the run.
   [[noreturn]] void give_up(const std::string& message, Source source = Source());
 
+  /// A rough bed's box stretches a little at a time, and is then held until it is released.
+  bool has_held_box() const { return has_held_box_; }
+  void release_box();
+
  private:
+  void drive_periods();
   void stretch_box(const Vec3& factors);
 
   LAMMPS* lmp_;
@@ -44,6 +49,8 @@ class LammpsHost : public SteppingHost {
   const OtherFixes& others_;
   bool has_committed_ = false;
   Vec3 stretch_{1, 1, 1};  ///< of the box by the solver, since the last commit
+  Vec3 stretch_when_released_{1, 1, 1};
+  bool has_held_box_ = false;
   Loading loading_;
   std::vector<GhostOrigin> ghost_origins_;
 };

@@ -131,7 +131,7 @@ std::shared_ptr<const MeshWall> MeshFile::as_wall() const {
 }
 
 std::shared_ptr<const MeshWall> MeshFile::facing_atoms(std::shared_ptr<const MeshWall> wall,
-                                                       int group, bool is_new) const {
+                                                       int group) const {
   std::vector<double> votes(wall->skin().mesh().shells().size());
   locate_atoms(lmp_, group, *wall, [&](int /*i*/, const Skin::Location& location) {
     votes[location.shell] += location.side;
@@ -142,7 +142,7 @@ std::shared_ptr<const MeshWall> MeshFile::facing_atoms(std::shared_ptr<const Mes
                  [](double sum) { return sum < 0; });
   if (std::count(is_backwards.begin(), is_backwards.end(), true) > 0)
     wall = turned_over(*wall, is_backwards);
-  if (!is_new || wall->has_back()) return wall;
+  if (wall->has_back()) return wall;
 
   std::optional<std::string> complaint;
   locate_atoms(lmp_, group, *wall, [&](int i, const Skin::Location& location) {

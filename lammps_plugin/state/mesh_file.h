@@ -25,10 +25,10 @@ class MeshFile {
   std::shared_ptr<const MeshPunch> as_punch(int facing) const;
   std::shared_ptr<const MeshWall> as_wall() const;
 
-  /// The wall, with each shell turned to the side that most atoms of the group are on. With
-  /// `is_new`, fails if some are behind it even so.
-  std::shared_ptr<const MeshWall> facing_atoms(std::shared_ptr<const MeshWall> wall, int group,
-                                               bool is_new) const;
+  /// The wall, with each shell turned to the side that most atoms of the group are on. Fails if
+  /// some are behind it even so.
+  std::shared_ptr<const MeshWall> facing_atoms(std::shared_ptr<const MeshWall> wall,
+                                               int group) const;
 
  private:
   std::vector<Triangle> read() const;

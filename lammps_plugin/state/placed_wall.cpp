@@ -99,7 +99,7 @@ void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
   sight_ = 4 * largest_radius;
   if (region_) last_step_.reset();  // its regions may be gone
 
-  if (is_mesh() && !is_withdrawn_) command_.face_atoms(group_, is_new_);
+  if (is_mesh() && !is_withdrawn_) command_.face_atoms(group_);
   if (command_.has_constant_form()) coating_ = command_.coating();
   if (region_) {
     wall_.shape = region_->settled_shape(sight_);

@@ -105,9 +105,10 @@ double Powder::closed_volume(const std::string& user) const {
   return *volume;
 }
 
-void Powder::drive_periods() {
+void Powder::drive_periods(bool may_move) {
   std::vector<DrivenPeriod> periods;
   for (const BoxControl* box : boxes.all()) box->add_periods(closed_volume(box->name()), periods);
+  if (!may_move) periods.clear();
   copy_.set_periods(std::move(periods));
 }
 

@@ -87,8 +87,8 @@ class Powder {
   /// that takes collect_contacts().
   bool locate_atoms();
 
-  /// Tells bed() which periods the solver is to stretch, and under what load.
-  void drive_periods();
+  /// Tells bed() which periods the solver is to stretch, and under what load; or none.
+  void drive_periods(bool may_move);
 
   /// Collective. The mean in the chamber. Fails in the name of `user` if that is open.
   Vec3 normal_stresses(const std::string& user);

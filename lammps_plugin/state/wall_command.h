@@ -50,9 +50,7 @@ class WallCommand {
   bool is_mesh() const { return mesh_wall_ != nullptr; }
 
   /// For such a wall. See MeshFile::facing_atoms().
-  void face_atoms(int group, bool is_new) {
-    mesh_wall_ = mesh_file_->facing_atoms(mesh_wall_, group, is_new);
-  }
+  void face_atoms(int group) { mesh_wall_ = mesh_file_->facing_atoms(mesh_wall_, group); }
   void turn_inside_out() { mesh_wall_ = turned_inside_out(*mesh_wall_); }
 
   /// See Shape::lead().

@@ -64,6 +64,7 @@ void FixQuasistatic::post_integrate() {
   LammpsHost host(lmp, *powder_, others);
   report_.outcome = stepper_.take_step(host, settings_for_step());
   while (report_.outcome.converged && take_advice(host)) continue;
+  finish_stretching(host);
   if (!report_.outcome.converged && !stop_on_failure_) relax_at_end_of_step(host);
   // A bed that gives way is the cause of a failure, and not its symptom.
   if (const std::optional<std::string> fault = powder_->checks().chamber_fault())
@@ -103,6 +104,26 @@ StepSettings FixQuasistatic::settings_for_step() {
   report_.tolerance = settings.solver.tolerance;
   report_.is_loose = settings.solver.tolerance > settings_.solver.tolerance;
   return settings;
+}
+
+// Surfaces that were far apart at the last commit have no friction until the next, so a loose bed
+// that went to its pressure at once would pack as if it were smooth. It is committed on the way. A
+// jammed one is not, as a box that is held is off the path of its stresses.
+void FixQuasistatic::finish_stretching(LammpsHost& host) {
+  constexpr double kMostGrowth = 2;
+  const Vec3 start = vec3(domain->prd);
+  while (report_.outcome.converged && host.has_held_box()) {
+    std::optional<std::string> fault = powder_->checks().chamber_fault();
+    for (int axis = 0; axis < 3; ++axis) {
+      if (domain->prd[axis] < kMostGrowth * start[axis]) continue;
+      fault = text("fix quasistatic: the box has doubled along ", "xyz"[axis], " in load step ",
+                   update->ntimestep, ", as the bed cannot bear the stresses of fix box/epb");
+    }
+    if (fault) host.give_up(*fault);
+    if (!report_.outcome.is_jammed) host.commit_part();
+    host.release_box();
+    report_.outcome = stepper_.refine(host, settings_for_step());
+  }
 }
 
 /// Shows the guide an equilibrium. Returns whether that has led to another one.

@@ -25,6 +25,7 @@ class FixQuasistatic : public LAMMPS_NS::Fix {
  private:
   StepSettings settings_for_step();
   bool take_advice(LammpsHost& host);
+  void finish_stretching(LammpsHost& host);
   void check_late_changes();
   void stop_atoms();
   void relax_at_end_of_step(LammpsHost& host);

@@ -4,7 +4,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "support/nearest_point.h"
+#include "fill/nearest_point.h"
 #include "support/text.h"
 #include "walls/chamber.h"
 

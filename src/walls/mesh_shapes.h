@@ -56,6 +56,7 @@ class MeshWall : public Shape {
   void find_obstacles(const Vec3& point, double position, double range,
                       std::vector<Touch>& obstacles) const override;
   Vec3 origin(double /*position*/) const override { return {}; }
+  bool is_thin() const override { return true; }
   const Bore* bore() const override { return bore_ ? &*bore_ : nullptr; }
   double top() const override { return bore_ ? bore_->top() : HUGE_VAL; }
 

@@ -110,6 +110,9 @@ class Shape {
   /// The samples' coordinates are multiplied by `scale`.
   Cover cover(const std::vector<Section::Sample>& samples, double scale = 1) const;
 
+  /// Whether a particle that is put well behind the wall is lost to it.
+  virtual bool is_thin() const { return false; }
+
   /// The inside of a die that is not a plain cylinder, or null.
   virtual const Bore* bore() const { return nullptr; }
 

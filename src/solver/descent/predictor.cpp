@@ -27,6 +27,24 @@ bool outruns_walls(Host& host, Quad drift, const Guess& guess) {
   return move > kMostLead * guess.advance * Scales::of(host.bed(), host.communicator()).pace;
 }
 
+/// A move, less what would take the centre more than halfway into a thin wall.
+Quad kept_out_of_walls(const Bed& bed, int i, Quad move, std::vector<Touch>& obstacles) {
+  const Configuration& where = bed.configuration;
+  const double least = where.radius[i] / 2;
+  obstacles.clear();
+  for (const Wall& wall : where.walls) {
+    if (wall.shape->is_thin() && (wall.group & bed.groups[i]) != 0)
+      wall.shape->find_obstacles(where.position[i], wall.position, least + norm(vec3(move)),
+                                 obstacles);
+  }
+  for (const Touch& obstacle : obstacles) {
+    const double excess =
+        -dot(vec3(move), obstacle.normal) - std::max(obstacle.distance - least, 0.0);
+    if (excess > 0) move += quad(excess * obstacle.normal);
+  }
+  return move;
+}
+
 /// Along each axis, the straight line that best gives a displacement u from a coordinate x.
 struct Stretch {
   enum { kCount, kX, kXX, kU, kXU, kSums };
@@ -84,6 +102,7 @@ bool Predictor::start(Host& host, const Guess& guess) {
   fill_in_unknown(bed, host.communicator());
   Configuration where{bed.configuration.position, bed.configuration.radius,
                       bed.configuration.rotation, bed.configuration.walls};
+  std::vector<Touch> obstacles;
   where.periods = bed.configuration.periods;
   growths_.resize(where.periods.size());
   for (std::size_t p = 0; p < growths_.size(); ++p)
@@ -94,6 +113,8 @@ bool Predictor::start(Host& host, const Guess& guess) {
     if (move.is_loose && guess.scope == Guess::kPushed) move = {};
     const Freedom freedom = host.loading().freedom[i];
     move.displacement *= static_cast<float>(guess.scale) * free_directions(freedom);
+    move.displacement =
+        free_directions(freedom) * kept_out_of_walls(bed, i, move.displacement, obstacles);
     move.turn *= static_cast<float>(guess.scale) * free_directions(freedom >> 3U);
     where.position[i] += vec3(move.displacement);
     if (!where.rotation.empty())

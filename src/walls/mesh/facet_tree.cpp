@@ -54,11 +54,21 @@ Node::Lanes squared_distances(const Node& node, const Vector3<float>& point) {
 
 /// A walk through the tree, nearer boxes first.
 struct Search {
+  static constexpr int kMostLevels = 11;
+
   const Node* nodes;
   const Facet* facets;
   Vec3 point;
-  Vec3 in_tree;  ///< the same in the tree's lengths
-  double unit;
+  Vector3<float> in_tree;  ///< the same in the tree's lengths
+  double per_unit2;
+
+  Search(const std::vector<Node>& nodes, const std::vector<Facet>& facets, const Vec3& centre,
+         double unit, const Vec3& point)
+      : nodes(nodes.data()), facets(facets.data()), point(point), per_unit2(1 / (unit * unit)) {
+    const Vec3 place = (1 / unit) * (point - centre);
+    in_tree = {static_cast<float>(place.x), static_cast<float>(place.y),
+               static_cast<float>(place.z)};
+  }
 
   /// Calls visit(facet, foot) for the feet nearer than the root of `range2`, which it may lower.
   template <class Visit>
@@ -67,17 +77,11 @@ struct Search {
       int branch;
       float distance2;
     };
-    constexpr int kMostLevels = 11;
-    constexpr double kFarthest = 1e12;
     std::array<Pending, kMostLevels * kBranches> stack;
-    const Vector3<float> place{static_cast<float>(in_tree.x), static_cast<float>(in_tree.y),
-                               static_cast<float>(in_tree.z)};
-    const double widening = (1 + 4 * kSlack) / (unit * unit);
-    const auto limit = [&] { return static_cast<float>(std::min(widening * range2, kFarthest)); };
     stack[0] = {0, 0};
     for (int size = 1; size > 0;) {
       const auto [branch, distance2] = stack[--size];
-      const float bound = limit();
+      const float bound = bound_for(range2);
       if (distance2 > bound) continue;
       if (branch < 0) {
         const Facet& facet = facets[~branch];
@@ -86,7 +90,7 @@ struct Search {
         if (foot.distance2 < range2) visit(facet, foot);
         continue;
       }
-      const Node::Lanes distances2 = squared_distances(nodes[branch], place);
+      const Node::Lanes distances2 = squared_distances(nodes[branch], in_tree);
       const int bottom = size;
       for (int k = 0; k < kBranches; ++k) {
         stack[size] = {nodes[branch].branch[k], distances2[k]};
@@ -98,7 +102,40 @@ struct Search {
       if (size > bottom) std::swap(stack[nearest], stack[size - 1]);
     }
   }
+
+  /// With a range that stays, a level's boxes do not wait for each other, nor for memory.
+  bool finds_none(double range2) const {
+    constexpr int kRoom = 128;
+    const float bound = bound_for(range2);
+    std::array<int, kRoom + kBranches> queue;
+    queue[0] = 0;
+    int size = 1;
+    for (int next = 0; next < size; ++next) {
+      if (size > kRoom) return false;
+      if (queue[next] < 0) {
+        const Facet& facet = facets[~queue[next]];
+        if (foot_on(facet.triangle, facet.normal, point).distance2 < range2) return false;
+        continue;
+      }
+      const Node& node = nodes[queue[next]];
+      const Node::Lanes distances2 = squared_distances(node, in_tree);
+      for (int k = 0; k < kBranches; ++k) {
+        queue[size] = node.branch[k];
+        size += distances2[k] <= bound ? 1 : 0;
+      }
+    }
+    return true;
+  }
+
+  float bound_for(double range2) const {
+    constexpr double kFarthest = 1e12;
+    return static_cast<float>(std::min((1 + 4 * kSlack) * per_unit2 * range2, kFarthest));
+  }
 };
+
+POWDERPRESS_KERNEL bool find_none(const Search& search, double range) noexcept {
+  return search.finds_none(range * range);
+}
 
 bool admits(const Cone& cone, const Facet& facet) {
   const Foot foot = foot_on(facet.triangle, facet.normal, cone.apex);
@@ -184,14 +221,17 @@ void FacetTree::fit_box(int begin, int end, int node, int lane) {
 
 Foot FacetTree::nearest(const Vec3& point, double range, const Cone* cone) const {
   Foot foot;
-  find_nearest({nodes_.data(), facets_.data(), point, (1 / unit_) * (point - centre_), unit_},
-               range, cone, foot);
+  find_nearest({nodes_, facets_, centre_, unit_, point}, range, cone, foot);
   return foot;
+}
+
+bool FacetTree::is_surely_clear(const Vec3& point, double range) const {
+  return find_none({nodes_, facets_, centre_, unit_, point}, range);
 }
 
 void FacetTree::find_all(const Vec3& point, double range, std::vector<Foot>& feet) const {
   double range2 = range * range;
-  const Search search{nodes_.data(), facets_.data(), point, (1 / unit_) * (point - centre_), unit_};
+  const Search search(nodes_, facets_, centre_, unit_, point);
   search.run(range2, [&](const Facet& /*facet*/, const Foot& foot) { feet.push_back(foot); });
 }
 

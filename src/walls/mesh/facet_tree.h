@@ -27,6 +27,9 @@ class FacetTree {
   /// No foot if there is none within range.
   Foot nearest(const Vec3& point, double range = HUGE_VAL, const Cone* cone = nullptr) const;
 
+  /// A quicker test that there is none. It may give up, and say no.
+  bool is_surely_clear(const Vec3& point, double range) const;
+
   /// Appends the foot on each facet within range.
   void find_all(const Vec3& point, double range, std::vector<Foot>& feet) const;
 

@@ -71,7 +71,11 @@ class Mesh {
   void find_shells();
   void measure_shells();
   void find_holes();
-  bool is_hole(const std::vector<int>& rim, const Bounds& extent) const;
+  Bounds extent_of(const std::vector<int>& edges) const;
+  bool ends_tube(int edge) const;
+  bool spans(const std::vector<int>& edges, int axis) const;
+  bool is_hole(const std::vector<int>& rim) const;
+  std::vector<int> notch_in(std::vector<int> rim) const;
 
   Bounds bounds_;
   std::vector<Vec3> vertices_;

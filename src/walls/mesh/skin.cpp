@@ -1,10 +1,11 @@
 #include "walls/mesh/skin.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
-#include "support/nearest_point.h"
 #include "walls/mesh/creases.h"
+#include "walls/mesh/escape.h"
 
 namespace powderpress {
 namespace {
@@ -12,65 +13,24 @@ namespace {
 /// Of 130 degrees. Facets pinch a sphere if they push it in directions further apart than that.
 constexpr double kPinchCosine = -0.6428;
 
-/// The nearest place at which a ball is clear of a surface.
-class Escape {
- public:
-  /// `first` is the foot that is nearest to the centre, and `cone` admits the facets that count.
-  Escape(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
-         const Foot& first, const Cone& cone)
-      : mesh_(mesh), centre_(centre), radius_(radius) {
-    constexpr int kMostFacets = 24;
-    constexpr double kTolerance = 1e-12;
-    move_ = (radius - first.distance()) * first.direction();
-    for (int count = 1; count < kMostFacets; ++count) {
-      const Foot intruder = tree.nearest(centre + move_, (1 - kTolerance) * radius, &cone);
-      if (!intruder) break;
-      if (facets_.empty()) facets_.push_back(first.facet);
-      if (std::find(facets_.begin(), facets_.end(), intruder.facet) != facets_.end()) break;
-      facets_.push_back(intruder.facet);
-      avoid_facets();
-    }
-  }
+/// A cell pushes from further away than a flat. So the ball that is to be freed is wider than the
+/// sphere, by a share of the difference, and always overlaps the wall.
+double margin_of(const Probe& probe) {
+  return 1e-3 * probe.radius + (probe.reach - probe.radius) / 3;
+}
 
-  Touch touch() const {
-    const double length = norm(move_);
-    return {radius_ - length, (1 / length) * move_, facets_.empty() ? 0 : 1 / length, 0};
-  }
-
- private:
-  // A facet is convex, so a ball that is clear of its tangent plane is clear of it.
-  void avoid_facets() {
-    constexpr int kMostIterations = 60;
-    constexpr double kSettled = 1e-10;
-    std::vector<HalfSpace> planes(facets_.size());
-    for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-      for (std::size_t k = 0; k < planes.size(); ++k) {
-        const Foot foot = foot_of(facets_[k]);
-        planes[k] = {foot.direction(), foot.distance() - radius_};
-      }
-      const Vec3 change = nearest_point(-move_, planes);
-      move_ += change;
-      if (norm(change) < kSettled * radius_) return;
-    }
-  }
-
-  Foot foot_of(int facet) const {
-    const Triangle triangle = mesh_.triangle(facet);
-    const Vec3 normal = mesh_.normal(facet);
-    return foot_on(triangle, dot(area_vector(triangle), normal) > 0 ? normal : -normal,
-                   centre_ + move_);
-  }
-
-  const Mesh& mesh_;
-  Vec3 centre_;
-  double radius_;
-  Vec3 move_;
-  std::vector<int> facets_;  ///< those that have been in the way, if that is more than one
-};
+double ball_for(const Probe& probe, double distance) {
+  return std::max(probe.radius, distance) + margin_of(probe);
+}
 
 /// The facets that pinch a sphere against the one of `foot`.
 Cone opposite_to(const Vec3& centre, const Foot& foot) {
   return {centre, foot.direction(), kPinchCosine, false};
+}
+
+bool is_locally_nearest(const FacetTree& tree, const Vec3& centre, const Foot& foot) {
+  constexpr double kShare = 0.25;
+  return !tree.nearest(centre - (1 - kShare) * foot.offset, (1 - 1e-9) * kShare * foot.distance());
 }
 
 double angle_between(const Vec3& a, const Vec3& b) {
@@ -145,9 +105,38 @@ Touch Skin::plain_touch(const Foot& foot, int side) const {
   return {sign * foot.distance(), sign * foot.direction()};
 }
 
-// A cell pushes from further away than a flat. So the ball that is to be freed is wider than the
-// sphere, by a share of the difference, and always overlaps the wall.
+Skin::Hint& Skin::hint_for(int face, const Vec3& centre, double radius) const {
+  constexpr unsigned kBits = 14;
+  hints_.resize(1U << kBits);
+  std::uint64_t hash = face;
+  for (int axis = 0; axis < 3; ++axis)
+    hash = (hash + std::lrint(centre[axis] / radius)) * 0x9e3779b97f4a7c15U;
+  return hints_[hash >> (64 - kBits)];
+}
+
+void Skin::remember(int face, const Vec3& centre, double radius, int facet) const {
+  hint_for(face, centre, radius) = {face, mesh_.triangle(facet), mesh_.normal(facet)};
+}
+
+// If the ball that rests on the same facet as before is clear, no other facet has any say.
+std::optional<Touch> Skin::touch_as_before(int face, const Vec3& centre, const Probe& probe) const {
+  const Hint& hint = hint_for(face, centre, probe.radius);
+  if (hint.face != face) return std::nullopt;
+  const Foot foot = foot_on(hint.triangle, hint.normal, centre);
+  const double distance = dot(foot.offset, hint.normal);
+  if (foot.kind != Foot::kInside || !(distance > 0)) return std::nullopt;
+  const double ball = ball_for(probe, distance);
+  if (!trees_[face / 2].is_surely_clear(centre + (ball - distance) * hint.normal,
+                                        kJustInside * ball))
+    return std::nullopt;
+  return Touch{distance, hint.normal};
+}
+
 Touch Skin::touch(int face, const Vec3& centre, const Probe& probe) const {
+  const bool is_usual = face % 2 == 0 && probe.radius > 0;
+  if (const std::optional<Touch> touch =
+          is_usual ? touch_as_before(face, centre, probe) : std::nullopt)
+    return *touch;
   const FacetTree& tree = trees_[face / 2];
   const Touch out_of_reach{probe.reach > 0 ? 4 * probe.reach : mesh_.bounds().longest_side(),
                            Vec3::unit(2)};
@@ -156,15 +145,17 @@ Touch Skin::touch(int face, const Vec3& centre, const Probe& probe) const {
   const int side = has_back_ && foot.distance() > probe.radius / 2 ? 0 : side_of(foot);
   const bool is_in_wall = side < 0 || foot.distance() < 1e-6 * probe.radius || foot.distance2 == 0;
   if (is_in_wall) return face % 2 == 0 ? plain_touch(foot, side) : out_of_reach;
+  if (is_usual) remember(face, centre, probe.radius, foot.facet);
 
   Cone cone = opposite_to(centre, foot);
   cone.is_inside = face % 2 == 0;
-  if (face % 2 == 1 && !(foot = tree.nearest(centre, out_of_reach.distance, &cone)))
-    return out_of_reach;
-  const double margin = 1e-3 * probe.radius + (probe.reach - probe.radius) / 3;
-  if (foot.distance() > probe.reach + 2 * margin) return plain_touch(foot, 1);
-  const double ball = std::max(probe.radius, foot.distance()) + margin;
-  return Escape(mesh_, tree, centre, ball, foot, cone).touch();
+  if (face % 2 == 1) {
+    foot = tree.nearest(centre, out_of_reach.distance, &cone);
+    if (!foot || !is_locally_nearest(tree, centre, foot)) return out_of_reach;
+  }
+  if (probe.radius == 0 || foot.distance() > probe.reach + 2 * margin_of(probe))
+    return plain_touch(foot, 1);
+  return escape_from(mesh_, tree, cone, foot, ball_for(probe, foot.distance()));
 }
 
 // A point may be behind one surface and yet in the powder, if another lies between.

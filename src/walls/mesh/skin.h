@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "walls/mesh/facet_tree.h"
@@ -44,6 +45,17 @@ class Skin {
   /// How the facets that meet at an edge or a vertex belong together. The order matters.
   enum class Junction : char { kWithinSurface, kCrease, kRim };
 
+  /// The facet that a sphere last touched around some place.
+  struct Hint {
+    int face = -1;
+    Triangle triangle;
+    Vec3 normal;
+  };
+
+  Hint& hint_for(int face, const Vec3& centre, double radius) const;
+  std::optional<Touch> touch_as_before(int face, const Vec3& centre, const Probe& probe) const;
+  void remember(int face, const Vec3& centre, double radius, int facet) const;
+
   Junction junction_at(int edge) const;
   void describe_vertices();
   Foot nearest(const Vec3& point) const;
@@ -56,6 +68,7 @@ class Skin {
   std::vector<FacetTree> trees_;  ///< by surface
   std::vector<Vec3> vertex_normals_;
   std::vector<Junction> vertex_junctions_;
+  mutable std::vector<Hint> hints_;  ///< a hash table, which changes the time taken and no result
 };
 
 }  // namespace powderpress

@@ -44,13 +44,14 @@ struct Foot {
   Vec3 direction() const { return (1 / distance()) * offset; }
 };
 
-/// `normal` is the triangle's unit normal. The foot's facet is left to the caller.
+/// `normal` is the unit normal on either side. The foot's facet is left to the caller.
 inline Foot foot_on(const Triangle& triangle, const Vec3& normal, const Vec3& point) {
+  const Vec3 front = area_vector(triangle);
   Foot foot;
   for (int k = 0; k < 3; ++k) {
     const Vec3 edge = triangle[next_corner(k)] - triangle[k];
     const Vec3 from_corner = point - triangle[k];
-    if (dot(cross(edge, from_corner), normal) >= 0) continue;
+    if (dot(cross(edge, from_corner), front) >= 0) continue;
     const double along = std::clamp(dot(from_corner, edge) / squared_norm(edge), 0.0, 1.0);
     const Vec3 offset = from_corner - along * edge;
     if (squared_norm(offset) >= foot.distance2) continue;

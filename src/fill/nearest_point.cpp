@@ -1,4 +1,4 @@
-#include "support/nearest_point.h"
+#include "fill/nearest_point.h"
 
 #include <Eigen/LU>
 #include <algorithm>
