@@ -111,13 +111,15 @@ void list_wall(const Bed& bed, int w, ContactSet& set) {
   std::vector<int> faces;
   for (int i = 0; i < bed.owned; ++i) {
     if ((bed.groups[i] & wall.group) == 0) continue;
+    const double reach = ranges[bed.type[i]] * where.radius[i];
     // A wall under force control has a leash of its own.
-    const double range = ranges[bed.type[i]] * where.radius[i] + 2 * kLeash * bed.pace(i);
+    const double range = reach + 2 * kLeash * bed.pace(i);
     faces.clear();
     wall.shape->faces_near(where.position[i], wall.position, range, faces);
     for (const int face : faces) {
       set.first.push_back(i);
       set.faces.push_back({w, face});
+      set.reaches.push_back(reach);
     }
   }
 }
@@ -169,6 +171,7 @@ void ContactSet::collect(const Bed& bed) {
 void ContactSet::collect_walls(const Bed& bed) {
   first.resize(pairs());
   faces.clear();
+  reaches.clear();
   for (int w = 0; w < static_cast<int>(bed.configuration.walls.size()); ++w)
     list_wall(bed, w, *this);
   size_columns(bed, *this);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <vector>
 
 #include "bed/bed.h"
@@ -26,11 +25,12 @@ struct ContactSet {
     int face;
   };
 
-  std::vector<int> first;     ///< an owned particle
-  std::vector<int> second;    ///< another particle; for pairs only
-  std::vector<Face> faces;    ///< for wall contacts only: see face_of()
-  std::vector<Key> recalled;  ///< for wall contacts only: the record that holds their history
-  Buffer<double> touching;    ///< the distance at which the overlap is zero
+  std::vector<int> first;       ///< an owned particle
+  std::vector<int> second;      ///< another particle; for pairs only
+  std::vector<Face> faces;      ///< for wall contacts only: see face_of()
+  std::vector<Key> recalled;    ///< for wall contacts only: the record that holds their history
+  std::vector<double> reaches;  ///< for wall contacts only: see Probe
+  Buffer<double> touching;      ///< the distance at which the overlap is zero
   int remote_pairs = 0;
   std::vector<double> solid_radius;  ///< by particle; empty without pores
 
@@ -55,10 +55,7 @@ struct ContactSet {
   }
 
   /// The particle of a wall contact.
-  Probe probe_of(int contact) const {
-    const double cell = solid_radius.empty() ? 0 : kCellReach * solid_radius[first[contact]];
-    return {touching[contact], std::max(touching[contact], cell)};
-  }
+  Probe probe_of(int contact) const { return {touching[contact], reaches[contact - pairs()]}; }
 
   /// Rows number the contacts that are not remote.
   int row_of(int contact) const { return contact < pairs() ? contact : contact - remote_pairs; }

@@ -1,5 +1,7 @@
 """Small random beds on random load paths, with random things done to them between runs."""
 
+from collections.abc import Callable
+
 import numpy as np
 from closed_form import Material
 from deck_harness import thermo
@@ -28,6 +30,9 @@ INSERTS = {
 class Case:
     """A deck that follows from a seed and a number alone."""
 
+    insert_chance = 0.25
+    die_is_round = True
+
     def __init__(self, seed: int, number: int):
         self.random = np.random.default_rng([seed, number])
         self.ranks = int(self.random.choice([1, 2, 3, 4], p=[0.6, 0.28, 0.06, 0.06]))
@@ -38,11 +43,12 @@ class Case:
         self.has_friction = self.chance(0.4)
         self.materials = self.draw_materials()
         self.pores = self.draw_pores()
-        self.insert = self.random.choice(list(INSERTS)) if self.chance(0.25) else None
-        self.fixes = {
-            "die": f"wall/epb zcylinder {self.die_radius} mu {self.friction(0.3)}",
-            "lower": "wall/epb zlo v_floor",
-        }
+        self.mu_roll = self.friction(0.5) if self.chance(0.4) else 0
+        self.insert = self.random.choice(list(INSERTS)) if self.chance(self.insert_chance) else None
+        self.meshes: dict[str, np.ndarray] = {}
+        self.readings = dict(READINGS)
+        self.face = ""  # the keywords of the upper punch
+        self.fixes = self.tooling()
         self.deck = self.bed() + "".join(self.load_path())
 
     @property
@@ -93,9 +99,32 @@ class Case:
 
     # The parts of a deck:
 
+    def roughness(self, largest: float) -> str:
+        return f"mu {self.friction(largest)} mu_roll {self.mu_roll / 2}"
+
+    def tooling(self) -> dict[str, str]:
+        die = f"wall/epb zcylinder {self.die_radius} {self.roughness(0.3)}"
+        return {"die": die, "lower": "wall/epb zlo v_floor"}
+
+    def fill(self, walls: str) -> str:
+        powders = " ".join(self.powder(k + 1) for k in range(len(self.materials)))
+        return f"fill/epb {self.random.integers(1, 10**6)} {walls} count {self.count} {powders}\n"
+
+    def box(self, boundary: str, bounds: str) -> str:
+        return f"""
+            units si
+            atom_style sphere
+            boundary {boundary}
+            comm_style {self.comm_style}
+            region box block {bounds}
+            create_box {len(self.materials)} box
+            {self.pair_style()}
+            variable is_interlude equal 0
+        """
+
     def pair_style(self) -> str:
         lines = [
-            f"pair_coeff {k} {k} {each} {pores}"
+            f"pair_coeff {k} {k} {each} mu_roll {self.mu_roll} {pores}"
             for k, (each, pores) in enumerate(zip(self.materials, self.pores, strict=True), start=1)
         ]
         return "\n".join(["pair_style gran/epb", *lines, ""])
@@ -135,31 +164,24 @@ class Case:
             for k, axis in ((1, "x"), (3, "z"))
         }
         return "compute press all epb/press\ncompute stats all epb/stats\n" + thermo(
-            **READINGS, **net
+            **(net | self.readings)
         )
 
     def bed(self) -> str:
+        bounds = f"{-4 * self.die_radius} {4 * self.die_radius} " * 2
+        bounds += f"{-self.die_radius} {30 * self.diameter}"
         filling = f"""
-            units si
-            atom_style sphere
-            boundary {self.random.choice(["f f f", "p p f"])}
-            comm_style {self.comm_style}
-            region box block {f"{-4 * self.die_radius} {4 * self.die_radius} " * 2} &
-                {-self.die_radius} {30 * self.diameter}
-            create_box {len(self.materials)} box
-            {self.pair_style()}
+            {self.box(self.random.choice(["f f f", "p p f"]), bounds)}
             variable floor equal 0
             variable rise equal {-0.01 * self.diameter}
             variable insert_top equal v_floor+v_rise
-            variable is_interlude equal 0
             {self.regions()}{self.all_fixes()}
-            fill/epb {self.random.integers(1, 10**6)} walls die lower count {self.count} &
-                {" ".join(self.powder(k + 1) for k in range(len(self.materials)))}
-            variable upper equal $(bound(all,zmax)+{self.diameter / 2})
+            {self.fill("walls die lower")}
+            variable upper equal $(bound(all,zmax)+{self.diameter * (1.2 if self.face else 0.5)})
         """
         if self.insert is not None:
             self.fixes["insert"] = f"wall/epb region insert mu {self.friction(0.3)}"
-        self.fixes["upper"] = "wall/epb zhi v_upper"
+        self.fixes["upper"] = f"wall/epb zhi v_upper mu 0 {self.face}"
         self.fixes["solve"] = "quasistatic" + (" adaptive 0.5" if self.chance(0.05) else "")
         return filling + self.all_fixes() + self.instruments() + "run 0 post no\n"
 
@@ -173,7 +195,7 @@ class Case:
         if all(self.pores) and self.insert is None:
             path += [self.press_hard(), self.interludes()]
         path += [self.release() if self.chance(0.7) else self.withdraw(), self.interludes()]
-        if self.chance(0.5):
+        if self.die_is_round and self.chance(0.5):
             path.append(self.ramp("die", "zcylinder pressure", "c_press[4]", "1e-3*c_press[4]"))
         return path
 
@@ -229,8 +251,7 @@ class Case:
             self.all_fixes,
             self.pair_style,
             self.restart,
-            self.turn,
-            self.shift,
+            *self.moves(),
             self.balance,
             lambda: f"reset_timestep {self.random.integers(100)}\n",
             lambda: "reset_atoms id sort yes\n",
@@ -239,6 +260,9 @@ class Case:
         drawn = self.random.choice(len(choices), size=self.random.integers(4))
         check = "variable is_interlude equal 1\nrun 0 post no\nvariable is_interlude equal 0\n"
         return "".join(choices[k]() + check for k in drawn)
+
+    def moves(self) -> list[Callable[[], str]]:
+        return [self.turn, self.shift]
 
     def restart(self) -> str:
         self.comm_style = self.random.choice(["brick", "tiled"])
@@ -251,7 +275,7 @@ class Case:
         """
 
     def turn(self) -> str:
-        angle = 360 if self.insert == "cross" else self.random.uniform(0, 360)
+        angle = 360 if self.insert == "cross" or self.meshes else self.random.uniform(0, 360)
         return f"displace_atoms all rotate 0 0 0 0 0 1 {angle}\n"
 
     def shift(self) -> str:

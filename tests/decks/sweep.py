@@ -10,16 +10,20 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import meshes
 import numpy as np
 from deck_harness import Lammps, Output, Table, host_has_mpi
 from random_case import Case
+from random_presses import draw_case
 
 CONVERGED = "converged"
 STOPPED = "stopped clearly"
 FAULTY = "faulty"
 
 # What the plugin may say when a case asks for more than the model can give.
-CLEAR_STOPS = re.compile("did not converge|past what the contact law can describe|left the box")
+CLEAR_STOPS = re.compile(
+    "did not converge|past what the contact law can describe|left the box|twice the largest cutoff"
+)
 
 
 def broken_invariants(runs: list[Table], case: Case) -> Iterator[str]:
@@ -62,8 +66,14 @@ def judge(output: Output, case: Case) -> tuple[str, str]:
     return STOPPED if is_clear else FAULTY, output.error or output.text[-500:]
 
 
+def save_meshes(case: Case, folder: Path) -> None:
+    for name, triangles in case.meshes.items():
+        meshes.save(folder, name, triangles)
+
+
 def run_case(lammps: Lammps, seed: int, number: int) -> tuple[str, str]:
-    case = Case(seed, number)
+    case = draw_case(seed, number)
+    save_meshes(case, lammps.folder)
     try:
         return judge(lammps.attempt(case.deck, case.ranks if host_has_mpi() else 1), case)
     except subprocess.TimeoutExpired as hang:
@@ -75,12 +85,13 @@ def main() -> int:
     parser.add_argument("--cases", type=int, default=200, help="how many (default: 200)")
     parser.add_argument("--first", type=int, default=1, help="the first case (default: 1)")
     parser.add_argument("--seed", type=int, default=1, help="picks the cases (default: 1)")
-    parser.add_argument("--show", type=int, metavar="CASE", help="only print this case's deck")
+    parser.add_argument("--show", type=int, metavar="CASE", help="print a deck; write its meshes")
     options = parser.parse_args()
     if min(options.cases, options.first) < 1 or options.seed < 0:
         parser.error("--cases and --first must be at least 1, and --seed at least 0")
     if options.show is not None:
-        case = Case(options.seed, options.show)
+        case = draw_case(options.seed, options.show)
+        save_meshes(case, Path())
         print(f"# on {case.ranks} ranks", *map(str.strip, case.deck.splitlines()), sep="\n")
         return 0
 

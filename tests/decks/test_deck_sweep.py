@@ -6,7 +6,7 @@ from random_case import Case
 from sweep import CONVERGED, FAULTY, STOPPED, judge, run_case
 
 
-@pytest.mark.parametrize("number", [*range(1, 13), 66])
+@pytest.mark.parametrize("number", range(1, 17))
 def test_a_random_case_keeps_the_invariants_or_stops_clearly(lammps, number):
     verdict, reason = run_case(lammps, 1, number)
     assert verdict != FAULTY, reason

@@ -2,12 +2,16 @@
 
 import os
 import re
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from powderpress.analysis.fields import Fields
+from powderpress.cli import main
 from powderpress.lammps import COMMAND_VARIABLE, run_deck
 from powderpress.run import Run
 
@@ -206,3 +210,81 @@ def test_formulation_does_the_whole_job(example, deck):
     assert tablet.last("compaction", "upper_pressure") == pytest.approx(60e6, rel=1e-3)
     assert 0 < tablet.printed("Ejection force") < 0.1 * tablet.last("compaction", "upper_force")
     assert 0.1 < tablet.printed("Tensile strength") < 10
+
+
+def run_script(name, script, *arguments, folder=None):
+    command = [sys.executable, EXAMPLES / name / script, *arguments]
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
+
+
+def test_oblong_tablet_has_the_shape_of_its_tooling_and_is_mapped(example, tmp_path):
+    run_script("oblong", "make_tooling.py", folder=tmp_path)
+    for name in ("die.stl", "punch.stl"):
+        ours, made = (
+            np.fromfile(f / name, "<u2", offset=84) for f in (EXAMPLES / "oblong", tmp_path)
+        )
+        corners = [each.reshape(-1, 25)[:, :24].copy().view("<f4") for each in (ours, made)]
+        np.testing.assert_allclose(*corners, atol=1e-6)
+
+    tablet = example("oblong", count=600)
+    assert tablet.printed("Pressure") == pytest.approx(150, rel=2e-3)
+    assert tablet.last("compaction", "die_section") == pytest.approx(
+        9e-6 + np.pi * 1.5e-3**2, rel=2e-3
+    )
+    assert tablet.printed("Ejection force") > 10
+    pressed = tablet.run.snapshots[0]
+    x, _, z = pressed.centres.T
+    assert z[np.abs(x) < 0.1e-3].max() < z[np.abs(x) > 0.8e-3].max() - 0.3e-3
+
+    for view in ("xz", "yz", "xy"):
+        fields = Fields.through(pressed, view)
+        assert fields.volume.sum() == pytest.approx(tablet.last("compaction", "volume"), rel=0.01)
+        mean = np.nansum(fields.density * fields.volume) / fields.volume.sum()
+        assert mean == pytest.approx(tablet.last("compaction", "relative_density"), rel=0.02)
+
+    assert main(["report", str(tablet.run.folder)]) == 0
+    report = tablet.run.folder / "report"
+    assert all((report / f"maps{view}.png").exists() for view in ("", "_yz", "_xy"))
+    assert "Travel of the lower punch" in (report / "ejection.csv").read_text()
+
+
+def test_rolling_resistance_makes_the_packing_looser(example):
+    log = example("rolling", count=300).log
+    densities = [float(each) for each in re.findall(r"^Jammed with .*: (\S+),", log, re.MULTILINE)]
+    assert len(densities) == 5
+    assert 0.54 < densities[0] < 0.60  # random loose packing
+    assert densities[-1] < densities[0] - 0.025
+
+
+def test_calender_agrees_with_the_slab_estimate(example):
+    rolled, flat = example("calender"), example("calender", EXAMPLES / "calender" / "in.flat")
+    slab = Outcome(flat.run, run_script("calender", "slab.py", rolled.run.folder, flat.run.folder))
+    assert rolled.printed("Line load") == pytest.approx(slab.printed("Slab line load"), rel=0.15)
+    assert rolled.printed("Torque on each roll") == pytest.approx(
+        slab.printed("Slab torque"), rel=0.15
+    )
+    assert slab.printed("Rolled thickness") == pytest.approx(
+        slab.printed("Slab thickness"), rel=0.02
+    )
+    assert (
+        rolled.printed("Gap")
+        < slab.printed("Rolled thickness")
+        < rolled.printed("Thickness before")
+    )
+    rolling = rolled.stage("rolling")
+    np.testing.assert_allclose(rolling["lower_force"], rolling["upper_force"], rtol=2e-3)
+
+
+def test_yield_surface_grows_with_density_and_fits_a_cap(example, tmp_path):
+    folder = EXAMPLES / "yield_surface"
+    settings = {"out": tmp_path, "count": 200}
+    run_deck(folder / "in.yield_surface", settings, tmp_path / "log.lammps", folder=folder)
+    rows = np.genfromtxt(tmp_path / "probes.csv", delimiter=",", names=True)
+    np.testing.assert_allclose(rows["pxx"], rows["pressed"] * np.abs(rows["probe"]), rtol=3e-3)
+
+    run_script("yield_surface", "fit_cap.py", tmp_path)
+    cap = np.genfromtxt(tmp_path / "cap.csv", delimiter=",", names=True)
+    for column in ("density", "d_MPa", "E_MPa"):
+        assert np.all(np.diff(cap[column]) > 0), column
+    assert np.all((cap["beta_deg"] > 10) & (cap["beta_deg"] < 71.5))  # the most that tension allows
+    assert np.all(cap["misfit_MPa"] < 0.08 * cap["pb_MPa"])

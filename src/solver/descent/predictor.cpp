@@ -27,20 +27,34 @@ bool outruns_walls(Host& host, Quad drift, const Guess& guess) {
   return move > kMostLead * guess.advance * Scales::of(host.bed(), host.communicator()).pace;
 }
 
-/// A move, less what would take the centre more than halfway into a thin wall.
-Quad kept_out_of_walls(const Bed& bed, int i, Quad move, std::vector<Touch>& obstacles) {
+/// A move, less what would take the centre more than halfway into a thin wall. The wall may bend,
+/// so a move that comes near it is followed in short stretches.
+Vec3 kept_out_of(const Wall& wall, const Vec3& start, double radius, const Vec3& move) {
+  constexpr double kMostStretches = 200;
+  std::vector<int> faces;
+  wall.shape->faces_near(start, wall.position, radius / 2 + norm(move), faces);
+  if (faces.empty()) return move;
+  const double stretches = std::ceil(4 * norm(move) / radius);
+  std::vector<Touch> obstacles;
+  Vec3 done;
+  for (int k = 0; k < std::min(stretches, kMostStretches); ++k) {
+    Vec3 stretch = (1 / stretches) * move;
+    obstacles.clear();
+    wall.shape->find_obstacles(start + done, wall.position, 0.75 * radius, obstacles);
+    for (const Touch& obstacle : obstacles) {
+      const double room = std::max(obstacle.distance - radius / 2, 0.0);
+      stretch += std::max(-dot(stretch, obstacle.normal) - room, 0.0) * obstacle.normal;
+    }
+    done += stretch;
+  }
+  return done;
+}
+
+Quad kept_out_of_walls(const Bed& bed, int i, Quad move) {
   const Configuration& where = bed.configuration;
-  const double least = where.radius[i] / 2;
-  obstacles.clear();
   for (const Wall& wall : where.walls) {
     if (wall.shape->is_thin() && (wall.group & bed.groups[i]) != 0)
-      wall.shape->find_obstacles(where.position[i], wall.position, least + norm(vec3(move)),
-                                 obstacles);
-  }
-  for (const Touch& obstacle : obstacles) {
-    const double excess =
-        -dot(vec3(move), obstacle.normal) - std::max(obstacle.distance - least, 0.0);
-    if (excess > 0) move += quad(excess * obstacle.normal);
+      move = quad(kept_out_of(wall, where.position[i], where.radius[i], vec3(move)));
   }
   return move;
 }
@@ -102,7 +116,6 @@ bool Predictor::start(Host& host, const Guess& guess) {
   fill_in_unknown(bed, host.communicator());
   Configuration where{bed.configuration.position, bed.configuration.radius,
                       bed.configuration.rotation, bed.configuration.walls};
-  std::vector<Touch> obstacles;
   where.periods = bed.configuration.periods;
   growths_.resize(where.periods.size());
   for (std::size_t p = 0; p < growths_.size(); ++p)
@@ -113,8 +126,7 @@ bool Predictor::start(Host& host, const Guess& guess) {
     if (move.is_loose && guess.scope == Guess::kPushed) move = {};
     const Freedom freedom = host.loading().freedom[i];
     move.displacement *= static_cast<float>(guess.scale) * free_directions(freedom);
-    move.displacement =
-        free_directions(freedom) * kept_out_of_walls(bed, i, move.displacement, obstacles);
+    move.displacement = free_directions(freedom) * kept_out_of_walls(bed, i, move.displacement);
     move.turn *= static_cast<float>(guess.scale) * free_directions(freedom >> 3U);
     where.position[i] += vec3(move.displacement);
     if (!where.rotation.empty())

@@ -13,8 +13,9 @@ namespace {
 /// Of 130 degrees. Facets pinch a sphere if they push it in directions further apart than that.
 constexpr double kPinchCosine = -0.6428;
 
-/// A cell pushes from further away than a flat. So the ball that is to be freed is wider than the
-/// sphere, by a share of the difference, and always overlaps the wall.
+/// A cell, or a flat that has sprung back past its first touch, pushes from beyond the radius. So
+/// the ball that is to be freed is wider, by a share of that extra reach, and always overlaps the
+/// wall.
 double margin_of(const Probe& probe) {
   return 1e-3 * probe.radius + (probe.reach - probe.radius) / 3;
 }
