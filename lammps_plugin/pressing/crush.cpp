@@ -123,12 +123,10 @@ void Crush::report() {
   publish("breaking_force", breaking, has_cracked ? "Breaking force" : "", kForce);
   publish("strength", diametral_stress(breaking, diameter, thickness) * pressure_unit(lmp_),
           has_cracked ? "Tensile strength" : "", kPressure);
-  constexpr double kOblong = 1.5;  // of the variances
-  const auto [narrow, wide] = std::minmax(shape_.variance.x, shape_.variance.y);
-  if (has_cracked && wide > kOblong * narrow) {
+  if (has_cracked && !powder_->was_die_round) {
     warn(lmp_, text(kName,
                     ": the tablet is not round, so its diameter and strength are those of a "
-                    "disc with its moments; the breaking force holds as it is"));
+                    "disc of its size; the breaking force holds as it is"));
   }
   if (has_cracked) return;
   const bool has_toppled = crushing_->verdict() == Crushing::Verdict::kToppled;

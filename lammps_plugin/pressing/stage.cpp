@@ -72,9 +72,10 @@ void Stage::note_tablet_size() {
   if (!press.volume || !press.die_section || !(press.upper_force > 0) || !(press.die_force > 0))
     return;
   const double radius = press.die_radius.value_or(std::sqrt(*press.die_section / kPi));
-  const bool is_round =
+  powder_->was_die_round =
       press.die_radius || std::abs(*press.die_perimeter / (2 * kPi * radius) - 1) < 0.01;
-  if (is_round) powder_->size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
+  if (!press.platen_gap || press.die_radius)
+    powder_->size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
 }
 
 void Stage::print_progress() {

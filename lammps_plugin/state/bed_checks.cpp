@@ -82,12 +82,19 @@ void BedChecks::check_friction() {
 
 void BedChecks::check_tooling() {
   const Chamber chamber = walls_.chamber();
+  const auto warn_once = [&](const std::optional<std::string>& message) {
+    if (message && tooling_warnings_.insert(*message).second) warn(lmp_, *message);
+  };
   for (const Side side : {Side{2, 1}, Side{2, -1}}) {
-    if (warned_of_tooling_ || chamber.wall_at(side) == Chamber::kAbsent || !chamber.footprint())
-      continue;
-    const std::optional<std::string> misfit = misfit_of_punch(chamber, side);
-    if (misfit) warn(lmp_, *misfit);
-    warned_of_tooling_ = misfit.has_value();
+    if (chamber.wall_at(side) != Chamber::kAbsent && chamber.footprint())
+      warn_once(misfit_of_punch(chamber, side));
+  }
+  for (int w = 0; w < walls_.size(); ++w) {
+    const PlacedWall& wall = *walls_.all()[w];
+    const bool is_die = w == chamber.wall_at({Side::kRadial, -1});
+    if (!wall.wall().shape->is_thin() || is_die || !chamber.volume()) continue;
+    warn_once(text("The mesh of wall ", wall.fix_id(), " is not the die, so densities and pressures do "
+                   "not allow for the room that it takes; a core rod counts if it is in the die's file"));
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 
 #include "bed/validity.h"
@@ -60,7 +61,7 @@ class BedChecks {
   bool warned_of_width_ = false;
   bool warned_of_images_ = false;
   bool warned_of_rolling_ = false;
-  bool warned_of_tooling_ = false;
+  std::set<std::string> tooling_warnings_;  ///< those given so far
 };
 
 /// Fails if a particle could touch two periodic images of another, which would share one history.

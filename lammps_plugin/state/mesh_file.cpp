@@ -6,6 +6,7 @@
 #include "comm.h"
 #include "host/atom_access.h"
 #include "host/mpi_communicator.h"
+#include "walls/mesh/bodies.h"
 #include "walls/mesh/stl.h"
 
 namespace powderpress {
@@ -79,7 +80,7 @@ std::vector<Triangle> MeshFile::read() const {
 
 Mesh MeshFile::load() const {
   const std::vector<Triangle> triangles = read();
-  Mesh mesh = checked(lmp_, name_, [&] { return Mesh(triangles); });
+  Mesh mesh = checked(lmp_, name_, [&] { return without_inner_faces(Mesh(triangles)); });
   check_size(mesh.bounds());
   warn_of_holes(mesh);
   inform(lmp_, text("Mesh ", path_, ": ", mesh.facets(), " facets from ",
@@ -105,12 +106,12 @@ void MeshFile::check_size(const Bounds& bounds) const {
 void MeshFile::warn_of_holes(const Mesh& mesh) const {
   const std::vector<Mesh::Hole>& holes = mesh.holes();
   if (holes.empty()) return;
-  const Mesh::Hole& widest = *std::max_element(
-      holes.begin(), holes.end(), [](const auto& a, const auto& b) { return a.width < b.width; });
-  warn(lmp_,
-       text(name_, ": it has ",
-            holes.size() == 1 ? "a hole" : text(holes.size(), " holes, the widest"), " of width ",
-            widest.width, " at ", as_text(widest.centre), ", through which powder may escape"));
+  const Mesh::Hole& longest = *std::max_element(
+      holes.begin(), holes.end(), [](const auto& a, const auto& b) { return a.length < b.length; });
+  warn(lmp_, text(name_, ": it has ",
+                  holes.size() == 1 ? "a hole" : text(holes.size(), " holes; the longest"), ", ",
+                  longest.length, " long, at ", as_text(longest.centre),
+                  ", through which powder may escape"));
 }
 
 std::shared_ptr<const MeshPunch> MeshFile::as_punch(int facing) const {
@@ -148,7 +149,7 @@ std::shared_ptr<const MeshWall> MeshFile::facing_atoms(std::shared_ptr<const Mes
   locate_atoms(lmp_, group, *wall, [&](int i, const Skin::Location& location) {
     if (complaint || location.side >= 0 || location.distance < lmp_->atom->radius[i]) return;
     complaint = text(name_, ": atom ", lmp_->atom->tag[i], " at ", as_text(vec3(lmp_->atom->x[i])),
-                     " is outside the wall, on its other side from most of the powder");
+                     " is behind the wall, on its other side from most of the powder");
   });
   fail_if_any(lmp_, complaint);
   return wall;

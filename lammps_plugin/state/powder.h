@@ -49,6 +49,7 @@ class Powder {
 
   /// The diameter and the mean thickness of the tablet when press/epb last had it in the die.
   std::optional<std::array<double, 2>> size_in_die;
+  bool was_die_round = true;
 
   /// Fails in the name of `user` if there is no pair_style gran/epb.
   void require_pair(const std::string& user) const;

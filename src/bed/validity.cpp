@@ -7,11 +7,19 @@
 namespace powderpress {
 namespace {
 
+/// Of the centre behind a wall. In a crease the overlap is more than this and the radius.
+double depth_in_wall(const Bed& bed, const Contact& contact) {
+  if (contact.distance() >= 0) return -contact.distance();
+  const Wall& wall = bed.configuration.walls[contact.face().wall];
+  const Vec3& centre = bed.configuration.position[contact.first()];
+  return -wall.shape->touch(contact.face().face, centre, wall.position).distance;
+}
+
 /// A fine may be buried in the skin of a coarse particle, whose own flats are as deep. A porous
 /// particle may sink into another as far as their solids let it.
 bool is_engulfed(const Bed& bed, const ContactSet& contacts, const Contact& contact) {
+  if (contact.at_wall()) return depth_in_wall(bed, contact) > contact.smaller_radius();
   const bool is_buried = contact.overlap() > 2 * contact.smaller_radius();
-  if (contact.at_wall()) return is_buried;
   const double* radius = bed.configuration.radius.data();
   const double skin = std::max(radius[contact.first()], radius[contact.second()]) / 2;
   if (contact.overlap() < skin) return false;
@@ -29,7 +37,7 @@ void examine(const Bed& bed, const ContactSet& contacts, const Contact& contact,
   const double radius = contact.smaller_radius();
   if (!contact.at_wall() && contact.distance() < 1e-9 * radius) note(found.coincident, 0);
   if (is_engulfed(bed, contacts, contact)) note(found.engulfed, contact.overlap());
-  if (contact.at_wall() && contact.distance() < 0 && bed.materials->has_pores())
+  if (contact.at_wall() && depth_in_wall(bed, contact) > 0 && bed.materials->has_pores())
     note(found.squeezed_out, contact.overlap());
   // Cells stand for what the flats of a particle do to each other.
   if (contact.interface().cell_range > 0 || contact.plastic_radius() <= radius) return;

@@ -69,7 +69,9 @@ class Pile {
       : walls_(walls),
         footprint_(walls, box),
         grid_(footprint_.low, footprint_.high, largest_radius),
-        horizon_((2 + kSight + kLongestMove) * largest_radius) {
+        horizon_((2 + kSight + kLongestMove) * largest_radius),
+        has_mesh_(std::any_of(walls.begin(), walls.end(),
+                              [](const Wall& wall) { return wall.shape->is_thin(); })) {
     for (const double period : {footprint_.periods.x, footprint_.periods.y}) {
       if (period == 0 || period > horizon_) continue;
       throw std::invalid_argument(text("the periodic box is ", period,
@@ -105,7 +107,8 @@ class Pile {
     Sphere sphere = throw_in((1 + kClearance) * radius, random);
     sphere.centre.z = std::max(sphere.centre.z, floor_);
     sphere.centre.z = grid_.landing_height(sphere);
-    while (footprint_.bore != nullptr && !is_free(sphere)) sphere.centre.z += radius / 4;
+    for (int rises = 0; has_mesh_ && rises < kMostMoves && !is_free(sphere); ++rises)
+      sphere.centre.z += radius / 4;
     roll(sphere);
     add({sphere.centre, radius});
     return sphere.centre;
@@ -136,7 +139,10 @@ class Pile {
       return false;
     obstacles_.clear();
     add_walls(sphere, 0);
-    return obstacles_.empty();
+    const auto buries = [&](const Wall& wall) {
+      return wall.shape->buries(below_rim(sphere, wall.shape->top()));
+    };
+    return obstacles_.empty() && std::none_of(walls_.begin(), walls_.end(), buries);
   }
 
   /// A die is filled as if it had no top edge, for powder to fall over.
@@ -192,6 +198,7 @@ class Pile {
   Footprint footprint_;
   SphereGrid grid_;
   double horizon_;  ///< how far a sphere looks for the centres of others
+  bool has_mesh_;
   double floor_ = -HUGE_VAL;
   std::vector<Sphere> nearby_;
   std::vector<HalfSpace> obstacles_;

@@ -28,11 +28,6 @@ bool stands_within(const Bounds& inner, const Bounds& outer) {
          inner.high.y < outer.high.y && inner.low.z < outer.high.z && inner.high.z > outer.low.z;
 }
 
-bool is_closed(const Mesh& mesh) {
-  return std::all_of(mesh.shells().begin(), mesh.shells().end(),
-                     [](const Mesh::Shell& shell) { return shell.is_closed; });
-}
-
 }  // namespace
 
 Mesh face_likely_powder(Mesh mesh) {
@@ -86,7 +81,7 @@ double MeshPunch::cup_volume(double die_radius) const {
 
 MeshWall::MeshWall(Mesh mesh)
     : bore_(find_bore(mesh)),
-      has_back_(!bore_ && !is_closed(mesh)),
+      has_back_(!bore_ && !mesh.is_closed()),
       skin_(std::move(mesh), has_back_) {}
 
 Touch MeshWall::touch(int face, const Vec3& point, double /*position*/) const {

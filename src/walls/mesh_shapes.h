@@ -57,6 +57,9 @@ class MeshWall : public Shape {
                       std::vector<Touch>& obstacles) const override;
   Vec3 origin(double /*position*/) const override { return {}; }
   bool is_thin() const override { return true; }
+  bool buries(const Vec3& point) const override {
+    return !has_back_ && skin_.locate(point).side < 0;
+  }
   const Bore* bore() const override { return bore_ ? &*bore_ : nullptr; }
   double top() const override { return bore_ ? bore_->top() : HUGE_VAL; }
 

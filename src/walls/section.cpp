@@ -4,6 +4,11 @@
 #include <utility>
 
 namespace powderpress {
+namespace {
+
+constexpr double kEdgeWidth = 0.05;
+
+}  // namespace
 
 Section::Section(std::vector<Segment> outline) : outline_(std::move(outline)) {
   for (const auto& [from, to] : outline_) {
@@ -36,12 +41,22 @@ bool Section::encloses(double x, double y) const {
   return (std::lower_bound(all.begin(), all.end(), x) - all.begin()) % 2 == 1;
 }
 
+bool Section::is_near_outline(const Vec3& point, double range) const {
+  return std::any_of(outline_.begin(), outline_.end(), [&](const Segment& segment) {
+    const Vec3 along = segment.to - segment.from;
+    const Vec3 offset = tangential(point - segment.from, Vec3::unit(2));
+    const double share = std::clamp(dot(offset, along) / (squared_norm(along) + 1e-300), 0.0, 1.0);
+    return squared_norm(offset - share * along) < range * range;
+  });
+}
+
 // Rows are shifted against each other, so that no straight feature falls between all samples.
 const std::vector<Section::Sample>& Section::samples() const {
   constexpr int kRows = 127;
   constexpr double kInRow = 48;
   constexpr double kGoldenRatio = 0.6180339887;
   if (!samples_.empty()) return samples_;
+  const double edge = kEdgeWidth * std::sqrt(area_ / kPi);
   const double height = bounds_.sides().y / kRows;
   for (int row = 0; row < kRows; ++row) {
     const double y = bounds_.low.y + (row + 0.5) * height;
@@ -50,8 +65,10 @@ const std::vector<Section::Sample>& Section::samples() const {
     for (std::size_t k = 0; k + 1 < ends.size(); k += 2) {
       const double length = ends[k + 1] - ends[k];
       const int count = 1 + static_cast<int>(kInRow * length / bounds_.sides().x);
-      for (int n = 0; n < count; ++n)
-        samples_.push_back({ends[k] + (n + shift) * length / count, y, height * length / count});
+      for (int n = 0; n < count; ++n) {
+        const double x = ends[k] + (n + shift) * length / count;
+        samples_.push_back({x, y, height * length / count, is_near_outline({x, y, 0}, edge)});
+      }
     }
   }
   return samples_;
@@ -65,7 +82,8 @@ const std::vector<Section::Sample>& Section::unit_disc() {
     for (int k = 0; k < kSeeds; ++k) {
       const double radius = std::sqrt((k + 0.5) / kSeeds);
       const double angle = k * kPi * (3 - std::sqrt(5.0));
-      seeds.push_back({radius * std::cos(angle), radius * std::sin(angle), kPi / kSeeds});
+      seeds.push_back({radius * std::cos(angle), radius * std::sin(angle), kPi / kSeeds,
+                       radius > 1 - kEdgeWidth});
     }
     return seeds;
   }();

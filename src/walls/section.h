@@ -19,6 +19,7 @@ class Section {
     double x;
     double y;
     double area;
+    bool is_at_edge;  ///< within a twentieth of the radius of a disc of the same area
   };
 
   Section() = default;
@@ -39,6 +40,8 @@ class Section {
  private:
   /// The x at which the outline crosses a line of constant y, in rising order.
   std::vector<double> crossings(double y) const;
+
+  bool is_near_outline(const Vec3& point, double range) const;
 
   std::vector<Segment> outline_;
   Bounds bounds_;

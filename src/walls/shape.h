@@ -113,6 +113,9 @@ class Shape {
   /// Whether a particle that is put well behind the wall is lost to it.
   virtual bool is_thin() const { return false; }
 
+  /// Whether a point is behind such a wall.
+  virtual bool buries(const Vec3& /*point*/) const { return false; }
+
   /// The inside of a die that is not a plain cylinder, or null.
   virtual const Bore* bore() const { return nullptr; }
 

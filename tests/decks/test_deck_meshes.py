@@ -230,6 +230,25 @@ def test_a_closed_body_holds_the_powder_that_is_in_it(lammps, is_filled):
     assert 0.4 < output.last["die"] / output.last["upper"] < 1
 
 
+def test_a_fill_goes_around_a_rod_that_is_a_wall_of_its_own(lammps):
+    profile = [(0, -0.5e-3), (0.4e-3, -0.5e-3), (0.4e-3, 4.9e-3), (0, 4.9e-3)]
+    rod = meshes.save(lammps.folder, "rod", meshes.swept(meshes.circle(24), profile))
+    filling = empty_die() + f"fix rod all wall/epb {rod}\n" + fill(80).replace("die", "die rod")
+    closing = "fix upper all wall/epb zhi 4.8e-3\nrun 0\n" + write_atoms("atoms", "x y")
+    assert "wall rod is not the die" in lammps.run(filling + closing).warnings[0]
+    assert np.hypot(*vectors(lammps.dump("atoms"), "x y").T).min() > 0.395e-3 + RADIUS
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_porous_particles_are_pressed_into_pockets_of_their_own_size(lammps, seed):
+    def pockets(x, y):
+        return 0.3e-3 * ((np.abs(x) % 0.8e-3 > 0.27e-3) & (abs(y) % 0.75e-3 > 0.26e-3))
+
+    face = meshes.save(lammps.folder, "face", meshes.height_field(pockets, 1.2e-3, 1.2e-3, 96))
+    loading = empty_die(f"{FRICTIONAL} pores yes") + fill(seed=seed) + INSTRUMENTS
+    assert_in_equilibrium(lammps.run(loading + press_to(0.85 * PRESSED_GAP, upper=face)))
+
+
 def test_a_file_in_millimetres_is_scaled_shifted_and_mirrored(lammps):
     face = meshes.height_field(lambda x, y: 3 + 0.1 * (x - 20), 30, 2, 5)
     (lammps.folder / "face.stl").write_bytes(meshes.binary_stl(face, b"solid face"))
@@ -256,8 +275,8 @@ DIE = "fix die all wall/epb mesh part.stl"
 @pytest.mark.parametrize(
     ("triangles", "command", "words"),
     [
-        (np.delete(FLAT, 15, axis=0), PUNCH, "a hole of width 0.0005 at (0.00025, -0.00075, 0)"),
-        (TUBE[1:], DIE, "a hole of width 0.0045"),
+        (np.delete(FLAT, 15, axis=0), PUNCH, "a hole, 0.0005 long, at (0.00025, -0.00075, 0)"),
+        (TUBE[1:], DIE, "a hole, 0.0045 long"),
         (FLAT, PUNCH + " scale 1e-3", "scale is likely wrong"),
         (FLAT, PUNCH + " scale 1e3", "scale is likely wrong"),
         (FLAT / 2, PUNCH, "covers only 59 %"),
@@ -279,7 +298,7 @@ def test_a_doubtful_mesh_is_named(lammps, triangles, command, words):
         (1e3 * FLAT, PUNCH, "scale 1e-3 turns millimetres into metres"),
         (FLAT, "fix side all wall/epb xlo 0 mesh part.stl", "unknown keyword mesh"),
         (TUBE, PUNCH, "all its facets are upright"),
-        (TUBE, DIE + " shift 0.8e-3 0 0\nrun 0", "is outside the wall"),
+        (TUBE, DIE + " shift 0.8e-3 0 0\nrun 0", "is behind the wall"),
         (TUBE, f"{DIE}\n{SOLVE}press/epb unload die", "is a mesh, which it cannot move"),
     ],
 )

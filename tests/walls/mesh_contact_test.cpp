@@ -74,14 +74,21 @@ TEST(MeshContact, ConvexEdgesAndCornersPushOnceFromWhereTheyAre) {
   EXPECT_TRUE(is_near(force_at(ridge, {0.3, 0.1, 0.4}), {0.3, 0, 0.4}, 1e-12));
 }
 
-TEST(MeshContact, AShallowCreasePushesOnceByTheMoveThatFreesTheSphere) {
-  for (const double angle : {0.01, 0.3, 0.8}) {
-    const double cosine = std::cos(angle / 2);
-    const auto found = touches(floor_of(vee(angle)), {0, 0.1, 0.9 / cosine});
+TEST(MeshContact, AShallowCreasePushesOnceAsItsFacesWould) {
+  for (const double angle : {0.01, 0.1, 0.3}) {
+    const auto found = touches(floor_of(vee(angle)), {0, 0.1, 0.9 / std::cos(angle / 2)});
     ASSERT_EQ(found.size(), 1);
-    EXPECT_NEAR(1 - found[0].distance, 0.1 / cosine, 1e-4);
+    EXPECT_NEAR(1 - found[0].distance, 0.1, 0.1 * angle * angle / 8);
     EXPECT_TRUE(is_near(found[0].normal, {0, 0, 1}, 1e-9));
   }
+}
+
+TEST(MeshContact, ATightFilletPushesAboutAsItsTwoPlanes) {
+  const MeshPunch fillet = floor_of(extruded({{-10, 0, 0}, {-0.1, 0, 0}, {0, 0, 0.1}, {0, 0, 10}}));
+  const auto found = touches(fillet, {-0.8, 0, 0.8});
+  ASSERT_EQ(found.size(), 1);
+  constexpr double kPower = 1.25;  // of the overlap in the plastic force, for m = 2
+  EXPECT_NEAR(std::pow((1 - found[0].distance) / 0.2, kPower) / std::sqrt(2.0), 1, 0.04);
 }
 
 TEST(MeshContact, TheCornerOfABoxPushesAsThreePlanes) {
@@ -91,7 +98,7 @@ TEST(MeshContact, TheCornerOfABoxPushesAsThreePlanes) {
   EXPECT_TRUE(is_near(force_at(box, {4.1, -4.2, 0.7}), {-0.1, 0.2, 0.3}, 1e-12));
 }
 
-TEST(MeshContact, ASlotPinchesFromBothSides) {
+TEST(MeshContact, ATightSlotPushesTowardsItsMiddle) {
   const MeshPunch slot = floor_of(extruded({{-9, 0, 9},
                                             {-0.9, 0, 9},
                                             {-0.9, 0, 0.3},
@@ -100,8 +107,9 @@ TEST(MeshContact, ASlotPinchesFromBothSides) {
                                             {0.9, 0, 0.3},
                                             {0.9, 0, 9},
                                             {9, 0, 9}}));
-  EXPECT_EQ(touches(slot, {0.03, 0, 5}).size(), 2);
-  EXPECT_TRUE(is_near(force_at(slot, {0.03, 0, 5}), {-0.06, 0, 0}, 1e-12));
+  EXPECT_TRUE(is_near(force_at(slot, {0, 0, 5}), {}, 1e-12));
+  EXPECT_TRUE(is_near(force_at(slot, {0.03, 0, 5}), {-0.03, 0, 0}, 0.003));
+  EXPECT_TRUE(is_near(force_at(slot, {0.2, 0, 5}), {-0.3, 0, 0}, 0.1));
 }
 
 TEST(MeshContact, ALowStepAndFlushBodiesPushOnce) {
@@ -144,6 +152,8 @@ std::vector<Terrain> terrains() {
           {"fillet", extruded(fillet)},
           {"pocket", revolved({{0, 0, -1.5}, {4, 0, -1.5}, {4, 0, 0}, {14, 0, 0}}, 4)},
           {"narrow hole", revolved({{0, 0, -3}, {0.6, 0, -3}, {0.6, 0, 0}, {14, 0, 0}}, 9)},
+          {"tight pocket",
+           revolved({{0, 0, -2}, {1.15, 0, -2}, {1.15, 0, -0.1}, {1.25, 0, 0}, {14, 0, 0}}, 12)},
           {"bowl", landscape(90, 10, [](double x, double y) { return 0.04 * (x * x + y * y); })},
           {"fine bowl",
            landscape(150, 4, [](double x, double y) { return 0.01 * (x * x + 2 * y * y); })},
@@ -188,16 +198,20 @@ TEST(MeshContact, TheForceIsContinuousEverywhere) {
   }
 }
 
-TEST(MeshContact, TheForceIsTheGradientOfTheEnergy) {
+TEST(MeshContact, ALinearSpringDoesNoWorkAroundALoop) {
   Random random(6);
   for (const Terrain& terrain : terrains()) {
     const MeshPunch shape = floor_of(terrain.triangles);
-    for (int k = 0; k < 300; ++k) {
-      const Vec3 centre = sunk_in(shape, random.uniform(-3, 3), random.uniform(-3, 3), 0.2);
-      const Vec3 step = 1e-6 * random_direction(random);
-      const double drop = (energy_at(shape, centre - step) - energy_at(shape, centre + step)) / 2;
-      ASSERT_NEAR(dot(force_at(shape, centre), step), drop, 1e-10)
-          << terrain.name << ", case " << k;
+    for (int k = 0; k < 10; ++k) {
+      constexpr int kSteps = 500;
+      const Vec3 centre = sunk_in(shape, random.uniform(-3, 3), random.uniform(-3, 3), 0.15);
+      const Vec3 first = 0.1 * random_direction(random);
+      const Vec3 second = 0.1 * random_direction(random);
+      const auto power = [&](double angle) {
+        return dot(force_at(shape, centre + std::cos(angle) * first + std::sin(angle) * second),
+                   std::cos(angle) * second - std::sin(angle) * first);
+      };
+      ASSERT_NEAR(integral(power, 0, 2 * kPi, kSteps), 0, 2e-5) << terrain.name << ", case " << k;
     }
   }
 }

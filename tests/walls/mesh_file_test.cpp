@@ -10,6 +10,7 @@
 #include "support/testing.h"
 #include "walls/chamber.h"
 #include "walls/die.h"
+#include "walls/mesh/bodies.h"
 #include "walls/mesh/stl.h"
 #include "walls/mesh_shapes.h"
 #include "walls/shapes_for_meshes.h"
@@ -49,7 +50,7 @@ Triangles solid_die(int sides = 12) {
 }
 
 MeshWall wall_of(const Triangles& triangles) {
-  return MeshWall(face_likely_powder(Mesh(triangles)));
+  return MeshWall(face_likely_powder(without_inner_faces(Mesh(triangles))));
 }
 
 void expect_the_solid_die(const Triangles& triangles, const std::string& variant) {
@@ -208,6 +209,46 @@ TEST(MeshRepair, FaultsOfCadFilesChangeNothing) {
   expect_the_solid_die(solid_die() + flipped, "every facet twice");
 }
 
+Triangles box(const Vec3& low, const Vec3& high) {
+  Triangles unit =
+      revolved({{0, 0, 0}, {std::sqrt(0.5), 0, 0}, {std::sqrt(0.5), 0, 1}, {0, 0, 1}}, 4);
+  for (Triangle& triangle : unit) {
+    for (Vec3& corner : triangle) corner = low + scaled(high - low, corner + Vec3{0.5, 0.5, 0});
+  }
+  return unit;
+}
+
+TEST(MeshRepair, BodiesThatTouchAreOneDie) {
+  const auto ring = [](double inner, double outer, double bottom, double top) {
+    return revolved({{inner, 0, bottom},
+                     {inner, 0, top},
+                     {outer, 0, top},
+                     {outer, 0, bottom},
+                     {inner, 0, bottom}},
+                    12);
+  };
+  expect_the_solid_die(ring(2, 2.5, 0, 6) + ring(2.5, 4, 0, 6), "an insert in a casing");
+  expect_the_solid_die(ring(2, 3, 0, 2) + ring(2, 3, 2, 6), "equal rings on each other");
+  expect_the_solid_die(ring(2, 3, 0, 2) + ring(2, 4, 2, 6), "unequal rings on each other");
+
+  Triangles eight_blocks;
+  for (int k = 0; k < 9; ++k) {
+    const Vec3 low{2.0 * (k % 3), 2.0 * (k - k % 3) / 3, 0};
+    if (k != 4) eight_blocks = eight_blocks + box(low, low + Vec3{2, 2, 6});
+  }
+  ASSERT_NE(wall_of(eight_blocks).bore(), nullptr);
+  EXPECT_NEAR(wall_of(eight_blocks).bore()->volume(1, 2), 4, 1e-9);
+}
+
+TEST(MeshRepair, ABoreGoesOnOverAHole) {
+  for (Triangles holed : {solid_die(), revolved({{2, 0, 0}, {2, 0, 6}}, 12)}) {
+    holed.erase(holed.begin() + 9);
+    const MeshWall die = wall_of(holed);
+    ASSERT_NE(die.bore(), nullptr);
+    EXPECT_NEAR(die.bore()->volume(1, 3), 2 * polygon_area(2, 12), 1e-9);
+  }
+}
+
 TEST(MeshRepair, AnyOneFacetThatIsMissingInsideIsAHole) {
   const Triangles tube = revolved({{2, 0, 0}, {2, 0, 2}, {2, 0, 4}, {2, 0, 6}}, 12);
   const Triangles face = landscape(4, 3, [](double x, double y) { return 0.02 * x * y; });
@@ -222,7 +263,7 @@ TEST(MeshRepair, AnyOneFacetThatIsMissingInsideIsAHole) {
       holed.erase(holed.begin() + facet);
       const std::vector<Mesh::Hole> holes = Mesh(holed).holes();
       ASSERT_EQ(holes.size(), 1) << "facet " << facet << " of " << whole.size();
-      EXPECT_LT(norm(holes[0].centre - centroid(whole[facet])), holes[0].width / 2);
+      EXPECT_LT(norm(holes[0].centre - centroid(whole[facet])), holes[0].length / 2);
     }
   }
 }
@@ -267,6 +308,14 @@ TEST(MeshChamber, ATaperIsAFrustumAndACoreRodIsLeftOut) {
     EXPECT_NEAR(*between_flats(wall_of(solid_die() + rod), 1, 2).volume(),
                 polygon_area(2, 12) - polygon_area(1, 8), 1e-9);
   }
+}
+
+TEST(MeshChamber, TheClearanceAroundAPunchIsNoCup) {
+  const Triangles body =
+      revolved({{0, 0, 0}, {1.98, 0, 0}, {1.98, 0, 5}, {6, 0, 5}, {6, 0, 20}, {0, 0, 20}}, 90);
+  const Wall punch = wall_at(3, MeshPunch(-1, Mesh(body)));
+  for (const Wall& die : {wall_at(2, Die()), wall_at(0, wall_of(solid_die(400)))})
+    EXPECT_NEAR(*Chamber({punch, wall_at(2, Plane({2, 1})), die}, {}).volume(), 4 * kPi, 1e-3);
 }
 
 TEST(MeshChamber, CupsCountInEveryKindOfDie) {

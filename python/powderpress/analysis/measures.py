@@ -81,6 +81,9 @@ def elasticity(cycle: Cycle) -> Measures:
     share = rows["upper_pressure"] / cycle.peak_pressure
     if not rows.has("die_pressure", "lower_pressure"):
         raise Missing("the run has no die or no lower punch")
+    areas = [rows[f"{end}_force"][0] / rows[f"{end}_pressure"][0] for end in ("upper", "lower")]
+    if abs(areas[0] / areas[1] - 1) > 0.05:
+        raise Missing("the die is stepped or tapered, so the strain is not uniaxial")
     if share[-1] > 1 / 3 or not np.any((share > 0.25) & (share < 0.75)):
         raise Missing("no steps cover the middle third of the unloading")
 

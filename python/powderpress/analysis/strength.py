@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from powderpress.analysis.cycle import Cycle
-from powderpress.analysis.finished import round_radius
 from powderpress.errors import Missing
 from powderpress.run import Array, Snapshot
 
@@ -69,11 +68,13 @@ def find_crack(
 def _tablet_size(cycle: Cycle) -> tuple[float, float]:
     """Diameter and thickness when the walls last held the tablet, or else from its particles."""
     steps = cycle.run.steps.rows(cycle.run.steps.stages != "diametral")
-    held = steps.rows(np.isfinite(round_radius(steps) + steps["volume"]))
-    held = held.rows((held["upper_force"] > 0) & (held["die_pressure"] > 0))
+    is_mesh = np.isnan(steps["die_radius"]) & np.isnan(steps["platen_gap"])
+    radii = np.where(is_mesh, np.sqrt(steps["die_section"] / np.pi), steps["die_radius"])
+    is_held = (steps["upper_force"] > 0) & (steps["die_pressure"] > 0)
+    held = np.flatnonzero(is_held & np.isfinite(radii + steps["volume"]))
     if len(held) > 0:
-        radius = float(round_radius(held)[-1])
-        return 2 * radius, float(held["volume"][-1]) / (np.pi * radius**2)
+        radius = float(radii[held[-1]])
+        return 2 * radius, float(steps["volume"][held[-1]]) / (np.pi * radius**2)
     tested = [s for s in cycle.run.snapshots if s.stage == "diametral" and s.has_dumps]
     if not tested:
         raise Missing("neither a die nor a snapshot gives the tablet's size")

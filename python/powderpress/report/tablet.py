@@ -62,7 +62,7 @@ def diametral_test(page: Page, cycle: Cycle) -> None:
     if len(steps) > 0 and np.isnan(round_radius(steps)).all():
         page.note(
             "The tablet is not round. Its breaking force holds, but the strength is that of a "
-            "disc as wide as it is across the platens' line."
+            "disc of its size, and serves only to compare tablets of this shape."
         )
     size = f"d = {test.diameter / MM:.3f} mm and t = {test.thickness / MM:.3f} mm"
     figure, (force, bonds) = new_figure(2)

@@ -1,5 +1,6 @@
 #include "walls/mesh/escape.h"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <array>
 #include <optional>
@@ -7,37 +8,57 @@
 namespace powderpress {
 namespace {
 
-/// The moves v with normal . v >= least, which keep the ball clear of one facet.
+/// The root of K. With K = 9, a right angle pushes about as its two planes would.
+constexpr double kRootK = 3;
+constexpr double kMovedShare = kRootK * kRootK / (1 + kRootK * kRootK);
+
+/// A ball is clear of a facet that is this many of its radii away.
+constexpr double kJustInside = 1 - 1e-12;
+
+/// v, and then t times the root of K.
+using Way = Eigen::Vector4d;
+
+Way way_of(const Vec3& move, double last) { return {move.x, move.y, move.z, last}; }
+
+/// The ways with normal . way >= least, which keep the ball clear of one facet.
 struct Clearance {
-  int facet;
-  Vec3 normal;
-  double least;
+  int facet = 0;
+  Way normal = Way::Zero();
+  double least = 0;
 };
 
-/// No more than three facets bear on a ball at once, and one more is taken in at a time.
+/// No more than four facets bear on a ball at once, and one more is taken in at a time.
 struct Clearances {
-  std::array<Clearance, 4> each;
+  static constexpr int kRoom = 5;
+
+  std::array<Clearance, kRoom> each;
   int count = 0;
+
+  const Clearance* begin() const { return each.data(); }
+  const Clearance* end() const { return each.data() + count; }
 };
 
-/// The shortest move that just meets the clearances whose bits are set. Neighbouring facets are
+/// The shortest way that just meets the clearances whose bits are set. Neighbouring facets are
 /// nearly parallel, so this works with the differences of their normals and not with their
 /// products.
-std::optional<Vec3> move_that_meets(const Clearances& clearances, unsigned bits) {
-  std::array<Vec3, 4> axes;
+std::optional<Way> way_that_meets(const Clearances& clearances, unsigned bits) {
+  std::array<Way, Clearances::kRoom> axes;
+  const Way* first = nullptr;
   int used = 0;
-  Vec3 move;
+  Way way = Way::Zero();
   for (int k = 0; k < clearances.count; ++k) {
     if ((bits >> k & 1U) == 0) continue;
     const Clearance& own = clearances.each[k];
-    Vec3 rest = used > 0 ? own.normal - axes[0] : own.normal;
-    for (int a = 0; a < used; ++a) rest = tangential(rest, axes[a]);
-    const double length = norm(rest);
+    Way rest = own.normal;
+    if (first != nullptr) rest -= *first;
+    if (first == nullptr) first = &own.normal;
+    for (int a = 0; a < used; ++a) rest -= rest.dot(axes[a]) * axes[a];
+    const double length = rest.norm();
     if (length < 1e-11) return std::nullopt;
-    axes[used] = (1 / length) * rest;
-    move += ((own.least - dot(own.normal, move)) / length) * axes[used++];
+    axes[used] = rest / length;
+    way += (own.least - own.normal.dot(way)) / length * axes[used++];
   }
-  return move;
+  return way;
 }
 
 /// A ball on its way out of a surface.
@@ -47,30 +68,28 @@ class Escape {
       : mesh_(mesh),
         centre_(centre),
         radius_(radius),
-        move_((radius - nearest.distance()) * nearest.direction()) {
+        way_(kMovedShare * (radius - nearest.distance()) *
+             way_of(nearest.direction(), 1 / kRootK)) {
     clearances_.each[clearances_.count++].facet = nearest.facet;
   }
 
-  Vec3 place() const { return centre_ + move_; }
+  Vec3 move() const { return {way_[0], way_[1], way_[2]}; }
+  Vec3 place() const { return centre_ + move(); }
+  double shrunk_radius() const { return radius_ - way_[3] / kRootK; }
+  bool is_in_crease() const { return clearances_.count > 1; }
 
-  Touch touch() const {
-    const double length = norm(move_);
-    return {radius_ - length, (1 / length) * move_, clearances_.count > 1 ? 1 / length : 0, 0};
-  }
-
-  /// Moves on, clear of one more facet. Returns false if it cannot.
+  /// Goes on, clear of one more facet. Returns false if it cannot.
   bool avoid(int facet) {
-    constexpr int kMostIterations = 60;
+    constexpr int kMostIterations = 100;
     constexpr double kSettled = 1e-11;
     const auto is_it = [&](const Clearance& each) { return each.facet == facet; };
-    if (std::any_of(clearances_.each.begin(), clearances_.each.begin() + clearances_.count, is_it))
-      return false;
+    if (std::any_of(clearances_.begin(), clearances_.end(), is_it)) return false;
     clearances_.each[clearances_.count++].facet = facet;
     unsigned bearing = 0;
     for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-      const Vec3 before = move_;
-      if (bearing = take_shortest_move(); bearing == 0) return false;
-      if (norm(move_ - before) < kSettled * radius_) break;
+      const Way before = way_;
+      if (bearing = take_shortest_way(); bearing == 0) return false;
+      if ((way_ - before).norm() < kSettled * radius_) break;
     }
     keep_only(bearing);
     return true;
@@ -82,29 +101,27 @@ class Escape {
     for (int k = 0; k < clearances_.count; ++k) {
       Clearance& own = clearances_.each[k];
       const Foot foot = foot_on(mesh_.triangle(own.facet), mesh_.normal(own.facet), place());
-      own.normal = foot.direction();
-      own.least = radius_ - foot.distance() + dot(own.normal, move_);
+      own.normal = way_of(foot.direction(), 1 / kRootK);
+      own.least = radius_ - foot.distance() + dot(foot.direction(), move());
     }
   }
 
-  bool is_clear_after(const Vec3& move) const {
-    return std::all_of(clearances_.each.begin(), clearances_.each.begin() + clearances_.count,
-                       [&](const Clearance& own) {
-                         return dot(own.normal, move) > own.least - (1 - kJustInside) / 4 * radius_;
-                       });
+  bool is_clear_after(const Way& way) const {
+    return std::all_of(clearances_.begin(), clearances_.end(), [&](const Clearance& own) {
+      return own.normal.dot(way) > own.least - (1 - kJustInside) / 4 * radius_;
+    });
   }
 
-  /// Returns a bit for each facet that bears on the ball there, or zero if there is no such move.
-  unsigned take_shortest_move() {
-    constexpr unsigned kAllFour = 0b1111;
+  /// Returns a bit for each facet that bears on the ball there, or zero if there is no such way.
+  unsigned take_shortest_way() {
+    constexpr unsigned kAllAtOnce = (1U << Clearances::kRoom) - 1;
     take_tangents();
     unsigned best = 0;
-    for (unsigned bits = 1; bits < std::min(1U << clearances_.count, kAllFour); ++bits) {
-      const std::optional<Vec3> move = move_that_meets(clearances_, bits);
-      if (!move || !is_clear_after(*move) ||
-          (best != 0 && squared_norm(*move) >= squared_norm(move_)))
+    for (unsigned bits = 1; bits < std::min(1U << clearances_.count, kAllAtOnce); ++bits) {
+      const std::optional<Way> way = way_that_meets(clearances_, bits);
+      if (!way || !is_clear_after(*way) || (best != 0 && way->squaredNorm() >= way_.squaredNorm()))
         continue;
-      move_ = *move;
+      way_ = *way;
       best = bits;
     }
     return best;
@@ -121,21 +138,30 @@ class Escape {
   const Mesh& mesh_;
   Vec3 centre_;
   double radius_;
-  Vec3 move_;
-  Clearances clearances_{};
+  Way way_;
+  Clearances clearances_;
 };
 
 }  // namespace
 
-Touch escape_from(const Mesh& mesh, const FacetTree& tree, const Cone& cone, const Foot& nearest,
-                  double radius) {
-  constexpr int kMostTries = 40;
-  Escape escape(mesh, cone.apex, radius, nearest);
+Touch escape_from(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
+                  const Foot& nearest) {
+  constexpr int kMostTries = 60;
+  Escape escape(mesh, centre, radius, nearest);
   for (int tries = 0; tries < kMostTries; ++tries) {
-    const Foot intruder = tree.nearest(escape.place(), kJustInside * radius, &cone);
+    const Foot intruder = tree.nearest(escape.place(), kJustInside * escape.shrunk_radius());
     if (!intruder || !escape.avoid(intruder.facet)) break;
   }
-  return escape.touch();
+  const double overlap = norm(escape.move()) / kMovedShare;
+  if (!(overlap > 1e-12 * radius)) return {radius, nearest.direction()};
+  return {radius - overlap, (1 / norm(escape.move())) * escape.move(),
+          escape.is_in_crease() ? 1 / overlap : 0};
+}
+
+bool escapes_straight(const FacetTree& tree, const Vec3& centre, double radius,
+                      const Touch& plane) {
+  const double move = kMovedShare * std::max(radius - plane.distance, 0.0);
+  return tree.is_surely_clear(centre + move * plane.normal, kJustInside * (plane.distance + move));
 }
 
 }  // namespace powderpress

@@ -1,18 +1,22 @@
 #pragma once
 
+// How a ball that overlaps a surface is freed: it moves by v and shrinks by t, so that
+// v^2 + K t^2 is least. Unlike the way to the nearest facet, v does not jump at a concave edge.
+// Shrinking keeps it finite in a wedge, and takes it to zero in the middle of a slot. Against one
+// plane, edge or corner, v is K / (1 + K) of the overlap.
+
 #include "walls/mesh/facet_tree.h"
 #include "walls/mesh/mesh.h"
 #include "walls/shape.h"
 
 namespace powderpress {
 
-/// A ball is clear of a facet that is this many of its radii away.
-constexpr double kJustInside = 1 - 1e-12;
+/// The plane that would take the same v to leave. `nearest` is the foot nearest to the centre, and
+/// must be within the ball.
+Touch escape_from(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
+                  const Foot& nearest);
 
-/// The shortest move that frees a ball from the facets of a tree, as a plane that it would take the
-/// same move to leave. The ball is at the apex of `cone`, which admits the facets that count, and
-/// `nearest` is the foot that is nearest to it.
-Touch escape_from(const Mesh& mesh, const FacetTree& tree, const Cone& cone, const Foot& nearest,
-                  double radius);
+/// Whether that is sure to be the plane at this distance, which touches the surface.
+bool escapes_straight(const FacetTree& tree, const Vec3& centre, double radius, const Touch& plane);
 
 }  // namespace powderpress

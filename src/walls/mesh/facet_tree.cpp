@@ -70,7 +70,7 @@ struct Search {
                static_cast<float>(place.z)};
   }
 
-  /// Calls visit(facet, foot) for the feet nearer than the root of `range2`, which it may lower.
+  /// Calls visit(foot) for the feet nearer than the root of `range2`, which it may lower.
   template <class Visit>
   void run(double& range2, Visit visit) const {
     struct Pending {
@@ -87,7 +87,7 @@ struct Search {
         const Facet& facet = facets[~branch];
         Foot foot = foot_on(facet.triangle, facet.normal, point);
         foot.facet = facet.number;
-        if (foot.distance2 < range2) visit(facet, foot);
+        if (foot.distance2 < range2) visit(foot);
         continue;
       }
       const Node::Lanes distances2 = squared_distances(nodes[branch], in_tree);
@@ -137,16 +137,9 @@ POWDERPRESS_KERNEL bool find_none(const Search& search, double range) noexcept {
   return search.finds_none(range * range);
 }
 
-bool admits(const Cone& cone, const Facet& facet) {
-  const Foot foot = foot_on(facet.triangle, facet.normal, cone.apex);
-  return (dot(foot.offset, cone.axis) > cone.cosine * foot.distance()) == cone.is_inside;
-}
-
-POWDERPRESS_KERNEL void find_nearest(const Search& search, double range, const Cone* cone,
-                                     Foot& nearest) noexcept {
+POWDERPRESS_KERNEL void find_nearest(const Search& search, double range, Foot& nearest) noexcept {
   double range2 = range * range;
-  search.run(range2, [&](const Facet& facet, const Foot& foot) {
-    if (cone != nullptr && !admits(*cone, facet)) return;
+  search.run(range2, [&](const Foot& foot) {
     nearest = foot;
     range2 = foot.distance2;
   });
@@ -219,9 +212,9 @@ void FacetTree::fit_box(int begin, int end, int node, int lane) {
   }
 }
 
-Foot FacetTree::nearest(const Vec3& point, double range, const Cone* cone) const {
+Foot FacetTree::nearest(const Vec3& point, double range) const {
   Foot foot;
-  find_nearest({nodes_, facets_, centre_, unit_, point}, range, cone, foot);
+  find_nearest({nodes_, facets_, centre_, unit_, point}, range, foot);
   return foot;
 }
 
@@ -232,7 +225,7 @@ bool FacetTree::is_surely_clear(const Vec3& point, double range) const {
 void FacetTree::find_all(const Vec3& point, double range, std::vector<Foot>& feet) const {
   double range2 = range * range;
   const Search search(nodes_, facets_, centre_, unit_, point);
-  search.run(range2, [&](const Facet& /*facet*/, const Foot& foot) { feet.push_back(foot); });
+  search.run(range2, [&](const Foot& foot) { feet.push_back(foot); });
 }
 
 }  // namespace powderpress

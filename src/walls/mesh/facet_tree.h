@@ -7,14 +7,6 @@
 
 namespace powderpress {
 
-/// Admits the facets that lie in certain directions from a point.
-struct Cone {
-  Vec3 apex;
-  Vec3 axis;
-  double cosine;
-  bool is_inside;  ///< whether the way from a facet to the apex must lie within the cone
-};
-
 /// Finds the facets near a point.
 ///
 /// It is a tree of boxes, eight to a node. Each box is turned to fit its facets, and so lies flat
@@ -25,7 +17,7 @@ class FacetTree {
   FacetTree(const std::vector<Triangle>& triangles, const std::vector<int>& numbers);
 
   /// No foot if there is none within range.
-  Foot nearest(const Vec3& point, double range = HUGE_VAL, const Cone* cone = nullptr) const;
+  Foot nearest(const Vec3& point, double range = HUGE_VAL) const;
 
   /// A quicker test that there is none. It may give up, and say no.
   bool is_surely_clear(const Vec3& point, double range) const;

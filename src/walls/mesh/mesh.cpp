@@ -14,9 +14,8 @@
 namespace powderpress {
 namespace {
 
-// In longest sides of the mesh. The first is what six digits or a float leave open.
+/// In longest sides of the mesh. It is what six digits or a float leave open.
 constexpr double kSameVertex = 2e-6;
-constexpr double kWidestCrack = 2e-4;
 
 /// Gives the points that lie within a tolerance of each other one number.
 class Welder {
@@ -61,18 +60,32 @@ class Welder {
   std::unordered_multimap<std::uint64_t, int> cells_;
 };
 
-/// Keeps the first of the facets that have the same corners.
-void drop_repeats(std::vector<std::array<int, 3>>& facets) {
+/// By facet: whether an earlier one has the same corners, in the same order unless `either_way`.
+std::vector<bool> find_repeats(const std::vector<std::array<int, 3>>& facets, bool either_way) {
   std::vector<std::pair<std::array<int, 3>, std::size_t>> sorted;
   for (std::array<int, 3> corners : facets) {
-    std::sort(corners.begin(), corners.end());
+    std::rotate(corners.begin(), std::min_element(corners.begin(), corners.end()), corners.end());
+    if (either_way) std::sort(corners.begin(), corners.end());
     sorted.emplace_back(corners, sorted.size());
   }
   std::sort(sorted.begin(), sorted.end());
-  for (std::size_t k = 1; k < sorted.size(); ++k) {
-    if (sorted[k].first == sorted[k - 1].first) facets[sorted[k].second] = {};
+  std::vector<bool> is_repeat(facets.size());
+  for (std::size_t k = 1; k < sorted.size(); ++k)
+    is_repeat[sorted[k].second] = sorted[k].first == sorted[k - 1].first;
+  return is_repeat;
+}
+
+// Facets back to back are the faces of two bodies that touch, unless nearly all of them are so.
+void drop_repeats(std::vector<std::array<int, 3>>& facets) {
+  std::vector<bool> is_repeat = find_repeats(facets, true);
+  const auto repeats = static_cast<double>(std::count(is_repeat.begin(), is_repeat.end(), true));
+  if (repeats == 0) return;
+  if (repeats < 0.45 * static_cast<double>(facets.size())) is_repeat = find_repeats(facets, false);
+  std::size_t kept = 0;
+  for (std::size_t k = 0; k < facets.size(); ++k) {
+    if (!is_repeat[k]) facets[kept++] = facets[k];
   }
-  facets.erase(std::remove(facets.begin(), facets.end(), std::array<int, 3>{}), facets.end());
+  facets.resize(kept);
 }
 
 }  // namespace
@@ -104,7 +117,8 @@ void Mesh::weld(const std::vector<Triangle>& triangles) {
   drop_repeats(corners_);
 }
 
-// Where more than two facets meet, each leads on to the next.
+// Where bodies touch, their facets pair up in the order of the file. Where an odd number meet, each
+// leads on to the next.
 void Mesh::pair_edges() {
   std::vector<std::tuple<int, int, int>> edges;
   edges.reserve(3 * corners_.size());
@@ -121,8 +135,11 @@ void Mesh::pair_edges() {
   for (std::size_t begin = 0, end = 0; begin < edges.size(); begin = end) {
     while (end < edges.size() && ends(end) == ends(begin)) ++end;
     for (std::size_t k = begin; k < end && end - begin > 1; ++k) {
-      across_[std::get<2>(edges[k])] = std::get<2>(edges[k + 1 < end ? k + 1 : begin]);
-      is_crowded_[std::get<2>(edges[k])] = end - begin > 2;
+      const bool is_crowded = (end - begin) % 2 == 1;
+      const std::size_t next = k + 1 < end ? k + 1 : begin;
+      across_[std::get<2>(edges[k])] =
+          std::get<2>(edges[is_crowded ? next : begin + ((k - begin) ^ 1U)]);
+      is_crowded_[std::get<2>(edges[k])] = is_crowded;
     }
   }
 }
@@ -236,7 +253,7 @@ void Mesh::find_holes() {
     const bool is_gap = is_hole(rim);
     shells_[shell_of_[rim[0] / 3]].is_closed &= is_gap;
     if (const std::vector<int> gap = is_gap ? rim : notch_in(rim); !gap.empty())
-      holes_.push_back({extent_of(gap).centre(), extent_of(gap).longest_side()});
+      holes_.push_back({extent_of(gap).centre(), extent_of(gap).longest_side(), gap});
   }
 }
 
@@ -285,6 +302,11 @@ std::vector<int> Mesh::notch_in(std::vector<int> rim) const {
   if (!is_tube || ends == rim.begin() || ends == rim.end()) return {};
   rim.erase(ends, rim.end());
   return spans(rim, 0) && spans(rim, 1) ? std::vector<int>{} : rim;
+}
+
+bool Mesh::is_closed() const {
+  return std::all_of(shells_.begin(), shells_.end(),
+                     [](const Shell& shell) { return shell.is_closed; });
 }
 
 void Mesh::turn_over(const std::vector<bool>& is_marked) {

@@ -24,10 +24,12 @@ class Mesh {
   /// A gap among the facets that is not where a sheet or a tube ends.
   struct Hole {
     Vec3 centre;
-    double width;
+    double length;
+    std::vector<int> edges;
   };
 
   static constexpr int kNone = -1;
+  static constexpr double kWidestCrack = 2e-4;  ///< that is closed, in longest sides of the mesh
 
   /// Welds corners, drops slivers and repeats, closes cracks, and makes the winding agree.
   /// Throws std::invalid_argument if no area is left.
@@ -59,6 +61,7 @@ class Mesh {
 
   int shell_of(int facet) const { return shell_of_[facet]; }
   const std::vector<Shell>& shells() const { return shells_; }
+  bool is_closed() const;  ///< every shell
   const std::vector<Hole>& holes() const { return holes_; }
 
   /// Swaps front and back, for the shells that are marked.

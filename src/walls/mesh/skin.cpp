@@ -10,29 +10,8 @@
 namespace powderpress {
 namespace {
 
-/// Of 130 degrees. Facets pinch a sphere if they push it in directions further apart than that.
-constexpr double kPinchCosine = -0.6428;
-
-/// A cell, or a flat that has sprung back past its first touch, pushes from beyond the radius. So
-/// the ball that is to be freed is wider, by a share of that extra reach, and always overlaps the
-/// wall.
-double margin_of(const Probe& probe) {
-  return 1e-3 * probe.radius + (probe.reach - probe.radius) / 3;
-}
-
-double ball_for(const Probe& probe, double distance) {
-  return std::max(probe.radius, distance) + margin_of(probe);
-}
-
-/// The facets that pinch a sphere against the one of `foot`.
-Cone opposite_to(const Vec3& centre, const Foot& foot) {
-  return {centre, foot.direction(), kPinchCosine, false};
-}
-
-bool is_locally_nearest(const FacetTree& tree, const Vec3& centre, const Foot& foot) {
-  constexpr double kShare = 0.25;
-  return !tree.nearest(centre - (1 - kShare) * foot.offset, (1 - 1e-9) * kShare * foot.distance());
-}
+/// A little wider than the reach, so that the wall's force is zero wherever its direction jumps.
+double ball_for(const Probe& probe) { return 1.001 * probe.reach; }
 
 double angle_between(const Vec3& a, const Vec3& b) {
   return std::atan2(norm(cross(a, b)), dot(a, b));
@@ -115,10 +94,6 @@ Skin::Hint& Skin::hint_for(int face, const Vec3& centre, double radius) const {
   return hints_[hash >> (64 - kBits)];
 }
 
-void Skin::remember(int face, const Vec3& centre, double radius, int facet) const {
-  hint_for(face, centre, radius) = {face, mesh_.triangle(facet), mesh_.normal(facet)};
-}
-
 // If the ball that rests on the same facet as before is clear, no other facet has any say.
 std::optional<Touch> Skin::touch_as_before(int face, const Vec3& centre, const Probe& probe) const {
   const Hint& hint = hint_for(face, centre, probe.radius);
@@ -126,56 +101,35 @@ std::optional<Touch> Skin::touch_as_before(int face, const Vec3& centre, const P
   const Foot foot = foot_on(hint.triangle, hint.normal, centre);
   const double distance = dot(foot.offset, hint.normal);
   if (foot.kind != Foot::kInside || !(distance > 0)) return std::nullopt;
-  const double ball = ball_for(probe, distance);
-  if (!trees_[face / 2].is_surely_clear(centre + (ball - distance) * hint.normal,
-                                        kJustInside * ball))
-    return std::nullopt;
-  return Touch{distance, hint.normal};
+  const Touch plane{distance, hint.normal};
+  return escapes_straight(trees_[face], centre, ball_for(probe), plane) ? std::optional(plane)
+                                                                        : std::nullopt;
 }
 
 Touch Skin::touch(int face, const Vec3& centre, const Probe& probe) const {
-  const bool is_usual = face % 2 == 0 && probe.radius > 0;
-  if (const std::optional<Touch> touch =
-          is_usual ? touch_as_before(face, centre, probe) : std::nullopt)
-    return *touch;
-  const FacetTree& tree = trees_[face / 2];
-  const Touch out_of_reach{probe.reach > 0 ? 4 * probe.reach : mesh_.bounds().longest_side(),
-                           Vec3::unit(2)};
-  Foot foot = tree.nearest(centre);
-  if (!foot) return out_of_reach;
+  const bool is_sphere = probe.radius > 0;
+  if (const auto as_before = is_sphere ? touch_as_before(face, centre, probe) : std::nullopt)
+    return *as_before;
+  const Foot foot = trees_[face].nearest(centre);
+  if (!foot) return {HUGE_VAL, Vec3::unit(2)};
   const int side = has_back_ && foot.distance() > probe.radius / 2 ? 0 : side_of(foot);
-  const bool is_in_wall = side < 0 || foot.distance() < 1e-6 * probe.radius || foot.distance2 == 0;
-  if (is_in_wall) return face % 2 == 0 ? plain_touch(foot, side) : out_of_reach;
-  if (is_usual) remember(face, centre, probe.radius, foot.facet);
-
-  Cone cone = opposite_to(centre, foot);
-  cone.is_inside = face % 2 == 0;
-  if (face % 2 == 1) {
-    foot = tree.nearest(centre, out_of_reach.distance, &cone);
-    if (!foot || !is_locally_nearest(tree, centre, foot)) return out_of_reach;
-  }
-  if (probe.radius == 0 || foot.distance() > probe.reach + 2 * margin_of(probe))
-    return plain_touch(foot, 1);
-  return escape_from(mesh_, tree, cone, foot, ball_for(probe, foot.distance()));
+  if (!is_sphere || side < 0 || foot.distance() < 1e-6 * probe.radius)
+    return plain_touch(foot, side);
+  hint_for(face, centre, probe.radius) = {face, mesh_.triangle(foot.facet),
+                                          mesh_.normal(foot.facet)};
+  if (foot.distance() >= ball_for(probe)) return plain_touch(foot, side);
+  return escape_from(mesh_, trees_[face], centre, ball_for(probe), foot);
 }
 
 // A point may be behind one surface and yet in the powder, if another lies between.
 void Skin::faces_near(const Vec3& point, double range, std::vector<int>& faces) const {
-  constexpr double kBallAroundCone = 0.8;
   Foot closest;
   for (int surface = 0; surface < static_cast<int>(trees_.size()); ++surface) {
     const Foot foot = trees_[surface].nearest(point, range);
     if (foot.distance2 < closest.distance2) closest = foot;
-    if (!foot || (!has_back_ && side_of(foot) < 0)) continue;
-    faces.push_back(2 * surface);
-    if (foot.distance2 == 0) continue;
-    const Cone cone = opposite_to(point, foot);
-    const double radius = kBallAroundCone * range;
-    if (trees_[surface].nearest(point + radius * cone.axis, radius, &cone))
-      faces.push_back(2 * surface + 1);
+    if (foot && (has_back_ || side_of(foot) >= 0)) faces.push_back(surface);
   }
-  if (closest && !has_back_ && side_of(closest) < 0)
-    faces.push_back(2 * surface_of_[closest.facet]);
+  if (closest && !has_back_ && side_of(closest) < 0) faces.push_back(surface_of_[closest.facet]);
 }
 
 // A foot that is not in front of the tangent plane at a nearer one is no obstacle of its own.
@@ -211,7 +165,7 @@ Skin::Location Skin::locate(const Vec3& point) const {
 void Skin::add_face_passed(const Vec3& point, std::vector<int>& faces) const {
   const Foot foot = nearest(point);
   if (!foot || side_of(foot) >= 0) return;
-  const int face = 2 * surface_of_[foot.facet];
+  const int face = surface_of_[foot.facet];
   if (std::find(faces.begin(), faces.end(), face) == faces.end()) faces.push_back(face);
 }
 

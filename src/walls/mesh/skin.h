@@ -11,12 +11,8 @@ namespace powderpress {
 
 /// A mesh as particles feel it. The powder is at the front of its facets.
 ///
-/// A sphere has one contact with each surface (see creases.h). Its overlap is the shortest move
-/// that would free it, and its normal the direction of that move. That is the gradient of the
-/// overlap, and unlike the direction of the nearest facet it does not jump at a concave edge.
-///
-/// No short move frees a sphere that is pinched between facets which face each other. The far side
-/// is then a contact of its own. So surface s has the faces 2 s and 2 s + 1.
+/// A sphere has one contact with each surface (see creases.h), whose number is that of the face.
+/// escape.h says how it is found.
 class Skin {
  public:
   /// Where a point is, to judge by the nearest facet.
@@ -54,7 +50,6 @@ class Skin {
 
   Hint& hint_for(int face, const Vec3& centre, double radius) const;
   std::optional<Touch> touch_as_before(int face, const Vec3& centre, const Probe& probe) const;
-  void remember(int face, const Vec3& centre, double radius, int facet) const;
 
   Junction junction_at(int edge) const;
   void describe_vertices();

@@ -13,52 +13,92 @@ bool crosses(const Mesh& mesh, int edge, double z) {
   return (mesh.vertex(mesh.start_of(edge)).z < z) != (mesh.vertex(mesh.end_of(edge)).z < z);
 }
 
-/// Where a facet crosses a height, with its front on the left.
-Section::Segment cut_through(const Mesh& mesh, int facet, double z) {
-  std::array<Vec3, 2> ends;
-  int found = 0;
-  for (int edge = 3 * facet; edge < 3 * facet + 3; ++edge) {
-    if (!crosses(mesh, edge, z)) continue;
-    const Vec3& start = mesh.vertex(mesh.start_of(edge));
-    ends[found++] = start + ((z - start.z) / mesh.along(edge).z) * mesh.along(edge);
-  }
-  const bool is_left = cross(ends[1] - ends[0], mesh.normal(facet)).z > 0;
-  return {ends[is_left ? 0 : 1], ends[is_left ? 1 : 0]};
+Vec3 crossing_of(const Mesh& mesh, int edge, double z) {
+  const Vec3& start = mesh.vertex(mesh.start_of(edge));
+  return start + ((z - start.z) / mesh.along(edge).z) * mesh.along(edge);
 }
 
-/// The curves at a height that close on themselves.
-std::vector<Section> loops_at(const Mesh& mesh, double z) {
-  std::vector<int> facets;
-  for (int facet = 0; facet < mesh.facets(); ++facet) {
-    if (crosses(mesh, 3 * facet, z) || crosses(mesh, 3 * facet + 1, z)) facets.push_back(facet);
+/// The curves in which a mesh crosses a height. They go straight on over its holes.
+class Level {
+ public:
+  Level(const Mesh& mesh, double z)
+      : mesh_(mesh), z_(z), facets_(facets_across(mesh, z)), curves_(facets_.size()) {
+    for (int k = 0; k < static_cast<int>(facets_.size()); ++k) cut_through(k);
+    for (const Mesh::Hole& hole : mesh.holes()) bridge(hole);
   }
-  const auto loose_end = static_cast<int>(facets.size());
-  DisjointSets curves(facets.size() + 1);
-  for (int k = 0; k < loose_end; ++k) {
-    for (int edge = 3 * facets[k]; edge < 3 * facets[k] + 3; ++edge) {
-      if (!crosses(mesh, edge, z)) continue;
-      if (mesh.across(edge) == Mesh::kNone) curves.join(k, loose_end);
-      const auto next = std::lower_bound(facets.begin(), facets.end(), mesh.across(edge) / 3);
-      if (mesh.across(edge) != Mesh::kNone && next != facets.end() &&
-          *next == mesh.across(edge) / 3)
-        curves.join(k, static_cast<int>(next - facets.begin()));
+
+  /// Those that close on themselves.
+  std::vector<Section> loops() {
+    std::map<int, std::vector<Section::Segment>> outlines;
+    for (const auto& [k, segment] : segments_) outlines[curves_.find(k)].push_back(segment);
+    for (const auto& [edge, end] : loose_ends_) outlines.erase(curves_.find(end.facet));
+    std::vector<Section> loops;
+    loops.reserve(outlines.size());
+    for (auto& [curve, outline] : outlines) loops.emplace_back(std::move(outline));
+    return loops;
+  }
+
+ private:
+  struct LooseEnd {
+    int facet;  ///< in facets_
+    bool is_start;
+  };
+
+  static std::vector<int> facets_across(const Mesh& mesh, double z) {
+    std::vector<int> facets;
+    for (int facet = 0; facet < mesh.facets(); ++facet) {
+      if (crosses(mesh, 3 * facet, z) || crosses(mesh, 3 * facet + 1, z)) facets.push_back(facet);
+    }
+    return facets;
+  }
+
+  // The facet's front is on the left of its segment.
+  void cut_through(int k) {
+    std::array<int, 2> edges{};
+    int found = 0;
+    for (int edge = 3 * facets_[k]; edge < 3 * facets_[k] + 3; ++edge) {
+      if (crosses(mesh_, edge, z_)) edges[found++] = edge;
+    }
+    const auto at = [&](int end) { return crossing_of(mesh_, edges[end], z_); };
+    if (cross(at(1) - at(0), mesh_.normal(facets_[k])).z < 0) std::swap(edges[0], edges[1]);
+    segments_.push_back({k, {at(0), at(1)}});
+    for (const int edge : edges) {
+      if (mesh_.across(edge) == Mesh::kNone) {
+        loose_ends_[edge] = {k, edge == edges[0]};
+        continue;
+      }
+      const auto next = std::lower_bound(facets_.begin(), facets_.end(), mesh_.across(edge) / 3);
+      if (next != facets_.end() && *next == mesh_.across(edge) / 3)
+        curves_.join(k, static_cast<int>(next - facets_.begin()));
     }
   }
-  std::map<int, std::vector<Section::Segment>> outlines;
-  for (int k = 0; k < loose_end; ++k) {
-    if (curves.find(k) != curves.find(loose_end))
-      outlines[curves.find(k)].push_back(cut_through(mesh, facets[k], z));
+
+  void bridge(const Mesh::Hole& hole) {
+    std::optional<std::pair<int, Vec3>> first;
+    for (const int edge : hole.edges) {
+      const auto end = loose_ends_.extract(edge);
+      if (end.empty()) continue;
+      const auto [k, is_start] = end.mapped();
+      const Vec3 place = crossing_of(mesh_, edge, z_);
+      if (!first) first = {k, place};
+      curves_.join(k, first->first);
+      segments_.push_back(
+          {k, {is_start ? first->second : place, is_start ? place : first->second}});
+    }
   }
-  std::vector<Section> loops;
-  loops.reserve(outlines.size());
-  for (auto& [curve, outline] : outlines) loops.emplace_back(std::move(outline));
-  return loops;
-}
+
+  const Mesh& mesh_;
+  double z_;
+  std::vector<int> facets_;
+  DisjointSets curves_;
+  std::vector<std::pair<int, Section::Segment>> segments_;
+  std::map<int, LooseEnd> loose_ends_;  ///< by edge
+};
 
 /// A loop with the powder outside it is a core rod if it is within a bore, and else the die's own
 /// outside.
 Section bore_at(const Mesh& mesh, double z) {
-  const std::vector<Section> loops = loops_at(mesh, z);
+  const std::vector<Section> loops = Level(mesh, z).loops();
   std::vector<Section::Segment> outline;
   const auto add = [&](const Section& loop) {
     outline.insert(outline.end(), loop.outline().begin(), loop.outline().end());
@@ -105,7 +145,7 @@ std::vector<double> heights_to_part_at(const Mesh& mesh) {
 
 }  // namespace
 
-// Where a hole opens the wall, the bore goes straight on from below the hole to above it.
+// Where the wall is open, the bore goes straight on from below that to above it.
 std::optional<Bore> find_bore(const Mesh& mesh) {
   if (!(mesh.bounds().sides().z > 0)) return std::nullopt;
   const std::vector<double> heights = heights_to_part_at(mesh);
