@@ -14,9 +14,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import median
 
+import faceted
+
 HERE = Path(__file__).resolve().parent
 BED = HERE.parent / "tests" / "reference" / "bed6512.data"
 MATERIAL_1 = "E 5e9 nu 0.25 kappa 150e6 m 2.0"
+DIE_RADIUS = 5e-3
+CUP_DEPTH = 1e-3
 RELEASE = "f0fa172"
 ROUGH = "E 5e9 nu 0.4 kappa 300e6 m 2.0 KIc 2.3e6 mu 0.7"
 WITH_PORES = f"{MATERIAL_1} KIc 1.26e6 pores yes"
@@ -51,6 +55,12 @@ CASES = {
     "unbonded": Case("in.press", {"material": f"{MATERIAL_1} KIc 0"}),
     "friction": Case("in.press", {"material": f"{MATERIAL_1} KIc 1.26e6 mu 0.3", "die_mu": "0.1"}),
     "pores": Case("in.press", {"material": WITH_PORES}),
+    "rolling": Case(
+        "in.press", {"material": f"{MATERIAL_1} KIc 1.26e6 mu 0.3 mu_roll 0.2", "die_mu": "0.1"}
+    ),
+    "cap": Case("in.press", {"face": f"cap {DIE_RADIUS} {CUP_DEPTH}"}),
+    "mesh-cap": Case("in.press", {"face": "mesh {build}/cap.stl"}),
+    "mesh-die": Case("in.press", {"die": "mesh {build}/die.stl"}),
     "deposited": Case("in.deposited"),
     "deposited-pores": Case("in.deposited", {"material": WITH_PORES}),
     "radii-1-to-4": Case("in.deposited", {"sizes": "uniform 160e-6 640e-6"}),
@@ -87,6 +97,9 @@ RATIOS = [
     ("A-1-rank", "A"),
     ("friction", "A"),
     ("pores", "A"),
+    ("rolling", "friction"),
+    ("mesh-cap", "cap"),
+    ("mesh-die", "A"),
     ("sizes-1-to-9", "equal-sizes"),
     ("sizes-1-to-20", "equal-sizes"),
     ("dynamics", "granular"),
@@ -137,7 +150,7 @@ def run(name: str, case: Case, build: Path) -> Timing:
     command += [str(build / "bin" / "lmp")]
     command += ["-in", case.deck, "-log", str(build / f"benchmark-{name}.log")]
     for variable, value in {"bed": BED, "count": case.particles, **case.variables}.items():
-        command += ["-var", variable, str(value)]
+        command += ["-var", variable, str(value).format(build=build)]
     finished = subprocess.run(
         command, cwd=HERE, env=os.environ | OPEN_MPI, capture_output=True, text=True, check=False
     )
@@ -163,6 +176,8 @@ def main() -> None:
     options = read_options()
     commits = {name.partition("@")[2] for name in options.cases} - {""}
     builds = {"": options.build} | {commit: build_of(commit, options.build) for commit in commits}
+    faceted.write_cap(options.build / "cap.stl", DIE_RADIUS, CUP_DEPTH)
+    faceted.write_die(options.build / "die.stl", DIE_RADIUS)
     seconds: dict[str, list[float]] = {}
     for name in options.cases:
         if name == "kernels":

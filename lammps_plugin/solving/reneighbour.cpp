@@ -75,6 +75,20 @@ std::optional<std::string> pass_to_owners(LAMMPS* lmp, AtomHistory& history) {
               "; a rank's part of the box may have no width, so use fewer ranks or balance less");
 }
 
+/// Domain::pbc() wraps by one period only, and a step that is taken back may have gone further.
+void wrap_distant_atoms(LAMMPS* lmp) {
+  LAMMPS_NS::Domain& domain = *lmp->domain;
+  const LAMMPS_NS::Atom& atom = *lmp->atom;
+  for (int i = 0; i < atom.nlocal; ++i) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const double periods =
+          std::abs(atom.x[i][axis] - domain.boxlo[axis] - domain.prd_half[axis]) / domain.prd[axis];
+      if (domain.periodicity[axis] != 0 && periods > 1.25 && periods < IMGMAX)
+        domain.remap(atom.x[i], atom.image[i]);
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<std::string> reneighbour(LAMMPS* lmp, AtomHistory& history) {
@@ -84,6 +98,7 @@ std::optional<std::string> reneighbour(LAMMPS* lmp, AtomHistory& history) {
   LAMMPS_NS::Neighbor& neighbor = *lmp->neighbor;
   const bool tilted = domain.triclinic != 0;
   if (modify.n_pre_exchange > 0) modify.pre_exchange();
+  wrap_distant_atoms(lmp);
   if (tilted) domain.x2lamda(atom.nlocal);
   domain.pbc();
   if (domain.box_change != 0) {

@@ -101,19 +101,33 @@ POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts,
   const int size = tile.size;
   alignas(64) ContactTile::Column<double> friction;
   alignas(64) ContactTile::Column<double> stiffness_per_radius;
-  alignas(64) ContactTile::Column<double> backing;
   for (int k = 0; k < size; ++k) {
     friction[k] = contacts.grips[row + k].friction;
     stiffness_per_radius[k] = contacts.grips[row + k].stiffness_per_radius;
-    backing[k] = contacts.grips[row + k].backing;
   }
   POWDERPRESS_INDEPENDENT
   for (int k = 0; k < size; ++k) {
     const Roughness<double> roughness{friction[k], friction[k] > 0 ? stiffness_per_radius[k] : 0,
-                                      backing[k]};
+                                      tile.backing[k]};
     const Response response{tile.force[k], 0, 0, tile.closure[k]};
     tile.shear.set(
         k, resist(roughness, tile.slips[k], contacts.frozen(row + k), response, tile.overlap[k]));
+  }
+}
+
+// Between particles, a face is taken to push in the same proportion to its flat as when that
+// flowed. A wall's friction is measured against its normal force, so there the push counts as it is
+// now. A bond with the wall keeps the load that formed it.
+void find_backings(const ContactSet& contacts, const Configuration& where, ContactTile& tile) {
+  constexpr double kMostBacking = 100;
+  const auto bonds = [](const Interface& interface) { return interface.toughness > 0; };
+  for (int k = 0; k < tile.size; ++k) tile.backing[k] = contacts.grips[tile.row + k].backing;
+  for (int k = 0; k < tile.size && tile.at_wall && !where.cells.empty(); ++k) {
+    const std::vector<Interface>& interfaces =
+        where.walls[contacts.face_of(tile.begin + k).wall].interfaces;
+    if (std::any_of(interfaces.begin(), interfaces.end(), bonds)) continue;
+    const double backed = std::min(tile.force[k], contacts.peak_force[tile.row + k]);
+    tile.backing[k] = backed > 0 ? std::min(tile.push[k] / backed, kMostBacking) : 0;
   }
 }
 
@@ -189,6 +203,7 @@ void ContactTile::respond(const ContactSet& contacts, const Configuration& where
   apply_law(contacts, law, *this);
   if (contacts.grips.empty()) return;
   measure_slips(contacts, where);
+  find_backings(contacts, where, *this);
   apply_friction(contacts, *this);
 }
 
@@ -197,8 +212,9 @@ void ContactTile::resist_rolling(const Bed& bed, const ContactSet& contacts,
   for (int k = 0; k < size; ++k) {
     rolling.set(k, {});
     if (is_remote || closure[k] == 0) continue;
-    const Roughness<double> roughness = against_rolling<double>(
+    Roughness<double> roughness = against_rolling<double>(
         contacts.grips[row + k], contacts.interface_of(bed, begin + k).rolling_friction);
+    roughness.backing = backing[k];
     const Response response{force[k], 0, 0, closure[k]};
     rolling.set(k, resist(roughness, roll(contacts, where, k), contacts.frozen(row + k), response,
                           overlap[k]));

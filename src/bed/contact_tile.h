@@ -61,9 +61,10 @@ struct ContactTile {
 
   alignas(64) Column<double> nx, ny, nz;  ///< the unit normal, towards the first particle
   alignas(64) Column<double> overlap, force, stiffness, energy, closure;
-  Column<double> push;    ///< of the cells, which `force` leaves out
-  Column<double> travel;  ///< Touch::travel, at walls
-  SlipColumn slips;       ///< with friction
+  Column<double> push;     ///< of the cells, which `force` leaves out
+  Column<double> travel;   ///< Touch::travel, at walls
+  SlipColumn slips;        ///< with friction
+  Column<double> backing;  ///< see Roughness
   ShearColumn shear;
   ShearColumn rolling;  ///< with resistance to it: see resist_rolling()
 

@@ -28,8 +28,9 @@ bool is_engulfed(const Bed& bed, const ContactSet& contacts, const Contact& cont
   return contact.distance() < std::abs(solid[contact.first()] - solid[contact.second()]);
 }
 
-/// The contact need only have been measured.
-void examine(const Bed& bed, const ContactSet& contacts, const Contact& contact, Suspects& found) {
+/// The contact need only have been measured. This is rare, and kept out of the loop that calls it.
+[[gnu::noinline]] void examine(const Bed& bed, const ContactSet& contacts, const Contact& contact,
+                               Suspects& found) {
   const auto note = [&](std::optional<Suspect>& kind, double value) {
     const int partner = contact.at_wall() ? contact.face().wall : contact.second();
     if (!kind) kind = Suspect{contact.first(), partner, contact.at_wall(), value};

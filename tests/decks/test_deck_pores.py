@@ -409,3 +409,21 @@ def test_pores_no_is_the_pair_law(lammps):
         for material in (MATERIAL_1, f"{MATERIAL_1} pores no")
     )
     assert without == plain
+
+
+def test_the_die_drags_a_sliding_tablet_with_mu_times_its_normal_force(lammps):
+    """Also after unloading, when the cells push far less for each flat than they did."""
+    output = lammps.run(f"""
+        {filled_die(ROUGH_POROUS, die_mu=0.1)}
+        fix upper all wall/epb zhi 4e-3
+        {SOLVE}
+        press/epb compress upper pressure 200e6
+        press/epb unload upper
+        unfix upper
+        variable z equal ramp(0,0.3e-3)
+        fix lower all wall/epb zlo v_z
+        {thermo(drag="f_die[3]", normal="f_die[4]")}
+        run 6
+    """)
+    assert output.last["normal"] > 10
+    assert output.last["drag"] == pytest.approx(0.1 * output.last["normal"], rel=0.02)

@@ -86,7 +86,12 @@ void Friction::make_room(Network& network, int pairs, int at_walls) {
 
 void Friction::describe(const HomeRun& run, Network& network) {
   const Scales& scales = run.scales;
-  run.tile.measure_slips(run.contacts, run.where);
+  const bool follows_cells = run.tile.at_wall && !run.where.cells.empty();
+  if (follows_cells) {
+    run.tile.respond(run.contacts, run.where, *run.bed.law);
+  } else {
+    run.tile.measure_slips(run.contacts, run.where);
+  }
   for (int k = 0; k < run.tile.size; ++k) {
     const int c = run.tile.begin + k;
     const auto [tile, lane] = tile_and_lane(run.first_place + k);
@@ -100,7 +105,7 @@ void Friction::describe(const HomeRun& run, Network& network) {
     grips.set_vector(Grips::kCarried, lane, (1 / scales.force()) * slip.carried);
     set(Grips::kFriction, grip.friction);
     set(Grips::kStiffnessPerRadius, grip.stiffness_per_radius / scales.kappa);
-    set(Grips::kBacking, grip.backing);
+    set(Grips::kBacking, follows_cells ? run.tile.backing[k] : grip.backing);
     set(Grips::kRadius, run.contacts.radius[run.tile.row + k] / scales.radius);
     set(Grips::kOverTouching, scales.radius / run.contacts.touching[c]);
     set(Grips::kStickingMemory, 1);
