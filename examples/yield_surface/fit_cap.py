@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 Array = NDArray[np.float64]
+Rows = NDArray[np.void]  # of probes.csv, with its columns by name
 
 OFFSET = 0.002  # the plastic strain along z that counts as yield
 COLUMNS = "density,d_MPa,beta_deg,R,pa_MPa,pb_MPa,E_MPa,nu,misfit_MPa"
@@ -44,20 +45,20 @@ class Cap:
         return np.asarray(np.hypot(points[:, :1] - along, points[:, 1:] - shear).min(axis=1))
 
 
-def strains_and_shear(probe: Array) -> tuple[Array, Array, Array]:
+def strains_and_shear(probe: Rows) -> tuple[Array, Array, Array]:
     """Axial and lateral shortening since the first row, and axial less lateral stress."""
     lateral = np.sqrt(probe["x"] * probe["y"])
     shear = probe["pzz"] - (probe["pxx"] + probe["pyy"]) / 2
     return np.log(probe["z"][0] / probe["z"]), np.log(lateral[0] / lateral), shear / 1e6
 
 
-def elasticity(probe: Array) -> tuple[float, float]:
+def elasticity(probe: Rows) -> tuple[float, float]:
     """Young's modulus and Poisson's ratio over the first step."""
     axial, lateral, q = strains_and_shear(probe)
     return float((q[1] - q[0]) / axial[1]), float(-lateral[1] / axial[1])
 
 
-def yield_point(probe: Array) -> tuple[float, float]:
+def yield_point(probe: Rows) -> tuple[float, float]:
     """p and q at the highest load before the curve falls behind its elastic line by the offset."""
     axial, _, shear = strains_and_shear(probe)
     sense = np.sign(axial[-1])

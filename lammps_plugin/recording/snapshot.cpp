@@ -108,6 +108,14 @@ std::string chamber_as_csv(const Chamber& chamber) {
   return lines;
 }
 
+void write_chamber(LAMMPS* lmp, const Chamber& chamber, const std::filesystem::path& path) {
+  const bool is_first = lmp->comm->me == 0;
+  if (chamber.volume() && chamber.perimeter() > 0 && !chamber.is_round())
+    return OutputFile(lmp, path).replace(is_first ? chamber_as_csv(chamber) : "");
+  std::error_code not_there;
+  if (is_first) std::filesystem::remove(path, not_there);  // that of an earlier run in the folder
+}
+
 }  // namespace
 
 void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesystem::path& folder,
@@ -117,11 +125,7 @@ void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesyste
              particle_rows(lmp, powder, group));
   write_dump(lmp, folder / text("contacts.", step, ".dump"), step, "ENTRIES", kContactColumns,
              contact_rows(powder, group));
-  const Chamber chamber = powder.walls.chamber();
-  if (chamber.volume() && chamber.perimeter() > 0 && !chamber.is_round()) {
-    OutputFile(lmp, folder / text("chamber.", step, ".csv"))
-        .replace(lmp->comm->me == 0 ? chamber_as_csv(chamber) : "");
-  }
+  write_chamber(lmp, powder.walls.chamber(), folder / text("chamber.", step, ".csv"));
   const Fabric fabric = Fabric::of(powder.bed(), powder.contact_set(), group, Fabric::kDefaultBins,
                                    powder.communicator());
   // Last, so that a snapshot that is listed is whole.

@@ -93,8 +93,10 @@ void BedChecks::check_tooling() {
     const PlacedWall& wall = *walls_.all()[w];
     const bool is_die = w == chamber.wall_at({Side::kRadial, -1});
     if (!wall.wall().shape->is_thin() || is_die || !chamber.volume()) continue;
-    warn_once(text("The mesh of wall ", wall.fix_id(), " is not the die, so densities and pressures do "
-                   "not allow for the room that it takes; a core rod counts if it is in the die's file"));
+    warn_once(
+        text("The mesh of wall ", wall.fix_id(),
+             " is not the die, so densities and pressures do "
+             "not allow for the room that it takes; a core rod counts if it is in the die's file"));
   }
 }
 

@@ -130,10 +130,10 @@ class PlacedWall {
   std::optional<RegionWall> region_;
   double sight_ = 0;  ///< how far from a particle a region is searched
 
-  bool has_axle_ = false;
   Wall wall_;
-  bool has_form_ = false;  ///< whether the shape and the coating have ever been evaluated
   Coating coating_;
+  bool has_form_ = false;  ///< whether the shape and the coating have ever been evaluated
+  bool has_axle_ = false;
   bool is_new_ = true;
   bool is_steered_ = false;
   bool is_withdrawn_ = false;

@@ -100,6 +100,10 @@ bool Powder::locate_atoms() {
 }
 
 double Powder::closed_volume(const std::string& user) const {
+  for (const PlacedWall* wall : walls.all()) {
+    if (!wall->wall().shape)
+      fail(lmp_, text(user, ": ", wall->name(), " has no place before a run"));
+  }
   const std::optional<double> volume = walls.chamber().volume();
   if (!volume) fail(lmp_, user + " needs walls or periodic boundaries all around the powder");
   return *volume;

@@ -88,12 +88,12 @@ class Shape {
   /// False for a wall that stands on a side, but lets the powder pass.
   virtual bool closes_side() const { return true; }
 
-  /// The volume that a punch holds behind its position, inside a die of the given radius.
-  virtual double cup_volume(double /*die_radius*/) const { return 0; }
-
   // Of a punch across z:
   virtual bool is_flat() const { return true; }
   virtual bool is_round() const { return true; }  ///< about the z axis
+
+  /// The volume that it holds behind its position, inside a die of the given radius.
+  virtual double cup_volume(double /*die_radius*/) const { return 0; }
 
   /// How far the face lies behind the position; NaN where there is none.
   virtual double depth_at(double /*x*/, double /*y*/) const { return 0; }

@@ -222,3 +222,13 @@ def test_a_fill_wraps_around_periodic_sides(lammps, walls):
     density = np.sum(4 / 3 * np.pi * radii[middle] ** 3) / (9e-6 * 8e-3)
     if not walls:  # ballistic deposition packs nearly equal spheres to about 0.58
         assert density == pytest.approx(0.58, abs=0.012)
+
+
+def test_the_stresses_cannot_be_read_before_a_new_wall_has_a_place(lammps):
+    commands = "fix cell all box/epb x 1\nrun 0\nfix w all wall/epb zlo 0\nprint $(f_cell[1])"
+    assert "has no place before a run" in lammps.error(crystal(2 * RADIUS) + SOLVE + commands)
+
+
+def test_a_step_that_ran_through_many_periods_is_taken_back(lammps):
+    pushed = "fix push all addforce 1 0 0\nfix solve all quasistatic maxiter 2000\nrun 1"
+    assert "did not converge" in lammps.error(crystal(3 * RADIUS) + pushed)

@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from powderpress.analysis.cycle import Cycle
 from powderpress.analysis.fields import Fields
+from powderpress.analysis.strength import DiametralTest
 from powderpress.cli import main
 from powderpress.lammps import COMMAND_VARIABLE, run_deck
 from powderpress.run import Run
@@ -288,3 +290,14 @@ def test_yield_surface_grows_with_density_and_fits_a_cap(example, tmp_path):
         assert np.all(np.diff(cap[column]) > 0), column
     assert np.all((cap["beta_deg"] > 10) & (cap["beta_deg"] < 71.5))  # the most that tension allows
     assert np.all(cap["misfit_MPa"] < 0.08 * cap["pb_MPa"])
+
+
+def test_oblong_tablet_is_tested_as_a_disc_of_its_size(example, tmp_path):
+    deck = tmp_path / "in.crushed"
+    deck.write_text((EXAMPLES / "oblong" / "in.oblong").read_text() + "press/epb crush mu 0.3\n")
+    tablet = example("oblong", deck, count=600)
+    test = DiametralTest.of(Cycle(tablet.run))
+    section = tablet.last("unloading", "die_section")
+    assert test.diameter == pytest.approx(np.sqrt(4 * section / np.pi))
+    assert test.thickness == pytest.approx(tablet.last("unloading", "volume") / section)
+    assert tablet.printed("Diameter") == pytest.approx(1e3 * test.diameter, rel=1e-3)

@@ -41,8 +41,8 @@ Skin::Junction Skin::junction_at(int edge) const {
   return is_within ? Junction::kWithinSurface : Junction::kCrease;
 }
 
-// Normals that are weighed by their facets' angles tell front from back (Baerentzen and Aanaes,
-// 2005). At a crack a vertex lacks some of its facets, and so cannot tell.
+// Normals that are weighed by their facets' angles tell front from back. At a crack a vertex lacks
+// some of its facets, and so cannot tell.
 void Skin::describe_vertices() {
   vertex_normals_.resize(mesh_.vertices());
   vertex_junctions_.assign(mesh_.vertices(), Junction::kWithinSurface);

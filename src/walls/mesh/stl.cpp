@@ -1,10 +1,10 @@
 #include "walls/mesh/stl.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cstdint>
 #include <cstring>
 #include <fstream>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 
@@ -96,6 +96,7 @@ std::vector<Triangle> parse_binary(std::string_view bytes) {
 class AsciiParser {
  public:
   explicit AsciiParser(std::string_view bytes) : rest_(bytes) {
+    digits_.imbue(std::locale::classic());
     if (rest_.rfind("\xef\xbb\xbf", 0) == 0) rest_.remove_prefix(3);
   }
 
@@ -168,19 +169,20 @@ class AsciiParser {
   // Some programs write the decimal comma of their locale, and some Fortran's exponent.
   double number() {
     advance();
-    std::string digits(word_.substr(word_.rfind('+', 0) == 0 ? 1 : 0));
+    std::string digits(word_);
     std::replace(digits.begin(), digits.end(), ',', '.');
     std::replace(digits.begin(), digits.end(), 'D', 'e');
     double value = 0;
-    const char* end = digits.data() + digits.size();
-    const auto [stop, fault] = std::from_chars(digits.data(), end, value);
-    if (fault != std::errc() || stop != end || !std::isfinite(value)) reject("a finite number");
+    digits_.clear();
+    digits_.str(digits);
+    if (!(digits_ >> value) || !digits_.eof()) reject("a finite number");
     return value;
   }
 
   std::string_view rest_;
   std::string_view word_;
   int line_ = 1;
+  std::istringstream digits_;
   std::vector<Vec3> corners_;
   std::vector<Triangle> triangles_;
 };
