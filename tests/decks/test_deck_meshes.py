@@ -70,14 +70,19 @@ def test_a_sphere_keeps_its_flat_and_its_friction_over_facets_and_edges(lammps):
     def normal(angle):
         return np.array([np.sin(angle), 0, np.cos(angle)])
 
+    def in_crease(angle):
+        """Where a move v along this normal and a shrinking t free it, with v² + 9 t² least."""
+        move = 0.9 * (RADIUS - distance)
+        shrinking = move / 9 * np.cos(angle - slope / 2) / np.cos(slope / 2)
+        fits = foot + (RADIUS - shrinking) * normal(slope / 2) / np.cos(slope / 2)
+        return fits - move * normal(angle)
+
     angles = np.r_[np.zeros(8), np.linspace(0, slope, 6), np.full(6, slope)]
     feet = [[x, 0, 0] for x in np.linspace(-1e-3, -1e-4, 8)] + [np.zeros(3)] * 6
     feet += [along * down for along in np.linspace(1e-4, 8e-4, 6)]
-    # In the crease, the centre goes round the place at which the sphere would just fit.
-    fits = foot + RADIUS * normal(slope / 2) / np.cos(slope / 2)
     turning = np.linspace(slope, 0, 6)
     centres = [f + distance * normal(a) for f, a in zip(feet, angles, strict=True)]
-    centres += [fits - 29e-6 * normal(a) for a in turning] + [[2e-3, 0, foot[2] + distance]]
+    centres += [in_crease(a) for a in turning] + [[2e-3, 0, foot[2] + distance]]
     normals = np.array([normal(a) for a in np.r_[angles, turning, 0]])
     path = np.array([[-1.1e-3, 0, RADIUS], [-1.1e-3, 0, RADIUS - peak], *centres])
     path[2:, 1] = 30e-6 * np.arange(len(centres))

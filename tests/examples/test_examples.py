@@ -228,7 +228,7 @@ def test_oblong_tablet_has_the_shape_of_its_tooling_and_is_mapped(example, tmp_p
         corners = [each.reshape(-1, 25)[:, :24].copy().view("<f4") for each in (ours, made)]
         np.testing.assert_allclose(*corners, atol=1e-6)
 
-    tablet = example("oblong", count=600)
+    tablet = example("oblong", count=600, die_radius=2e-3)
     assert tablet.printed("Pressure") == pytest.approx(150, rel=2e-3)
     assert tablet.last("compaction", "die_section") == pytest.approx(
         9e-6 + np.pi * 1.5e-3**2, rel=2e-3
@@ -295,7 +295,7 @@ def test_yield_surface_grows_with_density_and_fits_a_cap(example, tmp_path):
 def test_oblong_tablet_is_tested_as_a_disc_of_its_size(example, tmp_path):
     deck = tmp_path / "in.crushed"
     deck.write_text((EXAMPLES / "oblong" / "in.oblong").read_text() + "press/epb crush mu 0.3\n")
-    tablet = example("oblong", deck, count=600)
+    tablet = example("oblong", deck, count=600, die_radius=2e-3)
     test = DiametralTest.of(Cycle(tablet.run))
     section = tablet.last("unloading", "die_section")
     assert test.diameter == pytest.approx(np.sqrt(4 * section / np.pi))
