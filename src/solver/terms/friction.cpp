@@ -191,12 +191,8 @@ void Friction::extract(const Network& whole, const Cut& cut, Network& part) {
 
 void Friction::merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
                      Forces& forces) {
-  cut.for_each_contact([&](Place in_whole, Place in_part) {
-    whole.grips[in_whole.tile][Grips::kStickingMemory][in_whole.lane] =
-        part.grips[in_part.tile][Grips::kStickingMemory][in_part.lane];
-    forces.grips[in_whole.tile].copy_lane(in_whole.lane, part_forces.grips[in_part.tile],
-                                          in_part.lane);
-  });
+  cut.merge_column(part.grips, Grips::kStickingMemory, whole.grips);
+  cut.merge_lanes(part_forces.grips, forces.grips);
 }
 
 // The last of a descent needs exact slip, and so a home nearby. The error goes as the square of the

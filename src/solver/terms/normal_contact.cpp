@@ -254,12 +254,8 @@ void NormalContact::extract(const Network& whole, const Cut& cut, Network& part)
 
 void NormalContact::merge(const Network& part, const Forces& part_forces, const Cut& cut,
                           Network& whole, Forces& forces) {
-  cut.for_each_contact([&](Place in_whole, Place in_part) {
-    whole.links[in_whole.tile][Links::kSecantMemory][in_whole.lane] =
-        part.links[in_part.tile][Links::kSecantMemory][in_part.lane];
-    forces.links[in_whole.tile].copy_lane(in_whole.lane, part_forces.links[in_part.tile],
-                                          in_part.lane);
-  });
+  cut.merge_column(part.links, Links::kSecantMemory, whole.links);
+  cut.merge_lanes(part_forces.links, forces.links);
 }
 
 }  // namespace powderpress

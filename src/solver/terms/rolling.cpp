@@ -151,12 +151,8 @@ void Rolling::extract(const Network& whole, const Cut& cut, Network& part) {
 
 void Rolling::merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
                     Forces& forces) {
-  cut.for_each_contact([&](Place in_whole, Place in_part) {
-    whole.rolls[in_whole.tile][Rolls::kStickingMemory][in_whole.lane] =
-        part.rolls[in_part.tile][Rolls::kStickingMemory][in_part.lane];
-    forces.rolls[in_whole.tile].copy_lane(in_whole.lane, part_forces.rolls[in_part.tile],
-                                          in_part.lane);
-  });
+  cut.merge_column(part.rolls, Rolls::kStickingMemory, whole.rolls);
+  cut.merge_lanes(part_forces.rolls, forces.rolls);
 }
 
 }  // namespace powderpress

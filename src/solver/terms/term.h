@@ -99,6 +99,22 @@ struct Cut {
   void for_each_contact(Visit visit) const {
     for (int k = 0; k < size(); ++k) visit(tile_and_lane(contacts[k]), tile_and_lane(place_of(k)));
   }
+
+  /// Copies the part's contacts back into the tiles of the whole.
+  template <class Tiles>
+  void merge_lanes(const Tiles& part, Tiles& whole) const {
+    for_each_contact([&](Place to, Place from) {
+      whole[to.tile].copy_lane(to.lane, part[from.tile], from.lane);
+    });
+  }
+
+  /// The same for one column alone.
+  template <class Tiles, class Name>
+  void merge_column(const Tiles& part, Name name, Tiles& whole) const {
+    for_each_contact([&](Place to, Place from) {
+      whole[to.tile][name][to.lane] = part[from.tile][name][from.lane];
+    });
+  }
 };
 
 /// A term that does nothing. A real one derives from it, and hides what it needs to.
