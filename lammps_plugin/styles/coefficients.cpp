@@ -31,13 +31,16 @@ struct PoreKeyword {
   double Pores::*field;
   Range range;
   bool is_stress;
+  int first_format = kFirstFormatWithPores;
 };
 
 // In the order in which restart files hold them.
-constexpr std::array kPoreKeywords{PoreKeyword{"porosity", &Pores::porosity, kPorosityRange, false},
-                                   PoreKeyword{"pore_strength", &Pores::strength, kPositive, true},
-                                   PoreKeyword{"pore_onset", &Pores::onset, kOnsetRange, false},
-                                   PoreKeyword{"bulk", &Pores::bulk, kPositive, true}};
+constexpr std::array kPoreKeywords{
+    PoreKeyword{"porosity", &Pores::porosity, kPorosityRange, false},
+    PoreKeyword{"pore_strength", &Pores::strength, kPositive, true},
+    PoreKeyword{"pore_onset", &Pores::onset, kOnsetRange, false},
+    PoreKeyword{"bulk", &Pores::bulk, kPositive, true},
+    PoreKeyword{"cell_fill", &Pores::fill, kFillRange, false, kFirstFormatWithCellFill}};
 
 using BulkValues = std::array<std::optional<double>, kBulkKeywords.size()>;
 
@@ -139,8 +142,8 @@ Coefficients Coefficients::read(Arguments& arguments) {
         pores.accept(arguments))
       continue;
     arguments.reject_keyword(
-        "E, nu, kappa, m, KIc, omega, Gp, mu, mu_roll, pores, porosity, pore_strength, pore_onset "
-        "or bulk");
+        "E, nu, kappa, m, KIc, omega, Gp, mu, mu_roll, pores, porosity, pore_strength, pore_onset, "
+        "bulk or cell_fill");
   } while (!arguments.done());
   const Coating coating = surface.coating(arguments);
   if (bulk == BulkValues{}) {
@@ -181,7 +184,9 @@ MaterialTable read_materials(RestartReader& record) {
     if (record.format() >= kFirstFormatWithPores) {
       const bool has_pores = record.get() != 0;
       Pores pores;
-      for (const PoreKeyword& keyword : kPoreKeywords) pores.*keyword.field = record.get();
+      for (const PoreKeyword& keyword : kPoreKeywords) {
+        if (record.format() >= keyword.first_format) pores.*keyword.field = record.get();
+      }
       if (has_pores) material.pores = pores;
     }
     if (has_rolling) material.rolling_friction = record.get();

@@ -70,7 +70,8 @@ std::string pores_as_json(const std::optional<Pores>& pores, double unit) {
   if (!pores) return "";
   return text(R"(, "porosity": )", digits(pores->porosity), R"(, "pore_strength": )",
               digits(pores->strength * unit), R"(, "pore_onset": )", digits(pores->onset),
-              R"(, "bulk": )", digits(pores->bulk * unit));
+              R"(, "bulk": )", digits(pores->bulk * unit), R"(, "cell_fill": )",
+              digits(pores->fill));
 }
 
 std::string rolling_as_json(const Interface& like) {

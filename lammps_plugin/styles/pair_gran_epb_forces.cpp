@@ -32,6 +32,7 @@ void PairGranEpb::compute(int eflag, int vflag) {
 // A commit changes no force, but it does change the energy.
 void PairGranEpb::commit_and_compute() {
   applied_in_setup_.clear();
+  applied_in_setup_.shrink_to_fit();
   powder_->commit_step([&](const ContactTile& tile) {
     if (!tile.at_wall) apply_forces(tile);
   });

@@ -13,8 +13,8 @@ namespace powderpress {
 
 /// A particle's cell in some configuration; all zero for a material without pores.
 struct Cell {
-  double pressure = 0;
-  double radius = 0;  ///< of the sphere that its faces cut
+  double pressure = 0;  ///< on its faces: see cell_law()
+  double radius = 0;    ///< of the sphere that its faces cut
   double squeeze = 0;
   double closure = 0;  ///< what a commit would store
 };

@@ -137,8 +137,7 @@ void press_cells(const Bed& bed, const ContactSet& contacts, Configuration& wher
     const CutSphere& sphere = spheres[i];
     if (sphere.radius < 0) continue;
     const CellLaw law = cell_law(bed, i);
-    const double squeeze =
-        1 + law.voids() - sphere.volume() / (kCellFill * sphere_volume(contacts.solid_radius[i]));
+    const double squeeze = 1 + law.voids() - sphere.volume() / dense_volume(bed, contacts, i);
     const CellResponse response = law.respond(squeeze);
     where.cells[i] = {response.pressure, sphere.radius, squeeze, response.closure};
   }
@@ -146,7 +145,9 @@ void press_cells(const Bed& bed, const ContactSet& contacts, Configuration& wher
 
 double cell_energy(const Bed& bed, const Configuration& where, int particle) {
   if (where.cells.empty() || where.cells[particle].pressure == 0) return 0;
-  return bed.materials->solid_volume(bed.type[particle], where.radius[particle]) *
+  const int type = bed.type[particle];
+  return bed.materials->pores(type)->fill *
+         bed.materials->solid_volume(type, where.radius[particle]) *
          cell_law(bed, particle).respond(where.cells[particle].squeeze).energy;
 }
 
@@ -156,7 +157,7 @@ CellReading CellReading::of(const Bed& bed, int particle) {
   if (pores == nullptr) return {};
   const Cell& cell = bed.configuration.cells[particle];
   const double voids = CellLaw(*pores, cell.closure).voids() - std::min(cell.squeeze, 0.0);
-  return {voids / (1 + voids), cell.pressure};
+  return {voids / (1 + voids), pores->fill * cell.pressure};
 }
 
 }  // namespace powderpress

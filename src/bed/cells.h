@@ -8,9 +8,18 @@ namespace powderpress {
 /// caller must then copy them to their ghosts. Without pores there are none.
 void press_cells(const Bed& bed, const ContactSet& contacts, Configuration& where);
 
-/// The law of an owned particle's cell. Its material must have pores.
+/// The law of an owned particle's cell, whose material must have pores. A cut sphere does the work
+/// of the whole cell with a part of its volume. So the pressure on its faces is higher by as much,
+/// and that is the one which this law gives.
 inline CellLaw cell_law(const Bed& bed, int particle, double unit = 1) {
-  return {*bed.materials->pores(bed.type[particle]), bed.memory[particle].closure, unit};
+  const Pores& pores = *bed.materials->pores(bed.type[particle]);
+  return {pores, bed.memory[particle].closure, unit * pores.fill};
+}
+
+/// The volume of a cut sphere when its cell is as large as its solid. That law counts in these.
+inline double dense_volume(const Bed& bed, const ContactSet& contacts, int particle) {
+  return bed.materials->pores(bed.type[particle])->fill *
+         sphere_volume(contacts.solid_radius[particle]);
 }
 
 /// What a cell adds to the normal force of a wall, and two cells to that of a pair.

@@ -30,6 +30,7 @@ void Pores::validate() const {
   kPositive.check("pore_strength", strength);
   kOnsetRange.check("pore_onset", onset);
   kPositive.check("bulk", bulk);
+  kFillRange.check("cell_fill", fill);
 }
 
 CellLaw::CellLaw(const Pores& pores, double closure, double unit)

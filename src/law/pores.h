@@ -12,6 +12,7 @@ namespace powderpress {
 
 constexpr Range kPorosityRange = Range::from(0).up_to(0.8);
 constexpr Range kOnsetRange = Range::from(0.6).up_to(0.99);
+constexpr Range kFillRange = Range::from(0.8).up_to(1);
 
 /// The part of a material that its cells need.
 struct Pores {
@@ -19,6 +20,10 @@ struct Pores {
   double strength = 0;
   double onset = 0.8;  ///< the share of solid in a cell at which it begins to resist
   double bulk = 0;
+
+  /// The share of a true cell that its cut sphere fills; the rest is in the corners. Friction keeps
+  /// cells from becoming round, and so lowers it.
+  double fill = 0.96;
 
   /// The radius of a particle's solid, over the particle's own.
   double solid_ratio() const { return std::cbrt(1 - porosity); }
@@ -31,9 +36,6 @@ struct Pores {
 /// multiples of the solid's.
 constexpr double kCellReach = 1.3;
 constexpr double kSmallestCell = 0.5;
-
-/// The share of a true cell that such a sphere fills; the rest is in the corners.
-constexpr double kCellFill = 0.96;
 
 /// The plane that bounds a cell towards a neighbour, against the distance between their centres.
 /// It is the radical plane of the two solids. That of the larger one is lifted, so that it leaves
@@ -70,11 +72,11 @@ class FacePlane {
   Real bend_;
 };
 
-/// How a cell's volume grows with the height of a face, in a sphere of the given radius.
+/// How the volume of a cut sphere grows with the height of a face.
 template <class Real>
 Real face_area(Real radius, Real height) {
   const Real square = (radius - height) * (radius + height);
-  return square > 0 ? static_cast<Real>(kPi / kCellFill) * square : 0;
+  return square > 0 ? static_cast<Real>(kPi) * square : 0;
 }
 
 /// One step towards the sphere that makes a cell largest, from the faces that cut the present one.

@@ -91,6 +91,7 @@ class Cell:
     onset: float = 0.8
     strength: float = 30e6
     bulk: float = 5e9 / 1.5
+    fill: float = 0.96
 
     @property
     def solid_radius(self):
@@ -103,7 +104,7 @@ class Cell:
     def volume_within(self, radius, heights):
         """Over that of the solid."""
         caps = np.maximum(radius - heights, 0) ** 2 * (2 * radius + heights) * np.pi / 3
-        return (4 / 3 * np.pi * radius**3 - caps.sum()) / (0.96 * self.solid_volume)
+        return (4 / 3 * np.pi * radius**3 - caps.sum()) / (self.fill * self.solid_volume)
 
     def radius(self, heights):
         def shortfall(ratio):
@@ -128,4 +129,4 @@ class Cell:
     def push(self, heights, height):
         """On the plane at one of those heights."""
         area = np.pi * max(self.radius(heights) ** 2 - height**2, 0)
-        return self.pressure(heights) * area / 0.96
+        return self.pressure(heights) * area / self.fill

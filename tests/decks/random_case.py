@@ -95,7 +95,9 @@ class Case:
             "pore_onset": self.random.uniform(0.6, 0.9),
             "bulk": material.E * self.spread(0.5, 20),
         }
-        return "pores yes" + "".join(f" {k} {v}" for k, v in keywords.items() if self.chance(0.7))
+        given = "".join(f" {k} {v}" for k, v in keywords.items() if self.chance(0.7))
+        fill = self.random.spawn(1)[0].uniform(0.88, 1.1)  # a stream of its own
+        return f"pores yes{given}" + (f" cell_fill {fill}" if fill < 1 else "")
 
     # The parts of a deck:
 

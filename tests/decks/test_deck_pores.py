@@ -1,6 +1,6 @@
 """Pore closure and porous particles, against closed forms and independent values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +43,8 @@ PORES = "porosity 0.3 pore_onset 0.65 pore_strength 20e6 bulk 15e9"
 POROUS = f"{MATERIAL_1} {PORES}"
 ROUGH_POROUS = f"{FRICTIONAL} {PORES}"
 CELLS = {SOLID: Cell(), POROUS: Cell(porosity=0.3, onset=0.65, strength=20e6, bulk=15e9)}
+CORNERED = f"{POROUS} cell_fill 0.92"
+CELLS[CORNERED] = replace(CELLS[POROUS], fill=0.92)
 EACH = "compute each all epb/atom\n"
 LATTICES = {
     "sc": [(6, 1), (12, 2**0.5)],
@@ -53,7 +55,7 @@ PER_CELL = {"sc": 1, "bcc": 2, "fcc": 4}
 
 
 @pytest.mark.parametrize("density", [0.85, 0.97, 1.02])
-@pytest.mark.parametrize("material", CELLS, ids=["solid", "porous"])
+@pytest.mark.parametrize("material", CELLS, ids=["solid", "porous", "cornered"])
 @pytest.mark.parametrize("lattice", LATTICES)
 def test_a_crystal_has_the_pressure_of_the_closed_form(lammps, lattice, material, density):
     cell = CELLS[material]
@@ -105,6 +107,19 @@ def test_walls_bound_a_cell_and_feel_its_pressure_from_the_set_up_on(lammps):
     assert lammps.run(boxed_sphere(SOLID, [half] * 2)).runs[0]["force"] == pytest.approx(force)
 
 
+@pytest.mark.parametrize("material", CELLS, ids=["solid", "porous", "cornered"])
+def test_the_energy_of_a_fresh_cell_is_the_work_of_its_walls(lammps, material):
+    def at(half):
+        deck = boxed_sphere(material, [half] * 2).replace("c_thermo_pe", "c_sum")
+        deck = deck.replace("fix xlo", "compute sum all pe pair\nfix xlo")
+        return lammps.run(deck).runs[0]["energy"][0]
+
+    cell = CELLS[material]
+    half, step = 0.8 * cell.solid_radius, 1e-5 * RADIUS
+    slope = (at(half - step) - at(half + step)) / (2 * step)
+    assert slope == pytest.approx(6 * cell.push(np.full(6, half), half), rel=1e-5)
+
+
 def test_pair_forces_follow_walls_that_the_set_up_places(lammps):
     def forces(position):
         spheres = sphere(-0.8 * RADIUS, 0, 0) + sphere(0.8 * RADIUS, 0, 0)
@@ -121,7 +136,7 @@ def test_pair_forces_follow_walls_that_the_set_up_places(lammps):
     assert forces(variable.format) == pytest.approx(forces(fixed.format))
 
 
-@pytest.mark.parametrize("material", CELLS, ids=["solid", "porous"])
+@pytest.mark.parametrize("material", [SOLID, POROUS], ids=["solid", "porous"])
 @pytest.mark.parametrize("toughness", [0, 1e6])
 def test_no_cycle_gives_out_work(lammps, material, toughness):
     deepest = 0.8 * CELLS[material].solid_radius / RADIUS
@@ -229,7 +244,7 @@ def rough_blend(settings=""):
     return f"""
         {empty_die(FRICTIONAL, types=3, settings=settings, die_mu=0.1)}
         pair_coeff 1 1 {ROUGH_POROUS}
-        pair_coeff 2 2 {FRICTIONAL} pores yes
+        pair_coeff 2 2 {FRICTIONAL} cell_fill 0.94
         fill/epb 1 walls die lower count 140 powder 1 0.5 {size} &
             powder 2 0.3 {size} powder 3 0.2 {size}
         {INSTRUMENTS}
@@ -257,8 +272,9 @@ def resume_dense(restart, before=""):
 
 @pytest.mark.parametrize(("ranks", "style"), [(1, "brick"), (3, "brick"), (2, "tiled")])
 def test_a_restarted_bed_has_its_forces_and_unloads_alike_on_any_ranks(lammps, dense, ranks, style):
+    """Further down, round-off can decide between two equilibria."""
     restart, written = dense
-    deck = SOLVE_TIGHTLY + readings() + "run 0\n" + ramp_pressure("upper", 200e6, 100e6, 2)
+    deck = SOLVE_TIGHTLY + readings() + "run 0\n" + ramp_pressure("upper", 200e6, 170e6, 2)
     alone = lammps.run(resume_dense(restart) + deck).last
     read, unloaded = lammps.run(resume_dense(restart, f"comm_style {style}") + deck, ranks).ends
     for name in ("density", "upper", "lower", "die", "bonding", "mean_force"):
@@ -266,7 +282,8 @@ def test_a_restarted_bed_has_its_forces_and_unloads_alike_on_any_ranks(lammps, d
         assert unloaded[name] == pytest.approx(alone[name], rel=1e-4)
 
 
-def test_format_2_is_still_read(lammps):
+@pytest.mark.parametrize(("version", "fill"), [(2, 0.96), (4, 0.92)])
+def test_each_format_with_pores_is_still_read(lammps, version, fill):
     unload = f"""
         change_box all x scale 1.0003 y scale 1.0003 z scale 1.0003 remap
         {EACH}{INSTRUMENTS}
@@ -274,12 +291,14 @@ def test_format_2_is_still_read(lammps):
         {thermo(pore_p="c_mean", force="c_stats[6]", energy="c_thermo_pe")}
         run 0
     """
-    fixture = Path(__file__).parent / "fixtures" / "format2.restart"
+    fixture = Path(__file__).parent / "fixtures" / f"format{version}.restart"
     read = lammps.run(f"read_restart {fixture}\nrun 0\n{unload}").last
-    unbroken = lammps.run(f"{crystal(326.2e-6, ROUGH_POROUS)}run 1\n{unload}").last
+    pressed = crystal(326.2e-6, f"{ROUGH_POROUS} cell_fill {fill}")
+    unbroken = lammps.run(f"{pressed}run 1\n{unload}").last
     assert read == pytest.approx(unbroken | {"step": 1}, rel=1e-6)
 
-    cell, heights = CELLS[POROUS], 163.1e-6 * np.r_[np.ones(6), np.full(12, 2**0.5)]
+    cell = replace(CELLS[POROUS], fill=fill)
+    heights = 163.1e-6 * np.r_[np.ones(6), np.full(12, 2**0.5)]
     before, after = (cell.volume_within(cell.radius(h), h) for h in (heights, 1.0003 * heights))
     assert read["pore_p"] == pytest.approx(cell.pressure(heights) - cell.bulk * (after - before))
 
@@ -316,6 +335,7 @@ def test_the_report_maps_the_solid_and_the_pores(lammps, dense):
     run = Run.read(lammps.folder / "run")
     fields = Fields.of(run.snapshots[0], run.steps)
     assert [each.get("porosity") for each in run.description["materials"]] == [0.3, 0, None]
+    assert [each.get("cell_fill") for each in run.description["materials"]] == [0.96, 0.94, None]
     mean = np.average(fields.density, weights=fields.volume)
     assert mean == pytest.approx(dense[1]["density"], rel=0.03)
     assert 0 < fields.porosity.min() < fields.porosity.max() < 0.35

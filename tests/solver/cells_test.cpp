@@ -18,7 +18,7 @@ MaterialTable three_materials(double friction) {
   table.set_material(2, material);
   material.pores = material.default_pores();
   table.set_material(1, material);
-  material.pores = Pores{0.3, 20e6, 0.66, 20e9};
+  material.pores = Pores{0.3, 20e6, 0.66, 20e9, 0.92};
   table.set_material(0, material);
   return table;
 }

@@ -62,6 +62,7 @@ def materials(page: Page, run: Run) -> None:
             "Pore strength (MPa)": ("pore_strength", MPA),
             "Pore onset": ("pore_onset", 1),
             "Bulk modulus (GPa)": ("bulk", GPA),
+            "Cell fill": ("cell_fill", 1),
         }
     rows = [
         [material.get(key, np.nan) / unit for key, unit in columns.values()]

@@ -88,11 +88,11 @@ POWDERPRESS_KERNEL void fit_spheres(FaceBatch& batch, int faces, CellShapes& sha
     caps += growth * after * after +
             deepening * (home * (after + before) -
                          (after * after + after * before + before * before) * (1.0F / 3));
-    const CellPack area = static_cast<float>(kPi / kCellFill) * after * (2 * radius - after);
+    const CellPack area = static_cast<float>(kPi) * after * (2 * radius - after);
     pack_of(batch[Column::kGradient][f]) = area * pack_of(batch[Column::kSlope][f]);
   }
   const CellPack sphere = growth * (4 * radius * home + (4.0F / 3) * growth * growth);
-  pack_of(shapes.swelling) = static_cast<float>(kPi / kCellFill) * (sphere - caps);
+  pack_of(shapes.swelling) = static_cast<float>(kPi) * (sphere - caps);
 }
 
 }  // namespace

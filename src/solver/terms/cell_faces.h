@@ -11,7 +11,7 @@ namespace powderpress {
 struct CellShapes {
   CellLanes<float> radius;
   CellLanes<float> faces;     ///< that cut it
-  CellLanes<float> swelling;  ///< of the cell's volume since home
+  CellLanes<float> swelling;  ///< of the cut sphere's volume since home
 };
 
 /// The geometry of the faces of a group of cells.

@@ -129,13 +129,19 @@ class MeshBuilder {
                 [&](int i, int j) { return rank_of(i) < rank_of(j); });
     }
     network_.cells.resize(cells());
+    const double unit = home_.scales.radius;
     for (int c = 0; c < cells(); ++c) {
       const int i = particles_[c];
       const Tally tally = std::exchange(tallies_[i], Tally{c});
-      const auto radius = static_cast<float>(where_.cells[i].radius / home_.scales.radius);
-      const CellLaw law = cell_law(home_.bed, i, home_.scales.kappa);
-      network_.cells[c] = {
-          law, where_.cells[i].squeeze, radius, 0, tally.open_faces, tally.faces, 0, tally.walls};
+      HomeCell& cell = network_.cells[c] = {};
+      cell.law = cell_law(home_.bed, i, home_.scales.kappa);
+      cell.squeeze = where_.cells[i].squeeze;
+      cell.radius = static_cast<float>(where_.cells[i].radius / unit);
+      cell.dense_volume =
+          static_cast<float>(dense_volume(home_.bed, set_, i) / (unit * unit * unit));
+      cell.open_faces = tally.open_faces;
+      cell.faces = tally.faces;
+      cell.walls = tally.walls;
     }
   }
 

@@ -22,6 +22,7 @@ struct HomeCell {
   CellLaw law;
   double squeeze;
   float radius;         ///< of the sphere that the faces cut
+  float dense_volume;   ///< see dense_volume()
   float secant_memory;  ///< as a contact's
   float open_faces;     ///< its share of the faces that bear load where no flat touches
   int faces;            ///< those at walls lead

@@ -61,8 +61,8 @@ void Cells::Springs::add_group(const CellGroup& group, NodeBlocks& blocks) {
     const int c = group.first_cell + lane;
     HomeCell& cell = network_->cells[c];
     const CellResponse& response = forces_->cells[c].response;
-    volumes.stiffness[lane] = larger(static_cast<float>(response.stiffness), cell.secant_memory) /
-                              static_cast<float>(sphere_volume(network_->solid_radius(c)));
+    volumes.stiffness[lane] =
+        larger(static_cast<float>(response.stiffness), cell.secant_memory) / cell.dense_volume;
     cell.secant_memory = faded(cell.secant_memory);
     for_each_drive(*network_, *forces_, c, [&](int node, float gradient) {
       is_driven = true;

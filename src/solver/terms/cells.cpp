@@ -34,7 +34,7 @@ class CellPasses {
     for (int lane = 0; lane < group.cells; ++lane) {
       const int c = group.first_cell + lane;
       const HomeCell& cell = network_.cells[c];
-      pressures[lane] = respond(c, shapes.swelling[lane], batch_[FaceBatch::kOwnRadius][0][lane]);
+      pressures[lane] = respond(c, shapes.swelling[lane]);
       is_stiff |= pressures[lane] != 0 || cell.secant_memory != 0;
       pass_.sums.loaded_contacts[lane] += pressures[lane] != 0 ? cell.open_faces : 0;
       for (int w = 0; w < cell.walls; ++w) {
@@ -49,10 +49,10 @@ class CellPasses {
 
  private:
   /// Returns the pressure.
-  float respond(int c, float swelling, float solid_radius) {
+  float respond(int c, float swelling) {
     HomeCell& cell = network_.cells[c];
     Cells::State& state = forces_.cells[c];
-    const double solid = sphere_volume(solid_radius);
+    const double solid = cell.dense_volume;
     const double squeeze = cell.squeeze - swelling / solid;
     const CellResponse response =
         cell.law.respond(squeeze, pass_.is_trial ? state.response : CellResponse{});

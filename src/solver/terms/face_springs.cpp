@@ -6,7 +6,7 @@
 namespace powderpress {
 namespace {
 
-constexpr auto kAreaPerHeight2 = static_cast<float>(2 * kPi / kCellFill);
+constexpr auto kAreaPerHeight2 = static_cast<float>(2 * kPi);
 
 POWDERPRESS_KERNEL void add_face_products(const std::vector<FaceSprings::Cell>& cells,
                                           const FaceSprings::Face* faces,
