@@ -48,6 +48,29 @@ def test_one_table_gives_density_and_strength_against_pressure(table):
     assert columns["strength"][1] == pytest.approx(2 * 110 / (math.pi * 10e-3 * 4.2e-3))
 
 
+@pytest.mark.parametrize("measured", ["ejected", "strength"])
+@pytest.mark.parametrize("density", ["Density (g/cm3)", "Relative density"])
+@pytest.mark.parametrize("thicknesses", [(4.0, 4.1, 3.9), (4.0, 4.0, 4.0)], ids=["own", "same"])
+def test_a_strength_takes_the_measured_thickness_beside_a_density(
+    table, thicknesses, density, measured
+):
+    """Tablets that are pressed to one thickness differ in mass, so --mass is not theirs."""
+    rows = zip((50, 100, 200), (0.6, 0.75, 0.9), thicknesses, (40, 110, 190), strict=True)
+    text = f"Pressure (MPa),{density},Thickness (mm),Hardness (N)\n"
+    found = read(table(text + "".join(f"{p},{d},{t},{f}\n" for p, d, t, f in rows)), measured)
+    expected = 2 * np.array([40, 110, 190]) / (math.pi * 10e-6 * np.array(thicknesses))
+    assert found.columns["strength"] == pytest.approx(expected)
+    assert not any("Thickness" in each for each in found.account.passed_over)
+
+
+def test_a_set_thickness_gives_way_to_each_tablet_s_mass_and_density(table):
+    text = "P (MPa),Weight (mg),RD,Thickness (mm),Hardness (N)\n"
+    text += "50,400,0.7,3,40\n100,400,0.8,3,110\n200,400,0.9,3,190\n"
+    thickness = 400e-6 / 1500 / 0.8 / AREA
+    strength = read(table(text)).columns["strength"][1]
+    assert strength == pytest.approx(2 * 110 / (math.pi * 10e-3 * thickness))
+
+
 def test_a_tablet_s_own_diameter_sets_its_density_but_not_the_pressure(table):
     text = "Force (kN),Diameter (mm),Thickness (mm)\n10,10.1,4\n20,10.1,3.8\n"
     columns = read(table(text)).columns

@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.press_columns import BREAKING, STRENGTH, Layout
+from powderpress.tables.press_columns import BREAKING, MASS, STRENGTH, Layout
+from powderpress.tables.quantities import Quantity
 from powderpress.tables.readings import highest
 from powderpress.tables.redundancy import Tolerance, cross_check
 from powderpress.tables.table import Table
@@ -57,14 +60,27 @@ class Strengths:
 
     def _of_hardness(self, density: Array) -> Array:
         """2 F / (π d t), for a flat round tablet."""
-        hardness, thickness = self.layout.hardness, self.layout.ejected.thickness
-        if self.table.has(thickness):
-            height = positive_values(self.table, thickness)
-        else:
-            volume = self.sizes.mass(hardness) / self.sizes.given.true_density / density
-            height = volume / self.sizes.face(hardness)
+        hardness, thickness = self.layout.hardness, self._thickness(density)
         force = positive_values(self.table, hardness)
-        return 2 * force / (math.pi * self.sizes.diameter(hardness) * height)
+        return 2 * force / (math.pi * self.sizes.diameter(hardness) * thickness)
+
+    def _thickness(self, density: Array) -> Array:
+        """As measured, even if another column gave the density."""
+        table, hardness, thickness = self.table, self.layout.hardness, self.layout.ejected.thickness
+        table.offer_again(thickness)
+        if table.has(thickness) and not self._is_a_setting(thickness):
+            return positive_values(table, thickness)
+        volume = self.sizes.mass(hardness) / self.sizes.given.true_density / density
+        return volume / self.sizes.face(hardness)
+
+    def _is_a_setting(self, thickness: Quantity) -> bool:
+        """One value for all tablets says less than their own masses and densities do."""
+        if self.table.is_named(thickness) or not self.table.has(MASS):
+            return False
+        with self.table.trial():
+            values = self.table.values(thickness)
+            return len(np.unique(values[np.isfinite(values)])) == 1
+        return False
 
     def _is_called_hardness(self) -> bool:
         return self.table.heading_of(self.layout.hardness).has(BREAKING)

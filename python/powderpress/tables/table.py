@@ -49,6 +49,7 @@ class Table:
         self.notes: list[str] = []  # what the user should know of how the table was read
         self._taken: dict[str, tuple[str, list[int]]] = {}  # by a quantity's label
         self._reasons: dict[int, str] = {}  # why a column was passed over
+        self._passed_over: dict[str, list[int]] = {}  # by a quantity's label
         _check_option_names(quantities, options)
         self._header = find_header(path, quantities, options, needs)
         self._body = read_body(path, self._header, Wanted(quantities, needs, options))
@@ -127,7 +128,12 @@ class Table:
         columns = self._best(quantity)
         self._taken.pop(quantity.label, None)
         self._reasons |= dict.fromkeys(columns, reason)
+        self._passed_over[quantity.label] = columns
         self.columns.reserve(columns, None)
+
+    def offer_again(self, quantity: Quantity) -> None:
+        """A column that was passed over for one purpose may be the best for another."""
+        self.columns.reserve(self._passed_over.pop(quantity.label, []), quantity)
 
     @contextmanager
     def trial(self) -> Iterator[None]:
