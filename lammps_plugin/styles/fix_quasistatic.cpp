@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "atom.h"
+#include "bed/validity.h"
 #include "host/arguments.h"
 #include "host/atom_access.h"
 #include "neighbor.h"
@@ -70,6 +71,7 @@ void FixQuasistatic::post_integrate() {
   if (const std::optional<std::string> fault = powder_->checks().chamber_fault())
     host.give_up(*fault);
   warn_of_unfelt_forces(host.loading());
+  note_lost_friction();
   if (report_.outcome.converged) return;
 
   const std::string failure = describe_failure();
@@ -184,8 +186,10 @@ void FixQuasistatic::relax_at_end_of_step(LammpsHost& host) {
   report_.outcome = stepper_.refine(host, settings_for_step());
 }
 
-/// Frees the solver's work space.
-void FixQuasistatic::post_run() { stepper_ = {}; }
+void FixQuasistatic::post_run() {
+  stepper_ = {};  // frees the solver's work space
+  warn_of_lost_friction();
+}
 
 void FixQuasistatic::stop_atoms() {
   for (int i = 0; i < atom->nlocal; ++i) {
@@ -206,6 +210,30 @@ void FixQuasistatic::warn_of_unfelt_forces(const Loading& loading) {
   warn(lmp, text("fix quasistatic: the largest force of gravity or addforce, ", largest,
                  ", is within the tolerance and moves no particle; that takes a tol below ",
                  largest / report_.outcome.reference_force));
+}
+
+// A guide keeps its own steps short enough.
+void FixQuasistatic::note_lost_friction() {
+  constexpr double kLargestShare = 0.2;
+  const double force = report_.outcome.reference_force;
+  // Pressed so much further, a bed is as dense as if it had never slid.
+  constexpr double kForgettingGrowth = 2.5;
+  if (slide_ && force > kForgettingGrowth * slide_->force) slide_.reset();
+  if (!report_.outcome.is_jammed || !powder_->guides.empty() || !powder_->bed().has_friction())
+    return;
+  const double share =
+      share_without_grip(powder_->bed(), powder_->contact_set(), powder_->communicator());
+  if (share > kLargestShare) slide_ = {update->ntimestep, share, force};
+}
+
+void FixQuasistatic::warn_of_lost_friction() {
+  if (!slide_) return;
+  warn(lmp, text("fix quasistatic: load step ", slide_->step,
+                 " was too long for friction: ", std::round(100 * slide_->share),
+                 " % of its overlaps were of particles that had "
+                 "been far apart, and so slid freely. The bed has packed too densely; take "
+                 "shorter steps, or use press/epb"));
+  slide_.reset();
 }
 
 std::string FixQuasistatic::describe_failure() const {

@@ -1,6 +1,7 @@
 #include "bed/validity.h"
 
 #include <algorithm>
+#include <array>
 
 #include "bed/contact.h"
 
@@ -66,6 +67,21 @@ Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
   for_each_measured_tile(contacts, bed.configuration, contacts.pairs(), contacts.size(),
                          examine_tile);
   return found;
+}
+
+double share_without_grip(const Bed& bed, const ContactSet& contacts, Communicator& communicator) {
+  std::array<double, 2> overlaps{};  // with a grip, and without
+  const auto add_tile = [&](const ContactTile& tile) {
+    for (int k = 0; k < tile.size; ++k) {
+      const Contact contact(bed, contacts, tile, k);
+      if (contact.overlap() <= 0 || !contact.interface().is_rough()) continue;
+      overlaps[contacts.grips[tile.row + k].is_loose() ? 1 : 0] +=
+          (contact.owns_second() ? 1 : 0.5) * contact.overlap();
+    }
+  };
+  for_each_measured_tile(contacts, bed.configuration, 0, contacts.near_pairs(), add_tile);
+  communicator.sum_each(overlaps);
+  return overlaps[1] > 0 ? overlaps[1] / (overlaps[0] + overlaps[1]) : 0;
 }
 
 }  // namespace powderpress

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "bed/contact_set.h"
+#include "support/communicator.h"
 
 namespace powderpress {
 
@@ -25,5 +26,9 @@ struct Suspects {
 /// Walls for which `examine_wall` is false are passed over.
 Suspects find_suspects(const Bed& bed, const ContactSet& contacts,
                        const std::vector<bool>& examine_wall);
+
+/// Collective. Of the overlaps between rough particles, the share that is without friction, because
+/// the two were far apart at the last commit.
+double share_without_grip(const Bed& bed, const ContactSet& contacts, Communicator& communicator);
 
 }  // namespace powderpress

@@ -19,6 +19,7 @@ from deck_parts import (
     move_punch,
     powder,
     press_to,
+    ramp_pressure,
     readings,
     resume,
     sphere,
@@ -199,3 +200,18 @@ def test_force_transmission_follows_janssen(lammps):
         predicted = 4 * die_mu * end["die"] / end["axial"] * end["gap"] / (2 * DIE_RADIUS)
         assert losses[-1] == pytest.approx(predicted, rel=0.15)
     assert losses[1] > 1.5 * losses[0]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_step_too_long_for_friction_gets_a_warning_while_it_matters(lammps, ranks):
+    at_once, gradually = (
+        lammps.run(
+            filled_die(FRICTIONAL) + SOLVE + readings() + ramp_pressure("upper", 0, 30e6, steps),
+            ranks,
+        )
+        for steps in (1, 15)
+    )
+    assert at_once.last["density"] > gradually.last["density"] + 0.02
+    (warning,) = at_once.warnings
+    assert "load step 1 was too long for friction" in warning
+    assert gradually.warnings == []
