@@ -56,6 +56,14 @@ def test_what_the_data_cannot_tell_is_assumed_and_said(fit):
         assert any(f"do not determine {name};" in note for note in fit["notes"])
 
 
+def test_the_cell_fill_follows_from_the_fitted_powder_and_reaches_its_decks(folder, fit):
+    values = fit["parameters"]
+    assert fit["origin"]["cell_fill"] == "derived"
+    assert values["cell_fill"] == pytest.approx(TRUTH["cell_fill"], abs=0.015)
+    assert api.Fit.read(folder).parameters == values
+    assert all("cell_fill 0.9" in deck.read_text() for deck in folder.glob("runs/*/in.tablet.lmp"))
+
+
 def test_new_beds_give_density_and_strength_at_pressures_left_out(fit):
     assert fit["errors"]["density_ejected"]["left_out_rms"] < 0.02
     assert fit["errors"]["strength"]["left_out_rms"] < 0.3

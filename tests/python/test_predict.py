@@ -1,6 +1,6 @@
 """The predict command and its API, through real LAMMPS on small beds.
 
-The fit is of examples/calibration/tablets.csv, which holds whole simulated tablets.
+The fit is of the tablets.csv beside it, which holds whole simulated tablets.
 """
 
 import csv
@@ -17,7 +17,7 @@ from powderpress.cli import main
 
 HERE = Path(__file__).parent
 FIT, FORMAT_1 = HERE / "fit_format2", HERE / "fit_format1"
-TABLETS = HERE.parents[1] / "examples" / "calibration" / "tablets.csv"
+TABLETS = FIT / "tablets.csv"
 TABLET = {"mass": 200e-6, "diameter": 8e-3}
 AREA = math.pi / 4 * 8e-3**2
 FEW = {"particles": 250, "beds": 2}

@@ -26,7 +26,7 @@ UNITS = {
 class Estimate:
     name: str
     value: float
-    origin: Literal["fitted", "given", "assumed", "limit"]
+    origin: Literal["fitted", "given", "assumed", "derived", "limit"]
     interval: tuple[float, float] | None = None
     deviations: dict[str, float] = field(default_factory=dict)  # relative, by their source
 

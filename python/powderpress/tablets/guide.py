@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from powderpress.run import Array
+from powderpress.tablets.cells import SMOOTH_FILL
 from powderpress.tablets.curves import LEAST_STRENGTH
 
 _CLOSURES = np.linspace(-3, 25, 1400)  # ln(first void ratio / present one)
@@ -58,6 +59,7 @@ class Guide:
             voids = (1 / values["pore_onset"] - 1) * np.exp(-0.96 * _CLOSURES)
             volume = np.maximum(1 + voids - 1.17 * cells / values["bulk"], 0.5)
             density = (1.013 - 0.108 * porosity - 0.044 * mu) / volume
+            density *= SMOOTH_FILL / values.get("cell_fill", SMOOTH_FILL)
         packing = _ramp(density / (1 - porosity) - 0.54, 0.023)
         hardening = (packing / 8) ** (1 / values["m"] - 0.5)
         contacts = values["kappa"] * (1.2 + 0.69 * mu) * packing**1.244 * hardening

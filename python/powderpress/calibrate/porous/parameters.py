@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from powderpress.run import Array
+from powderpress.tablets.cells import cell_fill
 from powderpress.tablets.design import LUBRICATED_DIE
 
 # The order of pair_coeff, and then the die's friction.
 NAMES = (
     *("E", "nu", "kappa", "m", "KIc", "mu"),
-    *("porosity", "pore_onset", "pore_strength", "bulk", "die_mu"),
+    *("porosity", "pore_onset", "pore_strength", "bulk", "cell_fill", "die_mu"),
 )
+DERIVED = "cell_fill"
 NEVER_FITTED = {"nu": 0.3, "m": 2.0}
 
 # The pressure that it takes sets the scale of a powder's stresses.
@@ -74,4 +76,5 @@ class Space:
         values |= self.given
         for unknown, coordinate in zip(UNKNOWNS, coordinates, strict=True):
             values.setdefault(unknown.name, unknown.value(coordinate) * values[unknown.unit])
+        values[DERIVED] = cell_fill(values["mu"], values["porosity"])
         return {name: float(values[name]) for name in NAMES}

@@ -118,7 +118,8 @@ def _parameters(page: Page, results: Results) -> None:
         rows.append([name, unit, each.value / size, each.origin, low, high])
     caption = (
         f"An interval is {COVERAGE} standard deviations to each side, from the misfit, the scatter "
-        "between beds and what was assumed. die_mu is the friction at the die."
+        "between beds and what was assumed. cell_fill follows from mu and porosity, and "
+        "die_mu is the friction at the die."
     )
     page.table(
         "parameters", Table(["Parameter", "Unit", "Value", "Origin", "From", "To"], rows), caption

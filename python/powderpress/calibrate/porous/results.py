@@ -14,7 +14,7 @@ from powderpress.calibrate.estimates import COVERAGE, Estimate
 from powderpress.calibrate.porous.caveats import LABELS, notes_of, warnings_of
 from powderpress.calibrate.porous.judgement import Errors, errors_of
 from powderpress.calibrate.porous.observations import Observed
-from powderpress.calibrate.porous.parameters import BOUNDS, INDEX, NAMES, UNKNOWNS
+from powderpress.calibrate.porous.parameters import BOUNDS, DERIVED, INDEX, NAMES, UNKNOWNS
 from powderpress.calibrate.porous.rounds import Solution
 from powderpress.run import Array
 from powderpress.simulator import Simulator
@@ -113,6 +113,8 @@ class Results:
         value, k = self.values[name], INDEX.get(name)
         if name in self.solution.fitting.space.given:
             return Estimate(name, value, "given")
+        if name == DERIVED:
+            return Estimate(name, value, "derived")
         if k is None or not self.solution.is_fitted[k]:
             return Estimate(name, value, "assumed")
         reach = COVERAGE * math.sqrt(self.covariance.diagonal()[NAMES.index(name)])
