@@ -63,7 +63,7 @@ def show(title: str, beds: list[dict[str, float]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=1200, help="particles in a bed")
-    parser.add_argument("--beds", type=int, default=2, help="± is half their range")
+    parser.add_argument("--beds", type=int, default=4, help="± is half their range")
     parser.add_argument("--material", type=Path, default=HERE / "cellulose.lmp")
     parser.add_argument("--out", type=Path, default=HERE / "output")
     options = parser.parse_args()

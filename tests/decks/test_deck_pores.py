@@ -37,6 +37,7 @@ from scipy.spatial import ConvexHull, HalfspaceIntersection
 from powderpress.analysis.fields import Fields
 from powderpress.cli import main
 from powderpress.run import Run
+from powderpress.tablets.cells import cell_fill
 
 SOLID = f"{MATERIAL_1} pores yes"
 PORES = "porosity 0.3 pore_onset 0.65 pore_strength 20e6 bulk 15e9"
@@ -154,22 +155,24 @@ def test_no_cycle_gives_out_work(lammps, material, toughness):
 class Reference:
     material: str
     solid_share: float
+    steps: int  # equal ones, which end at each of the densities
     rows: list  # relative density, punch and die pressure in MPa
 
 
-# From a separate implementation of the model, on bed814.data. The porous powder's first die
-# pressure, 8.0 MPa, is missed; see docs/pores.md.
+# From a separate implementation of the model, on bed814.data.
 REFERENCES = {
     "solid": Reference(
         SOLID,
         1,
+        132,
         [(0.7323, 15.6, 10.6), (0.8437, 39.3, 28.6), (0.9131, 71.9, 59.9), (0.995, 169, 142)],
     ),
     "porous": Reference(
         "E 12e9 nu 0.4 kappa 80e6 m 2 KIc 1.26e6 "
         "porosity 0.4 pore_onset 0.66667 pore_strength 35e6",
         0.6,
-        [(0.4813, 14.1, None), (0.7323, 63.9, 40.2), (0.8437, 118, 86), (0.995, 489, 430)],
+        294,
+        [(0.4813, 14.1, 8.0), (0.7323, 63.9, 40.2), (0.8437, 118, 86), (0.995, 489, 430)],
     ),
 }
 
@@ -189,7 +192,7 @@ def test_the_reference_bed_loads_as_an_independent_solution_does(lammps, name, r
         fix lower all wall/epb zlo 0
         fix upper all wall/epb zhi v_z
         {SOLVE}{INSTRUMENTS}{readings()}
-        {move_punch(4.0584e-3, 1.8584e-3 * reference.solid_share, 132)}
+        {move_punch(4.0584e-3, 1.8584e-3 * reference.solid_share, reference.steps)}
         """,
         ranks,
     )
@@ -198,7 +201,7 @@ def test_the_reference_bed_loads_as_an_independent_solution_does(lammps, name, r
     densities, *pressures = np.array(reference.rows, dtype=float).T
     found = [np.interp(densities, output["density"], output[k]) / 1e6 for k in ("upper", "die")]
     # Rearrangement moves any one value by about 3 %, in this run and in the reference's.
-    assert np.sqrt(np.nanmean((np.array(found) / pressures - 1) ** 2)) < 0.05
+    assert np.sqrt(np.mean((np.array(found) / pressures - 1) ** 2)) < 0.05
 
 
 def radical_cell(centre, radius, others, radii, box):
@@ -237,6 +240,23 @@ def test_cells_have_the_volumes_of_an_exact_tessellation(lammps, sizes, density,
     assert sum(exact) == pytest.approx(box.prod())
     assert found.sum() == pytest.approx(box.prod(), rel=total)
     assert np.sqrt(np.average((found / exact - 1) ** 2, weights=exact)) < each
+
+
+@pytest.mark.parametrize(("mu", "porosity"), [(0.3, 0.2), (0.7, 0.45)])
+def test_the_manual_s_cell_fill_makes_rough_cells_add_up_to_the_die(lammps, mu, porosity):
+    """Neither case is among those that the formula was fitted to."""
+    pores = f"porosity {porosity} pore_onset 0.7 bulk 15e9 cell_fill {cell_fill(mu, porosity)}"
+    output = lammps.run(f"""
+        {filled_die(f"{MATERIAL_1.but(mu=mu)} {pores}", count=200)}{EACH}{SOLVE}
+        fix upper all wall/epb zhi $(bound(all,zmax)+{RADIUS})
+        press/epb compress upper density 0.95
+        variable volume atom 1/(1-c_each[3])-c_each[4]/15e9
+        compute mean all reduce ave v_volume
+        {thermo(share="c_mean*c_press[1]")}
+        run 0
+    """)
+    assert output.last["share"] == pytest.approx(1, abs=0.012)
+    assert output.last["share"] * cell_fill(mu, porosity) / 0.96 < 0.985
 
 
 def rough_blend(settings=""):
