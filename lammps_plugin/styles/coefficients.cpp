@@ -112,6 +112,17 @@ Material make_material(const Arguments& arguments, const BulkValues& values,
   return material;
 }
 
+/// What a file's format lacks has its default.
+std::optional<Pores> read_pores(RestartReader& record) {
+  if (record.format() < kFirstFormatWithPores) return std::nullopt;
+  const bool has_pores = record.get() != 0;
+  Pores pores;
+  for (const PoreKeyword& keyword : kPoreKeywords) {
+    if (record.format() >= keyword.first_format) pores.*keyword.field = record.get();
+  }
+  return has_pores ? std::optional(pores) : std::nullopt;
+}
+
 }  // namespace
 
 bool SurfaceKeywords::accept(Arguments& arguments) {
@@ -181,14 +192,7 @@ MaterialTable read_materials(RestartReader& record) {
     const bool is_set = record.get() != 0;
     Material material;
     for (const auto field : kStoredMaterial) material.*field = record.get();
-    if (record.format() >= kFirstFormatWithPores) {
-      const bool has_pores = record.get() != 0;
-      Pores pores;
-      for (const PoreKeyword& keyword : kPoreKeywords) {
-        if (record.format() >= keyword.first_format) pores.*keyword.field = record.get();
-      }
-      if (has_pores) material.pores = pores;
-    }
+    material.pores = read_pores(record);
     if (has_rolling) material.rolling_friction = record.get();
     if (is_set) materials.set_material(i, material);
     for (int j = 0; j <= i; ++j) {

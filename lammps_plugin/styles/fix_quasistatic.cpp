@@ -230,9 +230,8 @@ void FixQuasistatic::warn_of_lost_friction() {
   if (!slide_) return;
   warn(lmp, text("fix quasistatic: load step ", slide_->step,
                  " was too long for friction: ", std::round(100 * slide_->share),
-                 " % of its overlaps were of particles that had "
-                 "been far apart, and so slid freely. The bed has packed too densely; take "
-                 "shorter steps, or use press/epb"));
+                 " % of its overlaps were of particles that had been far apart, and so slid "
+                 "freely. The bed has packed too densely; take shorter steps, or use press/epb"));
   slide_.reset();
 }
 
