@@ -29,6 +29,21 @@ struct CutSphere {
   }
 };
 
+/// Faces of the contacts in a tile.
+struct FaceList {
+  std::array<int, 2 * ContactTile::kCapacity> cells;
+  std::array<double, 2 * ContactTile::kCapacity> heights;
+  int size = 0;
+
+  /// It is written in any case, as whether it is wanted is too random to branch on.
+  void add_if(bool is_wanted, int cell, double height) {
+    const int place = size;
+    cells[place] = cell;
+    heights[place] = height;
+    size = place + (is_wanted ? 1 : 0);
+  }
+};
+
 class CellCutter {
  public:
   /// Faces within `sure` radii of the solid are taken to cut, whatever becomes of the sphere.
@@ -44,11 +59,9 @@ class CellCutter {
 
   void add_faces(const ContactSet& contacts, const ContactTile& tile) {
     const auto owned = static_cast<int>(spheres_.size());
-    std::array<Face, 2 * ContactTile::kCapacity> found;
-    int count = 0;
+    FaceList found;
     const auto add_face = [&](int cell, double height) {
-      found[count] = {cell, height};  // kept only if it cuts, which is too random to branch on
-      count += height < spheres_[cell].radius ? 1 : 0;
+      found.add_if(height < spheres_[cell].radius, cell, height);
     };
     for (int k = 0; k < tile.size; ++k) {
       const int c = tile.begin + k;
@@ -62,13 +75,7 @@ class CellCutter {
       add_face(i, height_towards(i, j, distance));
       if (j < owned) add_face(j, height_towards(j, i, distance));
     }
-    int doubtful = 0;
-    for (int f = 0; f < count; ++f) {
-      const Face face = found[doubtful] = found[f];
-      spheres_[face.cell].count(face.height, 1);
-      doubtful += face.height > sure_ * solid_radius_[face.cell] ? 1 : 0;
-    }
-    faces_.insert(faces_.end(), found.begin(), found.begin() + doubtful);
+    cut(found);
   }
 
   /// Shrinks all spheres together, and drops the faces that they no longer reach. Returns whether
@@ -94,6 +101,18 @@ class CellCutter {
     int cell;
     double height;
   };
+
+  void cut(const FaceList& found) {
+    FaceList doubtful;
+    for (int f = 0; f < found.size; ++f) {
+      const int cell = found.cells[f];
+      const double height = found.heights[f];
+      spheres_[cell].count(height, 1);
+      doubtful.add_if(height > sure_ * solid_radius_[cell], cell, height);
+    }
+    for (int f = 0; f < doubtful.size; ++f)
+      faces_.push_back({doubtful.cells[f], doubtful.heights[f]});
+  }
 
   double height_towards(int own, int other, double distance) const {
     if (solid_radius_[own] == solid_radius_[other]) return distance / 2;
