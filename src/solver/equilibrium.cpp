@@ -29,14 +29,18 @@ int longest_round(const Network& network, bool exactly) {
 // A turn brings no new contacts, so at first it may take a particle further from home than a move.
 // But the network's slip is wrong by the square of the turn. In a train of fines that roll on each
 // other almost freely, it can take a turn as long again to relieve that error, for ever. Shorter
-// turns end this, so they weigh more as a search drags on.
+// turns end this, so they weigh more as a search drags on. The few trains that need very short ones
+// still have a radian or so to go, so the last rise is slow.
 double weight_of_turns(int iterations) {
   constexpr double kFirst = 0.4;
-  constexpr double kLast = 3;
+  constexpr double kLate = 3;
+  constexpr double kLast = 20;
   constexpr double kUsualIterations = 100;
   constexpr double kIterationsToDouble = 50;
+  constexpr double kLateIterations = 400;
+  if (iterations > kLateIterations) return std::min(kLate * iterations / kLateIterations, kLast);
   const double doublings = std::max(iterations - kUsualIterations, 0.0) / kIterationsToDouble;
-  return std::min(kFirst * std::exp2(doublings), kLast);
+  return std::min(kFirst * std::exp2(doublings), kLate);
 }
 
 bool needs_new_home(const Network& network, const Forces& forces, double goal) {
