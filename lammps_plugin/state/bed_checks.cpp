@@ -147,6 +147,18 @@ std::string BedChecks::cause_of_crushing() {
               "pair_coeff");
 }
 
+/// In a blend with pores, it is the particles without them that give way.
+std::string BedChecks::lack_of_cell(const std::optional<Suspect>& suspect) const {
+  const Bed& bed = copy_.bed();
+  if (!suspect || !bed.materials->has_pores()) return "";
+  for (const int i : {suspect->particle, suspect->at_wall ? suspect->particle : suspect->partner}) {
+    if (bed.materials->pores(bed.type[i]) != nullptr) continue;
+    return text(". Atom ", bed.id[i], " has no cell to keep its volume; add pores yes to the ",
+                "pair_coeff of type ", bed.type[i] + 1);
+  }
+  return "";
+}
+
 bool BedChecks::all_have_pores() const {
   const MaterialTable& materials = *copy_.bed().materials;
   for (int type = 0; type < materials.types(); ++type) {
@@ -192,12 +204,13 @@ void BedChecks::check_contacts(bool is_quasistatic) {
   fail_if_any(lmp_, accuse(suspects.engulfed, " overlap by ", when(),
                            ", more than a diameter: the bed is pressed past what the contact law "
                            "can describe",
-                           cause_of_crushing()));
-  fail_if_any(
-      lmp_,
-      accuse(suspects.squeezed_out, " overlap by ", when(),
-             ", so the centre is behind the wall: the bed is pressed past what the "
-             "contact law can describe, as that particle's material is too soft for the load"));
+                           cause_of_crushing(), lack_of_cell(suspects.engulfed)));
+  fail_if_any(lmp_,
+              accuse(suspects.squeezed_out, " overlap by ", when(),
+                     ", so the centre is well behind the wall: the bed is pressed past what the "
+                     "contact law can describe, as that particle's material is too soft for the "
+                     "load",
+                     lack_of_cell(suspects.squeezed_out)));
   warned_of_width_ = true;
   warn(lmp_, *first_message(lmp_, accuse(suspects.too_wide, " have a contact radius of ", when(),
                                          ", more than a particle's radius: the contact law ",

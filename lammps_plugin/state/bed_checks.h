@@ -46,6 +46,7 @@ class BedChecks {
  private:
   std::string cause_of_crushing();
   std::optional<std::string> misfit_of_punch(const Chamber& chamber, Side side) const;
+  std::string lack_of_cell(const std::optional<Suspect>& suspect) const;
   bool all_have_pores() const;
   std::string when() const;
 

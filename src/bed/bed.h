@@ -39,6 +39,11 @@ struct Configuration {
 
   std::vector<DrivenPeriod> periods = {};
 
+  bool has_pressed_cells() const {
+    const auto is_pressed = [](const Cell& cell) { return cell.pressure != 0; };
+    return std::any_of(cells.begin(), cells.end(), is_pressed);
+  }
+
   /// Measures the turns of particles and walls from here on.
   void reset_turns() {
     std::fill(rotation.begin(), rotation.end(), Rotation{});

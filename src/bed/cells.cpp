@@ -11,7 +11,7 @@ namespace powderpress {
 namespace {
 
 /// A sphere and the faces that cut it. A cap's volume, (pi / 3) (2 X^3 - 3 X^2 h + h^3), needs only
-/// the sums of three powers of their heights.
+/// the sums of three powers of their heights. For the last, see narrowing_height().
 struct CutSphere {
   double radius = -HUGE_VAL;  ///< for a particle without a cell, which nothing cuts
   double faces = 0;
@@ -21,7 +21,7 @@ struct CutSphere {
   void count(double height, double times) {
     faces += times;
     heights += times * height;
-    cubes += times * height * height * height;
+    cubes += times * height * height * narrowing_height(height);
   }
 
   double volume() const {

@@ -145,9 +145,7 @@ void for_each_tile(const Bed& bed, const Configuration& where, const ContactSet&
                              visit(tile);
                            });
   };
-  const auto is_pressed = [](const Cell& cell) { return cell.pressure != 0; };
-  const bool with_remote = range.begin < contacts.pairs() &&
-                           std::any_of(where.cells.begin(), where.cells.end(), is_pressed);
+  const bool with_remote = range.begin < contacts.pairs() && where.has_pressed_cells();
   visit_run(0, with_remote ? contacts.pairs() : contacts.near_pairs());
   visit_run(contacts.pairs(), contacts.size());
 }

@@ -29,6 +29,13 @@ bool is_engulfed(const Bed& bed, const ContactSet& contacts, const Contact& cont
   return contact.distance() < std::abs(solid[contact.first()] - solid[contact.second()]);
 }
 
+/// A fine that coarse particles press flat against a wall has its centre just behind that, as half
+/// of its cell's sphere still holds its solid. At this depth, the rest holds only 0.7 of it.
+bool is_squeezed_out(const Bed& bed, const ContactSet& contacts, const Contact& contact) {
+  if (!contact.at_wall() || contacts.solid_radius.empty()) return false;
+  return depth_in_wall(bed, contact) > contacts.solid_radius[contact.first()] / 3;
+}
+
 /// The contact need only have been measured. This is rare, and kept out of the loop that calls it.
 [[gnu::noinline]] void examine(const Bed& bed, const ContactSet& contacts, const Contact& contact,
                                Suspects& found) {
@@ -39,8 +46,7 @@ bool is_engulfed(const Bed& bed, const ContactSet& contacts, const Contact& cont
   const double radius = contact.smaller_radius();
   if (!contact.at_wall() && contact.distance() < 1e-9 * radius) note(found.coincident, 0);
   if (is_engulfed(bed, contacts, contact)) note(found.engulfed, contact.overlap());
-  if (contact.at_wall() && depth_in_wall(bed, contact) > 0 && bed.materials->has_pores())
-    note(found.squeezed_out, contact.overlap());
+  if (is_squeezed_out(bed, contacts, contact)) note(found.squeezed_out, contact.overlap());
   // Cells stand for what the flats of a particle do to each other.
   if (contact.interface().cell_range > 0 || contact.plastic_radius() <= radius) return;
   const FrozenContact frozen = contact.frozen();

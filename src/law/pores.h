@@ -72,10 +72,17 @@ class FacePlane {
   Real bend_;
 };
 
+/// A face that has passed the centre keeps the sphere's whole section. Were it to narrow again, a
+/// cell would resist the less, the deeper it was sunk into a neighbour or a wall.
+template <class Real>
+Real narrowing_height(Real height) {
+  return height > 0 ? height : 0;
+}
+
 /// How the volume of a cut sphere grows with the height of a face.
 template <class Real>
 Real face_area(Real radius, Real height) {
-  const Real square = (radius - height) * (radius + height);
+  const Real square = (radius - narrowing_height(height)) * (radius + narrowing_height(height));
   return square > 0 ? static_cast<Real>(kPi) * square : 0;
 }
 

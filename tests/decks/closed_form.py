@@ -103,7 +103,9 @@ class Cell:
 
     def volume_within(self, radius, heights):
         """Over that of the solid."""
-        caps = np.maximum(radius - heights, 0) ** 2 * (2 * radius + heights) * np.pi / 3
+        before = np.maximum(heights, 0)  # past the centre, a cap goes on as a cylinder
+        caps = np.maximum(radius - before, 0) ** 2 * (2 * radius + before) * np.pi / 3
+        caps += np.pi * radius**2 * (before - heights)
         return (4 / 3 * np.pi * radius**3 - caps.sum()) / (self.fill * self.solid_volume)
 
     def radius(self, heights):
@@ -128,5 +130,5 @@ class Cell:
 
     def push(self, heights, height):
         """On the plane at one of those heights."""
-        area = np.pi * max(self.radius(heights) ** 2 - height**2, 0)
+        area = np.pi * max(self.radius(heights) ** 2 - max(height, 0) ** 2, 0)
         return self.pressure(heights) * area / self.fill

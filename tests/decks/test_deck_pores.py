@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import meshes
 import numpy as np
 import pytest
 from closed_form import MATERIAL_1, PAIR, RADIUS, WALL, Cell
@@ -432,15 +433,62 @@ def test_a_porosity_that_is_given_after_the_fill_gets_a_warning(lammps):
     assert "give pair_coeff before fill/epb" in warning
 
 
-def test_a_centre_that_is_squeezed_through_a_wall_stops_the_run(lammps):
-    deck = f"""
-        {empty_box()}{sphere(0, 0, RADIUS)}{powder(SOLID)}
-        variable z equal ramp(0,{1.1 * RADIUS})
-        fix floor all wall/epb zlo v_z
+def sunk_in_floor(lammps, shape, depth):
+    """A held sphere that has a floor rise to that depth past its centre."""
+    sheet = meshes.height_field(lambda x, _: 0 * x, 3 * RADIUS, 3 * RADIUS, 3)
+    mesh = meshes.save(lammps.folder, "floor", sheet)
+    walls = {"plane": "zlo v_z", "mesh": f"zlo v_z {mesh}", "region": "region above"}
+    return f"""
+        {empty_box()}{sphere(0, 0, RADIUS)}{powder(POROUS)}
+        {stepwise("z", np.linspace(0, RADIUS + depth, 7))}
+        region above plane 0 0 0 0 0 1 move NULL NULL v_z units box
+        fix floor all wall/epb {walls[shape]}
         fix hold all setforce 0 0 0
-        {SOLVE}run 2
+        {SOLVE}{thermo(force="f_floor[4]")}run 6
     """
-    assert "at step 2, so the centre is behind the wall" in lammps.error(deck)
+
+
+@pytest.mark.parametrize("shape", ["plane", "mesh", "region"])
+def test_a_wall_just_past_a_centre_meets_the_rest_of_the_cell(lammps, shape):
+    cell = CELLS[POROUS]
+    depth = 0.3 * cell.solid_radius
+    force = WALL.loading(RADIUS + depth) + cell.push(np.array([-depth]), -depth)
+    assert lammps.run(sunk_in_floor(lammps, shape, depth)).last["force"] == pytest.approx(force)
+
+
+@pytest.mark.parametrize("shape", ["plane", "mesh", "region"])
+def test_a_centre_that_is_squeezed_through_a_wall_stops_the_run(lammps, shape):
+    deck = sunk_in_floor(lammps, shape, 0.36 * CELLS[POROUS].solid_radius)
+    assert "at step 6, so the centre is well behind the wall" in lammps.error(deck)
+
+
+def test_a_particle_that_is_crushed_for_want_of_a_cell_is_told_to_have_pores(lammps):
+    deck = sunk_in_floor(lammps, "plane", 0.4 * RADIUS)
+    assert "pores yes" not in lammps.error(deck)
+    blend = deck.replace("create_box 1", "create_box 2")
+    blend = blend.replace("fix hold", f"pair_coeff 1 1 {MATERIAL_1}\nfix hold")
+    assert "add pores yes to the pair_coeff of type 1" in lammps.error(blend)
+
+
+@pytest.mark.parametrize(("mu", "ranks"), [(0, 1), (0.4, 2)])
+def test_particles_and_fines_a_tenth_their_size_reach_400_mpa(lammps, mu, ranks):
+    """Many of the fines rest on the faces of the coarse cells alone."""
+    cellulose = f"E 5e9 nu 0.3 kappa 90e6 m 1.76 KIc 0.2e6 mu {mu} porosity 0.34 pore_onset 0.66"
+    deck = f"""
+        {empty_die(f"{cellulose} pore_strength 13e6 bulk 8e9 cell_fill 0.93")}
+        fill/epb 1 walls die lower count 400 &
+            powder 1 0.95 density {DENSITY} diameter 900e-6 &
+            powder 1 0.05 density {DENSITY} diameter 90e-6
+        fix upper all wall/epb zhi $(bound(all,zmax)+450e-6)
+        fix solve all quasistatic retries 0
+        {INSTRUMENTS}
+        press/epb compress upper pressure 400e6
+        {readings()}
+        run 0
+    """
+    output = lammps.run(deck, ranks)
+    assert output.last["lower"] == pytest.approx(400e6, rel=2e-3)
+    assert 0.97 < output.last["density"] < 1 + 400e6 / 8e9
 
 
 def test_pores_no_is_the_pair_law(lammps):

@@ -188,6 +188,43 @@ TEST_F(DenseBlend, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
     EXPECT_LT(norm(vec3(merged.on_node[node] - fresh.on_node[node])), 1e-4 * disturbed);
 }
 
+/// A coarse particle under pressure between six walls, and a fine with a loose cell on top of it.
+class FineOnCoarse : public PosedBed {
+ protected:
+  static constexpr double kFine = kRadius / 5;
+
+  FineOnCoarse() : PosedBed(three_materials(0)) {
+    host.add_particle({}, kRadius, 1, kHeld);
+    host.add_particle({0, 0, kRadius + kFine / 2}, kFine, 1, kHeld);
+    for (const int axis : {0, 1}) {
+      for (const int facing : {-1, 1}) host.add_wall(plane(axis, facing), -0.75 * kRadius * facing);
+    }
+    host.add_wall(plane(2, 1), -0.75 * kRadius);
+    EXPECT_TRUE(host.step({}).converged);
+    pose();
+    network.freedom[network.nodes.of(1)] = free_directions(kFree);
+  }
+};
+
+// One home lets the fine go further than this.
+TEST_F(FineOnCoarse, TheFineResistsTheMoreTheDeeperItIsSunk) {
+  const std::vector<Cell>& cells = host.bed().configuration.cells;
+  ASSERT_GT(cells[0].pressure, 0);
+  ASSERT_LT(cells[1].squeeze, -0.1);
+  const int node = network.nodes.of(1);
+  float last = 0;
+  for (const double depth : {0.7, 1.0, 1.3, 1.6, 1.9, 2.2}) {
+    std::vector<Quad> move(network.nodes.count(), Quad{});
+    move[node][2] = static_cast<float>(-depth * kFine / network.length_unit);
+    const float force = forces_at(move).on_node[node][2];
+    Forces exact = forces_at(move);
+    problem.evaluate_exactly(network, move, exact);
+    EXPECT_NEAR(force, exact.on_node[node][2], 1e-4 * force);
+    EXPECT_GT(force, last);
+    last = force;
+  }
+}
+
 class RoughDenseBlend : public DenseBlend {
  protected:
   RoughDenseBlend() : DenseBlend(0.4) {}

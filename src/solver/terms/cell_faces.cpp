@@ -63,6 +63,23 @@ bool shrink_spheres(FaceBatch& batch, int faces, const CellLanes<float>& ceiling
   return shrunk > 0;
 }
 
+/// What narrowing_height() adds to the caps of faces that are past the centre, or were at home.
+CellPack widen_sunken_faces(FaceBatch& batch, int faces) {
+  const CellPack zero{};
+  CellPack cubes{};
+  for (int f = 0; f < faces; ++f) {
+    const CellPack height = pack_of(batch[Column::kHeight][f]);
+    const CellPack rise = pack_of(batch[Column::kRise][f]);
+    const CellPack before = height < 0 ? height : zero;
+    const CellPack after = height + rise < 0 ? height + rise : zero;
+    const CellPack change = before * after > 0 ? rise : after - before;
+    cubes += change * (after * after + after * before + before * before);
+    pack_of(batch[Column::kGradient][f]) +=
+        static_cast<float>(kPi) * after * after * pack_of(batch[Column::kSlope][f]);
+  }
+  return cubes * (-1.0F / 3);
+}
+
 // The volume is a small difference of large terms, and a stiff cell needs it to seven digits. So it
 // is the change since home that is summed, in a form whose error shrinks with that change. For a
 // cap of depth u, that of pi u^2 (X - u / 3). `shapes` comes with the radii of home.
@@ -91,6 +108,7 @@ POWDERPRESS_KERNEL void fit_spheres(FaceBatch& batch, int faces, CellShapes& sha
     const CellPack area = static_cast<float>(kPi) * after * (2 * radius - after);
     pack_of(batch[Column::kGradient][f]) = area * pack_of(batch[Column::kSlope][f]);
   }
+  caps += widen_sunken_faces(batch, faces);
   const CellPack sphere = growth * (4 * radius * home + (4.0F / 3) * growth * growth);
   pack_of(shapes.swelling) = static_cast<float>(kPi) * (sphere - caps);
 }

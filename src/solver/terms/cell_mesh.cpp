@@ -29,6 +29,7 @@ class MeshBuilder {
  public:
   MeshBuilder(const HomeBed& home, Network& network)
       : home_(home), where_(home.bed.configuration), set_(home.contacts), network_(network) {
+    if (where_.has_pressed_cells()) waking_radius_ = home.bed.least_pace;
     for (int i = 0; i < home.bed.owned; ++i) {
       if (is_awake(i)) particles_.push_back(i);
     }
@@ -58,13 +59,16 @@ class MeshBuilder {
     int faces = 0;  ///< counted, and then again as they are entered
     int walls = 0;
     float open_faces = 0;
+    float least_radius = HUGE_VALF;  ///< of the solids across its faces
   };
 
   enum : char { kOfFirst = 1, kOfSecond = 2 };
 
+  // A fine may move by its own size from one home to the next. Were its cell left out, that of a
+  // coarse neighbour could swallow it meanwhile, as the radical plane lets go of a sunken particle.
   bool is_awake(int i) const {
     return i < home_.bed.owned && where_.cells[i].radius > 0 &&
-           where_.cells[i].squeeze >= kLeastSqueeze;
+           (where_.cells[i].squeeze >= kLeastSqueeze || where_.radius[i] < waking_radius_);
   }
 
   void place_sites() {
@@ -114,8 +118,11 @@ class MeshBuilder {
         FacePlane(set_.solid_radius[own], set_.solid_radius[other]).height(distance);
     const double radius = where_.cells[own].radius;
     const int counts = height <= kFarthestFace * radius ? 1 : 0;
-    tallies_[own].faces += counts;
-    tallies_[own].open_faces += is_open && height < radius ? 0.5F : 0;
+    Tally& tally = tallies_[own];
+    tally.faces += counts;
+    tally.open_faces += is_open && height < radius ? 0.5F : 0;
+    const auto across = static_cast<float>(set_.solid_radius[other]);
+    tally.least_radius = std::min(tally.least_radius, counts != 0 ? across : HUGE_VALF);
     return counts;
   }
 
@@ -140,6 +147,8 @@ class MeshBuilder {
       cell.dense_volume =
           static_cast<float>(dense_volume(home_.bed, set_, i) / (unit * unit * unit));
       cell.open_faces = tally.open_faces;
+      cell.coarseness =
+          std::max(static_cast<float>(set_.solid_radius[i]) / tally.least_radius, 1.0F);
       cell.faces = tally.faces;
       cell.walls = tally.walls;
     }
@@ -175,6 +184,7 @@ class MeshBuilder {
   const Configuration& where_;
   const ContactSet& set_;
   Network& network_;
+  double waking_radius_ = 0;
   std::vector<int> particles_;  ///< by cell
   std::vector<Tally> tallies_;
   std::vector<char> has_face_;  ///< by contact

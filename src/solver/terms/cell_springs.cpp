@@ -68,7 +68,7 @@ void Cells::Springs::add_group(const CellGroup& group, NodeBlocks& blocks) {
       is_driven = true;
       blocks.diagonal[node][0] += volumes.stiffness[lane] * gradient * gradient;
     });
-    if (response.pressure > network_->face_spring_pressure)
+    if (network_->needs_face_springs(cell, response.pressure))
       high_pressures[lane] = static_cast<float>(response.pressure);
   }
   const auto is_zero = [](const CellLanes<float>& lanes) {

@@ -65,8 +65,8 @@ FaceSprings::Face FaceSprings::spring_of(int face, int lane, bool at_wall, float
   const float curvature = value(FaceBatch::kCurvature);
   const FacePlane plane(value(FaceBatch::kOwnRadius), value(FaceBatch::kOtherRadius));
   const float bending = at_wall ? 0 : plane.curvature(-1 / curvature);
-  const float along =
-      kAreaPerHeight2 * height * slope * slope - face_area(radius, height) * bending;
+  const float along = kAreaPerHeight2 * narrowing_height(height) * slope * slope -
+                      face_area(radius, height) * bending;
   const float sideways = value(FaceBatch::kGradient) * curvature;
   return {Quad{value(FaceBatch::kNormal), value(FaceBatch::kNormal + 1),
                value(FaceBatch::kNormal + 2), slope},
