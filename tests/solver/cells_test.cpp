@@ -133,7 +133,7 @@ TEST_F(DenseBlend, DropIsTheDifferenceOfEnergiesAcrossKinks) {
 TEST_F(DenseBlend, HessianOfTheCellsMatchesDifferencesOfTheirForces) {
   network.links.resize(0);
   network.wall_links.clear();
-  network.face_spring_pressure = 0;
+  network.face_spring_pressure = network.volume_spring_stiffness = 0;
   const std::vector<Quad> at = network.displacement = squeezed();
   const std::vector<Quad> direction = random_move(1e-4);
   Hessian hessian;

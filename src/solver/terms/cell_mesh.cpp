@@ -17,13 +17,20 @@ namespace {
 // A network leaves out what is unlikely to act before its next home. If it acts after all, the
 // exact forces show it, and the next home takes it in.
 constexpr double kLeastSqueeze = -0.015;
-constexpr double kFarthestFace = 1.08;  ///< in radii of the cell's sphere
+constexpr double kFarthestFace = 1.05;  ///< in radii of the cell's sphere
 
 /// A patch needs the cells around its particles too. This is what they add to Network::patch_cost.
 constexpr double kCostInPatch = 2;
 
 /// Cells with as many faces share a group, if they are among this many neighbours in memory.
 constexpr int kSortedTogether = 128;
+
+/// A fine beside a coarse particle may rest on the face of its cell and on little else. Without
+/// that cell's springs it overshoots, and the damping which stops that slows the whole bed.
+float weight_of_springs(float radius, float least_radius_beside) {
+  const float ratio = std::max(radius / least_radius_beside, 1.0F);
+  return (ratio * ratio) * (ratio * ratio);
+}
 
 class MeshBuilder {
  public:
@@ -147,8 +154,7 @@ class MeshBuilder {
       cell.dense_volume =
           static_cast<float>(dense_volume(home_.bed, set_, i) / (unit * unit * unit));
       cell.open_faces = tally.open_faces;
-      cell.coarseness =
-          std::max(static_cast<float>(set_.solid_radius[i]) / tally.least_radius, 1.0F);
+      cell.weight = weight_of_springs(static_cast<float>(set_.solid_radius[i]), tally.least_radius);
       cell.faces = tally.faces;
       cell.walls = tally.walls;
     }

@@ -25,7 +25,7 @@ struct HomeCell {
   float dense_volume;   ///< see dense_volume()
   float secant_memory;  ///< as a contact's
   float open_faces;     ///< its share of the faces that bear load where no flat touches
-  float coarseness;     ///< its solid's radius over the least across a face, and at least one
+  float weight;         ///< of its springs: one, or more beside finer particles
   int faces;            ///< those at walls lead
   int first_wall;       ///< in CellMesh::cell_walls
   int walls;
@@ -59,15 +59,10 @@ struct CellMesh {
   float site_step = 1;                     ///< the unit of their centres
   std::vector<int> cells_in_whole;         ///< for a patch: each cell's index where it was cut from
 
-  /// Below this pressure, springs for a cell's faces cost more than the iterations that they save.
-  float face_spring_pressure = 2;
-
-  /// A fine beside a coarse particle may rest on the face of its cell and on little else. Without
-  /// that spring it overshoots, and the damping which stops that slows the whole bed.
-  bool needs_face_springs(const HomeCell& cell, double pressure) const {
-    const float square = cell.coarseness * cell.coarseness;
-    return pressure * square * square > face_spring_pressure;
-  }
+  // Below this pressure, springs for a cell's faces cost more than the iterations that they save.
+  // So does the spring for its volume below this stiffness. Both are times HomeCell::weight.
+  float face_spring_pressure = 1;
+  float volume_spring_stiffness = 3;
 
   const CellGroup& group_of(int cell) const { return cell_groups[cell / kCellsInGroup]; }
 

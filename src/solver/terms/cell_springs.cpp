@@ -57,27 +57,29 @@ void Cells::Springs::add_group(const CellGroup& group, NodeBlocks& blocks) {
   Volumes volumes{{}, {*network_, forces_->gradients, group}, &group};
   CellLanes<float> high_pressures{};
   bool is_driven = false;
+  bool is_stiff = false;
   for (int lane = 0; lane < group.cells; ++lane) {
     const int c = group.first_cell + lane;
     HomeCell& cell = network_->cells[c];
     const CellResponse& response = forces_->cells[c].response;
-    volumes.stiffness[lane] =
-        larger(static_cast<float>(response.stiffness), cell.secant_memory) / cell.dense_volume;
+    const float stiffness = larger(static_cast<float>(response.stiffness), cell.secant_memory);
+    volumes.stiffness[lane] = stiffness / cell.dense_volume;
+    is_stiff |= cell.weight * stiffness > network_->volume_spring_stiffness;
     cell.secant_memory = faded(cell.secant_memory);
     for_each_drive(*network_, *forces_, c, [&](int node, float gradient) {
       is_driven = true;
+      is_stiff |= stiffness > 0;  // a wall feels the sum of many cells
       blocks.diagonal[node][0] += volumes.stiffness[lane] * gradient * gradient;
     });
-    if (network_->needs_face_springs(cell, response.pressure))
+    if (cell.weight * response.pressure > network_->face_spring_pressure)
       high_pressures[lane] = static_cast<float>(response.pressure);
   }
-  const auto is_zero = [](const CellLanes<float>& lanes) {
-    return std::all_of(lanes.begin(), lanes.end(), [](float value) { return value == 0; });
-  };
-  if (is_zero(volumes.stiffness)) return;
+  const auto is_high = [](float pressure) { return pressure != 0; };
+  const bool has_faces = std::any_of(high_pressures.begin(), high_pressures.end(), is_high);
+  if (!is_stiff && !has_faces) return;
   (is_driven ? driven_volumes_ : volumes_).push_back(volumes);
   add_volume_blocks(volumes, blocks);
-  if (!is_zero(high_pressures)) faces_.add(*network_, group, high_pressures, blocks);
+  if (has_faces) faces_.add(*network_, group, high_pressures, blocks);
 }
 
 void Cells::Springs::add_driven_product(const Volumes& volumes, const std::vector<Quad>& move,
