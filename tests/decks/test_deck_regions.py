@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from closed_form import RADIUS, WALL
+from closed_form import MATERIAL_1, RADIUS, WALL
 from deck_harness import thermo, vectors
 from deck_parts import (
     DIE_AREA,
@@ -182,6 +182,25 @@ def thin_punch(motion, steps):
         {SOLVE}{thermo(force="f_upper[3]", lower="f_lower[3]", top="bound(all,zmax)")}
         run {steps}
     """
+
+
+@pytest.mark.parametrize(
+    "material", [f"{MATERIAL_1} pores yes", f"{FRICTIONAL} porosity 0.3"], ids=["smooth", "rough"]
+)
+def test_a_bed_slides_over_the_seams_of_a_die_as_through_a_plain_one(lammps, material):
+    ends = [-1e-3, 0.7e-3, 1.3e-3, 5e-3]
+    rings = "".join(
+        f"region ring{k} cylinder z 0 0 {DIE_RADIUS} {ends[k]} {ends[k + 1]}\n" for k in range(3)
+    )
+    seamed = f"{rings}region bore union 3 ring0 ring1 ring2\nfix die all wall/epb region bore\n"
+    stroke = f"""
+        fix upper all wall/epb zhi v_z
+        fix solve all quasistatic retries 0
+        {thermo(force="f_upper[4]")}
+        {move_punch(f"$(bound(all,zmax)+{RADIUS})", 0.8 * PRESSED_GAP, 25)}
+    """
+    plain, found = (lammps.run(filled_die(material) + die + stroke).last for die in ("", seamed))
+    assert found["force"] == pytest.approx(plain["force"], rel=0.1)
 
 
 def test_a_thin_punch_that_moves_far_in_a_step_presses_as_a_plane_does(lammps):

@@ -94,9 +94,11 @@ POWDERPRESS_KERNEL void count_forces(const Links& links, const LinkStates& state
   }
 }
 
-/// Learns from a trial move: sums the energy correction and updates the secant memory.
+/// Learns from a trial move: sums the energy correction and updates the secant memory. At a seam
+/// of a wall one face jumps out of sight and another into it. The net force is smooth there, so the
+/// trapezoid rule needs no correction for either.
 POWDERPRESS_KERNEL void learn_from_trial(const LinkStates& before, const LinkStates& after,
-                                         Links& __restrict links,
+                                         float longest_parting, Links& __restrict links,
                                          LaneSums& __restrict sums) noexcept {
   using State = LinkStates;
   for (int k = 0; k < kLanes; ++k) {
@@ -117,8 +119,8 @@ POWDERPRESS_KERNEL void learn_from_trial(const LinkStates& before, const LinkSta
     const float magnitude = std::abs(before[State::kEnergy][k]) +
                             links[Links::kPeakForce][k] * links[Links::kMaxOverlap][k] +
                             links[Links::kBondForce][k] * links[Links::kRelease][k];
-    sums.energy_correction[k] +=
-        links[Links::kShare][k] * beyond(kRoundOff * magnitude, drop - trapezoid);
+    const float missed = std::abs(parting) > longest_parting ? 0 : drop - trapezoid;
+    sums.energy_correction[k] += links[Links::kShare][k] * beyond(kRoundOff * magnitude, missed);
 
     // A model fails locally: a gap closes, or a yielding contact unloads onto its stiff bond. The
     // contact that proved stiffer than its tangent is remembered as such, which tightens the trust
@@ -177,6 +179,10 @@ POWDERPRESS_KERNEL int write_springs(const Links& links, const LinkStates& state
 
 }  // namespace
 
+void NormalContact::pose(const HomeBed& home, Network& network) {
+  network.longest_parting = static_cast<float>(2 * home.scales.pace / home.scales.radius);
+}
+
 void NormalContact::make_room(Network& network, int pairs, int at_walls) {
   network.links.resize(network.wall_tile + tiles_for(at_walls));
   network.for_each_spare_lane(pairs, at_walls, [&](unsigned tile, int lane) {
@@ -227,7 +233,10 @@ void NormalContact::respond(const TilePass& pass) {
   apply_law(links, law, pass.scratch, states, places);
   subtract_bond_work(links, law.work_spline<float>(), places, states[LinkStates::kEnergy]);
   count_forces(links, states, pass.sums);
-  if (pass.before != nullptr) learn_from_trial(*pass.before, states, links, pass.sums);
+  if (pass.before == nullptr) return;
+  const bool at_walls = pass.tile >= pass.network.wall_tile;
+  learn_from_trial(*pass.before, states, at_walls ? pass.network.longest_parting : HUGE_VALF, links,
+                   pass.sums);
 }
 
 void NormalContact::Springs::add(const TileAssembly& assembly) {
@@ -241,6 +250,7 @@ void NormalContact::Springs::add(const TileAssembly& assembly) {
 
 void NormalContact::extract(const Network& whole, const Cut& cut, Network& part) {
   part.law = whole.law;
+  part.longest_parting = whole.longest_parting;
   for (int k = 0; k < cut.size(); ++k) {
     const auto [from, from_lane] = tile_and_lane(cut.contacts[k]);
     const auto [to, lane] = tile_and_lane(cut.place_of(k));

@@ -10,6 +10,9 @@ struct NormalContact : Term {
   struct Coefficients {
     const ContactLaw* law = nullptr;
     Buffer<Links> links;
+
+    /// No trial moves a particle so far. A wall's face that does has handed its contact over.
+    float longest_parting = HUGE_VALF;
   };
 
   struct States {
@@ -21,6 +24,7 @@ struct NormalContact : Term {
     static void add(const TileAssembly& assembly);
   };
 
+  static void pose(const HomeBed& home, Network& network);
   static void make_room(Network& network, int pairs, int at_walls);
   static void describe(const HomeRun& run, Network& network);
   static void make_room(const Network& network, Forces& forces);
