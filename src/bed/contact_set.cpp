@@ -115,7 +115,11 @@ void list_wall(const Bed& bed, int w, ContactSet& set) {
     // A wall under force control has a leash of its own.
     const double range = reach + 2 * kLeash * bed.pace(i);
     faces.clear();
-    wall.shape->faces_near(where.position[i], wall.position, range, faces);
+    if (wall.interfaces[bed.type[i]].cell_range > 0) {
+      wall.shape->faces_near_cell(where.position[i], wall.position, range, faces);
+    } else {
+      wall.shape->faces_near(where.position[i], wall.position, range, faces);
+    }
     for (const int face : faces) {
       set.first.push_back(i);
       set.faces.push_back({w, face});

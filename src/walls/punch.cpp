@@ -49,15 +49,54 @@ BevelledPunch::BevelledPunch(int facing, double radius, double width, double dep
       depth_(kPositive.check("the bevel's depth", depth)) {}
 
 Touch BevelledPunch::touch(int face, const Vec3& point, double position) const {
+  if (face == kFlat) return Plane::touch(0, point, position - side().facing * depth_);
+  return face == kCone ? touch_cone(point, position) : touch_rounded(point, position, 0);
+}
+
+// In a crease of angle a, the two faces cut (2/3) a c^3 more from a sphere than one would, where c
+// is the radius of a cap. A fillet does as much if its axis is 1.7 c / a beyond the sphere's
+// centre. In a closed cell, c and the distance from the wall are both about 0.7 radii.
+Touch BevelledPunch::touch_sphere(int face, const Vec3& centre, double position,
+                                  const Probe& probe) const {
+  if (face != kRounded) return touch(face, centre, position);
+  return touch_rounded(centre, position, 0.7 * probe.radius * (1 + 1.7 / sine_));
+}
+
+void BevelledPunch::faces_near_cell(const Vec3& centre, double position, double range,
+                                    std::vector<int>& faces) const {
+  if (cosine_ < kSharpCosine) return faces_near(centre, position, range, faces);
+  if (touch_sphere(kRounded, centre, position, {range, range}).distance < range)
+    faces.push_back(kRounded);
+}
+
+// A particle keeps its flat when its material is given pores, or loses them.
+void BevelledPunch::faces_adjoining(int face, const Vec3& point, std::vector<int>& faces) const {
+  const Face under = Radial(point).distance > radius_ - width_ ? kCone : kFlat;
+  if (face == kRounded) faces.push_back(under);
+  if (face == under) faces.push_back(kRounded);
+}
+
+Touch BevelledPunch::touch_cone(const Vec3& point, double position) const {
   const double facing = side().facing;
-  if (face == 0) return Plane::touch(0, point, position - facing * depth_);
   const Radial radial(point);
-  const double slant = std::sqrt(width_ * width_ + depth_ * depth_);
-  const double sine = depth_ / slant;
-  const double cosine = width_ / slant;
-  const Vec3 normal = Vec3{0, 0, facing * cosine} - sine * radial.outward;
-  return {sine * (radius_ - radial.distance) + cosine * facing * (point.z - position), normal,
-          sine / std::max(radial.distance, width_), normal.z};
+  const Vec3 normal = Vec3{0, 0, facing * cosine_} - sine_ * radial.outward;
+  return {sine_ * (radius_ - radial.distance) + cosine_ * facing * (point.z - position), normal,
+          sine_ / std::max(radial.distance, width_), normal.z};
+}
+
+Touch BevelledPunch::touch_rounded(const Vec3& point, double position, double fillet) const {
+  const Touch flat = touch(kFlat, point, position);
+  const Radial radial(point);
+  // From the point to the fillet's axis: towards the punch's axis, and away from its flat.
+  const double inward = radial.distance - (radius_ - width_ - fillet * sine_ / (1 + cosine_));
+  const double ahead = fillet - flat.distance;
+  if (!(inward > 0 && inward * cosine_ < ahead * sine_)) {
+    const Touch cone = touch_cone(point, position);
+    return cone.distance < flat.distance ? cone : flat;
+  }
+  const double offset = std::sqrt(inward * inward + ahead * ahead);
+  const Vec3 normal = (1 / offset) * (ahead * flat.normal - inward * radial.outward);
+  return {flat.distance - inward * inward / (ahead + offset), normal, 1 / offset, normal.z};
 }
 
 double BevelledPunch::cup_volume(double die_radius) const {

@@ -17,6 +17,9 @@ struct Touch {
 
 class Bore;
 
+/// Of 50 degrees. Flats that are closer together than that run into one.
+constexpr double kSharpCosine = 0.6428;
+
 /// A sphere that touches a wall.
 struct Probe {
   double radius = 0;
@@ -65,6 +68,13 @@ class Shape {
     for (int face = 0; face < face_count(); ++face) {
       if (touch(face, point, position).distance < range) faces.push_back(face);
     }
+  }
+
+  /// The same for a particle that has a cell. Each face cuts its own cap from that, so faces that
+  /// meet at a shallow angle would take nearly the same volume twice.
+  virtual void faces_near_cell(const Vec3& centre, double position, double range,
+                               std::vector<int>& faces) const {
+    faces_near(centre, position, range, faces);
   }
 
   /// A point that moves with the wall's material; friction measures slip from it.

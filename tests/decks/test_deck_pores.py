@@ -413,6 +413,51 @@ def test_shaped_punches_press_porous_powder_and_balance(lammps, tooling, lower):
     assert output.last["lower"] == pytest.approx(300e6, rel=2e-3)
 
 
+@pytest.mark.parametrize("offset", [-1.5, -0.4, -0.1, 0.2])
+@pytest.mark.parametrize("degrees", [0.01, 15, 30, 45])
+def test_a_cell_in_the_crease_of_a_bevel_loses_what_its_two_faces_hide(lammps, degrees, offset):
+    """The punch is wide, so its faces are planes. Their caps overlap, and count once. This cell's
+    sphere is as large as its particle, as those in a tablet about are."""
+    cell = Cell(porosity=1 - 1.3**-3)
+    angle, crease, width = np.radians(degrees), 0.05, 1e-3
+    x, z = offset * RADIUS, 0.7 * RADIUS
+    output = lammps.run(f"""
+        {empty_box(half_width=0.06)}
+        {sphere(crease + x, 0, z)}{powder(f"{SOLID} porosity {cell.porosity}")}{EACH}
+        fix lower all wall/epb zlo {width * np.tan(angle)} &
+            bevel {crease + width} {width} {width * np.tan(angle)}
+        compute pores all reduce sum c_each[3]
+        {thermo(pores="c_pores")}
+        run 0
+    """)
+    across = np.linspace(-RADIUS, RADIUS, 801)
+    u, v = np.meshgrid(across, across)
+    half_chord = np.sqrt(np.maximum(RADIUS**2 - u**2 - v**2, 0))
+    floor = np.maximum(x + u, 0) * np.tan(angle) - z
+    chords = np.maximum(half_chord - np.maximum(floor, -half_chord), 0)
+    volume = chords.sum() * (across[1] - across[0]) ** 2
+    found = cell.fill * cell.solid_volume / (1 - output.last["pores"])
+    assert found == pytest.approx(volume, rel=0.02)
+
+
+def test_a_flat_on_a_bevel_is_kept_when_its_material_gains_or_loses_pores(lammps):
+    def force_after(pressed, then):
+        return lammps.run(f"""
+            {empty_box()}{sphere(0, 0, 0.9 * RADIUS)}{powder(pressed)}
+            fix lower all wall/epb zlo 2e-4 bevel 2e-3 4e-4 2e-4
+            run 1
+            fix lower all wall/epb zlo 1.99e-4 bevel 2e-3 4e-4 2e-4
+            pair_coeff * * {then}
+            {thermo(force="f_lower[4]")}
+            run 0
+        """).last["force"]
+
+    unloaded = force_after(MATERIAL_1, MATERIAL_1)
+    assert 0 < unloaded < 0.9 * WALL.loading(0.1 * RADIUS - 1e-6)
+    assert force_after(MATERIAL_1, SOLID) == pytest.approx(unloaded)
+    assert force_after(SOLID, MATERIAL_1) == pytest.approx(unloaded)
+
+
 def test_the_fill_weighs_the_solid_alone(lammps):
     by_mass = fill().replace("count 120", f"mass {70 * MASS}")
     output = lammps.run(f"""

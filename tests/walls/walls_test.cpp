@@ -119,6 +119,31 @@ TEST(Shape, NormalAndTravelAreTheDerivativesOfDistance) {
   }
 }
 
+TEST(Punch, ARoundedBevelIsOneSmoothFaceThatIsExactAwayFromTheCrease) {
+  constexpr double kStep = 1e-6;
+  Random random(8);
+  for (int i = 0; i < 1000; ++i) {
+    const int facing = i % 2 == 0 ? 1 : -1;
+    const BevelledPunch punch = bevel(facing);
+    const double r = random.uniform(3, 5);
+    const Vec3 point = random_point(random, r, facing * (random.uniform(0, 0.5) - bevel_depth(r)));
+    const auto touch = [&](const Vec3& move, double shift) {
+      return punch.touch_sphere(BevelledPunch::kRounded, point + move, shift, {0.4, 0.5});
+    };
+    const auto slope = [&](const Vec3& move, double shift) {
+      return (touch(kStep * move, kStep * shift).distance -
+              touch(-kStep * move, -kStep * shift).distance) /
+             (2 * kStep);
+    };
+    const Vec3 gradient{slope(Vec3::unit(0), 0), slope(Vec3::unit(1), 0), slope(Vec3::unit(2), 0)};
+    EXPECT_TRUE(is_near(touch({}, 0).normal, gradient, 1e-6));
+    EXPECT_NEAR(touch({}, 0).travel, -slope({}, 1), 1e-6);
+    const double early = nearest_face(punch, point, 0) - touch({}, 0).distance;
+    EXPECT_GE(early, 0);
+    EXPECT_LE(early, std::abs(r - 3.8) > 0.4 ? 0 : 0.04);
+  }
+}
+
 TEST(Shape, ConcavityIsTheCurvatureAroundTheAxis) {
   const auto expect_curvature = [](const Shape& shape, int face, double position) {
     const Vec3 point{4.5, 0, 0.2};

@@ -4,12 +4,10 @@
 #include <numeric>
 
 #include "support/disjoint_sets.h"
+#include "walls/shape.h"
 
 namespace powderpress {
 namespace {
-
-/// Of 50 degrees. Flats that are closer together than that run into one.
-constexpr double kSharpCosine = 0.6428;
 
 /// A face is broad if it is this wide, in middle sides of the mesh.
 constexpr double kBroad = 0.02;
