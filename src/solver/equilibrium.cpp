@@ -43,9 +43,10 @@ double weight_of_turns(int iterations) {
   return std::min(kFirst * std::exp2(doublings), kLate);
 }
 
-bool needs_new_home(const Network& network, const Forces& forces, double goal) {
+bool needs_new_home(const Network& network, const Forces& forces, double goal, int iterations) {
   return forces.is_far_from_home() || Terms::any([&](auto term) {
-           return term.acts(network) && term.wants_new_home(forces, goal);
+           const bool has_strayed = forces.stray > 1 && iterations > term.kIterationsOffLeash;
+           return term.acts(network) && (has_strayed || term.wants_new_home(forces, goal));
          });
 }
 
@@ -126,7 +127,7 @@ int EquilibriumSolver::descend(Host& host, double goal, int most_iterations) {
     const bool may_shift = forces.residual() < 3 * goal && most_iterations - iteration > 10;
     if (may_shift && shift_body(host, goal * forces.reference())) continue;
     const bool is_done = forces.residual() < goal || !std::isfinite(forces.residual());
-    if (is_done || needs_new_home(bed.network(), forces, goal)) return iteration;
+    if (is_done || needs_new_home(bed.network(), forces, goal, iterations_)) return iteration;
     if (exactly_) {
       stack_.iterate(goal * forces.reference());
     } else {

@@ -36,7 +36,7 @@ class MeshBuilder {
  public:
   MeshBuilder(const HomeBed& home, Network& network)
       : home_(home), where_(home.bed.configuration), set_(home.contacts), network_(network) {
-    if (where_.has_pressed_cells()) waking_radius_ = home.bed.least_pace;
+    if (where_.has_pressed_cells()) roaming_radius_ = home.bed.least_pace;
     for (int i = 0; i < home.bed.owned; ++i) {
       if (is_awake(i)) particles_.push_back(i);
     }
@@ -71,11 +71,14 @@ class MeshBuilder {
 
   enum : char { kOfFirst = 1, kOfSecond = 2 };
 
-  // A fine may move by its own size from one home to the next. Were its cell left out, that of a
-  // coarse neighbour could swallow it meanwhile, as the radical plane lets go of a sunken particle.
+  // A fine may move by its own size from one home to the next, so neither its cell nor its faces
+  // can be left out. It would run into those that were, or be swallowed by a coarse neighbour,
+  // whose radical plane lets go of a sunken particle.
+  bool roams(int i) const { return where_.radius[i] < roaming_radius_; }
+
   bool is_awake(int i) const {
     return i < home_.bed.owned && where_.cells[i].radius > 0 &&
-           (where_.cells[i].squeeze >= kLeastSqueeze || where_.radius[i] < waking_radius_);
+           (where_.cells[i].squeeze >= kLeastSqueeze || roams(i));
   }
 
   void place_sites() {
@@ -124,7 +127,7 @@ class MeshBuilder {
     const double height =
         FacePlane(set_.solid_radius[own], set_.solid_radius[other]).height(distance);
     const double radius = where_.cells[own].radius;
-    const int counts = height <= kFarthestFace * radius ? 1 : 0;
+    const int counts = height <= kFarthestFace * radius || roams(own) || roams(other) ? 1 : 0;
     Tally& tally = tallies_[own];
     tally.faces += counts;
     tally.open_faces += is_open && height < radius ? 0.5F : 0;
@@ -190,7 +193,7 @@ class MeshBuilder {
   const Configuration& where_;
   const ContactSet& set_;
   Network& network_;
-  double waking_radius_ = 0;
+  double roaming_radius_ = 0;
   std::vector<int> particles_;  ///< by cell
   std::vector<Tally> tallies_;
   std::vector<char> has_face_;  ///< by contact

@@ -54,6 +54,9 @@ struct Cells : Term {
 
   static constexpr double kShareOfGhosts = 1;
 
+  /// Smooth fines can circle for ever, each time into a face that the last home did not know of.
+  static constexpr int kIterationsOffLeash = 300;
+
   using Term::make_room;
   static bool acts(const Network& network);
   static void pose(const HomeBed& home, Network& network);

@@ -165,6 +165,9 @@ struct Term {
   /// For how many iterations one home can serve.
   static constexpr int kPatience = std::numeric_limits<int>::max();
 
+  /// After so many iterations, a search takes a new home as soon as a particle is off its leash.
+  static constexpr int kIterationsOffLeash = std::numeric_limits<int>::max();
+
   /// Whether the descent needs a new home before it goes on to the residual `goal`.
   static bool wants_new_home(const Forces& /*forces*/, double /*goal*/) { return false; }
 
