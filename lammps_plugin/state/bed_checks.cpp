@@ -140,9 +140,12 @@ std::string BedChecks::cause_of_crushing() {
   const auto is_loaded = [](const PlacedWall* wall) { return wall->wall().load.has_value(); };
   const auto loaded = std::find_if(walls_.all().begin(), walls_.all().end(), is_loaded);
   if (loaded == walls_.all().end()) return "";
-  if (all_have_pores()) return text(". bulk is too low for the load on wall ", (*loaded)->fix_id());
+  const char* opening =
+      walls_.chamber().footprint() ? ". " : ". Either the bed gave way to the sides, or ";
+  if (all_have_pores())
+    return text(opening, "bulk is too low for the load on wall ", (*loaded)->fix_id());
   const double kappa = Scales::of(copy_.bed(), ranks_).kappa * pressure_unit(lmp_);
-  return text(". kappa (", kappa, ") is too low for the load on wall ", (*loaded)->fix_id(),
+  return text(opening, "kappa (", kappa, ") is too low for the load on wall ", (*loaded)->fix_id(),
               ": the pair law alone does not stiffen as the pores close, so add pores yes to "
               "pair_coeff");
 }

@@ -51,6 +51,10 @@ void warn_if_implausible(LAMMPS* lmp, const Material& material) {
     warn_of_units(lmp, "kappa", kappa, "Pa");
   } else if (toughness > 0 && (toughness < 100 || toughness > 1e9)) {
     warn_of_units(lmp, "KIc", toughness, "Pa m^0.5");
+  } else if (material.pores && material.pores->strength * pascals < 1e3) {
+    warn_of_units(lmp, "pore_strength", material.pores->strength * pascals, "Pa");
+  } else if (material.pores && material.pores->bulk * pascals < 1e5) {
+    warn_of_units(lmp, "bulk", material.pores->bulk * pascals, "Pa");
   }
 }
 

@@ -230,6 +230,11 @@ SQUEEZE = "variable z equal ramp({},{})\nfix upper all wall/epb zhi v_z\n" + SOL
 WARNINGS = {
     "E in MPa": (two_spheres(material=Material(E=5e3, kappa=150, KIc=1.26)), "E amounts to 5000"),
     "KIc in MPa": (two_spheres(material=Material(KIc=1.26)), "KIc amounts to 1.26"),
+    "pore_strength in MPa": (
+        two_spheres(material=f"{Material()} pore_strength 30"),
+        "pore_strength amounts to 30 Pa",
+    ),
+    "bulk in MPa": (two_spheres(material=f"{Material()} bulk 8e3"), "bulk amounts to 8000 Pa"),
     "radius in mm": (
         empty_box(half_width=1) + sphere(0, 0, 0, 0.22) + powder(),
         "radius amounts to 0.22 m",

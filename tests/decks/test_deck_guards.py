@@ -81,6 +81,11 @@ def test_a_load_that_crushes_the_bed_stops_at_that_step_and_blames_kappa(lammps,
     assert f"at step {len(output.runs[0]['step'])}," in output.error
 
 
+def test_a_bed_between_bare_platens_may_have_given_way(lammps):
+    deck = column(1).replace("NULL", "0") + f"fix upper all wall/epb zhi force 300\n{SOLVE}run 1"
+    assert "Either the bed gave way to the sides, or kappa" in lammps.error(deck)
+
+
 def test_a_last_step_past_full_density_gets_its_warning(lammps):
     output = lammps.run(pressed_by(90e6, 1))
     assert 1 < output.last["density"] < 1.5
