@@ -32,7 +32,8 @@ def broken_invariants(runs: list[Table], case: Case) -> Iterator[str]:
             yield "a value is not finite"
         if (run["atoms"] != case.count).any():
             yield "atoms were lost"
-        if (run["above_punch"] > 0).any():
+        # A particle with a cell may be flattened until its centre is a third of a radius past.
+        if (run["above_punch"] > (case.diameter / 6 if any(case.pores) else 0)).any():
             yield "a particle passed the punch"
         steps = {name: column[1:] for name, column in run.items()}
         if not ((steps["converged"] == 1) & (steps["residual"] < 1e-3)).all():
