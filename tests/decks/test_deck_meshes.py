@@ -244,7 +244,7 @@ def test_a_fill_goes_around_a_rod_that_is_a_wall_of_its_own(lammps):
     assert np.hypot(*vectors(lammps.dump("atoms"), "x y").T).min() > 0.395e-3 + RADIUS
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2, 3, 7, 12])
 def test_porous_particles_are_pressed_into_pockets_of_their_own_size(lammps, seed):
     def pockets(x, y):
         return 0.3e-3 * ((np.abs(x) % 0.8e-3 > 0.27e-3) & (abs(y) % 0.75e-3 > 0.26e-3))

@@ -70,7 +70,8 @@ class Escape {
         radius_(radius),
         way_(kMovedShare * (radius - nearest.distance()) *
              way_of(nearest.direction(), 1 / kRootK)) {
-    clearances_.each[clearances_.count++].facet = nearest.facet;
+    clearances_.each[clearances_.count++] = {nearest.facet, way_of(nearest.direction(), 1 / kRootK),
+                                             radius - nearest.distance()};
   }
 
   Vec3 move() const { return {way_[0], way_[1], way_[2]}; }
@@ -78,32 +79,30 @@ class Escape {
   double shrunk_radius() const { return radius_ - way_[3] / kRootK; }
   bool is_in_crease() const { return clearances_.count > 1; }
 
-  /// Goes on, clear of one more facet. Returns false if it cannot.
+  /// Goes on, clear of one more facet, and keeps the other tangents. That can only lengthen the
+  /// way, so no set of facets comes round again. Returns false if it cannot.
   bool avoid(int facet) {
-    constexpr int kMostIterations = 100;
+    clearances_.each[clearances_.count++] = tangent_to(facet);
+    return take_shortest_way();
+  }
+
+  /// For a ball that is clear of all facets: shortens the way a little, by tangents taken where it
+  /// is now. With more at once, it would slip off these facets and far into their neighbours.
+  /// Returns whether it has moved.
+  bool settle() {
     constexpr double kSettled = 1e-11;
-    const auto is_it = [&](const Clearance& each) { return each.facet == facet; };
-    if (std::any_of(clearances_.begin(), clearances_.end(), is_it)) return false;
-    clearances_.each[clearances_.count++].facet = facet;
-    unsigned bearing = 0;
-    for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-      const Way before = way_;
-      if (bearing = take_shortest_way(); bearing == 0) return false;
-      if ((way_ - before).norm() < kSettled * radius_) break;
-    }
-    keep_only(bearing);
-    return true;
+    for (int k = 0; k < clearances_.count; ++k)
+      clearances_.each[k] = tangent_to(clearances_.each[k].facet);
+    const Way before = way_;
+    return take_shortest_way() && (way_ - before).norm() >= kSettled * radius_;
   }
 
  private:
   // A facet is convex, so a ball that is clear of its tangent plane is clear of it.
-  void take_tangents() {
-    for (int k = 0; k < clearances_.count; ++k) {
-      Clearance& own = clearances_.each[k];
-      const Foot foot = foot_on(mesh_.triangle(own.facet), mesh_.normal(own.facet), place());
-      own.normal = way_of(foot.direction(), 1 / kRootK);
-      own.least = radius_ - foot.distance() + dot(foot.direction(), move());
-    }
+  Clearance tangent_to(int facet) const {
+    const Foot foot = foot_on(mesh_.triangle(facet), mesh_.normal(facet), place());
+    return {facet, way_of(foot.direction(), 1 / kRootK),
+            radius_ - foot.distance() + dot(foot.direction(), move())};
   }
 
   bool is_clear_after(const Way& way) const {
@@ -112,10 +111,9 @@ class Escape {
     });
   }
 
-  /// Returns a bit for each facet that bears on the ball there, or zero if there is no such way.
-  unsigned take_shortest_way() {
+  /// Keeps the facets that bear on the ball there. Returns false if there is no such way.
+  bool take_shortest_way() {
     constexpr unsigned kAllAtOnce = (1U << Clearances::kRoom) - 1;
-    take_tangents();
     unsigned best = 0;
     for (unsigned bits = 1; bits < std::min(1U << clearances_.count, kAllAtOnce); ++bits) {
       const std::optional<Way> way = way_that_meets(clearances_, bits);
@@ -124,7 +122,8 @@ class Escape {
       way_ = *way;
       best = bits;
     }
-    return best;
+    if (best != 0) keep_only(best);
+    return best != 0;
   }
 
   void keep_only(unsigned bits) {
@@ -146,11 +145,12 @@ class Escape {
 
 Touch escape_from(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
                   const Foot& nearest) {
-  constexpr int kMostTries = 60;
+  constexpr int kMostTries = 400;
   Escape escape(mesh, centre, radius, nearest);
   for (int tries = 0; tries < kMostTries; ++tries) {
     const Foot intruder = tree.nearest(escape.place(), kJustInside * escape.shrunk_radius());
-    if (!intruder || !escape.avoid(intruder.facet)) break;
+    if (!(intruder ? escape.avoid(intruder.facet) : escape.is_in_crease() && escape.settle()))
+      break;
   }
   const double overlap = norm(escape.move()) / kMovedShare;
   if (!(overlap > 1e-12 * radius)) return {radius, nearest.direction()};
