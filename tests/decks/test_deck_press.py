@@ -242,9 +242,10 @@ def test_the_deck_of_the_readme_makes_and_breaks_a_tablet(lammps):
     output = lammps.run(deck + results("cracked", "density", "strength"))
     assert output.warnings == []
     assert output.printed[0] == 1
-    # Van der Haven's tablets have 0.91 under that load, and break at about 9.5 MPa.
+    # Van der Haven's tablets have 0.91 under that load. Those as dense as ours is afterwards,
+    # 1.39 g/cm3, break at 10.9 MPa.
     assert output.printed[1] == pytest.approx(0.91, abs=0.03)
-    assert output.printed[2] == pytest.approx(9.5e6, rel=0.35)
+    assert output.printed[2] == pytest.approx(10.9e6, rel=0.35)
 
 
 def test_units_other_than_si_get_their_own_numbers(lammps):
