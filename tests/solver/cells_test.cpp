@@ -188,7 +188,7 @@ TEST_F(DenseBlend, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
     EXPECT_LT(norm(vec3(merged.on_node[node] - fresh.on_node[node])), 1e-4 * disturbed);
 }
 
-/// A coarse particle under pressure between six walls, and a fine with a loose cell on top of it.
+/// A coarse particle under pressure between five walls, and a fine with a loose cell on top of it.
 class FineOnCoarse : public PosedBed {
  protected:
   static constexpr double kFine = kRadius / 5;

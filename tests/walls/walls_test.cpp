@@ -90,14 +90,16 @@ TEST(Die, DistanceIsThatToTheBoreTheEdgeOrTheTop) {
   EXPECT_DOUBLE_EQ(Die().touch(0, {3, 0, 1e9}, 5).distance, 2);
 }
 
-void expect_derivatives(const Shape& shape, int face, const Vec3& point, double position) {
+void expect_derivatives(const Shape& shape, int face, const Vec3& point, double position,
+                        const Probe& probe = {}) {
   constexpr double kStep = 1e-6;
-  const auto slope = [&](const Vec3& move, double shift) {
-    return (shape.touch(face, point + kStep * move, position + kStep * shift).distance -
-            shape.touch(face, point - kStep * move, position - kStep * shift).distance) /
-           (2 * kStep);
+  const auto moved = [&](const Vec3& move, double shift) {
+    return shape.touch_sphere(face, point + kStep * move, position + kStep * shift, probe);
   };
-  const Touch touch = shape.touch(face, point, position);
+  const auto slope = [&](const Vec3& move, double shift) {
+    return (moved(move, shift).distance - moved(-move, -shift).distance) / (2 * kStep);
+  };
+  const Touch touch = moved({}, 0);
   const Vec3 gradient{slope(Vec3::unit(0), 0), slope(Vec3::unit(1), 0), slope(Vec3::unit(2), 0)};
   EXPECT_TRUE(is_near(touch.normal, gradient, 1e-7));
   EXPECT_NEAR(norm(touch.normal), 1, 1e-14);
@@ -120,25 +122,16 @@ TEST(Shape, NormalAndTravelAreTheDerivativesOfDistance) {
 }
 
 TEST(Punch, ARoundedBevelIsOneSmoothFaceThatIsExactAwayFromTheCrease) {
-  constexpr double kStep = 1e-6;
+  const Probe probe{0.4, 0.5};
   Random random(8);
   for (int i = 0; i < 1000; ++i) {
     const int facing = i % 2 == 0 ? 1 : -1;
     const BevelledPunch punch = bevel(facing);
     const double r = random.uniform(3, 5);
     const Vec3 point = random_point(random, r, facing * (random.uniform(0, 0.5) - bevel_depth(r)));
-    const auto touch = [&](const Vec3& move, double shift) {
-      return punch.touch_sphere(BevelledPunch::kRounded, point + move, shift, {0.4, 0.5});
-    };
-    const auto slope = [&](const Vec3& move, double shift) {
-      return (touch(kStep * move, kStep * shift).distance -
-              touch(-kStep * move, -kStep * shift).distance) /
-             (2 * kStep);
-    };
-    const Vec3 gradient{slope(Vec3::unit(0), 0), slope(Vec3::unit(1), 0), slope(Vec3::unit(2), 0)};
-    EXPECT_TRUE(is_near(touch({}, 0).normal, gradient, 1e-6));
-    EXPECT_NEAR(touch({}, 0).travel, -slope({}, 1), 1e-6);
-    const double early = nearest_face(punch, point, 0) - touch({}, 0).distance;
+    expect_derivatives(punch, BevelledPunch::kRounded, point, 0, probe);
+    const double early = nearest_face(punch, point, 0) -
+                         punch.touch_sphere(BevelledPunch::kRounded, point, 0, probe).distance;
     EXPECT_GE(early, 0);
     EXPECT_LE(early, std::abs(r - 3.8) > 0.4 ? 0 : 0.04);
   }
