@@ -27,8 +27,9 @@ bool outruns_walls(Host& host, Quad drift, const Guess& guess) {
   return move > kMostLead * guess.advance * Scales::of(host.bed(), host.communicator()).pace;
 }
 
-/// A move, less what would take the centre more than halfway into a thin wall. The wall may bend,
-/// so a move that comes near it is followed in short stretches.
+/// A move, less what would take the centre more than halfway into a wall. Behind a thin one the
+/// particle would be lost. A solid one would throw it back, and the next guess would repeat that
+/// throw. The wall may bend, so a move that comes near it is followed in short stretches.
 Vec3 kept_out_of(const Wall& wall, const Vec3& start, double radius, const Vec3& move) {
   constexpr double kMostStretches = 200;
   std::vector<int> faces;
@@ -53,7 +54,7 @@ Vec3 kept_out_of(const Wall& wall, const Vec3& start, double radius, const Vec3&
 Quad kept_out_of_walls(const Bed& bed, int i, Quad move) {
   const Configuration& where = bed.configuration;
   for (const Wall& wall : where.walls) {
-    if (wall.shape->is_thin() && (wall.group & bed.groups[i]) != 0)
+    if ((wall.group & bed.groups[i]) != 0)
       move = quad(kept_out_of(wall, where.position[i], where.radius[i], vec3(move)));
   }
   return move;
