@@ -26,32 +26,15 @@ int longest_round(const Network& network, bool exactly) {
   return longest;
 }
 
-// A turn brings no new contacts, so at first it may take a particle further from home than a move.
-// But the network's slip is wrong by the square of the turn. In a train of fines that roll on each
-// other almost freely, it can take a turn as long again to relieve that error, for ever. Shorter
-// turns end this, so they weigh more as a search drags on.
-double weight_of_turns(int iterations) {
-  constexpr double kFirst = 0.4;
-  constexpr double kLast = 3;
-  constexpr double kUsualIterations = 100;
-  constexpr double kIterationsToDouble = 50;
-  const double doublings = std::max(iterations - kUsualIterations, 0.0) / kIterationsToDouble;
-  return std::min(kFirst * std::exp2(doublings), kLast);
-}
-
-// Cells hold fines in place that have only two flats, and trains of those need shorter turns still.
-// They have a radian or so to go, so this factor rises slowly. It starts afresh now and then, as it
-// also holds back particles that have far to roll.
-double extra_weight_with_cells(int iterations) {
-  constexpr double kUsualIterations = 400;
-  constexpr int kIterationsToStartAfresh = 3000;
-  return std::max(iterations % kIterationsToStartAfresh / kUsualIterations, 1.0);
+double weight_of_turns(const Bed& bed, int iterations) {
+  double weight = 1;
+  Terms::for_each([&](auto term) { weight *= term.weight_of_turns(bed, iterations); });
+  return weight;
 }
 
 bool needs_new_home(const Network& network, const Forces& forces, double goal, int iterations) {
   return forces.is_far_from_home() || Terms::any([&](auto term) {
-           const bool has_strayed = forces.stray > 1 && iterations > term.kIterationsOffLeash;
-           return term.acts(network) && (has_strayed || term.wants_new_home(forces, goal));
+           return term.acts(network) && term.wants_new_home(forces, goal, iterations);
          });
 }
 
@@ -97,8 +80,7 @@ bool EquilibriumSolver::shift_body(Host& host, double tolerated_force) {
 void EquilibriumSolver::make_home(Host& host) {
   host.refresh();
   Terms::for_each([&](auto term) { term.prepare_home(host, iterations_); });
-  const double extra = host.bed().materials->has_pores() ? extra_weight_with_cells(iterations_) : 1;
-  problem_.pose(host, stack_.bed().network(), extra * weight_of_turns(iterations_));
+  problem_.pose(host, stack_.bed().network(), weight_of_turns(host.bed(), iterations_));
 }
 
 /// Moves the host to where the round ends. Returns whether the search ends there too.

@@ -135,4 +135,20 @@ void Cells::add_reactions(const Network& network, const Forces& forces,
   }
 }
 
+// Smooth fines can circle for ever, each time into a face that the last home did not know of.
+bool Cells::wants_new_home(const Forces& forces, double /*goal*/, int iterations) {
+  constexpr int kIterationsOffLeash = 300;
+  return forces.stray > 1 && iterations > kIterationsOffLeash;
+}
+
+// Cells hold fines in place that have only two flats, and trains of those need shorter turns still.
+// They have a radian or so to go, so this factor rises slowly. It starts afresh now and then, as it
+// also holds back particles that have far to roll.
+double Cells::weight_of_turns(const Bed& bed, int iterations) {
+  constexpr double kUsualIterations = 400;
+  constexpr int kIterationsToStartAfresh = 3000;
+  if (!bed.materials->has_pores()) return 1;
+  return std::max(iterations % kIterationsToStartAfresh / kUsualIterations, 1.0);
+}
+
 }  // namespace powderpress

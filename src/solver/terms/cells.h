@@ -54,9 +54,6 @@ struct Cells : Term {
 
   static constexpr double kShareOfGhosts = 1;
 
-  /// Smooth fines can circle for ever, each time into a face that the last home did not know of.
-  static constexpr int kIterationsOffLeash = 300;
-
   using Term::make_room;
   static bool acts(const Network& network);
   static void pose(const HomeBed& home, Network& network);
@@ -68,6 +65,8 @@ struct Cells : Term {
   static void extract(const Network& whole, const Cut& cut, Network& part);
   static void merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
                     Forces& forces);
+  static bool wants_new_home(const Forces& forces, double goal, int iterations);
+  static double weight_of_turns(const Bed& bed, int iterations);
 };
 
 }  // namespace powderpress

@@ -1,6 +1,7 @@
 #include "solver/terms/friction.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "solver/linear/packs.h"
 #include "solver/terms/forces.h"
@@ -197,8 +198,21 @@ void Friction::merge(const Network& part, const Forces& part_forces, const Cut& 
 
 // The last of a descent needs exact slip, and so a home nearby. The error goes as the square of the
 // distance.
-bool Friction::wants_new_home(const Forces& forces, double goal) {
+bool Friction::wants_new_home(const Forces& forces, double goal, int /*iterations*/) {
   return forces.residual() < 8 * goal && forces.stray * forces.stray > 90 * std::max(goal, 1e-3);
+}
+
+// A turn brings no new contacts, so at first it may take a particle further from home than a move.
+// But the network's slip is wrong by the square of the turn. In a train of fines that roll on each
+// other almost freely, it can take a turn as long again to relieve that error, for ever. Shorter
+// turns end this, so they weigh more as a search drags on.
+double Friction::weight_of_turns(const Bed& /*bed*/, int iterations) {
+  constexpr double kFirst = 0.4;
+  constexpr double kLast = 3;
+  constexpr double kUsualIterations = 100;
+  constexpr double kIterationsToDouble = 50;
+  const double doublings = std::max(iterations - kUsualIterations, 0.0) / kIterationsToDouble;
+  return std::min(kFirst * std::exp2(doublings), kLast);
 }
 
 void Friction::prepare_home(Host& host, int iterations) {

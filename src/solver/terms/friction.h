@@ -65,7 +65,8 @@ struct Friction : Term {
   static void extract(const Network& whole, const Cut& cut, Network& part);
   static void merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
                     Forces& forces);
-  static bool wants_new_home(const Forces& forces, double goal);
+  static bool wants_new_home(const Forces& forces, double goal, int iterations);
+  static double weight_of_turns(const Bed& bed, int iterations);
   static void prepare_home(Host& host, int iterations);
 };
 

@@ -165,11 +165,15 @@ struct Term {
   /// For how many iterations one home can serve.
   static constexpr int kPatience = std::numeric_limits<int>::max();
 
-  /// After so many iterations, a search takes a new home as soon as a particle is off its leash.
-  static constexpr int kIterationsOffLeash = std::numeric_limits<int>::max();
+  /// Whether a search that has taken so many iterations needs a new home, before it goes on to the
+  /// residual `goal`.
+  static bool wants_new_home(const Forces& /*forces*/, double /*goal*/, int /*iterations*/) {
+    return false;
+  }
 
-  /// Whether the descent needs a new home before it goes on to the residual `goal`.
-  static bool wants_new_home(const Forces& /*forces*/, double /*goal*/) { return false; }
+  /// A factor on how much a turn counts against a move as long, both in the limit on a step and in
+  /// the distance from home. All terms are asked.
+  static double weight_of_turns(const Bed& /*bed*/, int /*iterations*/) { return 1; }
 
   /// Collective. Follows the host's refresh, in a search that has taken so many iterations.
   static void prepare_home(Host& /*host*/, int /*iterations*/) {}
