@@ -105,7 +105,7 @@ def test_work_is_the_area_of_the_triangles(tmp_path):
 
 def test_a_push_out_gives_its_peak_force(tmp_path):
     rows = [in_die("a", 0.9, p, die_drag=5, ejection_force=70) for p in (5e7, 5e4)]
-    rows[1]["relative_density"] = 0.88
+    rows[1] |= {"relative_density": 0.88, "lower_force": 200}  # before the push begins
     rows += [{"stage": "ejection", "die_radius": RADIUS, "lower_force": f} for f in (90, 60, 0)]
     assert measure(write_run(tmp_path / "run", rows))["ejection_N"] == 90
 

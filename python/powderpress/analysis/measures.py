@@ -121,7 +121,8 @@ def ejection(cycle: Cycle) -> Measures:
     force = cycle.unloaded("ejection_force")
     with suppress(Missing):
         if cycle.meets_friction_on_ejection:
-            force = float(np.nanmax(cycle.push_out_force))
+            is_pushing = cycle.ejection.stages == "ejection"
+            force = float(np.nanmax(cycle.push_out_force[is_pushing]))
     if np.isnan(force):
         raise Missing("no rough die is left behind, and fix record/epb was given no mu")
     area = cycle.at_peak("upper_force") / cycle.peak_pressure
