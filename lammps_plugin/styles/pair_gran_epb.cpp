@@ -113,10 +113,28 @@ void PairGranEpb::apply(const Coefficients& coefficients, int i, int j) {
     coating = model_.materials.coating(i - 1, j - 1);
     coating.update(coefficients.coating);
   } else if (i == j) {
+    check_change_of_pores(i, *coefficients.material);
     checked(lmp, kName, [&] { model_.materials.set_material(i - 1, *coefficients.material); });
   }
   model_.materials.set_coating(i - 1, j - 1, coating);
   setflag[i][j] = 1;
+}
+
+// A pair_coeff gives a whole material, so one that is meant to change E alone may drop the pores.
+void PairGranEpb::check_change_of_pores(int type, const Material& next) const {
+  const std::optional<Material>& last = model_.materials.material(type - 1);
+  if (!last || !(model_.has_run || model_.restart_had_history)) return;
+  const bool drops_cells = last->pores && !next.pores;
+  if (!drops_cells && last->solid_share() == next.solid_share()) return;
+  const bool has_atoms = std::count(atom->type, atom->type + atom->nlocal, type) > 0;
+  if (powder_->communicator().max_of(has_atoms ? 1 : 0) == 0) return;
+  const std::string change =
+      drops_cells ? text("takes the pores from the particles of type ", type,
+                         ", and with them their cells' pressure")
+                  : text("changes the porosity of the particles of type ", type, " from ",
+                         1 - last->solid_share(), " to ", 1 - next.solid_share(),
+                         ", and with it their solid volume but not their mass");
+  warn(lmp, text("pair_coeff ", change, "; to keep the pores as they were, repeat their keywords"));
 }
 
 void PairGranEpb::init_style() {

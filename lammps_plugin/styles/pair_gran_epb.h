@@ -33,6 +33,7 @@ class PairGranEpb : public LAMMPS_NS::Pair {
  private:
   void allocate();
   void apply(const Coefficients& coefficients, int i, int j);
+  void check_change_of_pores(int type, const Material& next) const;
   void check_settings() const;
   void check_point_particles() const;
   void attach_history();

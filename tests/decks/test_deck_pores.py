@@ -478,6 +478,26 @@ def test_a_porosity_that_is_given_after_the_fill_gets_a_warning(lammps):
     assert "give pair_coeff before fill/epb" in warning
 
 
+@pytest.mark.parametrize("between", ["", "write_restart bed\nclear\nread_restart bed"])
+@pytest.mark.parametrize(
+    ("first", "then", "words"),
+    [
+        (POROUS, SOLID, "porosity of the particles of type 1 from 0.3 to 0"),
+        (MATERIAL_1, POROUS, "porosity of the particles of type 1 from 0 to 0.3"),
+        (SOLID, MATERIAL_1, "takes the pores from the particles of type 1"),
+        (MATERIAL_1, SOLID, None),
+        (POROUS, ROUGH_POROUS, None),
+    ],
+    ids=["less", "more", "dropped", "gained", "kept"],
+)
+def test_a_change_to_the_pores_of_a_bed_gets_a_warning(lammps, between, first, then, words):
+    """Type 2 has no particles, and so may become anything."""
+    deck = f"{empty_box(types=2)}{sphere(0, 0, 0)}{powder(first)}run 1\n{between}\n"
+    output = lammps.run(f"{deck}pair_coeff * * {then}\nrun 1")
+    warnings = [each for each in output.warnings if "pores" in each]
+    assert [words in each for each in warnings] == ([True] if words else [])
+
+
 def sunk_in_floor(lammps, shape, depth):
     """A held sphere that has a floor rise to that depth past its centre."""
     sheet = meshes.height_field(lambda x, _: 0 * x, 3 * RADIUS, 3 * RADIUS, 3)
