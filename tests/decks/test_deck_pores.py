@@ -1,13 +1,13 @@
 """Pore closure and porous particles, against closed forms and independent values."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import meshes
 import numpy as np
 import pytest
 from closed_form import MATERIAL_1, PAIR, RADIUS, WALL, Cell
-from deck_harness import REFERENCE, thermo, vectors
+from deck_harness import thermo, vectors
 from deck_parts import (
     DENSITY,
     DIE_AREA,
@@ -24,7 +24,6 @@ from deck_parts import (
     fill,
     filled_die,
     gap_at,
-    move_punch,
     powder,
     press_to,
     ramp_pressure,
@@ -33,6 +32,7 @@ from deck_parts import (
     stepwise,
     write_atoms,
 )
+from scatter import REFERENCES
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
 from powderpress.analysis.fields import Fields
@@ -152,57 +152,15 @@ def test_no_cycle_gives_out_work(lammps, material, toughness):
     assert work[1000] - work[600] == pytest.approx(0, abs=1e-6 * work.max())  # an elastic loop
 
 
-@dataclass
-class Reference:
-    material: str
-    solid_share: float
-    steps: int  # equal ones, which end at each of the densities
-    rows: list  # relative density, punch and die pressure in MPa
-
-
-# From a separate implementation of the model, on bed814.data.
-REFERENCES = {
-    "solid": Reference(
-        SOLID,
-        1,
-        132,
-        [(0.7323, 15.6, 10.6), (0.8437, 39.3, 28.6), (0.9131, 71.9, 59.9), (0.995, 169, 142)],
-    ),
-    "porous": Reference(
-        "E 12e9 nu 0.4 kappa 80e6 m 2 KIc 1.26e6 "
-        "porosity 0.4 pore_onset 0.66667 pore_strength 35e6",
-        0.6,
-        294,
-        [(0.4813, 14.1, 8.0), (0.7323, 63.9, 40.2), (0.8437, 118, 86), (0.995, 489, 430)],
-    ),
-}
-
-
 @pytest.mark.parametrize("ranks", [1, 2])
 @pytest.mark.parametrize("name", REFERENCES)
 def test_the_reference_bed_loads_as_an_independent_solution_does(lammps, name, ranks):
     reference = REFERENCES[name]
-    output = lammps.run(
-        f"""
-        units si
-        atom_style sphere
-        boundary f f f
-        read_data {REFERENCE / "bed814.data"}
-        {powder(reference.material)}
-        fix die all wall/epb zcylinder 2.5e-3
-        fix lower all wall/epb zlo 0
-        fix upper all wall/epb zhi v_z
-        {SOLVE}{INSTRUMENTS}{readings()}
-        {move_punch(4.0584e-3, 1.8584e-3 * reference.solid_share, reference.steps)}
-        """,
-        ranks,
-    )
+    output = lammps.run(reference.deck(), ranks)
     assert output.warnings == []
     assert_in_equilibrium(output)
-    densities, *pressures = np.array(reference.rows, dtype=float).T
-    found = [np.interp(densities, output["density"], output[k]) / 1e6 for k in ("upper", "die")]
     # Rearrangement moves any one value by about 3 %, in this run and in the reference's.
-    assert np.sqrt(np.mean((np.array(found) / pressures - 1) ** 2)) < 0.05
+    assert np.sqrt(np.mean(reference.differences(output) ** 2)) < 0.05
 
 
 def radical_cell(centre, radius, others, radii, box):
