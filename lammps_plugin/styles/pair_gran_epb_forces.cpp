@@ -138,7 +138,7 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
   const Configuration& where = powder_->bed().configuration;
   const Backing backing = where.cells.empty() ? Backing{} : remembered.backing(record);
   const FrozenContact frozen = backing.applied_to(
-      freeze(interface, effective_radius(atom->radius[i], atom->radius[j]), history));
+      freeze(interface, effective_radius(atom->radius[i], atom->radius[j]), history), interface);
   const Response response = model_.law.respond(frozen, overlap);
   const double radius = frozen.contact_radius(overlap, response.closure);
 

@@ -40,10 +40,10 @@ POWDERPRESS_KERNEL void freeze_batch(const InterfaceColumns& columns, int first_
   }
 }
 
-void apply_backing(int row, ContactSet& set) {
+void apply_backing(const Interface& interface, int row, ContactSet& set) {
   const Backing& backing = set.backings[row];
   if (!backing.matters()) return;
-  const FrozenContact backed = backing.applied_to(set.frozen(row));
+  const FrozenContact backed = backing.applied_to(set.frozen(row), interface);
   set.release[row] = backed.release;
   set.bond_force[row] = backed.bond_force;
   if (!set.grips.empty()) set.grips[row].back_with(backing, backed);
@@ -152,7 +152,8 @@ void freeze_contacts(const Bed& bed, int begin, int end, ContactSet& contacts) {
       columns.toughness[k] = contacts.bonded[row + k] != 0 ? interface.toughness : 0;
     }
     freeze_batch(columns, row, count, contacts);
-    for (int k = 0; k < count && !contacts.backings.empty(); ++k) apply_backing(row + k, contacts);
+    for (int k = 0; k < count && !contacts.backings.empty(); ++k)
+      apply_backing(contacts.interface_of(bed, first + k), row + k, contacts);
   }
 }
 

@@ -30,8 +30,9 @@ struct Backing {
   }
 
   /// The flat recovers under the whole load of its face, so that both let go together. The area
-  /// that is bonded grows in proportion to that load, and K_Ic with the root of the modulus.
-  FrozenContact applied_to(FrozenContact contact) const {
+  /// that is bonded grows in proportion to that load. K_Ic grows with the root of the modulus at
+  /// the crack's tip, and so no further once the particles themselves are solid.
+  FrozenContact applied_to(FrozenContact contact, const Interface& interface) const {
     if (contact.release == 0) return contact;
     // A flat that recovered further would give out more work than it took.
     constexpr double kLongestRecovery = 0.9;
@@ -39,7 +40,8 @@ struct Backing {
     const double stiffened = contact.release / stiffening();
     const double loading = std::min(1 + share_of(contact), longest / stiffened);
     contact.release = loading * stiffened;
-    contact.bond_force *= densification * std::sqrt(loading * std::sqrt(loading));
+    const double toughening = std::min<double>(densification, interface.most_densification);
+    contact.bond_force *= toughening * std::sqrt(loading * std::sqrt(loading));
     return contact;
   }
 };

@@ -75,6 +75,7 @@ Interface Interface::between(const Material& first, const Material& second) {
   interface.set_fracture_energy((first.fracture_energy + second.fracture_energy) / 2);
   if (first.pores || second.pores)
     interface.cell_range = kCellReach * std::max(first.solid_ratio(), second.solid_ratio());
+  interface.most_densification = (1 / first.solid_share() + 1 / second.solid_share()) / 2;
   return interface;
 }
 
@@ -83,6 +84,7 @@ Interface Interface::against_rigid(const Material& material) {
   interface.modulus = 1 / material.compliance();
   interface.shear_modulus = 1 / shear_compliance(material);
   if (material.pores) interface.cell_range = kCellReach * material.solid_ratio();
+  interface.most_densification = 1 / material.solid_share();
   return interface;
 }
 

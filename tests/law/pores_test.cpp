@@ -99,12 +99,26 @@ TEST(Backing, NoLoadMakesAFlatGiveBackMoreWorkThanItTook) {
     const Interface interface = Interface::between(material, material);
     for (const double overlap : {0.05, 0.1, 0.5}) {
       const FrozenContact backed =
-          Backing{1e12F, 1}.applied_to(freeze(interface, 1, {overlap, true}));
+          Backing{1e12F, 1}.applied_to(freeze(interface, 1, {overlap, true}), interface);
       const double taken = law.respond(freeze(interface, 1, {}), overlap).energy;
       EXPECT_LT(law.respond(backed, overlap).energy, taken);
       EXPECT_EQ(backed.reach(), 0);
     }
   }
+}
+
+TEST(Backing, ABondGrowsTougherOnlyUntilItsParticlesAreSolid) {
+  const auto toughening = [](double porosity, float densification) {
+    Material material = make_material(10e9, 0.3, 100e6, 2, 1e6);
+    material.pores = material.default_pores();
+    material.pores->porosity = porosity;
+    const Interface interface = Interface::between(material, material);
+    const FrozenContact flat = freeze(interface, 1e-4, {2e-5, true});
+    return Backing{0, densification}.applied_to(flat, interface).bond_force / flat.bond_force;
+  };
+  EXPECT_DOUBLE_EQ(toughening(0, 1.25F), 1);
+  EXPECT_DOUBLE_EQ(toughening(0.2, 1.125F), 1.125);
+  EXPECT_DOUBLE_EQ(toughening(0.2, 1.5F), 1.25);
 }
 
 TEST(Pores, DefaultsFollowTheMaterial) {
