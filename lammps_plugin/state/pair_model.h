@@ -24,9 +24,10 @@ struct PairModel {
   /// In a run's set-up, replaces the pair forces and their tallies by those of the present cells.
   std::function<void()> renew_forces;
 
-  // Whether there must be history, and why:
   bool has_run = false;
   bool restart_had_history = false;
+
+  bool must_have_history() const { return has_run || restart_had_history; }
 };
 
 }  // namespace powderpress

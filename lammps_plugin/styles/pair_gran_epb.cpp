@@ -123,7 +123,7 @@ void PairGranEpb::apply(const Coefficients& coefficients, int i, int j) {
 // A pair_coeff gives a whole material, so one that is meant to change E alone may drop the pores.
 void PairGranEpb::check_change_of_pores(int type, const Material& next) const {
   const std::optional<Material>& last = model_.materials.material(type - 1);
-  if (!last || !(model_.has_run || model_.restart_had_history)) return;
+  if (!last || !model_.must_have_history()) return;
   const bool drops_cells = last->pores && !next.pores;
   if (!drops_cells && last->solid_share() == next.solid_share()) return;
   const bool has_atoms = std::count(atom->type, atom->type + atom->nlocal, type) > 0;
@@ -294,7 +294,7 @@ void PairGranEpb::write_restart_settings(FILE* file) {
   RestartWriter record;
   record.put(model_.law.xi());
   record.put(model_.damping_ratio);
-  record.put(model_.has_run || model_.restart_had_history ? 1 : 0);
+  record.put(model_.must_have_history() ? 1 : 0);
   write_materials(model_.materials, record);
   record.write(file);
 }
