@@ -17,11 +17,10 @@ from lab_files import (
 
 from powderpress.cli import main
 from powderpress.errors import UserError
+from powderpress.tables.columns import Quantity, Table
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.press import FORCE, Tablet, read_strength
-from powderpress.tables.quantities import Quantity
-from powderpress.tables.table import Table
-from powderpress.tables.tablets import read_tablets
+from powderpress.tables.press import Tablet, read_strength, read_tablets
+from powderpress.tables.press.quantities import FORCE
 
 PLAIN = table("Force (kN),Thickness (mm)", "{f},{t}")
 NUMBERED = table("Tablet,Force (kN),Thickness (mm)", "{k},{f},{t}")

@@ -13,9 +13,8 @@ from test_table_meaning import LAYOUTS, QUESTIONS
 from powderpress.calibrate.request import Request
 from powderpress.errors import UserError
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.press import Tablet
+from powderpress.tables.press import Tablet, read_tablets
 from powderpress.tables.sieve import read_sieves
-from powderpress.tables.tablets import read_tablets
 
 # By quantity: headings, and units with their sizes in SI.
 WRITTEN = {

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from powderpress.errors import UserError
-from powderpress.tables.grids import LARGEST_FILE, LARGEST_UNPACKED_WORKBOOK, MOST_ROWS
+from powderpress.tables.cells.grid import LARGEST_FILE, LARGEST_UNPACKED_WORKBOOK, MOST_ROWS
 from powderpress.tables.options import ReadOptions
 from powderpress.tables.press import Tablet, read_compaction, read_recovery, read_strength
 

@@ -9,8 +9,7 @@ from powderpress.calibrate.porous.observations import Observations
 from powderpress.cli import main
 from powderpress.errors import UserError
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.press import Tablet
-from powderpress.tables.tablets import read_tablets
+from powderpress.tables.press import Tablet, read_tablets
 
 AREA = math.pi / 4 * 10e-3**2
 TABLET = Tablet(1500, 400e-6, 10e-3)

@@ -21,8 +21,14 @@ from powderpress.checks import check_counts, check_ranges
 from powderpress.errors import UserError
 from powderpress.simulator import Progress, Simulator, cores, to_terminal
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.press import Tablet, read_compaction, read_recovery, read_strength
-from powderpress.tables.tablets import read_tablets, sign_of_ejection
+from powderpress.tables.press import (
+    Tablet,
+    read_compaction,
+    read_recovery,
+    read_strength,
+    read_tablets,
+    sign_of_ejection,
+)
 from powderpress.tablets.design import Design, Material
 from powderpress.tablets.sizes import Sizes
 from powderpress.units import MG, MM, UM

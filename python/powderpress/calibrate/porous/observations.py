@@ -14,8 +14,7 @@ from powderpress.calibrate.regression import Levels, levels_of
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.account import Account
-from powderpress.tables.press import Measurements
-from powderpress.tables.tablets import TabletRows
+from powderpress.tables.press import Measurements, TabletRows
 from powderpress.units import MPA, PERCENT
 
 # With the heading and the unit that they are shown in.

@@ -1,0 +1,164 @@
+"""Finds the table in a file: its sheet or delimiter, and its header among titles and settings."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from pathlib import Path
+
+from powderpress.errors import UserError
+from powderpress.tables.cells import Grid, Row, read_grids
+from powderpress.tables.columns.quantities import Heading, Quantity
+from powderpress.tables.columns.stacking import is_numbering, is_row_of_units, stacked
+from powderpress.tables.options import ReadOptions
+
+ROWS_SEARCHED = 200
+_COLUMNS_NEEDED = 2
+_DEEPEST = 4  # rows of one header
+_OF_GROUPS = "indie ejected pre main upper lower ejection"
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a table may hold. The real one has a quantity of each group in `needs`."""
+
+    quantities: Sequence[Quantity]
+    needs: Sequence[Sequence[Quantity]]
+    options: ReadOptions
+
+    def recognised(self, headings: Sequence[Heading]) -> int:
+        return count_recognised(headings, self.quantities, self.options)
+
+    def needs_met(self, headings: Sequence[Heading]) -> int:
+        def is_there(quantity: Quantity) -> bool:
+            name = self.options.columns.get(quantity.name, "").casefold()
+            return any(quantity.resembles(h) or h.text.casefold() == name != "" for h in headings)
+
+        return sum(any(map(is_there, group)) for group in self.needs)
+
+
+@dataclass(frozen=True)
+class Header:
+    grid: Grid
+    rows_above: list[Row]
+    rows: list[Row]
+    rows_below: list[Row]  # as far as they were searched; the grid has the rest
+    headings: list[Heading]
+    merit: tuple[int, bool, bool]  # needs met, whether enough is recognised, and numbers follow
+    is_turned: bool = False
+
+    def body(self) -> list[Row]:
+        return list(chain(self.rows_below, self.grid.rows))
+
+
+def count_recognised(
+    headings: Sequence[Heading], quantities: Sequence[Quantity], options: ReadOptions
+) -> int:
+    chosen = {column.casefold() for column in options.columns.values()}
+    return sum(
+        heading.text.casefold() in chosen or any(each.resembles(heading) for each in quantities)
+        for heading in headings
+    )
+
+
+def find_header(
+    path: Path,
+    quantities: Sequence[Quantity],
+    options: ReadOptions,
+    needs: Sequence[Sequence[Quantity]] = (),
+) -> Header:
+    grids, wanted = read_grids(path, options), Wanted(quantities, needs, options)
+    headers = [header for grid in grids if (header := _best_header(grid, wanted))]
+    if not headers:
+        raise UserError(
+            f"{path} has no table: it needs a header of two or more columns, within its first "
+            f"{ROWS_SEARCHED} rows, and numbers below"
+        )
+    best = max(headers, key=lambda header: (header.merit[:2], not header.is_turned, header.merit))
+    sheets = [each.grid.sheet for each in headers if each.merit[:2] == (best.merit[0], True)]
+    if best.grid.sheet and len(sheets) > 1:
+        raise UserError(
+            f"{path} has tables on the sheets {', '.join(map(repr, sheets))}; choose one with "
+            f"{wanted.options.flag('sheet')}"
+        )
+    return best
+
+
+def _best_header(grid: Grid, wanted: Wanted) -> Header | None:
+    rows = list(islice(grid.rows, ROWS_SEARCHED))
+    best = max(_headers(grid, rows, wanted), key=lambda header: header.merit, default=None)
+    if best and best.merit[0] == len(wanted.needs):
+        return best
+    turned = _turned_header(grid, rows, wanted) if len(rows) < ROWS_SEARCHED else None
+    return _header_beside_settings(grid, rows, wanted) or turned or best
+
+
+def _header_beside_settings(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None:
+    """They stand to its right, past an empty column."""
+    filled = {k for row in rows for k, cell in enumerate(row.cells) if cell.text}
+    gap = next(
+        (k for k in range(min(filled, default=0), max(filled, default=0)) if k not in filled), 0
+    )
+
+    def left_of(whole: Iterable[Row]) -> Iterator[Row]:
+        return (part for row in whole if (part := Row(row.line, row.cells[:gap])).texts)
+
+    headers = _headers(replace(grid, rows=left_of(grid.rows)), list(left_of(rows)), wanted)
+    header = next((each for each in headers if each.merit == (len(wanted.needs), True, True)), None)
+    beside = [Row(row.line, row.cells[gap + 1 :]) for row in rows]
+    return header and replace(header, rows_above=[*header.rows_above, *beside])
+
+
+def _turned_header(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None:
+    """A table may have a row for each quantity, and a column for each tablet."""
+    width = max((len(row.texts) for row in rows), default=0)
+    full = [row for row in rows if 2 * len(row.texts) > width > 2]
+    columns = range(max((len(row.cells) for row in full), default=0))
+    turned = [Row(k + 1, [row[k] for row in full]) for k in columns if k not in grid.hidden_columns]
+    turned = [row for row in turned if row.texts][:ROWS_SEARCHED]
+    header = next(_headers(replace(grid, hidden_columns=frozenset()), turned, wanted), None)
+    if header is None or header.merit != (len(wanted.needs), True, True):
+        return None
+    return replace(header, rows_above=[row for row in rows if row not in full], is_turned=True)
+
+
+def _headers(grid: Grid, rows: list[Row], wanted: Wanted) -> Iterator[Header]:
+    last_number = max((k for k, row in enumerate(rows) if row.has_number), default=0)
+    for index, row in enumerate(rows[:last_number]):
+        if len(row.texts) < _COLUMNS_NEEDED or row.has_number or is_row_of_units(row):
+            continue
+        start, stop = _extent(rows, index, wanted)
+        if stop <= last_number:
+            headings = _headings(rows[start:stop])
+            is_enough = wanted.recognised(headings) >= _COLUMNS_NEEDED
+            merit = wanted.needs_met(headings), is_enough, rows[stop].has_number
+            yield Header(grid, rows[:start], rows[start:stop], rows[stop:], headings, merit)
+
+
+def _extent(rows: list[Row], index: int, wanted: Wanted) -> tuple[int, int]:
+    start, stop = index, index + 1
+    if is_numbering(rows[stop], rows[index]):
+        stop += 1
+    if stop < len(rows) and is_row_of_units(rows[stop]):
+        stop += 1
+    while start > max(stop - _DEEPEST, 0) and _belongs(rows[start - 1], rows[start:stop], wanted):
+        start -= 1
+    return start, stop
+
+
+def _belongs(above: Row, header: list[Row], wanted: Wanted) -> bool:
+    """Whether a row tells the header's columns apart, as a title or a setting does not."""
+    if above.has_number or above.line != header[0].line - 1:
+        return False
+    first = next(k for k, cell in enumerate(header[0].cells) if cell.text)
+    is_title = len(set(above.texts)) == 1 and bool(above[first].text)
+    before, after = _headings(header), _headings([above, *header])
+    if len({each.text for each in after}) > len({each.text for each in before}):
+        return True
+    return not is_title and (
+        wanted.recognised(before) < wanted.recognised(after)
+        or any(Heading.parse(text).has(_OF_GROUPS) and len(text) < 30 for text in above.texts)
+    )
+
+
+def _headings(rows: Sequence[Row]) -> list[Heading]:
+    return [Heading.parse(text) for text in stacked(rows)]

@@ -1,0 +1,177 @@
+"""A size analysis with a row for each class."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from powderpress.errors import UserError
+from powderpress.run import Array
+from powderpress.tables.columns import Heading, Mask, Quantity, Table, as_it_is
+from powderpress.tables.sieve.distribution import SUM_TOLERANCE, Distribution, edges_around
+from powderpress.tables.sieve.quantities import (
+    CUMULATIVE,
+    GROSS,
+    MASS,
+    OF_BASIS,
+    OPENING,
+    PASSING,
+    Bounds,
+    read_bounds,
+)
+from powderpress.tables.sieve.weighings import net_weights, on_each_sieve
+from powderpress.units import UM
+
+_NOT_SIEVED = "volume vol number area surface frequency p3 p2 p0 q3 q2 q0 q channel chan"
+_CENTRES = "mean mid middle centre center xm"
+
+
+@dataclass(frozen=True)
+class SizeRows:
+    """`source` is the column that says how much is in each class."""
+
+    table: Table
+    source: Quantity
+
+    @property
+    def is_sieved(self) -> bool:
+        return not self._heading.has(_NOT_SIEVED)
+
+    def distribution(self) -> Distribution:
+        bounds, amounts = self._sorted_rows()
+        if self.source is MASS and bounds.upper is None:
+            sizes, amounts = on_each_sieve(self.table, bounds.lower, amounts)
+            bounds = Bounds(sizes)
+        found = (self._of_sums if self._is_summed else self._of_classes)(bounds, amounts)
+        return replace(found, power=self._power, is_sieved=self.is_sieved).with_open_ends()
+
+    @property
+    def _power(self) -> int:
+        has = self._heading.has
+        if has("number p0 q0"):
+            return 3
+        if has("area surface p2 q2"):
+            return 1
+        is_open = self.source not in (MASS, GROSS) and not has("volume vol mass weight p3 q3")
+        return 3 if is_open and self.table.surroundings.saying("number", OF_BASIS) else 0
+
+    @property
+    def _heading(self) -> Heading:
+        return self.table.heading_of(self.source)
+
+    @property
+    def _is_summed(self) -> bool:
+        return self.source in (PASSING, CUMULATIVE)
+
+    def _sorted_rows(self) -> tuple[Bounds, Array]:
+        bounds = read_bounds(self.table)
+        sizes = bounds.lower
+        amounts = self._amounts(blocks=len(sizes) // len(self.table.lines))
+        if np.isnan(sizes[1::2]).all() and np.isnan(amounts[::2]).all():  # shares between sizes
+            amounts = np.r_[amounts[1:], np.nan]
+        self._refuse((sizes < 0) | (amounts < 0), "a value is negative")
+        if not self._is_summed:
+            empty = f"'{self.table.heading(OPENING)}' is empty; write 'pan' or 0 for the pan"
+            self._refuse(np.isnan(sizes) & (amounts > 0), empty)
+            amounts[(sizes == np.nanmax([0, *sizes])) & np.isnan(amounts)] = 0  # it ends a class
+        order = np.argsort(sizes, kind="stable")
+        for row in order[1:][np.diff(sizes[order]) == 0][:1]:
+            twice = f"the opening of {sizes[row] / UM:g} um comes twice"
+            self._refuse(np.arange(len(sizes)) == row, f"{twice}; for two powders, give --powder")
+        if len(sizes) == len(self.table.lines):
+            self.table.complete_rows(sizes, amounts)
+        order = order[np.isfinite(sizes + amounts)[order]]
+        if not np.any(sizes[order] > 0):
+            raise UserError(f"{self.table.path} has no sieve, only a pan")
+        return bounds.rows(order), amounts[order]
+
+    def _refuse(self, is_wrong: Mask, complaint: str) -> None:
+        by_line = is_wrong.reshape(-1, len(self.table.lines)).any(axis=0)
+        self.table.require(np.asarray(~by_line), lambda _: complaint)
+
+    def _amounts(self, blocks: int) -> Array:
+        """Masses are only compared with each other, so a missing unit does not matter."""
+        if self.source is GROSS and blocks == 1:
+            return net_weights(self.table)
+        is_mass = self.source in (MASS, GROSS)
+        amounts = self._of_blocks(blocks, "g" if is_mass else "fraction")
+        if not (is_mass or self.table.has_unit(self.source)) and np.any(amounts > 1):
+            return self._of_blocks(blocks, "%")
+        return amounts
+
+    def _of_blocks(self, blocks: int, bare_unit: str) -> Array:
+        table, source = self.table, self.source
+        if blocks == 1:
+            return table.values(source, bare_unit)
+        columns = table.columns.best(source)
+        if len(columns) != blocks or source is GROSS:
+            raise table.lacks(f"{source.label} beside each column of sizes", source)
+        table.take(source, columns, bare_unit)
+        each = [table.readings.read(k, source, bare_unit, as_it_is) for k in columns]
+        return np.concatenate(each)
+
+    def _of_classes(self, bounds: Bounds, amounts: Array) -> Distribution:
+        self._check_sum(amounts)
+        sizes, shares = bounds.lower, amounts / amounts.sum()
+        of_sizes, is_density = self.table.heading_of(OPENING), self._heading.has("density")
+        if bounds.upper is not None:
+            return self._of_ranges(bounds, bounds.upper, shares)
+        if (is_density or of_sizes.has(_CENTRES)) and len(sizes) > 1 and sizes[0] > 0:
+            self.table.note("each size is taken to be the middle of its class.")
+            edges = edges_around(sizes)
+            shares *= np.diff(np.log(edges)) if is_density else 1
+            return Distribution(edges[:-1], shares / shares.sum(), float(edges[-1]))
+        begins_empty = not self.is_sieved and shares[0] == 0 < shares[-1]
+        if (of_sizes.has("upper to xo") or begins_empty) and sizes[0] > 0:
+            self.table.note("each share is taken to lie below its size.")
+            return Distribution(np.r_[0, sizes], np.r_[shares, 0])
+        if not (self.is_sieved or self._heading.has("in")):
+            self.table.note("each share is taken to lie above its size, up to the next.")
+        return Distribution(sizes, shares)
+
+    def _check_sum(self, amounts: Array) -> None:
+        is_count = self._heading.has("number") and not self.table.has_unit(self.source)
+        has_any_sum = self.source in (MASS, GROSS) or is_count or self._heading.has("density")
+        if amounts.sum() == 0 or not (has_any_sum or abs(amounts.sum() - 1) <= SUM_TOLERANCE):
+            raise self._error(
+                f"adds up to {amounts.sum():.1%}; add the pan's row, or if it is cumulative give "
+                f"{self.table.options.flag('column')} cumulative=HEADING"
+            )
+
+    def _of_ranges(self, bounds: Bounds, upper: Array, shares: Array) -> Distribution:
+        """251-355 follows 180-250 closely enough. A class that is left out holds nothing."""
+        lower = bounds.lower
+        if np.any(upper[:-1] > 1.02 * lower[1:]):
+            raise UserError(f"{self.table.path}: its ranges of sizes overlap")
+        gaps = np.flatnonzero(1.05 * upper[:-1] < lower[1:])
+        openings = np.insert(lower, gaps + 1, upper[gaps])
+        return Distribution(openings, np.insert(shares, gaps + 1, 0), bounds.top)
+
+    def _of_sums(self, bounds: Bounds, amounts: Array) -> Distribution:
+        sizes = bounds.lower
+        if bounds.upper is None:
+            shares = np.diff(self._passing(amounts[sizes > 0]), prepend=0, append=1)
+            return Distribution(np.r_[0, sizes[sizes > 0]], shares.round(12))
+        passing = self._passing(amounts)
+        is_whole = passing[-1] > 1 - SUM_TOLERANCE / 10
+        if is_whole and (passing[0] > 0 or self.source is PASSING):  # up to each class's top
+            shares = np.diff(passing, prepend=0)
+        else:
+            shares = np.diff(passing[1:], prepend=0, append=1)
+        return self._of_ranges(bounds, bounds.upper, shares.round(12))
+
+    def _passing(self, amounts: Array) -> Array:
+        """What passes a sieve grows with its opening, and what is held back shrinks."""
+        steps = np.diff(amounts)
+        rises, falls = bool(np.all(steps >= 0)), bool(np.all(steps <= 0))
+        is_held_back = falls and self.source is CUMULATIVE
+        if amounts.max() > 1 + SUM_TOLERANCE:
+            raise self._error(f"reaches {amounts.max():.0%}")
+        if not (rises or is_held_back):
+            raise self._error(
+                "does not change with the opening as a cumulative one must; if it is what each "
+                f"sieve holds, give {self.table.options.flag('column')} retained=HEADING"
+            )
+        return np.clip(1 - amounts if is_held_back else amounts, 0, 1)
+
+    def _error(self, complaint: str) -> UserError:
+        return UserError(f"{self.table.path}: the column '{self._heading.text}' {complaint}")
