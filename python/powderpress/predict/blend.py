@@ -75,7 +75,7 @@ class Blend:
 
     @property
     def excess_wall(self) -> float:
-        """Of the stand-ins that its powders were fitted with."""
+        """Of the specimens that its powders were fitted with."""
         return sum(
             fraction * (each.fit.excess_wall if each.fit.has_pores else USUAL_EXCESS_WALL)
             for each, fraction in self.parts

@@ -50,7 +50,7 @@ def notes_of(outcome: Outcome, names: Mapping[Path, str]) -> Iterator[str]:
             "Unlike particles bond and rub as the mean of their own kinds. The uncertainties do "
             "not cover that rule."
         )
-    if outcome.stand_in.is_narrowed:
+    if outcome.specimen.is_narrowed:
         yield "The range of sizes was narrowed to save particles; more --particles widen it."
 
 

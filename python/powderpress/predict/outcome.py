@@ -10,9 +10,9 @@ from powderpress.predict.blend import Blend, Ingredient
 from powderpress.run import Array
 from powderpress.tablets.curves import QUANTITIES, Curves, ejected_density, times
 from powderpress.tablets.design import Design
-from powderpress.tablets.guide import Guide
 from powderpress.tablets.series import Series
-from powderpress.tablets.stand_in import StandIn
+from powderpress.tablets.specimen import Specimen
+from powderpress.tablets.surrogate import Surrogate
 from powderpress.tablets.walls import DOUBTS
 from powderpress.units import KN, MM, MPA, PERCENT
 
@@ -33,13 +33,13 @@ _SET_BY = {
 @dataclass(frozen=True)
 class Outcome:
     blend: Blend
-    stand_in: StandIn
+    specimen: Specimen
     series: Series
     is_friction_given: bool
 
     @property
     def design(self) -> Design:
-        return self.stand_in.real
+        return self.specimen.real
 
     @property
     def pressure_range(self) -> tuple[float, float]:
@@ -72,7 +72,7 @@ class Outcome:
             for each, fraction in self.blend.parts
             if name in _SET_BY and each.fit.origin[_SET_BY[name]] in ("fitted", "limit")
         )
-        return DOUBTS[name] * abs(self.stand_in.excess_wall - made_up)
+        return DOUBTS[name] * abs(self.specimen.excess_wall - made_up)
 
     def _spread(self, pressure: Array, curves: Curves, shifts: list[Shift]) -> dict[str, Array]:
         centre = _results(self.design, pressure, curves)
@@ -94,22 +94,24 @@ class Outcome:
         fit, ones = ingredient.fit, np.ones(len(pressure))
         values = {**fit.parameters, "die_mu": self.design.die_friction}
 
-        def guide(shift: dict[str, float], at: Array = pressure) -> Curves:
+        def surrogate(shift: dict[str, float], at: Array = pressure) -> Curves:
             shifted = {name: value + _SMALL * shift.get(name, 0) for name, value in values.items()}
-            curves = Guide(shifted, fit.sizes.sauter, self.design.slenderness).at(at)
+            curves = Surrogate(shifted, fit.sizes.sauter, self.design.slenderness).at(at)
             return curves | {"die_mu": shifted["die_mu"] * ones}
 
         def change(curves: Curves) -> Shift:
             return {
-                name: _relative(curves[name], each) / _SMALL for name, each in guide({}).items()
+                name: _relative(curves[name], each) / _SMALL for name, each in surrogate({}).items()
             }
 
         for deviation in fit.deviations:
             held = {"die_mu": 0} if self.is_friction_given else {}
-            yield change(guide({**deviation, **held}))
+            yield change(surrogate({**deviation, **held}))
         for name in ("recovery", "strength", "die_ratio", "lower_ratio"):
             yield {name: fit.error(name) * ones}
-        as_pressure = change(guide({}, (1 + _SMALL * fit.error("pressure")) * pressure))["density"]
+        as_pressure = change(surrogate({}, (1 + _SMALL * fit.error("pressure")) * pressure))[
+            "density"
+        ]
         yield {"density": np.maximum(as_pressure, fit.error("density_ejected"))}
 
 

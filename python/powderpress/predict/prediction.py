@@ -11,7 +11,7 @@ from powderpress.page import Table
 from powderpress.predict.blend import names_of
 from powderpress.predict.cautions import notes_of, warnings_of
 from powderpress.predict.outcome import SOURCES, Outcome
-from powderpress.tablets.stand_in import particles_in
+from powderpress.tablets.specimen import particles_in
 
 Row = Mapping[str, float]
 
@@ -103,7 +103,7 @@ class Prediction:
         return {
             "blend": number,
             **{f"fraction_{name}": fraction for name, fraction in fractions.items()},
-            "particles": outcome.stand_in.count,
+            "particles": outcome.specimen.count,
             "real_particles": particles_in(outcome.design),
             "tablets_simulated": len(outcome.series.tablets),
         }

@@ -7,7 +7,7 @@ from powderpress.predict.outcome import Outcome
 from powderpress.predict.prediction import HEADINGS, Prediction, with_error
 from powderpress.predict.profiles import draw_profiles
 from powderpress.tablets.design import Design
-from powderpress.tablets.stand_in import particles_in
+from powderpress.tablets.specimen import particles_in
 from powderpress.units import KN, MG, MM
 
 _HEADLINES = ("force_kN", "pressure_MPa", "strength_MPa", "breaking_force_N", "thickness_mm")
@@ -72,5 +72,5 @@ _EFFORT = ("Blend", "Tablets simulated", "Particles in each", "In the real table
 
 
 def _effort(prediction: Prediction, outcome: Outcome) -> list[Cell]:
-    counts = len(outcome.series.tablets), outcome.stand_in.count, particles_in(outcome.design)
+    counts = len(outcome.series.tablets), outcome.specimen.count, particles_in(outcome.design)
     return [prediction.describe(outcome), *counts, outcome.design.die_friction]

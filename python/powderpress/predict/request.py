@@ -13,8 +13,8 @@ from powderpress.predict.report import write_report
 from powderpress.predict.trials import Trials
 from powderpress.simulator import Progress, Simulator, cores, to_terminal
 from powderpress.tablets.design import Design
-from powderpress.tablets.effort import DEFAULT_ACCURACY, beds_for, stand_in_for, tolerable_wall
-from powderpress.tablets.stand_in import StandIn, particles_in
+from powderpress.tablets.effort import DEFAULT_ACCURACY, beds_for, specimen_for, tolerable_wall
+from powderpress.tablets.specimen import Specimen, particles_in
 from powderpress.units import KN
 
 _LEAST = {"particles": 1, "beds": 1, "jobs": 1, "ranks": 1}
@@ -59,23 +59,23 @@ class Request:
     def run(self, out: Path) -> Prediction:
         """Writes prediction.csv, the report and the runs. Finished runs in `out` are reused."""
         blends = [Blend.of(ingredients) for ingredients in self.blends]
-        stand_ins = [self._stand_in(blend) for blend in blends]
+        specimens = [self._specimen(blend) for blend in blends]
         if any(fit.folder.resolve() == out.resolve() for blend in blends for fit in blend.fits()):
             raise UserError(
                 f"the report would overwrite that of the fit in {out}; choose another --out"
             )
-        simulator = self._simulator(out, max(each.count for each in stand_ins))
+        simulator = self._simulator(out, max(each.count for each in specimens))
         outcomes, pressures = [], []
-        for blend, stand_in in zip(blends, stand_ins, strict=True):
-            trials = Trials(blend.describe(names_of(blends)), stand_in, simulator)
+        for blend, specimen in zip(blends, specimens, strict=True):
+            trials = Trials(blend.describe(names_of(blends)), specimen, simulator)
             pressures.append(self._press(blend, trials))
-            outcomes.append(Outcome(blend, stand_in, trials.series, self.die_friction is not None))
+            outcomes.append(Outcome(blend, specimen, trials.series, self.die_friction is not None))
         prediction = Prediction(outcomes, pressures, len(self.strengths) > 0)
         prediction.write_csv(out / "prediction.csv")
         write_report(prediction, out)
         return prediction
 
-    def _stand_in(self, blend: Blend) -> StandIn:
+    def _specimen(self, blend: Blend) -> Specimen:
         design = Design(
             tuple((ingredient.material, fraction) for ingredient, fraction in blend.parts),
             self.mass,
@@ -91,7 +91,7 @@ class Request:
                     f"the pre-compression of {self.precompression / KN:g} kN must be less than the "
                     f"main compression, of {pressure * design.area / KN:.3g} kN"
                 )
-        return stand_in_for(
+        return specimen_for(
             design, blend.excess_wall + tolerable_wall(self.accuracy), self.particles
         )
 
@@ -103,13 +103,13 @@ class Request:
         return Simulator(out / "runs", self.jobs or max(cores() // ranks, 1), ranks, self.progress)
 
     def _press(self, blend: Blend, trials: Trials) -> list[float]:
-        stand_in = trials.stand_in
+        specimen = trials.specimen
         trials.simulator.say(
-            f"{trials.label}: {stand_in.count:,} particles stand in for "
-            f"{particles_in(stand_in.real):,}"
+            f"{trials.label}: {specimen.count:,} particles represent "
+            f"{particles_in(specimen.real):,}"
         )
-        pressures = self._pressures(stand_in.real)
-        beds = self.beds or beds_for(stand_in, self.accuracy, len(set(pressures)) or 1)
+        pressures = self._pressures(specimen.real)
+        beds = self.beds or beds_for(specimen, self.accuracy, len(set(pressures)) or 1)
         if not pressures:
             return trials.search(self.strengths, blend.pressure_range, beds)
         trials.press_at(pressures, beds)

@@ -1,4 +1,4 @@
-"""Presses one blend's stand-ins: at given pressures, or in search of a strength."""
+"""Presses one blend's specimens: at given pressures, or in search of a strength."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from powderpress.simulator import Simulator
 from powderpress.tablets.deck import TabletDeck
 from powderpress.tablets.pressed import Pressed, press
 from powderpress.tablets.series import Series
-from powderpress.tablets.stand_in import StandIn
+from powderpress.tablets.specimen import Specimen
 from powderpress.units import MPA
 
 _SURVEYED = 4  # pressures across the calibrated range
@@ -24,7 +24,7 @@ _SEEDS = 2_000_000_000
 @dataclass
 class Trials:
     label: str
-    stand_in: StandIn
+    specimen: Specimen
     simulator: Simulator
     tablets: list[Pressed] = field(default_factory=list)
 
@@ -35,7 +35,7 @@ class Trials:
     def press_at(self, pressures: Iterable[float], beds: int) -> None:
         """Every tablet has a bed of its own, which does not depend on what else is asked for."""
         decks = [
-            TabletDeck(self.stand_in, pressure, 1 + (round(pressure / 1e3) * 1000 + bed) % _SEEDS)
+            TabletDeck(self.specimen, pressure, 1 + (round(pressure / 1e3) * 1000 + bed) % _SEEDS)
             for pressure in dict.fromkeys(pressures)
             for bed in range(beds)
         ]
@@ -71,7 +71,7 @@ class Trials:
 
     @property
     def _least_pressure(self) -> float:
-        design = self.stand_in.real
+        design = self.specimen.real
         return 1.05 * design.precompression / design.area
 
     def _strengths(self) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""The deck that makes one stand-in tablet."""
+"""The deck that makes one specimen tablet."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +8,7 @@ from typing import Literal
 import jinja2
 
 from powderpress.simulator import Deck
-from powderpress.tablets.stand_in import StandIn, particles_in
+from powderpress.tablets.specimen import Specimen, particles_in
 from powderpress.units import MPA
 
 Until = Literal["pressed", "freed", "crushed"]
@@ -21,7 +21,7 @@ _RESOLVED_RANGE = 15
 
 @dataclass(frozen=True)
 class TabletDeck(Deck):
-    stand_in: StandIn
+    specimen: Specimen
     pressure: float
     seed: int
     until: Until = "crushed"
@@ -37,15 +37,15 @@ class TabletDeck(Deck):
 
     @cached_property
     def text(self) -> str:
-        design = self.stand_in.design
+        design = self.specimen.design
         halt = _RESOLVED_RANGE * (self.lowest or self.pressure)
         is_halted = 1.2 * design.precompression / design.area < halt < self.pressure / 1.2
         # Spheres with no friction of their own would only roll along the die.
         is_rough = any(material.coefficients["mu"] > 0 for material, _ in design.blend)
         return self._template().render(
             design=design,
-            count=self.stand_in.count,
-            real_count=particles_in(self.stand_in.real),
+            count=self.specimen.count,
+            real_count=particles_in(self.specimen.real),
             radius=design.diameter / 2,
             reach=design.diameter,
             height=design.sphere_volume / design.area / _LOOSEST_PACKING + design.diameter,

@@ -1,4 +1,4 @@
-"""What one simulated stand-in says of the real tablet."""
+"""What one simulated specimen says of the real tablet."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ _LEAST = 1e-6  # keeps a quantity's logarithm finite
 
 @dataclass(frozen=True)
 class Pressed:
-    """All values are corrected for the stand-in's walls."""
+    """All values are corrected for the specimen's walls."""
 
     deck: TabletDeck
     pressures: Array  # of the main compression, rising
@@ -39,7 +39,7 @@ class Pressed:
         pressures, along = _along_stroke(run)
         after = {name: np.array(max(each, _LEAST)) for name, each in _after_stroke(deck, printed)}
         along, after = (
-            corrected(each, deck.stand_in.real, deck.stand_in.excess_wall)
+            corrected(each, deck.specimen.real, deck.specimen.excess_wall)
             for each in (along, after)
         )
         tablet = cls(
@@ -128,7 +128,7 @@ def _along_stroke(run: Run) -> tuple[Array, dict[str, Array]]:
 
 
 def _after_stroke(deck: TabletDeck, printed: Mapping[str, float]) -> Iterator[tuple[str, float]]:
-    design = deck.stand_in.real
+    design = deck.specimen.real
     if "unloaded_density" in printed:
         yield "recovery", printed["density"] / printed["unloaded_density"] - 1
         yield "residual_pressure", printed["residual_pressure"]

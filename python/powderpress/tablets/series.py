@@ -51,7 +51,7 @@ class Series:
         return np.asarray(np.mean(shares, axis=0))
 
     def _scatter(self, name: str) -> float:
-        return typical_scatter(name, self.tablets[0].deck.stand_in.count)
+        return typical_scatter(name, self.tablets[0].deck.specimen.count)
 
     def _along(self, name: str, pressures: Array) -> tuple[Array, Array]:
         """Every stroke that passes a pressure counts there. Beyond all, the last value holds."""

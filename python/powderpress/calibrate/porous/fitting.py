@@ -107,7 +107,7 @@ class Fitting:
         return covariance
 
     def is_near_start(self, coordinates: Array) -> bool:
-        """Whether the guide can bridge the distance, to half of what is expected of each kind."""
+        """Whether the surrogate can bridge the distance, to half of what is expected of each kind."""
         values, near = self.space.values(coordinates), self.space.values(self.start)
         curves = self.curves(coordinates)
         for rows, scale in zip(self.observations, self._scales, strict=True):

@@ -10,14 +10,14 @@ from powderpress.calibrate.porous.observations import Observed
 from powderpress.run import Array
 from powderpress.tablets.curves import Curves, ejected_density, times
 from powderpress.tablets.design import Design
-from powderpress.tablets.guide import Guide
 from powderpress.tablets.pressed import Pressed
 from powderpress.tablets.series import Series
+from powderpress.tablets.surrogate import Surrogate
 
 Values = Mapping[str, float]
 
-# The guide is trusted to this share of the change that it foresees.
-_GUIDE_ERROR = 0.2
+# The surrogate is trusted to this share of the change that it foresees.
+_SURROGATE_ERROR = 0.2
 
 _POINTS = 160
 _MARGIN = 2  # by which the curves reach beyond the measured pressures
@@ -25,7 +25,7 @@ _MARGIN = 2  # by which the curves reach beyond the measured pressures
 
 @dataclass(frozen=True)
 class Model:
-    """The guide, times the ratio of simulated tablets to it. For those tablets it is exact."""
+    """The surrogate, times the ratio of simulated tablets to it. For those tablets it is exact."""
 
     pressures: Array
     size: float
@@ -35,14 +35,14 @@ class Model:
     series: Series | None = None
 
     @classmethod
-    def of_guide(cls, design: Design, span: tuple[float, float]) -> Self:
+    def of_surrogate(cls, design: Design, span: tuple[float, float]) -> Self:
         pressures = np.geomspace(span[0] / _MARGIN, span[1] * _MARGIN, _POINTS)
         ((material, _),) = design.blend
         return cls(pressures, material.sizes.sauter, design.slenderness, {}, {})
 
     def anchored(self, tablets: Sequence[Pressed], near: Values) -> Self:
         """Tablets count for less, the further their parameters are from `near`."""
-        series = Series([self._over_guide(tablet, near) for tablet in tablets])
+        series = Series([self._over_surrogate(tablet, near) for tablet in tablets])
         ratios, errors = series.at(self.pressures)
         known = [name for name, values in ratios.items() if np.isfinite(values).all()]
         return replace(
@@ -52,11 +52,11 @@ class Model:
             series=series,
         )
 
-    def guide(self, values: Values) -> Guide:
-        return Guide(values, self.size, self.slenderness)
+    def surrogate(self, values: Values) -> Surrogate:
+        return Surrogate(values, self.size, self.slenderness)
 
     def curves(self, values: Values) -> dict[str, Array]:
-        curves = times(self.guide(values).at(self.pressures), self.ratios)
+        curves = times(self.surrogate(values).at(self.pressures), self.ratios)
         return curves | {"density_ejected": ejected_density(curves)}
 
     def predict(self, curves: Curves, rows: Observed) -> Array:
@@ -84,17 +84,17 @@ class Model:
 
     def doubts(self, values: Values, near: Values, pressures: Array) -> Curves:
         """Of carrying results from one set of parameters to another. Changes that cancel count."""
-        centre = self.guide(near).at(pressures)
+        centre = self.surrogate(near).at(pressures)
         squares = {name: 0 * each for name, each in centre.items()}
         for parameter, value in values.items():
-            for name, each in self.guide({**near, parameter: value}).at(pressures).items():
+            for name, each in self.surrogate({**near, parameter: value}).at(pressures).items():
                 squares[name] += np.log(each / centre[name]) ** 2
-        return {name: _GUIDE_ERROR * np.sqrt(each) for name, each in squares.items()}
+        return {name: _SURROGATE_ERROR * np.sqrt(each) for name, each in squares.items()}
 
-    def _over_guide(self, tablet: Pressed, near: Values) -> Pressed:
-        design, peak = tablet.deck.stand_in.real, np.array([tablet.deck.pressure])
+    def _over_surrogate(self, tablet: Pressed, near: Values) -> Pressed:
+        design, peak = tablet.deck.specimen.real, np.array([tablet.deck.pressure])
         values = {**design.blend[0][0].coefficients, "die_mu": design.die_friction}
-        along, after = self.guide(values).at(tablet.pressures), self.guide(values).at(peak)
+        along, after = self.surrogate(values).at(tablet.pressures), self.surrogate(values).at(peak)
         on_the_way = self.doubts(values, near, np.append(tablet.pressures, peak))
         doubts = {
             name: float(each.mean() if name in tablet.along else each[-1])

@@ -14,7 +14,7 @@ from powderpress.calibrate.reading_section import add_reading_section
 from powderpress.calibrate.regression import level_means
 from powderpress.page import BLUE, GREEN, GREY, ORANGE, Cell, Page, Table, new_figure
 from powderpress.run import Array
-from powderpress.tablets.stand_in import particles_in
+from powderpress.tablets.specimen import particles_in
 from powderpress.units import MPA, PERCENT
 
 _AXES = {
@@ -144,7 +144,7 @@ def _method(page: Page, results: Results) -> None:
     solution = results.solution
     page.section("Method")
     page.paragraph(
-        f"Tablets of {solution.tablets[0].deck.stand_in.count} coarse particles stood in for the "
+        f"Tablets of {solution.tablets[0].deck.specimen.count} coarse particles stood in for the "
         f"real {particles_in(solution.design):,}, and were corrected for their walls. Fit and "
         f"simulation took turns until they agreed. {len(solution.tablets)} new beds were then "
         "pressed with the final parameters; all errors on this page are theirs."

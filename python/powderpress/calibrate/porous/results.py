@@ -141,7 +141,7 @@ class Results:
             "true_density_kg_m3": material.true_density,
             "particle_size_m": material.sizes.median,
             "sizes_m": material.sizes.edges,
-            "excess_wall": self.solution.tablets[0].deck.stand_in.excess_wall,
+            "excess_wall": self.solution.tablets[0].deck.specimen.excess_wall,
             "pressure_range_Pa": self.pressure_range,
             "density_window": (curve["relative_density"][0], curve["relative_density"][-1]),
             "errors": {name: each.as_json() for name, each in self.errors.items()},

@@ -14,7 +14,7 @@ from powderpress.run import Array
 from powderpress.simulator import Simulator
 from powderpress.tablets.deck import TabletDeck, Until
 from powderpress.tablets.design import Design
-from powderpress.tablets.effort import stand_in_to_fit
+from powderpress.tablets.effort import specimen_to_fit
 from powderpress.tablets.pressed import Pressed, press
 
 _ROUNDS = 4  # at most
@@ -103,7 +103,7 @@ class Rounds:
 
     def _plan(self, tablets: int, strokes: int) -> list[TabletDeck]:
         """Tablets that are followed out of the die, and strokes for the curve above them."""
-        stand_in = stand_in_to_fit(self._powder_in_die(), self._particles)
+        specimen = specimen_to_fit(self._powder_in_die(), self._particles)
         lowest, highest = self._observations.pressure_range
         pressures = np.geomspace(*self._range_of_tablets(), tablets) if tablets else np.zeros(0)
         until: Until = "crushed" if self._observations.has("strength") else "freed"
@@ -113,7 +113,7 @@ class Rounds:
                 strokes - int(sum(pressures > 0.995 * highest)), 0
             )
         return [
-            TabletDeck(stand_in, float(f"{pressure:.3g}"), next(self._seeds), until, lowest)
+            TabletDeck(specimen, float(f"{pressure:.3g}"), next(self._seeds), until, lowest)
             for pressure, until in plans
         ]
 
@@ -128,13 +128,13 @@ class Rounds:
 def _first_fitting(
     observations: Observations, given: Mapping[str, float], design: Design
 ) -> Fitting:
-    """The guide alone finds the scale of the powder's stresses, from a guess amid the data."""
-    model = Model.of_guide(design, observations.pressure_range)
+    """The surrogate alone finds the scale of the powder's stresses, from a guess amid the data."""
+    model = Model.of_surrogate(design, observations.pressure_range)
     space = Space(given, float(np.sqrt(np.prod(observations.pressure_range))), model.size)
     fitting = Fitting(observations, space, model, np.zeros(len(UNKNOWNS)))
     for _ in range(4):
         best = fitting.solve(fitting.candidates)
-        pressure = model.guide(space.values(best)).pressure_at(REFERENCE_DENSITY)
+        pressure = model.surrogate(space.values(best)).pressure_at(REFERENCE_DENSITY)
         space = replace(space, pressure=pressure)
         fitting = replace(fitting, space=space, start=best)
     return replace(fitting, start=fitting.solve(fitting.candidates))

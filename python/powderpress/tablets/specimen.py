@@ -18,7 +18,7 @@ FEWEST_PARTICLES = 200
 
 _LOOSE_PACKING = 0.6
 
-# Fines cost particles that the walls' share does not gain by. So a stand-in's sizes are narrowed
+# Fines cost particles that the walls' share does not gain by. So a specimen's sizes are narrowed
 # until it has at most this many times the particles that equal ones would be, unless there are
 # enough to spare.
 _CROWDING = 2
@@ -26,7 +26,7 @@ _AMPLE = 2000
 
 
 @dataclass(frozen=True)
-class StandIn:
+class Specimen:
     real: Design
     count: int
 

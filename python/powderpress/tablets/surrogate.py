@@ -15,11 +15,11 @@ from powderpress.run import Array
 from powderpress.tablets.cells import SMOOTH_FILL
 from powderpress.tablets.curves import LEAST_STRENGTH
 
-_CLOSURES = np.linspace(-3, 25, 1400)  # ln(first void ratio / present one)
+_LOG_VOID_REDUCTIONS = np.linspace(-3, 25, 1400)  # ln(first void ratio / present one)
 
 
 @dataclass(frozen=True)
-class Guide:
+class Surrogate:
     values: Mapping[str, float]  # the keywords of pair_coeff, and die_mu
     size: float  # of a particle
     slenderness: float  # the tablet's thickness at full density, over its diameter
@@ -53,10 +53,10 @@ class Guide:
     def _loading(self) -> tuple[Array, Array, Array]:
         """Densities, with the pressures of contacts that all stiffen alike and of the mean cell."""
         values, mu, porosity = self.values, self.values["mu"], self.values.get("porosity", 0)
-        density, cells = np.linspace(0.1, 1.6, len(_CLOSURES)), 0 * _CLOSURES
+        density, cells = np.linspace(0.1, 1.6, len(_LOG_VOID_REDUCTIONS)), 0 * _LOG_VOID_REDUCTIONS
         if "bulk" in values:
-            cells = values["pore_strength"] * _ramp(_CLOSURES, 0.26) ** 2.16
-            voids = (1 / values["pore_onset"] - 1) * np.exp(-0.96 * _CLOSURES)
+            cells = values["pore_strength"] * _ramp(_LOG_VOID_REDUCTIONS, 0.26) ** 2.16
+            voids = (1 / values["pore_onset"] - 1) * np.exp(-0.96 * _LOG_VOID_REDUCTIONS)
             volume = np.maximum(1 + voids - 1.17 * cells / values["bulk"], 0.5)
             density = (1.013 - 0.108 * porosity - 0.044 * mu) / volume
             density *= SMOOTH_FILL / values.get("cell_fill", SMOOTH_FILL)

@@ -1,4 +1,4 @@
-"""Real tablets, the coarse ones that stand in for them, and curves through those."""
+"""Real tablets, their coarse specimens, and curves through those."""
 
 import math
 
@@ -7,9 +7,9 @@ import pytest
 
 from powderpress.errors import UserError
 from powderpress.tablets.design import Design, Material
-from powderpress.tablets.effort import beds_for, stand_in_for
+from powderpress.tablets.effort import beds_for, specimen_for
 from powderpress.tablets.sizes import Sizes
-from powderpress.tablets.stand_in import StandIn, particles_in, wall_share
+from powderpress.tablets.specimen import Specimen, particles_in, wall_share
 from powderpress.tablets.trend import Trend
 
 
@@ -30,23 +30,23 @@ def test_the_real_count_is_of_porous_spheres():
 
 def test_toughness_goes_with_the_root_of_the_size():
     count = particles_in(tablet()) // 1000
-    ((coarse, _),) = StandIn(tablet(), count).design.blend
+    ((coarse, _),) = Specimen(tablet(), count).design.blend
     assert coarse.sizes.median == pytest.approx(1e-3, rel=1e-3)
     assert coarse.coefficients["KIc"] == pytest.approx(2e5 * math.sqrt(10), rel=1e-3)
 
 
 def test_the_true_number_changes_nothing():
     real = tablet((powder(Sizes.percentiles(300e-6, 600e-6, 1100e-6)), 1))
-    stand_in = StandIn(real, particles_in(real))
-    assert stand_in.excess_wall == pytest.approx(0, abs=1e-4)
-    assert stand_in.design.blend[0][0].coefficients == pytest.approx(FINE.coefficients, rel=1e-3)
+    specimen = Specimen(real, particles_in(real))
+    assert specimen.excess_wall == pytest.approx(0, abs=1e-4)
+    assert specimen.design.blend[0][0].coefficients == pytest.approx(FINE.coefficients, rel=1e-3)
     with pytest.raises(UserError, match=f"up to the real tablet's {particles_in(real)}"):
-        StandIn(real, 2 * particles_in(real))
+        Specimen(real, 2 * particles_in(real))
 
 
 def test_a_blend_keeps_its_ratio_of_sizes_and_has_the_count_asked_for():
     dense = powder(Sizes.equal(70e-6), porosity=0.1, true_density=2800)
-    design = StandIn(tablet((FINE, 0.6), (dense, 0.4)), 900).design
+    design = Specimen(tablet((FINE, 0.6), (dense, 0.4)), 900).design
     (first, _), (second, _) = design.blend
     assert first.sizes.median / second.sizes.median == pytest.approx(100 / 70)
     assert particles_in(design) == pytest.approx(900, abs=1)
@@ -54,16 +54,16 @@ def test_a_blend_keeps_its_ratio_of_sizes_and_has_the_count_asked_for():
 
 def test_a_wide_distribution_is_narrowed_only_while_particles_are_few():
     real = tablet((powder(Sizes.percentiles(40e-6, 100e-6, 240e-6)), 1))
-    assert StandIn(real, 1000).is_narrowed
-    assert not StandIn(real, 200_000).is_narrowed
+    assert Specimen(real, 1000).is_narrowed
+    assert not Specimen(real, 200_000).is_narrowed
 
 
 def test_less_wall_takes_more_particles_and_a_thin_tablet_more_than_a_thick_one():
-    usual, finer = (stand_in_for(tablet(), excess, None) for excess in (0.5, 0.25))
+    usual, finer = (specimen_for(tablet(), excess, None) for excess in (0.5, 0.25))
     assert [usual.excess_wall, finer.excess_wall] == pytest.approx([0.5, 0.25], rel=0.01)
     shares = wall_share(usual.design) / wall_share(finer.design)
     assert finer.count == pytest.approx(shares**3 * usual.count, rel=0.01)
-    assert stand_in_for(tablet(mass=100e-6), 0.5, None).count > usual.count
+    assert specimen_for(tablet(mass=100e-6), 0.5, None).count > usual.count
     assert beds_for(usual, 0.05, pressures=1) > beds_for(usual, 0.05, pressures=8)
 
 
