@@ -21,6 +21,20 @@ FORMATS = (1, 2)
 # Relative standard deviations of what a fit of format 1 may have assumed, without an interval.
 _ASSUMED = {"E": 0.6, "KIc": 1.2, "die_mu": 0.6}
 
+# What a fit of format 2 was corrected with, unless it says. They belong to the format and do not
+# follow the plugin, as the fit's parameters have made up for any error in them.
+_FIRST_WALL_SLOPES = {
+    "density": 0,
+    "density_tilt": 0,
+    "die_ratio": 0.08,
+    "lower_ratio": -0.42,
+    "recovery": 0.5,
+    "expansion": 0.6,
+    "widening": 0.7,
+    "residual_pressure": 0.23,
+    "strength": 0.24,
+}
+
 
 @dataclass(frozen=True)
 class Points:
@@ -42,6 +56,7 @@ class Fit:
     sizes: Sizes
     die_friction: float
     excess_wall: float  # the wall share that its simulated tablets were corrected for
+    wall_slopes: Mapping[str, float] | None  # that they were corrected with, if they were
     errors: Mapping[str, Mapping[str, float | None]]
     deviations: tuple[Mapping[str, float], ...]  # independent shifts of one standard deviation each
     pressure_range: tuple[float, float]
@@ -88,6 +103,7 @@ class Fit:
         density, strengths = stored["true_density_kg_m3"], stored["measurements"].get("strength")
         pressures = strengths and strengths["pressure_Pa"]
         low, high = map(_positive, stored["pressure_range_Pa"])
+        slopes = stored.get("wall_slopes", _FIRST_WALL_SLOPES)
         return cls(
             folder,
             {name: _finite(value) for name, value in _with_required(stored["parameters"]).items()},
@@ -96,6 +112,7 @@ class Fit:
             Sizes(tuple(map(_positive, stored["sizes_m"]))),
             _finite(stored["die_friction"]["value"]),
             _finite(stored["excess_wall"]),
+            slopes and {name: _finite(slopes[name]) for name in _FIRST_WALL_SLOPES},
             stored["errors"],
             _deviations(**stored["covariance"]),
             (low, high),
@@ -149,7 +166,10 @@ def _points(
 
 
 def _from_format_1(stored: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """Its errors stand for the uncertainty of kappa and m, whose correlation it does not have."""
+    """Supplies the keys of format 2, which the first fits of format 1 lack. Their errors stand for
+    the uncertainty of kappa and m, whose correlation they do not have."""
+    if "covariance" in stored:
+        return dict(stored)
     values = {**stored["parameters"], "die_mu": LUBRICATED_DIE}
     spreads = {
         name: spread * values[name]
@@ -162,6 +182,7 @@ def _from_format_1(stored: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         "sizes_m": [stored["particle_size_m"]] * 2,
         "die_friction": {"value": LUBRICATED_DIE, "origin": "assumed"},
         "excess_wall": 0,
+        "wall_slopes": None,
         "covariance": {"names": list(spreads), "matrix": np.diag([*spreads.values()]) ** 2},
         "pressure_range_Pa": np.array(stored["curve"]["pressure_Pa"])[[0, -1]],
         "measurements": _tables_of_format_1(folder),

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from powderpress.api import Fit
 from powderpress.cli import main
 from powderpress.lammps import run_deck
 from powderpress.run import Run
@@ -72,16 +73,19 @@ def assert_recovers(fit, name):
     assert abs(fit["parameters"][name] - MATERIAL_1[name]) < fit["uncertainty"][name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["kappa", "m"])
 def test_recovers_the_flow_law_of_another_bed(fit, name):
     assert_recovers(fit, name)
 
 
+@pytest.mark.slow
 def test_fixes_the_flow_stress_closely(fit):
     low, high = fit["flow_stress_Pa"]["interval"]
     assert low < MATERIAL_1["kappa"] * 0.025 ** (1 / MATERIAL_1["m"]) < high < 1.5 * low
 
 
+@pytest.mark.slow
 def test_curve_spans_the_window_and_follows_the_data(fit):
     density, pressure = fit["curve"]["relative_density"], fit["curve"]["pressure_Pa"]
     assert [density[0], density[-1]] == fit["density_window"]
@@ -91,12 +95,14 @@ def test_curve_spans_the_window_and_follows_the_data(fit):
         assert fitted == pytest.approx(1e6 * float(row["punch_MPa"]), rel=0.1)
 
 
+@pytest.mark.slow
 def test_says_what_the_data_do_not_determine(fit):
     for name in ("E", "nu", "KIc", "mu"):
         assert (fit["origin"][name], fit["uncertainty"][name]) == ("assumed", None)
         assert any(f"do not determine {name}; assumed" in note for note in fit["notes"])
 
 
+@pytest.mark.slow
 def test_report_has_the_fit_and_keeps_a_file_name_as_text(first_folder):
     page = (first_folder / "report.html").read_text()
     assert (first_folder / "pair_coeff.lmp").read_text().splitlines()[-1] in page
@@ -105,6 +111,7 @@ def test_report_has_the_fit_and_keeps_a_file_name_as_text(first_folder):
     assert "<b>" not in page
 
 
+@pytest.mark.slow
 def test_report_opens_with_its_errors_and_saves_numbers(first_folder, fit):
     page = (first_folder / "report.html").read_text()
     assert page.index("Pressure at a given density") < page.index("<h2") < page.index("kappa")
@@ -113,8 +120,12 @@ def test_report_opens_with_its_errors_and_saves_numbers(first_folder, fit):
         rows = {row["Parameter"]: row for row in csv.DictReader(file)}
     assert rows["kappa"]["Unit"] == "MPa"
     assert 1e6 * float(rows["kappa"]["Value"]) == pytest.approx(fit["parameters"]["kappa"])
+    parts = [float(rows["kappa"][f"From {each} (%)"]) / 100 for each in ("data", "beds", "walls")]
+    reach = np.log(fit["interval"]["kappa"][1] / fit["parameters"]["kappa"])
+    assert min(parts) > 0 and 2 * np.linalg.norm(parts) == pytest.approx(reach, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_deck_includes_the_parameters(first_folder, fit, tmp_path):
     shutil.copy(first_folder / "pair_coeff.lmp", tmp_path)
     variables = {"powder": tmp_path / "pair_coeff.lmp", "out": tmp_path, "mass": 5e-6}
@@ -124,13 +135,32 @@ def test_a_deck_includes_the_parameters(first_folder, fit, tmp_path):
     assert material == pytest.approx({"type": 1, **fit["parameters"]}, rel=1e-5)
 
 
-def test_a_harder_powder_needs_no_new_runs_but_its_check(fit, out, tmp_path):
-    harder = calibrate(write_pressures(tmp_path / "hard.csv", factor=6), out)
-    assert harder["runs"]["simulated"] == 1
-    assert harder["parameters"]["kappa"] == pytest.approx(6 * fit["parameters"]["kappa"], rel=1e-3)
+@pytest.mark.slow
+def test_a_harder_powder_has_as_much_more_flow_stress(tmp_path):
+    harder = calibrate(write_pressures(tmp_path / "hard.csv", factor=6), tmp_path / "out")
+    low, high = harder["flow_stress_Pa"]["interval"]
+    assert low < 6 * MATERIAL_1["kappa"] * 0.025 ** (1 / MATERIAL_1["m"]) < high < 1.5 * low
     assert harder["check_deviation"] < 0.2
 
 
+@pytest.mark.slow
+def test_the_fit_is_of_format_1_with_all_that_a_prediction_needs(first_folder, fit):
+    read = Fit.read(first_folder)
+    assert (fit["format"], read.has_pores, read.parameters) == (1, False, fit["parameters"])
+    assert read.excess_wall > 0 and read.wall_slopes["density"] < 0
+    assert any(each["kappa"] * each["m"] < 0 for each in read.deviations)
+
+
+@pytest.mark.slow
+def test_without_its_newer_keys_the_fit_is_read_from_its_tables(first_folder, fit, tmp_path):
+    del fit["covariance"]
+    (tmp_path / "fit.json").write_text(json.dumps(fit))
+    shutil.copy(first_folder / "pressure.csv", tmp_path)
+    old, new = (Fit.read(each).measurements["density"] for each in (tmp_path, first_folder))
+    assert np.r_[old.values, old.pressure] == pytest.approx(np.r_[new.values, new.pressure])
+
+
+@pytest.mark.slow
 def test_repeats_only_the_run_that_was_interrupted(fit, out, table):
     cut_short = next((out / "runs").iterdir())
     (cut_short / "finished").unlink()
@@ -140,29 +170,44 @@ def test_repeats_only_the_run_that_was_interrupted(fit, out, table):
     assert again["parameters"] == fit["parameters"]
 
 
-def test_a_narrow_window_leaves_m_assumed(out, table):
-    fit = calibrate(table, out, "--window", "0.8", "0.85")
+@pytest.mark.slow
+def test_a_narrow_window_leaves_m_assumed(tmp_path, table):
+    fit = calibrate(table, tmp_path / "out", "--window", "0.8", "0.85")
     assert fit["density_window"] == [0.8, 0.85]
     assert fit["errors"]["pressure"]["rows"] == 2
     assert (fit["origin"]["m"], fit["parameters"]["m"]) == ("assumed", 2)
 
 
-def test_says_when_the_model_cannot_follow_the_data(out, tmp_path):
+@pytest.mark.slow
+def test_says_when_the_model_cannot_follow_the_data(tmp_path):
     steep = tmp_path / "steep.csv"
     steep.write_text("RD,P_MPa\n0.72,10\n0.78,40\n0.84,160\n0.89,600\n")
-    fit = calibrate(steep, out)
+    fit = calibrate(steep, tmp_path / "out")
     assert fit["origin"]["m"] == "limit"
-    assert "pressure badly" in fit["notes"][0]
+    assert "poor: the pressure" in fit["notes"][0]
 
 
-def test_recovers_the_modulus_of_another_bed(out, table, tmp_path):
+@pytest.mark.slow
+def test_recovers_the_modulus_of_another_bed(table, tmp_path):
     row = reference_rows()[7]
     in_height = 100 / (1 - float(row["recovery_percent"]) / 100) - 100
     recovery = tmp_path / "recovery.csv"
     recovery.write_text(f"Relative density,Recovery (%)\n{row['rho_max']},{in_height}\n")
-    fit = calibrate(table, out, "--recovery", recovery)
+    fit = calibrate(table, tmp_path / "out", "--recovery", recovery)
     assert_recovers(fit, "E")
     assert fit["uncertainty"]["E"] < 0.6 * MATERIAL_1["E"]
+
+
+@pytest.mark.slow
+def test_recovers_the_toughness_of_the_example(tmp_path):
+    """Its powder is examples/calibration/known_powder.lmp."""
+    known = "--diameter 5 --mass 50 --particle-size 400 --particles 400 --m 3 --youngs-modulus 16"
+    fit = calibrate(
+        EXAMPLE / "press.csv", tmp_path, "--strength", EXAMPLE / "hardness.csv", *known.split()
+    )
+    assert fit["origin"]["KIc"] == "fitted"
+    assert fit["parameters"]["KIc"] == pytest.approx(2.8e6, rel=0.15)
+    assert any("unloading was not used" in note for note in fit["notes"])
 
 
 @pytest.mark.parametrize(
@@ -175,7 +220,8 @@ def test_recovers_the_modulus_of_another_bed(out, table, tmp_path):
         (["--strength", "absent.csv"], "cannot read absent.csv"),
     ],
 )
-def test_refuses_with_the_cause(out, table, capsys, options, message):
+def test_refuses_with_the_cause(tmp_path, table, capsys, options, message):
+    out = tmp_path / "out"
     arguments = [str(table), "--true-density", "1.5", "--out", str(out), *SMALL, *options]
     assert main(["calibrate", *arguments]) == 2
     assert message in capsys.readouterr().err

@@ -1,9 +1,11 @@
 """Whole calibrations with pores, through real LAMMPS, on tablets of known powders."""
 
+import csv
 import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from powderpress import api
@@ -17,6 +19,8 @@ WORDS = (
 )
 TRUTH = dict(zip(WORDS[::2], map(float, WORDS[1::2]), strict=True))
 TABLETS = {"true_density": 1500, "measured": "ejected", "diameter": 8e-3}
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -64,10 +68,20 @@ def test_the_cell_fill_follows_from_the_fitted_powder_and_reaches_its_decks(fold
     assert all("cell_fill 0.9" in deck.read_text() for deck in folder.glob("runs/*/in.tablet.lmp"))
 
 
-def test_new_beds_give_density_and_strength_at_pressures_left_out(fit):
-    assert fit["errors"]["density_ejected"]["left_out_rms"] < 0.02
-    assert fit["errors"]["strength"]["left_out_rms"] < 0.3
-    assert fit["errors"]["strength"]["left_out_rms"] != fit["errors"]["strength"]["rms"]
+def test_new_beds_give_density_and_strength_at_pressures_left_out(folder, fit):
+    """The data's tablets, and the mean of the new beds, each scatter by about 7 % in strength."""
+    assert fit["errors"]["density_ejected"]["left_out_rms"] < 0.015
+    assert fit["errors"]["strength"]["left_out_rms"] < 0.2
+    with (folder / "strength.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    pressure, measured, left_out = (
+        np.log([float(row[f"{name} (MPa)"]) for row in rows])
+        for name in ("Pressure", "Measured", "Left out")
+    )
+    rise, true_rise = (np.polyfit(pressure, each, 1)[0] for each in (left_out, measured))
+    assert rise == pytest.approx(true_rise, rel=0.15)
+    inner = np.expm1(left_out - measured)[1:-1]
+    assert fit["errors"]["strength"]["left_out_rms"] == pytest.approx(np.sqrt(np.mean(inner**2)))
 
 
 def test_the_api_resumes_the_command_s_calibration(folder, fit, tmp_path):
@@ -80,7 +94,6 @@ def test_the_api_resumes_the_command_s_calibration(folder, fit, tmp_path):
     assert json.loads((tmp_path / "fit.json").read_text())["runs"]["simulated"] == 1
 
 
-@pytest.mark.slow
 def test_both_frictions_come_back_from_the_die_and_the_lower_punch(tmp_path):
     """The truths are far from what would be assumed, 0.5 and 0.1."""
     powder = (EXAMPLE / "known_porous_powder.lmp").read_text().replace("mu 0.5", "mu 0.25")

@@ -4,9 +4,12 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from powderpress.api import Fit, UserError
+from powderpress.api import Fit, Ingredient, UserError
+from powderpress.tablets.design import Design
+from powderpress.tablets.walls import corrected
 
 FORMAT_1, FORMAT_2 = (Path(__file__).parent / f"fit_format{number}" for number in (1, 2))
 
@@ -33,6 +36,17 @@ def test_format_2_s_deviations_add_up_to_its_covariance():
         total = sum(each[first] * each[second] for each in fit.deviations)
         assert total == pytest.approx(matrix[names.index(first)][names.index(second)], rel=1e-5)
     assert (fit.has_pores, fit.true_density) == (True, 1500)
+
+
+def test_a_fit_keeps_the_correction_for_walls_that_it_was_made_with(tmp_path):
+    assert Fit.read(FORMAT_1).wall_slopes is None
+    first = Fit.read(FORMAT_2).wall_slopes
+    assert (first["strength"], first["density_tilt"]) == (0.24, 0)
+    stored = json.loads((FORMAT_2 / "fit.json").read_text())
+    stored["wall_slopes"] = first | {"strength": 0.5}
+    (tmp_path / "fit.json").write_text(json.dumps(stored))
+    design = Design(((Ingredient(Fit.read(tmp_path)).material, 1),), 200e-6, 8e-3)
+    assert corrected({"strength": np.ones(1)}, design, 2)["strength"] == pytest.approx(np.exp(-1))
 
 
 @pytest.mark.parametrize(

@@ -59,12 +59,14 @@ def first(tmp_path_factory, measured):
     return out, predict(out, FIT, "--force", *forces, "--beds", 3)
 
 
+@pytest.mark.slow
 def test_few_particles_give_the_tablets_of_many(first, measured):
     for row, truth in zip(first[1], measured, strict=True):
         assert row["thickness_mm"] == pytest.approx(truth["Thickness (mm)"], rel=0.02)
         assert row["breaking_force_N"] == pytest.approx(truth["Hardness (N)"], rel=0.3)
 
 
+@pytest.mark.slow
 def test_the_columns_agree_with_each_other(first):
     for row in first[1]:
         assert row["force_kN"] == pytest.approx(1e3 * AREA * row["pressure_MPa"], rel=1e-4)
@@ -81,6 +83,7 @@ def test_the_columns_agree_with_each_other(first):
             assert row[f"{name}_sd"] == pytest.approx(np.hypot(*parts), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_page_and_the_decks_are_written(first):
     page = (first[0] / "report.html").read_text()
     assert "USP &lt;1062&gt;" in page
@@ -88,6 +91,7 @@ def test_the_page_and_the_decks_are_written(first):
     assert len(list(first[0].glob("runs/*/in.tablet.lmp"))) == 9
 
 
+@pytest.mark.slow
 def test_an_interrupted_prediction_repeats_one_run(first, measured, tmp_path):
     shutil.copytree(first[0] / "runs", tmp_path / "runs")
     next(tmp_path.glob("runs/*/finished")).unlink()
@@ -100,6 +104,7 @@ def test_an_interrupted_prediction_repeats_one_run(first, measured, tmp_path):
         assert row == pytest.approx(before, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_force_for_a_strength_is_that_of_the_measured_tablets(tmp_path, measured):
     truth = measured[1]
     strength = 2 * truth["Hardness (N)"] / (math.pi * 8 * truth["Thickness (mm)"])
@@ -109,6 +114,7 @@ def test_the_force_for_a_strength_is_that_of_the_measured_tablets(tmp_path, meas
     assert row["force_kN_sd"] < 0.3 * row["force_kN"]
 
 
+@pytest.mark.slow
 def test_a_blend_lies_between_its_powders(tmp_path):
     hard = changed_fit(tmp_path / "hard", kappa=3, pore_strength=3, E=3, bulk=3)
     blends = [FIT, {FIT: 0.5, hard: 0.5}, hard]
@@ -119,6 +125,7 @@ def test_a_blend_lies_between_its_powders(tmp_path):
     assert "50 % fit_format2 + 50 % hard" in (tmp_path / "out" / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_cups_precompression_friction_and_sizes_on_two_ranks(tmp_path):
     press = ["--cup-depth", 0.7, "--precompression", 1, "--die-friction", 0.25, "--ranks", 2]
     sizes = ["--sizes", "200/300/450"]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from powderpress.calibrate.porous.observations import Observations
+from powderpress.calibrate.observations import Observations
 from powderpress.cli import main
 from powderpress.errors import UserError
 from powderpress.tables.options import ReadOptions

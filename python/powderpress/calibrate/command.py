@@ -49,7 +49,7 @@ def register(subparsers: Any) -> None:
     _add_known_values(parser.add_argument_group("what you know"))
     _add_press(parser.add_argument_group("for thicknesses or a stroke as the press recorded them"))
     add = parser.add_argument_group("effort").add_argument
-    add("--particles", type=int, metavar="N", help="in a bed (default: 400; with pores, to suit)")
+    add("--particles", type=int, metavar="N", help="in a simulated tablet (default: to suit)")
     add("--beds", type=int, default=3, metavar="N", help="to average over (default: 3)")
     add("--jobs", type=int, metavar="N", help="runs at once (default: all cores)")
     for prefix in ("", "strength-", "recovery-"):
@@ -94,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(*data.accounts, sep="\n", file=sys.stderr if arguments.check else sys.stdout, flush=True)
     if arguments.check:
         print(data.as_text())
-        for note in data.notes:
+        for note in (*data.notes, *data.warnings):
             print(f"Note: {note}", file=sys.stderr)
     else:
         print(request.run(out))

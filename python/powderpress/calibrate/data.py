@@ -1,6 +1,6 @@
-"""The measurements of one calibration, sorted by what they can tell."""
+"""Measurements against the density, with a stroke split into its loading and its unloading."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class PressData:
     strength: Measurements | None
     notes: tuple[str, ...]
     accounts: tuple[Account, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @staticmethod
     def of(
@@ -53,9 +54,6 @@ class PressData:
             unloading = Unloading.complete(recovery)
         accounts = dict.fromkeys(table.account for table in tables if table.account)
         return PressData(loading, unloading, strength, tuple(notes), tuple(accounts))
-
-    def with_notes(self, *notes: str) -> "PressData":
-        return replace(self, notes=(*self.notes, *notes))
 
     def as_text(self) -> str:
         tables = {

@@ -1,34 +1,38 @@
 """Each parameter of a calibration with its origin and its uncertainty."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from operator import itemgetter
 from typing import Literal
 
-from powderpress.calibrate.calibration import Calibration
-from powderpress.calibrate.flow import FlowFit
-from powderpress.calibrate.group import GroupFit
-from powderpress.calibrate.powder import LARGEST_M, TYPICAL_STRAIN
-from powderpress.units import GPA, MPA
+import numpy as np
+
+from powderpress.calibrate.fitting import Mask
+from powderpress.calibrate.parameters import LOGARITHMIC, Parameter, Scale
+from powderpress.calibrate.rounds import Solution
+from powderpress.run import Array
+from powderpress.tablets.design import Values, flow_stress
+from powderpress.tablets.specimen import wall_share
+from powderpress.tablets.walls import corrected, effects
+from powderpress.units import MPA
 
 COVERAGE = 2  # standard deviations in an interval, to each side
+SOURCES = ("data", "beds", "walls")
 
-UNITS = {
-    "E": ("GPa", GPA),
-    "kappa": ("MPa", MPA),
-    "KIc": ("MPa m^0.5", MPA),
-    "flow stress": ("MPa", MPA),
-    "pore_strength": ("MPa", MPA),
-    "bulk": ("GPa", GPA),
-}
+_DOUBT_IF_ASSUMED = 0.5  # of the real tablet's wall share, relative to it
+_AT_LIMIT = 0.01  # in coordinates
+_STEP = 1e-5
 
 
 @dataclass(frozen=True)
 class Estimate:
-    name: str
     value: float
     origin: Literal["fitted", "given", "assumed", "derived", "limit"]
+    unit: tuple[str, float]
     interval: tuple[float, float] | None = None
-    deviations: dict[str, float] = field(default_factory=dict)  # relative, by their source
+    deviations: dict[str, float] = field(default_factory=dict)  # in SI, by their source
 
     @property
     def uncertainty(self) -> float | None:
@@ -36,79 +40,91 @@ class Estimate:
         return max(abs(end - self.value) for end in self.interval) if self.interval else None
 
     @property
-    def unit(self) -> str:
-        return UNITS.get(self.name, ("", 1))[0]
-
-    def shown(self, value: float) -> str:
-        _, size = UNITS.get(self.name, ("", 1))
-        rounded = float(f"{value / size:.3g}")
-        return f"{rounded:g}"
+    def range_shown(self) -> str:
+        return " to ".join(map(self._shown, self.interval or ()))
 
     def __str__(self) -> str:
-        return f"{self.shown(self.value)} {self.unit}".strip()
+        return f"{self._shown(self.value)} {self.unit[0]}".strip()
 
-    @property
-    def range_shown(self) -> str:
-        return " to ".join(map(self.shown, self.interval or ()))
-
-
-def estimates_of(calibration: Calibration) -> dict[str, Estimate]:
-    fits = calibration.fits
-    values = fits.powder.coefficients()
-    estimates = {
-        name: Estimate(
-            name, value, "assumed" if getattr(calibration.given, name, None) is None else "given"
-        )
-        for name, value in values.items()
-    }
-    estimates["kappa"] = _kappa(values["kappa"], fits.flow)
-    if fits.flow.m_is_fitted:
-        estimates["m"] = _hardening(values["m"], fits.flow)
-    for name, group in (("E", fits.stiffness), ("KIc", fits.strength and fits.strength.group)):
-        if group:
-            estimates[name] = _of_group(name, values[name], group, fits.flow)
-    return estimates
+    def _shown(self, value: float) -> str:
+        rounded = float(f"{value / self.unit[1]:.3g}")
+        return f"{rounded:g}"
 
 
-def _log_normal(name: str, value: float, deviations: dict[str, float]) -> Estimate:
-    return Estimate(name, value, "fitted", _reach(value, deviations), deviations)
+@dataclass(frozen=True)
+class Estimator:
+    solution: Solution
+    is_tablet_assumed: bool  # if only in part
 
+    def parameters(self) -> dict[str, Estimate]:
+        return {each.name: self._estimate(each) for each in self.solution.law.parameters}
 
-def _reach(value: float, deviations: dict[str, float]) -> tuple[float, float]:
-    factor = math.exp(min(COVERAGE * math.hypot(*deviations.values()), math.log(1e6)))
-    return value / factor, value * factor
+    def flow_stress(self) -> Estimate:
+        return self._fitted(flow_stress, LOGARITHMIC, ("MPa", MPA))
 
+    def covariance(self) -> Array:
+        """Of the values, for predictions. Those correct for walls just as the fit did, so that an
+        error in the correction cancels, and is left out here."""
+        slopes = np.array([self._gradient(itemgetter(name)) for name in self.solution.values])
+        parts = self._covariances(np.ones_like(self.solution.is_fitted))
+        return np.asarray(slopes @ (parts["data"] + parts["beds"]) @ slopes.T)
 
-def flow_stress_of(flow: FlowFit) -> Estimate:
-    """The combination of kappa and m that the data fix best."""
-    return _log_normal("flow stress", math.exp(flow.best[0]), flow.deviations((1, 0)))
+    def _estimate(self, parameter: Parameter) -> Estimate:
+        solution, name, prior = self.solution, parameter.name, parameter.prior
+        known = Estimate(solution.values[name], "assumed", parameter.shown_in)
+        if name in solution.fitting.space.given:
+            return replace(known, origin="given")
+        if prior is None:
+            return replace(known, origin="derived") if parameter.is_derived else known
+        k = list(solution.law.unknowns).index(name)
+        if not solution.is_fitted[k]:
+            return known
+        # The bounds on a logarithm are those of a multiple, and not of the value.
+        bounds = None if prior.scale is LOGARITHMIC else prior.bounds
+        fitted = self._fitted(itemgetter(name), prior.scale, parameter.shown_in, bounds)
+        is_at_limit = np.abs(solution.law.bounds[:, k] - solution.best[k]).min() < _AT_LIMIT
+        return replace(fitted, origin="limit") if is_at_limit else fitted
 
+    def _fitted(
+        self,
+        of: Callable[[Values], float],
+        scale: Scale,
+        unit: tuple[str, float],
+        bounds: tuple[float, float] | None = None,
+    ) -> Estimate:
+        value, gradient = of(self.solution.values), self._gradient(lambda v: scale.forward(of(v)))
+        spreads = {
+            source: math.sqrt(max(float(gradient @ covariance @ gradient), 0))
+            for source, covariance in self._by_source.items()
+        }
+        middle, reach = scale.forward(value), COVERAGE * math.hypot(*spreads.values())
+        lowest, highest = map(scale.forward, bounds) if bounds else (-math.inf, math.inf)
+        interval = scale.back(max(middle - reach, lowest)), scale.back(min(middle + reach, highest))
+        slope = (scale.back(middle + _STEP) - value) / _STEP
+        deviations = {source: slope * spread for source, spread in spreads.items()}
+        return Estimate(value, "fitted", unit, interval, deviations)
 
-def _kappa(kappa: float, flow: FlowFit) -> Estimate:
-    """Most of its uncertainty is m's, so the range of m bounds it."""
-    free = _log_normal("kappa", kappa, flow.deviations((1, -math.log(TYPICAL_STRAIN))))
-    low, high = _reach(kappa, free.deviations)
-    softest, hardest = _reach(math.exp(flow.best[0]), flow.deviations((1, 0)))
-    lowest, highest = softest / TYPICAL_STRAIN ** (1 / LARGEST_M), hardest / TYPICAL_STRAIN
-    return replace(free, interval=(max(low, lowest), min(high, highest)))
+    def _gradient(self, of: Callable[[Values], float]) -> Array:
+        best, space = self.solution.best, self.solution.fitting.space
+        shifted = [of(space.values(best + shift)) for shift in _STEP * np.eye(len(best))]
+        return np.asarray(np.subtract(shifted, of(self.solution.values)) / _STEP)
 
+    @cached_property
+    def _by_source(self) -> dict[str, Array]:
+        solution = self.solution
+        return self._covariances(solution.is_fitted | (not solution.law.takes_assumed_as_exact))
 
-def _hardening(m: float, flow: FlowFit) -> Estimate:
-    """The fit is in 1 / m, so the interval is symmetric in that."""
-    deviations = flow.deviations((0, 1))
-    reach = COVERAGE * math.hypot(*deviations.values())
-    interval = 1 / min(1 / m + reach, 1), 1 / max(1 / m - reach, 1 / LARGEST_M)
-    is_at_limit = not 1.001 < m < 0.999 * LARGEST_M
-    relative = {source: m * deviation for source, deviation in deviations.items()}
-    return Estimate("m", m, "limit" if is_at_limit else "fitted", interval, relative)
-
-
-def _of_group(name: str, value: float, group: GroupFit, flow: FlowFit) -> Estimate:
-    """The parameter is its group times the flow stress, and is as uncertain as both."""
-    if group.is_at_limit:
-        return Estimate(name, value, "limit")
-    deviations = {
-        source: math.hypot(of_flow, group.deviations.get(source, 0))
-        for source, of_flow in flow.deviations((1, 0)).items()
-    }
-    return _log_normal(name, value, deviations)
+    def _covariances(self, is_open: Mask) -> dict[str, Array]:
+        """Of the coordinates, by source."""
+        solution = self.solution
+        fitting, curves = solution.fitting, solution.fitting.curves(solution.best)
+        beds = [{name: error} for name, error in fitting.model.errors.items()]
+        walls = [
+            {name: doubt * solution.specimen.excess_wall}
+            for name, doubt in effects("wall_doubts", curves, solution.design)
+        ]
+        if self.is_tablet_assumed:
+            doubt = _DOUBT_IF_ASSUMED * wall_share(solution.design)
+            other = corrected(curves, solution.design, doubt)
+            walls.append({name: np.log(other[name] / curves[name]) for name in curves})
+        return fitting.covariances(solution.best, is_open, {"beds": beds, "walls": walls})

@@ -1,22 +1,20 @@
-"""What to calibrate, and the way to each of the two models."""
+"""What to calibrate."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from powderpress.calibrate import report, results
-from powderpress.calibrate.calibration import Given, calibrate
-from powderpress.calibrate.caveats import hints_for
 from powderpress.calibrate.data import PressData
-from powderpress.calibrate.porous import report as porous_report
-from powderpress.calibrate.porous import results as porous_results
-from powderpress.calibrate.porous.observations import Observations
-from powderpress.calibrate.porous.parameters import NAMES
-from powderpress.calibrate.porous.rounds import Rounds
-from powderpress.calibrate.rig import Geometry, Rig
+from powderpress.calibrate.laws import WITH_PORES, WITHOUT_PORES
+from powderpress.calibrate.observations import Observations
+from powderpress.calibrate.parameters import Law, Space
+from powderpress.calibrate.report import TABLES, write_report
+from powderpress.calibrate.results import Results
+from powderpress.calibrate.rounds import Rounds
+from powderpress.calibrate.window import hints_for, window_for
 from powderpress.checks import check_counts, check_ranges
 from powderpress.errors import UserError
 from powderpress.simulator import Progress, Simulator, cores, to_terminal
@@ -31,17 +29,10 @@ from powderpress.tables.press import (
 )
 from powderpress.tablets.design import Design, Material
 from powderpress.tablets.sizes import Sizes
-from powderpress.units import MG, MM, UM
+from powderpress.units import MG, MM
 
 _LEAST = {"particles": 200, "beds": 2, "jobs": 1}
-_WITHOUT_PORES = ("E", "nu", "m", "KIc", "mu")
-_SLAB_PARTICLES = 400
-_TABLES = ("pressure", *porous_report.TABLES)
-
-# With pores, for want of better: an ordinary excipient in an ordinary tablet.
-_ASSUMED_SIZE = 100 * UM
 _ASSUMED_DIAMETER = 10 * MM
-_ASSUMED_SLENDERNESS = 0.3
 
 
 @dataclass(frozen=True)
@@ -76,9 +67,11 @@ class Request:
             raise UserError("with pores the whole range is fitted, so --window has no use")
         if self.sizes and not self.sizes.are_equal and not self.has_pores:
             raise UserError("a distribution of --sizes needs --pores")
-        if unknown := set(self.given) - set(NAMES if self.has_pores else _WITHOUT_PORES):
-            name = min(unknown)
-            reason = "needs --pores" if name in NAMES else f"is none of {', '.join(NAMES)}"
+        # Without pores the die's friction acts only with mu, and is there for predictions.
+        may_be_given = set(self._law.names) - (set() if self.has_pores else {"die_mu"})
+        if unknown := set(self.given) - may_be_given:
+            name, names = min(unknown), WITH_PORES.names
+            reason = "needs --pores" if name in names else f"is none of {', '.join(names)}"
             raise UserError(f"a given {name} {reason}")
 
     @property
@@ -87,16 +80,26 @@ class Request:
 
     def check(self) -> Observations | PressData:
         """The tables as they are understood."""
-        return self._with_pores[0] if self.has_pores else self._without_pores[0]
+        return self._tables[0]
 
     def run(self, out: Path) -> str:
         """Writes the fit and its report, and returns a summary."""
-        written = {(out / f"{name}.csv").resolve() for name in _TABLES}
+        written = {(out / f"{name}.csv").resolve() for name in TABLES}
         for table in (self.table, self.strength, self.recovery):
             if table and Path(table).resolve() in written:
                 raise UserError(f"the report would overwrite {table}; choose another --out")
         simulator = Simulator(out / "runs", self.jobs or cores(), progress=self.progress)
-        return (self._fit_with_pores if self.has_pores else self._fit_without_pores)(simulator, out)
+        design, assumptions = self._measured_design()
+        effort = (self.particles, self.beds)
+        rounds = Rounds(self._to_fit(design), self._law, self.given, design, simulator, effort)
+        results = Results(rounds.run(), simulator, assumptions)
+        results.write(out)
+        write_report(results, out)
+        return results.summary()
+
+    @property
+    def _law(self) -> Law:
+        return WITH_PORES if self.has_pores else WITHOUT_PORES
 
     def _options(self, table: str) -> ReadOptions:
         return self.read_options.get(
@@ -116,7 +119,11 @@ class Request:
         )
 
     @cached_property
-    def _without_pores(self) -> tuple[PressData, Tablet]:
+    def _tables(self) -> tuple[Observations | PressData, Tablet]:
+        """A window is one of densities, so its rows are read against those."""
+        return self._read_against_pressure() if self.has_pores else self._read_against_density()
+
+    def _read_against_density(self) -> tuple[PressData, Tablet]:
         sign = self._sign_of_ejection()
         try:
             compaction = read_compaction(self.table, self._tablet, self._options("table"))
@@ -129,10 +136,9 @@ class Request:
         if self.strength:
             strength = read_strength(self.strength, self._tablet, self._options("strength"))
         data = PressData.of(compaction.pressure, recovery, strength)
-        return data.with_notes(*filter(None, [sign]), *hints_for(data)), compaction.tablet
+        return replace(data, warnings=(*filter(None, [sign]), *hints_for(data))), compaction.tablet
 
-    @cached_property
-    def _with_pores(self) -> tuple[Observations, Tablet]:
+    def _read_against_pressure(self) -> tuple[Observations, Tablet]:
         if sign := self._sign_of_ejection():
             raise UserError(sign)
         measured, tablet = self.measured or "in-die", self._tablet
@@ -144,29 +150,29 @@ class Request:
             recovery = read_recovery(self.recovery, tablet, self._options("recovery"))
         return Observations.of(main, strength, recovery), main.tablet
 
-    def _fit_without_pores(self, simulator: Simulator, out: Path) -> str:
-        data, tablet = self._without_pores
-        geometry = Geometry.of(tablet, self.sizes.median if self.sizes else None)
-        rig = Rig(simulator, geometry, self.particles or _SLAB_PARTICLES, range(1, self.beds + 1))
-        given = Given(**self.given, window=self.window)
-        found = results.Results(calibrate(data, given, rig), self.true_density)
-        found.write(out)
-        report.write_report(found, out)
-        return found.summary()
+    def _to_fit(self, design: Design) -> Observations:
+        data = self._tables[0]
+        if isinstance(data, Observations):
+            return data
+        if data.strength and "KIc" in self.given:
+            note = "The strengths were not used, as --toughness fixes KIc."
+            data = replace(data, strength=None, notes=(*data.notes, note))
+        if data.unloading and "E" in self.given:
+            note = "The unloading was not used, as --youngs-modulus fixes E."
+            data = replace(data, unloading=None, notes=(*data.notes, note))
+        space = Space(self._law, self.given, data.loading.values.max(), self._sizes.sauter)
+        typical = design.with_values(space.values(space.origin))
+        return Observations.in_window(data, window_for(data, typical, self.window))
 
-    def _fit_with_pores(self, simulator: Simulator, out: Path) -> str:
-        observations, tablet = self._with_pores
-        design, assumptions = self._measured_design(tablet)
-        rounds = Rounds(observations, self.given, design, simulator, (self.particles, self.beds))
-        found = porous_results.Results(rounds.run(), simulator, assumptions)
-        found.write(out)
-        porous_report.write_report(found, out)
-        return found.summary()
+    @property
+    def _sizes(self) -> Sizes:
+        return self.sizes or Sizes.equal(self._law.particle_size)
 
-    def _measured_design(self, tablet: Tablet) -> tuple[Design, list[str]]:
+    def _measured_design(self) -> tuple[Design, list[str]]:
+        tablet = self._tables[1]
         diameter = tablet.diameter or _ASSUMED_DIAMETER
-        mass = tablet.mass or self.true_density * math.pi / 4 * diameter**3 * _ASSUMED_SLENDERNESS
-        material = Material({}, self.true_density, self.sizes or Sizes.equal(_ASSUMED_SIZE))
+        mass = tablet.mass or self.true_density * math.pi / 4 * diameter**3 * self._law.slenderness
+        material = Material({}, self.true_density, self._sizes)
         known = {
             "--particle-size": self.sizes,
             "--diameter": tablet.diameter,

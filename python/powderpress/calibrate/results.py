@@ -1,7 +1,8 @@
-"""A calibration for programs and for the terminal: fit.json, the pair_coeff line, a summary."""
+"""A calibration for programs and for the terminal."""
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,120 +10,173 @@ from typing import Any
 
 import numpy as np
 
-from powderpress.calibrate.calibration import Calibration
-from powderpress.calibrate.caveats import caveats_of, comparisons_of
-from powderpress.calibrate.estimates import Estimate, estimates_of, flow_stress_of
-from powderpress.calibrate.powder import TYPICAL_STRAIN
-from powderpress.calibrate.regression import Comparison
+from powderpress.calibrate.caveats import notes_of, warnings_of
+from powderpress.calibrate.estimates import Estimate, Estimator
+from powderpress.calibrate.judgement import Errors, errors_of
+from powderpress.calibrate.observations import Observed
+from powderpress.calibrate.rounds import Solution
+from powderpress.run import Array
+from powderpress.simulator import Simulator
 from powderpress.tables.command import as_comment
-from powderpress.units import UM
+from powderpress.tablets.constants import of_powder
+from powderpress.tablets.curves import Curves
+from powderpress.tablets.design import TYPICAL_STRAIN
+from powderpress.units import MPA
 
-FIT_FORMAT = 1
+_CURVE_POINTS = 41
 
 
 @dataclass(frozen=True)
 class Results:
-    calibration: Calibration
-    true_density: float | None = None
+    solution: Solution
+    simulator: Simulator
+    assumptions: Sequence[str]  # notes on what the request left open of the tablet
+
+    @cached_property
+    def _estimator(self) -> Estimator:
+        return Estimator(self.solution, bool(self.assumptions))
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
-        return estimates_of(self.calibration)
+        return self._estimator.parameters()
 
     @cached_property
-    def flow_stress(self) -> Estimate:
-        return flow_stress_of(self.calibration.fits.flow)
+    def flow_stress(self) -> Estimate | None:
+        """What the data fix best, under a law whose kappa trades off against its m."""
+        return self._estimator.flow_stress() if "m" in self.solution.law.unknowns else None
 
     @property
-    def flow_stress_shown(self) -> str:
-        return (
+    def on_flow_stress(self) -> list[str]:
+        if (flow := self.flow_stress) is None:
+            return []
+        return [
             f"kappa and m go together. What the data fix best is the flow stress, kappa "
-            f"{TYPICAL_STRAIN}^(1/m) = {self.flow_stress} ({self.flow_stress.range_shown})."
-        )
+            f"{TYPICAL_STRAIN}^(1/m) = {flow} ({flow.range_shown})."
+        ]
 
     @cached_property
-    def caveats(self) -> list[str]:
-        return caveats_of(self.calibration, self.estimates)
+    def errors(self) -> dict[str, Errors]:
+        return errors_of(self.solution)
 
     @cached_property
-    def errors(self) -> dict[str, dict[str, Any]]:
-        return {name: _errors(each) for name, each in comparisons_of(self.calibration).items()}
+    def warnings(self) -> list[str]:
+        return list(warnings_of(self.solution, self.estimates, self.errors))
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return [*notes_of(self.solution, self.estimates, self.errors), *self.assumptions]
+
+    @cached_property
+    def curve(self) -> tuple[Array, Array]:
+        """Densities and pressures: the fit's across a window, or new beds' across the data."""
+        solution, model = self.solution, self.solution.check
+        if window := solution.fitting.observations.window:
+            density = np.linspace(*window, _CURVE_POINTS)
+            return density, model.pressure_for(self.fitted_curves["density"], density)
+        pressures = np.geomspace(*solution.fitting.observations.pressure_range, _CURVE_POINTS)
+        return model.read(self.check_curves["density"], pressures), pressures
 
     @property
-    def check_deviation(self) -> float:
-        calibration = self.calibration
-        return float(np.abs(calibration.check_pressure / calibration.pressure - 1).max())
+    def range_shown(self) -> str:
+        text = "from {:.3g} to {:.3g} MPa".format(*self.curve[1][[0, -1]] / MPA)
+        window = self.solution.fitting.observations.window
+        return text + (
+            ", at relative densities from {:g} to {:g}".format(*window) if window else ""
+        )
 
     @property
     def pair_coeff(self) -> str:
-        words = (f"{name} {each.value:.6g}" for name, each in self.estimates.items())
-        return "pair_coeff * * " + " ".join(words)
+        values = self.solution.values.items()
+        return "pair_coeff * * " + " ".join(f"{k} {v:.6g}" for k, v in values if k != "die_mu")
 
-    @property
-    def window_shown(self) -> str:
-        return "{:g} to {:g}".format(*self.calibration.window)
+    @cached_property
+    def fitted_curves(self) -> Curves:
+        return self.solution.fitting.curves(self.solution.best)
+
+    @cached_property
+    def check_curves(self) -> Curves:
+        return self.solution.check.curves(self.solution.values)
+
+    def pressures_of(self, rows: Observed) -> Array:
+        return self.solution.check.pressures_of(self.check_curves, rows)
 
     def write(self, folder: Path) -> None:
         (folder / "fit.json").write_text(json.dumps(self._as_json(), indent=2) + "\n")
-        calibration = self.calibration
+        material = self.solution.design.blend[0][0]
         assumed = [name for name, each in self.estimates.items() if each.origin == "assumed"]
+        table = self.solution.fitting.observations.all[0].source
         comments = [
-            f"Fitted to {calibration.data.loading.source.name} over relative densities "
-            f"{self.window_shown}.",
-            f"For units si and particles of {calibration.rig.geometry.size / UM:.4g} um. "
+            f"Fitted to {table.name} {self.range_shown}.",
+            f"For units si, particles of {material.sizes} and a true density of "
+            f"{material.true_density:g} kg/m3.",
             f"Assumed: {', '.join(assumed) or 'nothing'}.",
         ]
         text = "".join(map(as_comment, comments)) + self.pair_coeff + "\n"
         (folder / "pair_coeff.lmp").write_text(text, encoding="ascii")
 
     def summary(self) -> str:
-        lines = [f"Window: relative densities {self.window_shown}"]
+        lines = [f"Fitted {self.range_shown}"]
         for name, each in self.estimates.items():
-            lines.append(f"  {name:6}{each!s:18}{each.origin:9}{each.range_shown}".rstrip())
-        lines.append(self.flow_stress_shown)
-        for name, errors in self.errors.items():
-            line = f"Error in {name} over {errors['rows']} rows: {errors['rms']:.1%} RMS"
-            if errors["left_out_rms"] is not None:
-                line += f"; {errors['left_out_rms']:.1%} on rows left out of the fit"
+            lines.append(f"  {name:15}{each!s:18}{each.origin:9}{each.range_shown}".rstrip())
+        lines += [*self.on_flow_stress, "Errors of new beds, as RMS:"]
+        for errors in self.errors.values():
+            line = f"  {errors.kind.label:29}{errors.rms:6.1%} over {len(errors.rows)} rows"
+            if math.isfinite(errors.left_out_rms):
+                line += f"; {errors.left_out_rms:.1%} on inner rows left out"
+            if math.isfinite(errors.beyond_rms):
+                line += f"; {errors.beyond_rms:.1%} on the ends left out"
             lines.append(line)
-        lines.append(
-            f"A new bed with these values is within {self.check_deviation:.1%} of the fit."
-        )
-        return "\n".join([*lines, *(f"Note: {caveat}" for caveat in self.caveats)])
+        lines += [f"Note: {note}" for note in self.notes]
+        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
 
     def _as_json(self) -> dict[str, Any]:
-        calibration, estimates = self.calibration, self.estimates.items()
-        rig = calibration.rig
+        design, estimates = self.solution.design, dict(self.estimates)
+        material, die = design.blend[0][0], estimates.pop("die_mu")
+        (density, pressure), flow = self.curve, self.flow_stress
+        covariance = self._estimator.covariance().tolist()
         return {
-            "format": FIT_FORMAT,
-            "parameters": {name: each.value for name, each in estimates},
-            "uncertainty": {name: each.uncertainty for name, each in estimates},
-            "interval": {name: each.interval for name, each in estimates},
-            "origin": {name: each.origin for name, each in estimates},
-            "flow_stress_Pa": {
-                "value": self.flow_stress.value,
-                "interval": self.flow_stress.interval,
-            },
-            "true_density_kg_m3": self.true_density,
-            "particle_size_m": rig.geometry.size,
-            "density_window": calibration.window,
-            "errors": self.errors,
-            "check_deviation": self.check_deviation,
-            "notes": self.caveats,
-            "runs": {"simulated": rig.simulator.simulated, "reused": rig.simulator.reused},
-            "curve": {
-                "relative_density": calibration.density.tolist(),
-                "pressure_Pa": calibration.pressure.tolist(),
+            "format": self.solution.law.fit_format,
+            "parameters": {name: each.value for name, each in estimates.items()},
+            "uncertainty": {name: each.uncertainty for name, each in estimates.items()},
+            "interval": {name: each.interval for name, each in estimates.items()},
+            "origin": {name: each.origin for name, each in estimates.items()},
+            "die_friction": {"value": die.value, "origin": die.origin, "interval": die.interval},
+            **(
+                {"flow_stress_Pa": {"value": flow.value, "interval": flow.interval}} if flow else {}
+            ),
+            "covariance": {"names": self.solution.law.names, "matrix": covariance},
+            "true_density_kg_m3": material.true_density,
+            "particle_size_m": material.sizes.median,
+            "sizes_m": material.sizes.edges,
+            "excess_wall": self.solution.specimen.excess_wall,
+            "wall_slopes": of_powder("wall_slopes", self.solution.values),
+            "pressure_range_Pa": (pressure[0], pressure[-1]),
+            "density_window": (density[0], density[-1]),
+            "errors": {name: each.as_json() for name, each in self.errors.items()},
+            "check_deviation": self._check_deviation(),
+            "warnings": self.warnings,
+            "notes": self.warnings + self.notes,
+            "runs": {"simulated": self.simulator.simulated, "reused": self.simulator.reused},
+            "curve": {"relative_density": density.tolist(), "pressure_Pa": pressure.tolist()},
+            "measurements": {
+                rows.kind: self._measured(rows) for rows in self.solution.fitting.observations
             },
         }
 
+    def _check_deviation(self) -> float:
+        """In pressure at a given density."""
+        fitted, checked = (
+            self.solution.check.pressure_for(curves["density"], self.curve[0])
+            for curves in (self.fitted_curves, self.check_curves)
+        )
+        return float(np.abs(checked / fitted - 1).max())
 
-def _errors(comparison: Comparison) -> dict[str, Any]:
-    figures = {
-        "rows": len(comparison.rows),
-        "rms": comparison.root_mean_square(comparison.errors),
-        "largest": float(np.abs(comparison.errors).max()),
-        "left_out_rms": comparison.root_mean_square(comparison.left_out_errors),
-        "left_out_largest": float(np.abs(comparison.left_out_errors).max()),
-    }
-    return {name: value if math.isfinite(value) else None for name, value in figures.items()}
+    def _measured(self, rows: Observed) -> dict[str, Any]:
+        return {
+            "values": rows.values.tolist(),
+            "pressure_Pa": self.pressures_of(rows).tolist(),
+            "has_pressures": rows.has_pressures,
+            "density_ejected": [
+                None if math.isnan(each) else each for each in rows.density_ejected
+            ],
+        }

@@ -43,7 +43,9 @@ class Ingredient:
                 f"the fit in {self.fit.folder} does not hold its powder's true density; give "
                 f"--true-density {self.fit.folder}=G_PER_CM3"
             )
-        return Material(self.fit.parameters, density, self.sizes or self.fit.sizes)
+        return Material(
+            self.fit.parameters, density, self.sizes or self.fit.sizes, self.fit.wall_slopes
+        )
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class Blend:
     def excess_wall(self) -> float:
         """Of the specimens that its powders were fitted with."""
         return sum(
-            fraction * (each.fit.excess_wall if each.fit.has_pores else USUAL_EXCESS_WALL)
+            fraction * (each.fit.excess_wall if each.fit.wall_slopes else USUAL_EXCESS_WALL)
             for each, fraction in self.parts
         )
 

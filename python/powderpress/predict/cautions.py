@@ -22,9 +22,11 @@ def warnings_of(
             yield f"No strength of {name} was measured, so its predicted strength is a guess."
         if not fit.has_pores:
             yield (
-                f"{name} was fitted without pores, and its strengths not corrected for the size of "
-                "the simulated tablets; calibrate it with --pores."
+                f"{name} was fitted without pores, which suits solid spheres at relative densities "
+                "of 0.7 to 0.9; calibrate a real powder with --pores."
             )
+        if fit.wall_slopes is None:
+            yield f"The fit of {name} was not corrected for the size of its simulated tablets."
     blend = outcome.blend.describe(names)
     yield from (f"{blend}: {each}" for each in mishaps(outcome.series.tablets))
 

@@ -13,7 +13,7 @@ from powderpress.tablets.design import Design
 from powderpress.tablets.series import Series
 from powderpress.tablets.specimen import Specimen
 from powderpress.tablets.surrogate import Surrogate
-from powderpress.tablets.walls import DOUBTS
+from powderpress.tablets.walls import effects
 from powderpress.units import KN, MM, MPA, PERCENT
 
 Shift = dict[str, Array]  # one standard deviation, in the logarithms of some quantities
@@ -51,7 +51,10 @@ class Outcome:
         values, errors = self.series.at(pressure)
         curves = {**values, "die_mu": np.full(len(pressure), self.design.die_friction)}
         of_beds = [{name: errors[name]} for name in QUANTITIES]
-        of_beds += [{name: np.full(len(pressure), self._wall_doubt(name))} for name in QUANTITIES]
+        of_beds += [
+            {name: doubt * self._wall_to_correct(name)}
+            for name, doubt in effects("wall_doubts", curves, self.design)
+        ]
         spreads = [
             self._spread(pressure, curves, shifts)
             for shifts in (of_beds, list(self._shifts_of_fits(pressure)))
@@ -65,14 +68,14 @@ class Outcome:
             }
         return columns
 
-    def _wall_doubt(self, name: str) -> float:
+    def _wall_to_correct(self, name: str) -> float:
         """Where a fit met measurements, its parameters have made up for its own walls."""
         made_up = sum(
             fraction * each.fit.excess_wall
             for each, fraction in self.blend.parts
             if name in _SET_BY and each.fit.origin[_SET_BY[name]] in ("fitted", "limit")
         )
-        return DOUBTS[name] * abs(self.specimen.excess_wall - made_up)
+        return abs(self.specimen.excess_wall - made_up)
 
     def _spread(self, pressure: Array, curves: Curves, shifts: list[Shift]) -> dict[str, Array]:
         centre = _results(self.design, pressure, curves)
@@ -96,7 +99,7 @@ class Outcome:
 
         def surrogate(shift: dict[str, float], at: Array = pressure) -> Curves:
             shifted = {name: value + _SMALL * shift.get(name, 0) for name, value in values.items()}
-            curves = Surrogate(shifted, fit.sizes.sauter, self.design.slenderness).at(at)
+            curves = Surrogate.of(shifted, fit.sizes.sauter, self.design.slenderness).at(at)
             return curves | {"die_mu": shifted["die_mu"] * ones}
 
         def change(curves: Curves) -> Shift:

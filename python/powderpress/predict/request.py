@@ -92,7 +92,7 @@ class Request:
                     f"main compression, of {pressure * design.area / KN:.3g} kN"
                 )
         return specimen_for(
-            design, blend.excess_wall + tolerable_wall(self.accuracy), self.particles
+            design, blend.excess_wall + tolerable_wall(design, self.accuracy), self.particles
         )
 
     def _pressures(self, design: Design) -> list[float]:

@@ -1,1 +1,1 @@
-"""Real tablets, simulated through specimens of fewer and coarser particles."""
+"""Real tablets, simulated as specimens of fewer and coarser particles."""

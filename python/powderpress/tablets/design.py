@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Self, TypeVar
 
 from powderpress.errors import UserError
 from powderpress.run import Array
@@ -11,6 +11,11 @@ from powderpress.tablets.sizes import Sizes
 from powderpress.units import MG, MM
 
 Number = TypeVar("Number", float, Array)
+Values = Mapping[str, float]  # under the keywords of pair_coeff, and die_mu for the die
+
+# The flow stress at about this strain sets a bed's pressure whatever m is, whereas kappa, the flow
+# stress at a strain of 1, trades off against m.
+TYPICAL_STRAIN = 0.025
 
 LUBRICATED_DIE = 0.1  # its coefficient of friction, for want of a measurement
 
@@ -19,11 +24,18 @@ _THICKEST = 3
 _DEEPEST_CUP = 0.25
 
 
+def flow_stress(values: Values) -> float:
+    return float(values["kappa"] * TYPICAL_STRAIN ** (1 / values["m"]))
+
+
 @dataclass(frozen=True)
 class Material:
     coefficients: Mapping[str, float]  # under the keywords of pair_coeff
     true_density: float
     sizes: Sizes
+    wall_slopes: Mapping[str, float] | None = (
+        None  # that it was fitted with, if not the stored ones
+    )
 
     @property
     def particle_density(self) -> float:
@@ -53,6 +65,18 @@ class Design:
                 else f"{self.mass / MG:g} mg in a die of {self.diameter / MM:g} mm would be a rod "
                 f"{band / MM:.3g} mm long; check the mass and the diameter"
             )
+
+    @property
+    def values(self) -> Values:
+        """Of a tablet of one powder."""
+        ((material, _),) = self.blend
+        return {**material.coefficients, "die_mu": self.die_friction}
+
+    def with_values(self, values: Values) -> Self:
+        coefficients = {**self.values, **values}
+        die_friction = coefficients.pop("die_mu")
+        material = replace(self.blend[0][0], coefficients=coefficients)
+        return replace(self, blend=((material, 1),), die_friction=die_friction)
 
     def sum_over_blend(self, of: Callable[[Material], float]) -> float:
         return sum(fraction * of(material) for material, fraction in self.blend)

@@ -2,10 +2,10 @@
 
 import math
 
+from powderpress.tablets.constants import of_blend
 from powderpress.tablets.design import Design
 from powderpress.tablets.series import typical_scatter
-from powderpress.tablets.specimen import Specimen, wall_share
-from powderpress.tablets.walls import DOUBTS
+from powderpress.tablets.specimen import Specimen, particles_in, wall_share
 
 DEFAULT_ACCURACY = 0.05  # a relative standard deviation
 FEWEST_BEDS = 2
@@ -30,21 +30,27 @@ def specimen_for(design: Design, excess_wall: float, particles: int | None) -> S
 
 
 def specimen_to_fit(design: Design, particles: int | None) -> Specimen:
-    usual = specimen_for(design, USUAL_EXCESS_WALL, particles)
-    if particles or usual.count <= _AFFORDABLE:
-        return usual
-    return Specimen(
-        design, max(_AFFORDABLE, specimen_for(design, _LARGEST_EXCESS_WALL, None).count)
+    """The measured tablet may have fewer particles than were asked for, and then serves itself."""
+    return Specimen(design, min(particles or _count_to_fit(design), particles_in(design)))
+
+
+def _count_to_fit(design: Design) -> int:
+    usual, fewest = (
+        specimen_for(design, excess, None).count
+        for excess in (USUAL_EXCESS_WALL, _LARGEST_EXCESS_WALL)
     )
+    # A few layers of solid spheres pack in their own order, which bends their curve as m does.
+    wanted = min(usual, _AFFORDABLE) if "porosity" in design.values else _AFFORDABLE
+    return max(wanted, fewest)
 
 
-def tolerable_wall(accuracy: float) -> float:
+def tolerable_wall(design: Design, accuracy: float) -> float:
     """Beyond that of the calibration, whose own error of correction is in its parameters."""
-    return _SHARE_OF_WALLS * accuracy / DOUBTS["strength"]
+    return _SHARE_OF_WALLS * accuracy / of_blend("wall_doubts", "strength", design)
 
 
 def beds_for(specimen: Specimen, accuracy: float, pressures: int) -> int:
     """At each pressure."""
     allowed = accuracy**2 * (1 - _SHARE_OF_WALLS**2)
-    alone = typical_scatter("strength", specimen.count) ** 2 / allowed
+    alone = typical_scatter("strength", specimen) ** 2 / allowed
     return max(math.ceil(alone * min(_FREEDOMS / pressures, 1)), FEWEST_BEDS)

@@ -22,8 +22,6 @@ _LEAST = 1e-6  # keeps a quantity's logarithm finite
 
 @dataclass(frozen=True)
 class Pressed:
-    """All values are corrected for the specimen's walls."""
-
     deck: TabletDeck
     pressures: Array  # of the main compression, rising
     along: Mapping[str, Array]
@@ -37,21 +35,20 @@ class Pressed:
     def of(cls, deck: TabletDeck, run: Run, failure: str | None) -> Self:
         printed = _printed(run)
         pressures, along = _along_stroke(run)
-        after = {name: np.array(max(each, _LEAST)) for name, each in _after_stroke(deck, printed)}
-        along, after = (
-            corrected(each, deck.specimen.real, deck.specimen.excess_wall)
-            for each in (along, after)
-        )
-        tablet = cls(
-            deck,
-            pressures,
-            along,
-            {name: float(each) for name, each in after.items()},
-            _springback(run, printed),
-            bool(printed.get("cracked")),
-            failure,
-        )
+        after = {name: max(each, _LEAST) for name, each in _after_stroke(deck, printed)}
+        springback, has_cracked = _springback(run, printed), bool(printed.get("cracked"))
+        tablet = cls(deck, pressures, along, after, springback, has_cracked, failure)
         return replace(tablet, doubts={"strength": 1}) if tablet.fell_apart else tablet
+
+    def as_real(self) -> Self:
+        """Corrected for the specimen's walls."""
+        design, excess = self.deck.specimen.real, self.deck.specimen.excess_wall
+        after = corrected({name: np.array(x) for name, x in self.after.items()}, design, excess)
+        return replace(
+            self,
+            along=corrected(self.along, design, excess),
+            after={name: float(each) for name, each in after.items()},
+        )
 
     @property
     def is_made(self) -> bool:
@@ -71,14 +68,19 @@ class Pressed:
         return np.where(is_within, curve(np.log(pressures)), np.nan)
 
 
-def press(simulator: Simulator, purpose: str, decks: Sequence[TabletDeck]) -> list[Pressed]:
-    """The longest runs go first, so that no core is left waiting for one at the end."""
-    decks = sorted(decks, key=lambda deck: -deck.pressure)
+def simulate(simulator: Simulator, purpose: str, decks: Sequence[TabletDeck]) -> list[Pressed]:
+    """The specimens as they are, with their walls."""
     runs = simulator.run(purpose, decks, may_fail=True)
-    tablets = [
+    return [
         Pressed.of(deck, run, simulator.failures.get(deck.name))
         for deck, run in zip(decks, runs, strict=True)
     ]
+
+
+def press(simulator: Simulator, purpose: str, decks: Sequence[TabletDeck]) -> list[Pressed]:
+    """As real tablets. The longest runs go first, so that no core waits for one at the end."""
+    decks = sorted(decks, key=lambda deck: -deck.pressure)
+    tablets = [each.as_real() for each in simulate(simulator, purpose, decks)]
     if not any(each.is_made for each in tablets):
         raise UserError(f"no simulated tablet could be made: {tablets[-1].failure}")
     return tablets
@@ -97,7 +99,7 @@ def mishaps(tablets: Sequence[Pressed]) -> Iterator[str]:
     if len(whole) > _USUAL_UNCRACKED * len(crushed):
         yield (
             f"{len(whole)} of {len(crushed)} simulated tablets flattened or toppled without "
-            f"cracking ({_where(whole)}); their highest load stands in for a breaking force."
+            f"cracking ({_where(whole)}); their highest load counts as the breaking force."
         )
 
 

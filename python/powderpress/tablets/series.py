@@ -1,5 +1,6 @@
 """Curves through tablets of one kind, each from a bed of its own."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,27 +8,19 @@ from functools import cached_property
 import numpy as np
 
 from powderpress.run import Array
+from powderpress.tablets.constants import of_blend
 from powderpress.tablets.curves import AFTER_STROKE, ALONG_STROKE, Curves
 from powderpress.tablets.pressed import Pressed
+from powderpress.tablets.specimen import Specimen
 from powderpress.tablets.trend import Trend
 
-# Relative standard deviations between beds of 800 particles. They serve where beds are too few to
-# show their own, and fall with the cube root of the count.
-_SCATTER = {
-    "density": 0.002,
-    "die_ratio": 0.02,
-    "lower_ratio": 0.004,
-    "recovery": 0.035,
-    "expansion": 0.05,
-    "widening": 0.11,
-    "residual_pressure": 0.05,
-    "strength": 0.1,
-}
+COUNT_OF_SCATTER = 800  # the particles in a bed that the stored scatter is given for
 _WEIGHT_OF_TYPICAL = 2  # in beds
 
 
-def typical_scatter(name: str, count: int) -> float:
-    return float(_SCATTER[name] * np.cbrt(800 / count))
+def typical_scatter(name: str, specimen: Specimen) -> float:
+    """Relative, between beds. It serves where they are too few to show their own."""
+    return of_blend("scatter", name, specimen.real) * math.cbrt(COUNT_OF_SCATTER / specimen.count)
 
 
 @dataclass(frozen=True)
@@ -51,7 +44,7 @@ class Series:
         return np.asarray(np.mean(shares, axis=0))
 
     def _scatter(self, name: str) -> float:
-        return typical_scatter(name, self.tablets[0].deck.specimen.count)
+        return typical_scatter(name, self.tablets[0].deck.specimen)
 
     def _along(self, name: str, pressures: Array) -> tuple[Array, Array]:
         """Every stroke that passes a pressure counts there. Beyond all, the last value holds."""

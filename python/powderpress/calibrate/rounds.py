@@ -1,21 +1,25 @@
 """Fits and simulates in turn, until the fit no longer moves."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
+from typing import get_args
 
 import numpy as np
 
-from powderpress.calibrate.porous.fitting import Fitting, Mask
-from powderpress.calibrate.porous.model import Model
-from powderpress.calibrate.porous.observations import Observations, Observed
-from powderpress.calibrate.porous.parameters import REFERENCE_DENSITY, UNKNOWNS, Space
+from powderpress.calibrate.fitting import Fitting, Mask
+from powderpress.calibrate.kinds import KINDS
+from powderpress.calibrate.model import Model
+from powderpress.calibrate.observations import Observations, Observed
+from powderpress.calibrate.parameters import REFERENCE_DENSITY, Law, Space
 from powderpress.run import Array
 from powderpress.simulator import Simulator
 from powderpress.tablets.deck import TabletDeck, Until
-from powderpress.tablets.design import Design
+from powderpress.tablets.design import Design, Values
 from powderpress.tablets.effort import specimen_to_fit
 from powderpress.tablets.pressed import Pressed, press
+from powderpress.tablets.specimen import Specimen
 
 _ROUNDS = 4  # at most
 
@@ -27,8 +31,23 @@ class Solution:
     is_fitted: Mask
     has_settled: bool
     check: Model  # through new beds, which had no part in the fit
-    design: Design
     tablets: Sequence[Pressed]  # of the check
+
+    @cached_property
+    def values(self) -> Values:
+        return self.fitting.space.values(self.best)
+
+    @property
+    def law(self) -> Law:
+        return self.fitting.space.law
+
+    @property
+    def specimen(self) -> Specimen:
+        return self.tablets[0].deck.specimen
+
+    @property
+    def design(self) -> Design:
+        return self.specimen.real
 
 
 class Rounds:
@@ -37,7 +56,8 @@ class Rounds:
     def __init__(
         self,
         observations: Observations,
-        given: Mapping[str, float],
+        law: Law,
+        given: Values,
         design: Design,
         simulator: Simulator,
         effort: tuple[int | None, int],
@@ -48,28 +68,22 @@ class Rounds:
         self._particles, self._beds = effort
         self._seeds = count(1)
         self._tablets: list[Pressed] = []
-        self._fitting = _first_fitting(observations, given, design)
+        self._fitting = _first_fitting(observations, law, given, design)
         self._best, self._is_fitted = self._fitting.solve_determined()
 
     def run(self) -> Solution:
         """Loading hardly depends on what follows it, so it is settled first, by fewer runs."""
-        levels = max((rows.levels.max() + 1 for rows in self._after_unloading), default=0)
-        tablets, strokes = self._beds * (min(levels + 1, 3) if levels else 0), self._beds + 1
+        levels = max((rows.level_count for rows in self._after_unloading), default=0)
+        most = 2 if self._observations.window else 3  # for each bed; a window spans few pressures
+        tablets, strokes = self._beds * (min(levels + 1, most) if levels else 0), self._beds + 1
         if tablets:
             self._settle("loading", _ROUNDS // 2, 0, strokes // 2)
             has_settled = self._settle("tablets", _ROUNDS // 2, tablets, strokes // 2)
         else:
             has_settled = self._settle("loading", _ROUNDS, 0, strokes)
         check = press(self._simulator, "check", self._plan(tablets, strokes))
-        return Solution(
-            self._fitting,
-            self._best,
-            self._is_fitted,
-            has_settled,
-            self._fitting.model.anchored(check, self._values),
-            self._powder_in_die(),
-            check,
-        )
+        model = self._fitting.model.anchored(check, self._values)
+        return Solution(self._fitting, self._best, self._is_fitted, has_settled, model, check)
 
     @property
     def _values(self) -> dict[str, float]:
@@ -77,8 +91,7 @@ class Rounds:
 
     @property
     def _after_unloading(self) -> list[Observed]:
-        kinds = ("density_ejected", "recovery", "strength")
-        return [rows for rows in self._observations if rows.kind in kinds]
+        return [rows for rows in self._observations if KINDS[rows.kind].until != "pressed"]
 
     def _settle(self, purpose: str, rounds: int, tablets: int, strokes: int) -> bool:
         """Returns whether it has. Only the first round chooses what to fit, so as not to waver."""
@@ -95,18 +108,13 @@ class Rounds:
                 return True
         return False
 
-    def _powder_in_die(self) -> Design:
-        coefficients = {name: float(f"{value:.4g}") for name, value in self._values.items()}
-        die_friction = coefficients.pop("die_mu")
-        material = replace(self._design.blend[0][0], coefficients=coefficients)
-        return replace(self._design, blend=((material, 1),), die_friction=die_friction)
-
     def _plan(self, tablets: int, strokes: int) -> list[TabletDeck]:
         """Tablets that are followed out of the die, and strokes for the curve above them."""
-        specimen = specimen_to_fit(self._powder_in_die(), self._particles)
+        rounded = {name: float(f"{value:.4g}") for name, value in self._values.items()}
+        specimen = specimen_to_fit(self._design.with_values(rounded), self._particles)
         lowest, highest = self._observations.pressure_range
         pressures = np.geomspace(*self._range_of_tablets(), tablets) if tablets else np.zeros(0)
-        until: Until = "crushed" if self._observations.has("strength") else "freed"
+        until = max((KINDS[x.kind].until for x in self._observations), key=get_args(Until).index)
         plans: list[tuple[float, Until]] = [(pressure, until) for pressure in pressures]
         if not tablets or self._observations.has("density"):
             plans += [(highest, "pressed")] * max(
@@ -125,13 +133,11 @@ class Rounds:
         return float(pressures.min()), float(pressures.max())
 
 
-def _first_fitting(
-    observations: Observations, given: Mapping[str, float], design: Design
-) -> Fitting:
+def _first_fitting(observations: Observations, law: Law, given: Values, design: Design) -> Fitting:
     """The surrogate alone finds the scale of the powder's stresses, from a guess amid the data."""
-    model = Model.of_surrogate(design, observations.pressure_range)
-    space = Space(given, float(np.sqrt(np.prod(observations.pressure_range))), model.size)
-    fitting = Fitting(observations, space, model, np.zeros(len(UNKNOWNS)))
+    model = Model.of_surrogate(design, observations)
+    space = Space(law, given, float(np.sqrt(np.prod(observations.pressure_range))), model.size)
+    fitting = Fitting(observations, space, model, space.origin)
     for _ in range(4):
         best = fitting.solve(fitting.candidates)
         pressure = model.surrogate(space.values(best)).pressure_at(REFERENCE_DENSITY)

@@ -5,19 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from powderpress.calibrate.porous.fitting import Fitting
-from powderpress.calibrate.porous.model import Model
-from powderpress.calibrate.porous.observations import Observed
-from powderpress.calibrate.porous.rounds import Solution
-from powderpress.calibrate.regression import level_means
+from powderpress.calibrate.fitting import Fitting
+from powderpress.calibrate.kinds import KINDS, PRESSURE, Kind
+from powderpress.calibrate.levels import level_means
+from powderpress.calibrate.model import Model
+from powderpress.calibrate.observations import Observed
+from powderpress.calibrate.rounds import Solution
 from powderpress.run import Array
 from powderpress.tablets.curves import Curves
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Rows beside the model. `pressure` is the one kind that is read at a given density."""
+    """Rows beside the model. PRESSURE is the one kind that is read at a given density."""
 
+    kind: Kind
     rows: Observed
     measured: Array
     fitted: Array
@@ -57,16 +59,17 @@ class Errors:
 def errors_of(solution: Solution) -> dict[str, Errors]:
     """A fit without a level differs little from the whole one, so the same new beds serve it."""
     fitting, check = replace(solution.fitting, start=solution.best), solution.check
-    curves = check.curves(fitting.space.values(solution.best))
+    curves = check.curves(solution.values)
     errors = {}
     for rows in fitting.observations:
-        others = [_curves_without(solution, fitting, rows, k) for k in range(rows.levels.max() + 1)]
-        for name in ("pressure", "density") if rows.kind == "density" else (rows.kind,):
-            left_out = np.array([_predict(check, each, rows, name) for each in others])
-            errors[name] = Errors(
+        others = [_curves_without(solution, fitting, rows, k) for k in range(rows.level_count)]
+        for kind in (PRESSURE, KINDS["density"]) if rows.kind == "density" else (KINDS[rows.kind],):
+            left_out = np.array([_predict(check, each, rows, kind) for each in others])
+            errors[kind.name] = Errors(
+                kind,
                 rows,
-                rows.pressure if name == "pressure" else rows.values,
-                _predict(check, curves, rows, name),
+                rows.pressure if kind is PRESSURE else rows.values,
+                _predict(check, curves, rows, kind),
                 left_out[rows.levels, np.arange(len(rows))],
             )
     return errors
@@ -75,8 +78,7 @@ def errors_of(solution: Solution) -> dict[str, Errors]:
 def disagreements(solution: Solution) -> dict[str, tuple[float, bool]]:
     """By kind: the new beds' largest distance from the fit, and whether chance could explain it."""
     fitted, check = solution.fitting.model, solution.check
-    values = solution.fitting.space.values(solution.best)
-    ours, theirs = fitted.curves(values), check.curves(values)
+    ours, theirs = fitted.curves(solution.values), check.curves(solution.values)
     found = {}
     for rows in solution.fitting.observations:
         pressures = fitted.pressures_of(ours, rows)
@@ -97,15 +99,15 @@ def _error(model: Model, curves: Curves, kind: str) -> Array:
 def _curves_without(
     solution: Solution, fitting: Fitting, rows: Observed, level: int
 ) -> Curves | None:
-    if rows.levels.max() == 0:
+    if rows.level_count == 1:
         return None
     best = fitting.solve(solution.is_fitted, fitting.without(rows, level))
     return solution.check.curves(fitting.space.values(best))
 
 
-def _predict(model: Model, curves: Curves | None, rows: Observed, name: str) -> Array:
+def _predict(model: Model, curves: Curves | None, rows: Observed, kind: Kind) -> Array:
     if curves is None:
         return np.full(len(rows), np.nan)
-    if name == "pressure":
+    if kind is PRESSURE:
         return model.pressure_for(curves["density"], rows.values)
     return model.predict(curves, rows)

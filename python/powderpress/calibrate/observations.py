@@ -10,22 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from powderpress.calibrate.data import PressData, Unloading
-from powderpress.calibrate.regression import Levels, levels_of
+from powderpress.calibrate.kinds import KINDS
+from powderpress.calibrate.levels import Levels, levels_of
+from powderpress.calibrate.window import Window, within
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.account import Account
 from powderpress.tables.press import Measurements, TabletRows
-from powderpress.units import MPA, PERCENT
-
-# With the heading and the unit that they are shown in.
-KINDS = {
-    "density": ("relative_density", 1),
-    "density_ejected": ("density_ejected", 1),
-    "recovery": ("recovery_percent", PERCENT),
-    "strength": ("strength_MPa", MPA),
-    "die_ratio": ("die_over_upper_punch", 1),
-    "lower_ratio": ("lower_over_upper_punch", 1),
-}
+from powderpress.units import MPA
 
 # Below this share of the highest pressure, a stroke records the press's friction and noise.
 _LOWEST_IN_STROKE = 0.01
@@ -59,11 +51,14 @@ class Observed:
 
     @cached_property
     def levels(self) -> Levels:
-        """Replicates share the model's error, so they count as one and are left out together."""
         if not self.has_pressures:
             return levels_of(self.density_ejected, _REPLICATE_DENSITIES)
         position = np.log(self.pressure)
         return levels_of(position, max(_REPLICATES, np.ptp(position) / _MOST_LEVELS))
+
+    @property
+    def level_count(self) -> int:
+        return int(self.levels.max()) + 1
 
 
 @dataclass(frozen=True)
@@ -73,6 +68,9 @@ class Observations:
     all: tuple[Observed, ...]
     notes: tuple[str, ...]
     accounts: tuple[Account, ...]
+    warnings: tuple[str, ...] = ()
+    window: Window | None = None  # the densities that are fitted, if not all are
+    outside: tuple[Observed, ...] = ()  # the rows that it leaves out
 
     @classmethod
     def of(
@@ -93,6 +91,15 @@ class Observations:
         observations._check()
         return observations
 
+    @classmethod
+    def in_window(cls, data: PressData, window: Window) -> Self:
+        every = {each.kind: each for each in _of_press_data(data, data.loading)}
+        fitted = tuple(_of_press_data(within(data, window), data.loading))
+        outside = tuple(every[x.kind].rows(~np.isin(every[x.kind].lines, x.lines)) for x in fitted)
+        observations = cls(fitted, data.notes, data.accounts, data.warnings, window, outside)
+        observations._check()
+        return observations
+
     def __iter__(self) -> Iterator[Observed]:
         return iter(self.all)
 
@@ -110,7 +117,7 @@ class Observations:
     def as_text(self) -> str:
         lines = []
         for each in self:
-            heading, unit = KINDS[each.kind]
+            heading, unit = KINDS[each.kind].heading, KINDS[each.kind].unit[1]
             first = each.pressure / MPA if each.has_pressures else each.density_ejected
             lines.append(f"{'pressure_MPa' if each.has_pressures else 'density_ejected'},{heading}")
             lines += map("{:.6g},{:.6g}".format, first, each.values / unit)
@@ -120,7 +127,7 @@ class Observations:
         if not self.has("density", "density_ejected"):
             raise UserError("no row has both a pressure above zero and a density")
         first = self.all[0]
-        if first.levels.max() > 0 and np.polyfit(np.log(first.pressure), first.values, 1)[0] <= 0:
+        if first.level_count > 1 and np.polyfit(np.log(first.pressure), first.values, 1)[0] <= 0:
             raise UserError(f"{first.source}: the density does not rise with the pressure")
         ejected = self.get("density_ejected")
         if ejected and ejected.values.max() >= 1:
@@ -159,6 +166,26 @@ def _of(table: TabletRows) -> Iterator[Observed]:
         if is_usable.any():
             rows = Observed(kind, table.source, table.lines, values, pressure, ejected, unloaded)
             yield rows.rows(is_usable)
+
+
+def _of_press_data(data: PressData, whole_loading: Measurements) -> Iterator[Observed]:
+    def loading(rows: Measurements) -> Observed:
+        unknown, unloaded = np.full(len(rows), np.nan), np.zeros(len(rows))
+        found = Observed(
+            "density", rows.source, rows.lines, rows.density, rows.values, unknown, unloaded
+        )
+        return found.rows(rows.values > 0)
+
+    yield loading(data.loading)
+    if data.unloading:
+        yield _against_pressure(data.unloading, loading(whole_loading))
+    if rows := data.strength:
+        has_pressures = rows.pressure is not None and (rows.pressure > 0).all()
+        pressure = np.asarray(rows.pressure) if has_pressures else np.full(len(rows), np.nan)
+        unloaded = np.zeros(len(rows))
+        yield Observed(
+            "strength", rows.source, rows.lines, rows.values, pressure, rows.density, unloaded
+        )
 
 
 def _against_pressure(unloading: Unloading, loading: Observed | None) -> Observed:

@@ -1,6 +1,6 @@
 """Least squares on a model, with what is known of the parameters beforehand as further rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,25 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from powderpress.calibrate.porous.model import Model
-from powderpress.calibrate.porous.observations import Observations, Observed
-from powderpress.calibrate.porous.parameters import BOUNDS, UNKNOWNS, Space
-from powderpress.calibrate.regression import level_means
+from powderpress.calibrate.kinds import KINDS, PRESSURE
+from powderpress.calibrate.levels import level_means
+from powderpress.calibrate.model import Model
+from powderpress.calibrate.observations import Observations, Observed
+from powderpress.calibrate.parameters import Space
 from powderpress.run import Array
 from powderpress.tablets.curves import Curves, times
 
 Mask = NDArray[np.bool_]
-
-# How closely, in relative terms, the model can be expected to follow a level of each kind.
-_EXPECTED = {
-    "density": 0.0005,
-    "density_ejected": 0.003,
-    "recovery": 0.08,
-    "strength": 0.08,
-    "die_ratio": 0.04,
-    "lower_ratio": 0.01,
-}
-_EXPECTED_IN_PRESSURE = 0.04  # adds to that of a density
 
 # The data determine a parameter if they narrow it down to this share of what was known before.
 _DETERMINED = 0.6
@@ -46,8 +36,8 @@ class Fitting:
     def candidates(self) -> Mask:
         return np.array(
             [
-                each.name not in self.space.given and self.observations.has(*each.needs)
-                for each in UNKNOWNS
+                name not in self.space.given and prior.needs(self.observations)
+                for name, prior in self.space.law.unknowns.items()
             ]
         )
 
@@ -67,7 +57,7 @@ class Fitting:
         """Parameters that are not free take their typical values."""
 
         def whole(part: Array) -> Array:
-            coordinates = np.zeros(len(UNKNOWNS))
+            coordinates = self.space.origin
             coordinates[free] = part
             return coordinates
 
@@ -75,7 +65,7 @@ class Fitting:
             misfits = self.misfits(whole(part))
             return np.concatenate([misfits if kept is None else misfits[kept], part])
 
-        low, high = BOUNDS[:, free]
+        low, high = self.space.law.bounds[:, free]
         start = np.clip(self.start[free], low + _STEP, high - _STEP)
         return whole(least_squares(residuals, start, bounds=(low, high), ftol=1e-5).x)
 
@@ -83,31 +73,40 @@ class Fitting:
         """Gives up on parameters that the data neither narrow down nor move."""
         free = self.candidates.copy()
         best = self.solve(free)
+        may_go = [not prior.is_always_fitted for prior in self.space.law.unknowns.values()]
         while free.sum() > 1:
             spread = np.zeros(len(free))
             spread[free] = np.sqrt(np.diag(_posterior(self._jacobian(best)[:, free])))
-            is_idle = (spread > _DETERMINED) & (np.abs(best) < _PULLED * spread)
+            is_idle = (spread > _DETERMINED) & (np.abs(best) < _PULLED * spread) & may_go
             if not is_idle.any():
                 break
             free[np.argmax(spread * is_idle)] = False
             best = self.solve(free)
         return best, free
 
-    def covariance(self, best: Array) -> Array:
-        """Of all coordinates: what was assumed is as uncertain as it was before."""
+    def covariances(
+        self, best: Array, is_open: Mask, doubts: Mapping[str, Sequence[Curves]]
+    ) -> dict[str, Array]:
+        """From the "data", and from each list of independent shifts in the logarithms of the
+        model's curves. An open coordinate that was not fitted is as uncertain as it was before."""
         misfits = self.misfits(best)
         inflation = self._inflation(misfits)
-        jacobian = self._jacobian(best) / inflation[:, None]
-        covariance = _posterior(jacobian)
-        for name, error in self.model.errors.items():
-            shifted = replace(self.model, ratios=times(self.model.ratios, {name: np.exp(error)}))
+        jacobian = is_open * self._jacobian(best) / inflation[:, None]
+        found = {"data": _posterior(jacobian) * np.outer(is_open, is_open)}
+
+        def response(shift: Curves) -> Array:
+            factors = {name: np.exp(each) for name, each in shift.items()}
+            shifted = replace(self.model, ratios=times(self.model.ratios, factors))
             change = (replace(self, model=shifted).misfits(best) - misfits) / inflation
-            shift = _posterior(jacobian) @ jacobian.T @ change
-            covariance = covariance + np.outer(shift, shift)
-        return covariance
+            return np.asarray(found["data"] @ jacobian.T @ change)
+
+        for source, shifts in doubts.items():
+            responses = np.array([response(shift) for shift in shifts])
+            found[source] = responses.T @ responses
+        return found
 
     def is_near_start(self, coordinates: Array) -> bool:
-        """Whether the surrogate can bridge the distance, to half of what is expected of each kind."""
+        """Whether the surrogate can bridge the distance, to half of what is expected."""
         values, near = self.space.values(coordinates), self.space.values(self.start)
         curves = self.curves(coordinates)
         for rows, scale in zip(self.observations, self._scales, strict=True):
@@ -131,30 +130,31 @@ class Fitting:
         curves = self.curves(self.start)
         scales = []
         for rows in self.observations:
-            scale = np.full(len(rows), _EXPECTED[rows.kind])
+            scale = np.full(len(rows), KINDS[rows.kind].expected)
             if rows.kind.startswith("density"):
                 lower, higher = (
                     self.model.read(curves[rows.kind], factor * rows.pressure)
                     for factor in (0.8, 1.25)
                 )
                 slope = np.log(higher / lower) / np.log(1.25 / 0.8)
-                scale = np.hypot(scale, _EXPECTED_IN_PRESSURE * slope)
+                scale = np.hypot(scale, PRESSURE.expected * slope)
             elif rows.kind in self.model.errors:
                 # The levels share the beds' error, so it does not average out over them.
                 at = self.model.pressures_of(curves, rows)
                 shared = self.model.read(self.model.errors[rows.kind], at)
-                scale = np.hypot(scale, shared * np.sqrt(rows.levels.max() + 1) / 2)
+                scale = np.hypot(scale, shared * np.sqrt(rows.level_count) / 2)
             scales.append(scale)
         return scales
 
     def _shortfall(self, curves: Curves) -> float:
-        """A tablet whose strength is known by its density must be within the model's reach."""
+        """A tablet whose strength is known by its density must be within the model's reach.
+        The top of a window is not that of the press, so it sets no such limit."""
         rows = self.observations.get("strength")
-        if rows is None or rows.has_pressures:
+        if rows is None or rows.has_pressures or self.observations.window:
             return 0
         within = self.model.pressures <= self.observations.pressure_range[1]
         excess = rows.density_ejected.max() / curves["density_ejected"][within].max() - 1
-        return float(max(excess, 0) / _EXPECTED["density_ejected"])
+        return float(max(excess, 0) / KINDS["density_ejected"].expected)
 
     def _jacobian(self, at: Array) -> Array:
         shifts = _STEP * np.eye(len(at))
@@ -163,7 +163,7 @@ class Fitting:
 
     def _inflation(self, misfits: Array) -> Array:
         """By misfit: how much worse than expected its kind is met."""
-        ends = np.cumsum([rows.levels.max() + 1 for rows in self.observations])
+        ends = np.cumsum([rows.level_count for rows in self.observations])
         kinds = np.split(misfits, ends)
         return np.concatenate([np.full(len(k), np.sqrt(np.mean(k**2)).clip(1)) for k in kinds])
 

@@ -1,26 +1,25 @@
 """What a powder's tablets are like at any parameters near those that were simulated."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from powderpress.calibrate.porous.observations import Observed
+from powderpress.calibrate.observations import Observations, Observed
 from powderpress.run import Array
 from powderpress.tablets.curves import Curves, ejected_density, times
-from powderpress.tablets.design import Design
+from powderpress.tablets.design import TYPICAL_STRAIN, Design, Values
 from powderpress.tablets.pressed import Pressed
 from powderpress.tablets.series import Series
 from powderpress.tablets.surrogate import Surrogate
-
-Values = Mapping[str, float]
 
 # The surrogate is trusted to this share of the change that it foresees.
 _SURROGATE_ERROR = 0.2
 
 _POINTS = 160
 _MARGIN = 2  # by which the curves reach beyond the measured pressures
+_MARGIN_OF_WINDOW = 10  # they must span it, though its rows may all lie at one end
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,10 @@ class Model:
     series: Series | None = None
 
     @classmethod
-    def of_surrogate(cls, design: Design, span: tuple[float, float]) -> Self:
-        pressures = np.geomspace(span[0] / _MARGIN, span[1] * _MARGIN, _POINTS)
+    def of_surrogate(cls, design: Design, observations: Observations) -> Self:
+        low, high = observations.pressure_range
+        margin = _MARGIN_OF_WINDOW if observations.window else _MARGIN
+        pressures = np.geomspace(low / margin, high * margin, _POINTS)
         ((material, _),) = design.blend
         return cls(pressures, material.sizes.sauter, design.slenderness, {}, {})
 
@@ -53,7 +54,7 @@ class Model:
         )
 
     def surrogate(self, values: Values) -> Surrogate:
-        return Surrogate(values, self.size, self.slenderness)
+        return Surrogate.of(values, self.size, self.slenderness)
 
     def curves(self, values: Values) -> dict[str, Array]:
         curves = times(self.surrogate(values).at(self.pressures), self.ratios)
@@ -63,7 +64,7 @@ class Model:
         values = self.read(curves[rows.kind], self.pressures_of(curves, rows))
         if not rows.load_fraction.any():
             return values
-        if self.series is None:
+        if self.series is None or "recovery" not in self.ratios:  # no tablet was unloaded yet
             return np.asarray(values * (1 - np.sqrt(rows.load_fraction)))
         return values * self.series.springback(rows.load_fraction)
 
@@ -86,14 +87,13 @@ class Model:
         """Of carrying results from one set of parameters to another. Changes that cancel count."""
         centre = self.surrogate(near).at(pressures)
         squares = {name: 0 * each for name, each in centre.items()}
-        for parameter, value in values.items():
-            for name, each in self.surrogate({**near, parameter: value}).at(pressures).items():
+        for changed in _single_changes(near, values):
+            for name, each in self.surrogate(changed).at(pressures).items():
                 squares[name] += np.log(each / centre[name]) ** 2
         return {name: _SURROGATE_ERROR * np.sqrt(each) for name, each in squares.items()}
 
     def _over_surrogate(self, tablet: Pressed, near: Values) -> Pressed:
-        design, peak = tablet.deck.specimen.real, np.array([tablet.deck.pressure])
-        values = {**design.blend[0][0].coefficients, "die_mu": design.die_friction}
+        values, peak = tablet.deck.specimen.real.values, np.array([tablet.deck.pressure])
         along, after = self.surrogate(values).at(tablet.pressures), self.surrogate(values).at(peak)
         on_the_way = self.doubts(values, near, np.append(tablet.pressures, peak))
         doubts = {
@@ -106,3 +106,10 @@ class Model:
             after={name: each / after[name].item() for name, each in tablet.after.items()},
             doubts={name: each + tablet.doubts.get(name, 0) for name, each in doubts.items()},
         )
+
+
+def _single_changes(start: Values, end: Values) -> Iterator[Values]:
+    """One parameter at a time. kappa trades off against m, so m changes at a fixed flow stress."""
+    trade = TYPICAL_STRAIN ** (1 / start["m"] - 1 / end["m"])
+    along = {"m": {"kappa": start["kappa"] * trade}, "kappa": {"kappa": end["kappa"] / trade}}
+    return ({**start, name: value, **along.get(name, {})} for name, value in end.items())

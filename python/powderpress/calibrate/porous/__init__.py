@@ -1,1 +1,0 @@
-"""Calibration of the model with pores, over the whole range of the data."""
