@@ -7,9 +7,10 @@ from sweep import CONVERGED, FAULTY, STOPPED, judge, run_case
 
 
 @pytest.mark.parametrize("number", range(1, 17))
-def test_a_random_case_keeps_the_invariants_or_stops_clearly(lammps, number):
+def test_a_random_case_converges_and_keeps_the_invariants(lammps, number):
+    """The sweep allows a clear stop, but none of these cases has a reason for one."""
     verdict, reason = run_case(lammps, 1, number)
-    assert verdict != FAULTY, reason
+    assert verdict == CONVERGED, reason
 
 
 def test_cases_follow_from_their_seed():
