@@ -17,6 +17,7 @@ using namespace LAMMPS_NS::FixConst;
 using Fields = StepTable::Fields;
 
 constexpr const char* kRecordName = "fix record/epb";
+constexpr const char* kDiametralStage = "diametral";
 
 /// The version of a run folder's layout. Columns and keys may be added without raising it.
 constexpr int kFolderFormat = 1;
@@ -66,6 +67,12 @@ Fields solver_fields(LAMMPS* lmp, const Powder& powder) {
   return fields;
 }
 
+Fields test_fields(const std::optional<CrackDetector>& test) {
+  if (!test) return {{"breaking_force", std::nullopt}, {"toppled", std::nullopt}};
+  return {{"breaking_force", test->has_cracked() ? test->peak_force() : 0},
+          {"toppled", test->has_toppled() ? 1 : 0}};
+}
+
 std::string pores_as_json(const std::optional<Pores>& pores, double unit) {
   if (!pores) return "";
   return text(R"(, "porosity": )", digits(pores->porosity), R"(, "pore_strength": )",
@@ -102,11 +109,14 @@ FixRecordEpb::FixRecordEpb(LAMMPS* lmp, int narg, char** arg)
   Arguments arguments(lmp, kRecordName, narg, arg, 3);
   folder_ = arguments.word("the folder");
   while (!arguments.done()) read_keyword(arguments);
+  scalar_flag = global_freq = 1;
+  extscalar = 0;
 }
 
 void FixRecordEpb::read_keyword(Arguments& arguments) {
   if (arguments.accept("stage")) {
     stage_ = arguments.plain_word("stage");
+    if (stage_ != kDiametralStage) test_.reset();
   } else if (arguments.accept("mu")) {
     friction_ = arguments.number("mu", kNonNegative);
   } else if (arguments.accept("snapshots")) {
@@ -126,6 +136,8 @@ int FixRecordEpb::modify_param(int narg, char** arg) {
   return narg;
 }
 
+double FixRecordEpb::compute_scalar() { return test_ && test_->has_cracked() ? 1 : 0; }
+
 int FixRecordEpb::setmask() { return END_OF_STEP | POST_RUN; }
 
 void FixRecordEpb::init() {
@@ -134,8 +146,12 @@ void FixRecordEpb::init() {
 }
 
 void FixRecordEpb::setup(int /*vflag*/) {
+  // Walls that were defined after this fix must be in place too, if it is to measure now.
+  if (!table_ || stage_ == kDiametralStage) powder_->place_walls(powder_->walls.size());
+  // A deck may spread its test over many runs, but each press/epb is a test of its own.
+  if (!powder_->guides.empty()) test_.reset();
+  if (!test_) follow_diametral_test();
   if (table_) return table_->begin_run();
-  powder_->place_walls(powder_->walls.size());  // those defined later too, for the first row
   const Fields fields = measure();
   StepTable table(lmp, folder_ / "steps.csv");
   if (!append_ || !table.resume(fields)) {
@@ -162,17 +178,35 @@ void FixRecordEpb::write_description() {
                     materials_as_json(lmp, *powder_->bed().materials), "}\n"));
 }
 
+/// The tablet is the group on which the platens act, as it is for press/epb crush.
+void FixRecordEpb::follow_diametral_test() {
+  if (stage_ != kDiametralStage) return;
+  const PressReading press = read_press(lmp, *powder_, groupbit);
+  if (!press.platen_gap || !press.platen_force) return;
+  const int tablet = powder_->walls.current()[powder_->walls.chamber().wall_at({0, -1})].group;
+  const TabletShape shape = TabletShape::of(powder_->bed(), tablet, powder_->communicator());
+  const BondCount bonds = BondCount::of(powder_->bed(), powder_->contact_set(), tablet,
+                                        shape.centre.y, powder_->communicator());
+  if (test_) {
+    test_->observe(*press.platen_gap, *press.platen_force, shape, bonds.all);
+  } else {
+    test_.emplace(bonds);
+  }
+}
+
 Fields FixRecordEpb::measure() const {
   const PressReading press = read_press(lmp, *powder_, groupbit);
   Fields fields = press_fields(press, friction_);
   const BedStatistics bed =
       BedStatistics::of(powder_->bed(), powder_->contact_set(), groupbit, powder_->communicator());
-  for (const Fields& more : {bed_fields(bed), solver_fields(lmp, *powder_), die_fields(press)})
+  for (const Fields& more :
+       {bed_fields(bed), solver_fields(lmp, *powder_), die_fields(press), test_fields(test_)})
     fields.insert(fields.end(), more.begin(), more.end());
   return fields;
 }
 
 void FixRecordEpb::end_of_step() {
+  follow_diametral_test();
   table_->add_row(stage_, measure());
   if (snapshot_interval_ > 0 && update->ntimestep % snapshot_interval_ == 0) take_snapshot();
 }

@@ -7,6 +7,7 @@
 
 #include "fix.h"
 #include "host/arguments.h"
+#include "press/crushing.h"
 #include "recording/step_table.h"
 #include "state/powder.h"
 
@@ -23,10 +24,12 @@ class FixRecordEpb : public LAMMPS_NS::Fix {
   void end_of_step() override;
   void post_run() override;
   int modify_param(int narg, char** arg) override;
+  double compute_scalar() override;
 
  private:
   void read_keyword(Arguments& arguments);
   void write_description();
+  void follow_diametral_test();
   StepTable::Fields measure() const;
   void take_snapshot();
 
@@ -38,7 +41,8 @@ class FixRecordEpb : public LAMMPS_NS::Fix {
   bool append_ = false;
 
   std::shared_ptr<Powder> powder_;
-  std::optional<StepTable> table_;  ///< from the first run on
+  std::optional<StepTable> table_;     ///< from the first run on
+  std::optional<CrackDetector> test_;  ///< in the stage of the diametral test
   LAMMPS_NS::bigint last_snapshot_ = -1;
 };
 

@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from powderpress import migration
 from powderpress.errors import UserError
 from powderpress.units import UNIT_STYLES, UnitStyle
 
@@ -45,6 +46,11 @@ class Steps:
 
     def stage(self, name: str) -> "Steps":
         return self.rows(self.stages == name)
+
+    def span_of(self, stage: str) -> slice:
+        """A stage's rows, with the one before, which holds the state that it starts from."""
+        rows = np.flatnonzero(self.stages == stage)
+        return slice(max(rows[0] - 1, 0), rows[-1] + 1) if len(rows) else slice(0)
 
     def stage_names(self) -> list[str]:
         """In order of first appearance."""
@@ -124,6 +130,8 @@ class Run:
             raise UserError(f"{folder} has no run.json: give a folder written by fix record/epb")
         description, units = _read_description(folder / "run.json")
         steps = _read_steps(folder / "steps.csv", units)
+        if "breaking_force" not in steps.columns and "diametral" in steps.stages:
+            steps = _with_breaking_force(steps, description["particles"])
         porous = (each for each in description["materials"] if "porosity" in each)
         porosities = {int(each["type"]): each["porosity"] for each in porous}
         return cls(folder, description, steps, _read_snapshots(folder, units, porosities))
@@ -187,6 +195,13 @@ def _read_steps(path: Path, units: UnitStyle) -> Steps:
     names = ["step", *header[2:]]
     values = np.array(list(rows.values())).reshape(len(rows), len(names))
     return Steps(np.array([stage for _, stage in rows], dtype=str), _in_si(names, values, units))
+
+
+def _with_breaking_force(steps: Steps, particles: int) -> Steps:
+    column, test = np.full(len(steps), np.nan), steps.span_of("diametral")
+    gap, force, bonds = (steps[k][test] for k in ("platen_gap", "platen_force", "intact_bonds"))
+    column[test] = migration.breaking_forces(gap, force, bonds, particles)
+    return Steps(steps.stages, {**steps.columns, "breaking_force": column})
 
 
 def _numbers(cells: list[str], place: str) -> list[float]:

@@ -51,7 +51,7 @@ _LENGTHS = (
 )
 _FORCES = (
     *("ejection_force", "upper_force", "lower_force", "die_drag", "platen_force", "mean_force"),
-    *("P", "tx", "ty", "tz", "limit"),
+    *("P", "tx", "ty", "tz", "limit", "breaking_force"),
 )
 _PRESSURES = (
     *("upper_pressure", "lower_pressure", "die_pressure", "E", "kappa"),

@@ -21,8 +21,18 @@ constexpr double kToppledTilt = 20 * kPi / 180;
 
 }  // namespace
 
+void CrackDetector::observe(double gap, double force, const TabletShape& shape, double bonds) {
+  // Platens that draw back lower the force too.
+  if (has_cracked_ || has_toppled_ || gap > least_gap_) return;
+  least_gap_ = gap;
+  peak_force_ = std::max(peak_force_, force);
+  damage_ = (start_.all - bonds) / std::max(start_.crossing, 1.0);
+  has_toppled_ = shape.tilt() > kToppledTilt;
+  has_cracked_ = !has_toppled_ && force < (1 - kForceDrop) * peak_force_ && damage_ > kCrackDamage;
+}
+
 double Crushing::plan() {
-  const double wanted = stiffness_ > 0 ? kForceRise * peak_force_ / stiffness_ : 2 * step_;
+  const double wanted = stiffness_ > 0 ? kForceRise * peak_force() / stiffness_ : 2 * step_;
   step_ =
       std::clamp(wanted, kShortestClosing * start_.diameter(), kLongestClosing * start_.diameter());
   closed_ += step_;
@@ -32,15 +42,13 @@ double Crushing::plan() {
 void Crushing::observe(double force, const TabletShape& shape, double bonds) {
   stiffness_ = (force - force_) / step_;
   force_ = force;
-  peak_force_ = std::max(peak_force_, force);
-  damage_ = (bonds_.all - bonds) / std::max(bonds_.crossing, 1.0);
-  if (shape.tilt() > kToppledTilt) {
-    verdict_ = Verdict::kToppled;
-  } else if (force < (1 - kForceDrop) * peak_force_ && damage_ > kCrackDamage) {
-    verdict_ = Verdict::kCracked;
-  } else if (squeeze() >= most_squeeze_) {
-    verdict_ = Verdict::kFlattened;
-  }
+  detector_.observe(-closed_, force, shape, bonds);
+}
+
+Crushing::Verdict Crushing::verdict() const {
+  if (detector_.has_toppled()) return Verdict::kToppled;
+  if (detector_.has_cracked()) return Verdict::kCracked;
+  return squeeze() >= most_squeeze_ ? Verdict::kFlattened : Verdict::kOpen;
 }
 
 }  // namespace powderpress

@@ -2,6 +2,8 @@
 
 // The load steps and the verdict of a diametral test. docs/commands/press_epb.md describes them.
 
+#include <limits>
+
 #include "press/tablet.h"
 
 namespace powderpress {
@@ -11,13 +13,37 @@ inline double diametral_stress(double force, double diameter, double thickness) 
   return 2 * force / (kPi * diameter * thickness);
 }
 
+/// The one definition of a crack, whoever moves the platens. Its first finding stands.
+class CrackDetector {
+ public:
+  explicit CrackDetector(const BondCount& start) : start_(start) {}
+
+  /// Takes the state after a step. `gap` is between the platens, and may be off by a constant.
+  void observe(double gap, double force, const TabletShape& shape, double bonds);
+
+  bool has_cracked() const { return has_cracked_; }
+  bool has_toppled() const { return has_toppled_; }
+  double peak_force() const { return peak_force_; }
+
+  /// The bonds lost so far, over those that a crack along the loaded diameter would cut.
+  double damage() const { return damage_; }
+
+ private:
+  BondCount start_;
+  double least_gap_ = std::numeric_limits<double>::infinity();
+  double peak_force_ = 0;
+  double damage_ = 0;
+  bool has_cracked_ = false;
+  bool has_toppled_ = false;
+};
+
 class Crushing {
  public:
   enum class Verdict { kOpen, kCracked, kFlattened, kToppled };
 
   /// `most_squeeze` is the share of the diameter after which the tablet counts as flattened.
   Crushing(const TabletShape& shape, const BondCount& bonds, double most_squeeze)
-      : start_(shape), bonds_(bonds), most_squeeze_(most_squeeze) {}
+      : start_(shape), detector_(bonds), most_squeeze_(most_squeeze) {}
 
   /// How far the platens are to close in the next step, both together.
   double plan();
@@ -25,25 +51,20 @@ class Crushing {
   /// Takes the state after that step.
   void observe(double force, const TabletShape& shape, double bonds);
 
-  Verdict verdict() const { return verdict_; }
-  double peak_force() const { return peak_force_; }
+  Verdict verdict() const;
+  double peak_force() const { return detector_.peak_force(); }
   double squeeze() const { return closed_ / start_.diameter(); }
-
-  /// The bonds lost so far, over those that a crack along the loaded diameter would cut.
-  double damage() const { return damage_; }
+  double damage() const { return detector_.damage(); }
 
  private:
   TabletShape start_;
-  BondCount bonds_;
+  CrackDetector detector_;
   double most_squeeze_;
 
   double closed_ = 0;
   double step_ = 0;
   double force_ = 0;
   double stiffness_ = 0;
-  double peak_force_ = 0;
-  double damage_ = 0;
-  Verdict verdict_ = Verdict::kOpen;
 };
 
 }  // namespace powderpress

@@ -201,6 +201,53 @@ def test_crush_frees_the_tablet_and_finds_the_peak_that_the_report_finds(lammps,
     assert np.median(rises) < 0.06 * test.breaking_force
 
 
+def test_the_folder_has_the_verdict_of_a_second_crush(lammps, tablet):
+    """The first leaves broken bonds, and the second starts without load. That is no crack."""
+    verdict = results("cracked", "breaking_force")
+    output = lammps.run(f"""
+        {tablet}
+        press/epb crush squeeze 0.03
+        {verdict}
+        press/epb crush
+        {verdict}
+    """)
+    test = DiametralTest.of(Cycle(Run.read(lammps.folder / "out")))
+    assert output.printed == pytest.approx([0, 0, 1, test.breaking_force])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_deck_with_its_own_platens_is_judged_as_crush_is(lammps, tablet, ranks):
+    freed = tablet + "press/epb unload die upper\nunfix die\nunfix lower\nunfix upper\n"
+    crushed = lammps.run(freed + "press/epb crush\n" + results("breaking_force")).printed
+    output = lammps.run(
+        f"""
+        {freed}
+        variable right equal 2.05e-3-4e-6*(step-$(step))
+        variable left equal -v_right
+        fix left all wall/epb xlo v_left
+        fix right all wall/epb xhi v_right
+        fix_modify record stage diametral
+        variable cracked equal f_record
+        fix stop all halt 1 v_cracked > 0 error continue
+        run 10
+        print "@ $(f_record)"
+        fix_modify record stage diametral
+        run 100
+        print "@ $(f_record)"
+        """,
+        ranks,
+    )
+    run = Run.read(lammps.folder / "out")
+    recorded = run.steps.stage("diametral")
+    assert output.printed == [0, 1]
+    assert list(np.flatnonzero(recorded["breaking_force"])) == [len(recorded) - 1]
+    assert np.isnan(run.steps.stage("ejection")["breaking_force"]).all()
+    breaking_force = DiametralTest.of(Cycle(run)).breaking_force
+    assert breaking_force == recorded["platen_force"].max()
+    assert breaking_force == pytest.approx(crushed[0], rel=0.1)
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_crush_ignores_chips_and_loose_powder(lammps, tablet, ranks):
     crush = "press/epb crush squeeze 0.03\n" + results("peak_force", "chips")
@@ -234,6 +281,8 @@ def test_a_tablet_that_topples_has_no_strength(lammps, tablet):
     """)
     assert output.printed == [0, 0]
     assert "toppled without cracking" in output.warnings[-1]
+    test = DiametralTest.of(Cycle(Run.read(lammps.folder / "out")))
+    assert test.outcome == "toppled without cracking"
 
 
 def test_the_deck_of_the_readme_makes_and_breaks_a_tablet(lammps):

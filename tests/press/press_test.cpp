@@ -92,6 +92,23 @@ TEST_F(CrushedDisc, AFallInForceIsACrackOnlyWithTheBondsOfOne) {
   EXPECT_EQ(crushing.peak_force(), 20);
 }
 
+TEST_F(CrushedDisc, PlatensThatDrawBackMakeNoCrack) {
+  CrackDetector detector({1000, 100});
+  detector.observe(0.9, 20, shape, 950);
+  detector.observe(0.91, 5, shape, 950);
+  EXPECT_FALSE(detector.has_cracked());
+  detector.observe(0.89, 5, shape, 950);
+  EXPECT_TRUE(detector.has_cracked());
+}
+
+TEST_F(CrushedDisc, TheLoadOnTheFragmentsIsNotTheBreakingForce) {
+  step(20, 1000);
+  step(5, 900);
+  step(50, 800);
+  EXPECT_EQ(crushing.verdict(), Crushing::Verdict::kCracked);
+  EXPECT_EQ(crushing.peak_force(), 20);
+}
+
 TEST_F(CrushedDisc, FlattensIfTheForceNeverFalls) {
   for (int k = 0; crushing.verdict() == Crushing::Verdict::kOpen; ++k) step(k, 1000 - 5 * k);
   EXPECT_EQ(crushing.verdict(), Crushing::Verdict::kFlattened);

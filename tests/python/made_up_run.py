@@ -43,9 +43,10 @@ def between_platens(forces, bonds):
     ]
 
 
-def write_run(folder, rows, units="si", materials=()):
+def write_run(folder, rows, units="si", materials=(), particles=1):
     folder.mkdir(parents=True)
-    description = {"format": 1, "units": units, "particles": 1, "mass": 1, "materials": materials}
+    description = {"format": 1, "units": units, "mass": 1, "materials": materials}
+    description["particles"] = particles
     (folder / "run.json").write_text(json.dumps(description))
     names = dict.fromkeys(["step", "stage", *(name for row in rows for name in row)])
     with (folder / "steps.csv").open("w", newline="") as file:

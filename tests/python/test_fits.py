@@ -118,12 +118,27 @@ def test_a_push_out_gives_its_peak_force(tmp_path):
         ([0, 50, 100, 95, 120], [1000, 990, 950, 900, 800], np.nan),  # flattens
     ],
 )
-def test_tensile_strength_needs_a_crack(tmp_path, forces, bonds, breaking_force):
+def test_a_folder_without_a_verdict_keeps_its_strength(tmp_path, forces, bonds, breaking_force):
     rows = [in_die("unloading", 0.75, 1e4, intact_bonds=1000), *between_platens(forces, bonds)]
     found = measure(write_run(tmp_path / "run", rows))
     assert found["breaking_N"] == pytest.approx(breaking_force, nan_ok=True)
     expected = 2 * breaking_force / (np.pi * 10 * 4)  # d = 10 mm, t = 4 mm
     assert found["strength_MPa"] == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("bonds", "recorded", "breaking_force"),
+    [
+        ([1000, 1000, 999, 998, 998], [0, 0, 0, 100, 100], 100),
+        ([1000, 1000, 995, 900, 800], [0, 0, 0, 0, 0], np.nan),
+    ],
+)
+def test_the_recorded_verdict_holds(tmp_path, bonds, recorded, breaking_force):
+    test = between_platens([0, 50, 100, 40, 120], bonds)
+    test = [row | {"breaking_force": force} for row, force in zip(test, recorded, strict=True)]
+    rows = [in_die("unloading", 0.75, 1e4, intact_bonds=1000), *test]
+    found = measure(write_run(tmp_path / "run", rows, units="cgs"))
+    assert found["breaking_N"] == pytest.approx(1e-5 * breaking_force, nan_ok=True)
 
 
 def test_broken_bonds_account_for_those_lost():

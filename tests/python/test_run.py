@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from made_up_run import FIXTURE, in_die, write_run
+from made_up_run import FIXTURE, between_platens, in_die, write_run
 
 from powderpress.errors import UserError
 from powderpress.run import Run
@@ -24,6 +24,28 @@ def test_a_folder_of_format_1_is_read():
         assert len(snapshot.centres) == run.description["particles"]
         row = run.steps.rows(run.steps["step"] == snapshot.step)
         assert np.count_nonzero(snapshot.contacts["aB"]) == row["intact_bonds"][0]
+
+
+def test_a_folder_without_a_verdict_is_given_one():
+    steps = Run.read(FIXTURE).steps
+    assert "breaking_force" not in (FIXTURE / "steps.csv").read_text()
+    assert list(steps.stage("diametral")["breaking_force"]) == [0] * 7 + [1.499245912]
+    assert np.isnan(steps.stage("ejection")["breaking_force"]).all()
+
+
+@pytest.mark.parametrize(
+    ("last_row", "breaking_force"),
+    [
+        ({"intact_bonds": 990}, 100),  # enough for the end of a test, among 1000 particles
+        ({"intact_bonds": 995}, 0),
+        ({"intact_bonds": 900, "platen_gap": 1}, 0),
+    ],
+)
+def test_the_last_row_of_a_folder_without_a_verdict(tmp_path, last_row, breaking_force):
+    rows = between_platens([0, 100, 40], [1000] * 3)
+    rows[-1] |= last_row
+    steps = write_run(tmp_path / "run", rows, particles=1000).run.steps
+    assert list(steps["breaking_force"]) == [0, 0, breaking_force]
 
 
 def test_contacts_find_their_particles():

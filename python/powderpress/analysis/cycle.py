@@ -131,8 +131,6 @@ class Cycle:
         return found
 
     def _stage_from_its_start(self, stage: str) -> Steps:
-        """With the row before it, which holds the state that the stage starts from."""
-        rows = np.flatnonzero(self.run.steps.stages == stage)
-        if len(rows) == 0:
+        if stage not in self.run.steps.stages:
             raise Missing(f"the run has no stage named {stage}")
-        return self.run.steps.rows(slice(max(rows[0] - 1, 0), rows[-1] + 1))
+        return self.run.steps.rows(self.run.steps.span_of(stage))

@@ -1,4 +1,4 @@
-"""The diametral compression test."""
+"""The diametral compression test, with the verdict that the plugin recorded."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -9,15 +9,6 @@ from powderpress.analysis.cycle import Cycle
 from powderpress.errors import Missing
 from powderpress.run import Array, Snapshot
 
-# A crack sheds at least these shares of the force and of the bonds. A fall in force without a loss
-# of bonds is only the tablet settling between the platens.
-FORCE_DROP = 0.3
-BOND_LOSS = 0.02
-
-# In a large tablet a crack cuts a smaller share: a diametral plane has about 0.45 / N^(1/3) of the
-# bonds. A test that ends at a fall in force needs to have lost only this many times 1 / N^(1/3).
-FINAL_BOND_LOSS = 0.08
-
 
 @dataclass(frozen=True)
 class DiametralTest:
@@ -27,6 +18,7 @@ class DiametralTest:
     force: Array
     bonds_lost: Array  # net, since the test began
     crack: int | None  # the row at which the force peaks before a crack
+    has_toppled: bool
 
     @classmethod
     def of(cls, cycle: Cycle) -> Self:
@@ -39,30 +31,26 @@ class DiametralTest:
         touch = max(int(np.argmax(force > 0.01 * force.max())) - 1, 0)
         travel = rows["platen_gap"][touch] - rows["platen_gap"]
         lost = bonds - rows["intact_bonds"]
-        final_loss = FINAL_BOND_LOSS / cycle.run.description["particles"] ** (1 / 3)
-        crack = find_crack(travel, force, lost / max(bonds, 1), final_loss)
-        return cls(*_tablet_size(cycle), travel, force, lost, crack)
+        broken = rows["breaking_force"][rows["breaking_force"] > 0]
+        crack = int(np.argmin(np.abs(force - broken[0]))) if len(broken) else None
+        return cls(*_tablet_size(cycle), travel, force, lost, crack, 1 in rows["toppled"])
+
+    @property
+    def outcome(self) -> str:
+        """As it follows "the tablet"."""
+        if self.crack is not None:
+            return "cracked"
+        return f"{'toppled' if self.has_toppled else 'flattened'} without cracking"
 
     @property
     def breaking_force(self) -> float:
         if self.crack is None:
-            raise Missing("the tablet flattened without cracking")
+            raise Missing(f"the tablet {self.outcome}")
         return float(self.force[self.crack])
 
     def stress(self, force: float) -> float:
         """The tension across the loaded diameter of an elastic disc."""
         return 2 * force / (np.pi * self.diameter * self.thickness)
-
-
-def find_crack(
-    travel: Array, force: Array, share_lost: Array, final_loss: float = BOND_LOSS
-) -> int | None:
-    """The row of the largest force before the first crack, while the platens still close."""
-    is_damaged = share_lost > BOND_LOSS
-    is_damaged[-1] |= share_lost[-1] > final_loss
-    cracked = (force < (1 - FORCE_DROP) * np.maximum.accumulate(force)) & is_damaged
-    cracked[int(np.argmax(travel)) + 1 :] = False
-    return int(np.argmax(force[: np.argmax(cracked)])) if cracked.any() else None
 
 
 def _tablet_size(cycle: Cycle) -> tuple[float, float]:

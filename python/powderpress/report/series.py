@@ -93,8 +93,8 @@ def compressibility(page: Page, series: Series) -> None:
 def strength(page: Page, series: Series) -> None:
     for name, cycle in zip(series.names(), series.cycles, strict=True):
         with suppress(Missing):
-            if DiametralTest.of(cycle).crack is None:
-                page.note(f"{name} flattened without cracking, so it has no tensile strength.")
+            if (test := DiametralTest.of(cycle)).crack is None:
+                page.note(f"{name} {test.outcome}, so it has no tensile strength.")
     tablets = series.measures
     if np.isnan(tablets["strength_MPa"]).all():
         raise Missing("no tablet broke in a diametral test")

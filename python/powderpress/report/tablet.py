@@ -76,11 +76,10 @@ def diametral_test(page: Page, cycle: Cycle) -> None:
     if test.crack is None:
         largest = test.force.max()
         page.note(
-            "The tablet flattened without cracking, so it has no breaking force or tensile "
-            f"strength. Over a travel of {100 * test.travel.max() / test.diameter:.1f} % of the "
-            f"diameter, no fall of {100 * strength.FORCE_DROP:g} % in force came with a loss of "
-            f"{100 * strength.BOND_LOSS:g} % of the bonds. The force reached {largest:.4g} N, at "
-            f"which 2F / (π d t) is {test.stress(largest) / MPA:.3g} MPa, with {size}."
+            f"The tablet {test.outcome}, so it has no breaking force or tensile strength. Over a "
+            f"travel of {100 * test.travel.max() / test.diameter:.1f} % of the diameter, the force "
+            f"reached {largest:.4g} N, at which 2F / (π d t) is "
+            f"{test.stress(largest) / MPA:.3g} MPa, with {size}."
         )
     else:
         force.plot(test.travel[test.crack] / MM, test.breaking_force, "o", c=ORANGE, label="Crack")
