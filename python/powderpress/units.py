@@ -5,6 +5,7 @@ from dataclasses import dataclass
 MM = 1e-3
 UM = 1e-6
 MG = 1e-6
+G_PER_CM3 = 1e3
 KN = 1e3
 MPA = 1e6
 GPA = 1e9

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -11,7 +11,7 @@ from powderpress.units import PERCENT
 
 
 @dataclass(frozen=True)
-class Kind(Mapping[str, float]):
+class Kind:
     """Every unit of one dimension, with its size in SI. Only the `usual` ones are listed.
 
     The range of `sizes` tells that MPA is megapascals, and MG milligrams.
@@ -22,16 +22,9 @@ class Kind(Mapping[str, float]):
     sizes: tuple[float, float] = (1, 1)
     is_weighed: bool = False  # whether a mass may stand for its weight, as in kg/cm2
 
-    def __getitem__(self, unit: str) -> float:
-        if (size := _size_of(unit, self)) is None:
-            raise KeyError(unit)
-        return size
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.usual.split(", "))
-
-    def __len__(self) -> int:
-        return self.usual.count(",") + 1
+    def size_of(self, unit: str) -> float | None:
+        """In SI. None if the unit is not of this kind."""
+        return _size_of(unit, self)
 
 
 PRESSURE = Kind("Pa", "MPa, Pa, kPa, GPa, N/mm2, bar, psi", (1, 1e9), is_weighed=True)
@@ -87,24 +80,12 @@ _LONGEST = 30
 
 
 def is_unit(text: str) -> bool:
-    return any(factor_of(text, kind) for kind in _KINDS)
+    return any(kind.size_of(text) for kind in _KINDS)
 
 
 def has_multiplier(text: str) -> bool:
     """As a heading has, outside its unit: it may mean either times or over."""
     return bool(re.search(r"(?<![^\W\d_])[x×*/] ?(10{3,6}\b|10[\^⁻³⁶]|1[eE][+-]?\d)", text))
-
-
-def factor_of(unit: str, units: Mapping[str, float]) -> float | None:
-    """A unit's size in SI, if it is among those of a Kind or of a plain table."""
-    if isinstance(units, Kind):
-        return units.get(unit)
-    return next((size for name, size in units.items() if unit_key(name) == unit_key(unit)), None)
-
-
-def unit_key(text: str) -> str:
-    """One spelling for g/cm³, G_PER_CM3 and g cm-3."""
-    return re.sub(r"(?<![a-z])per(?![a-z])|[^\w%]|_", "", _plain(text).casefold())
 
 
 @cache

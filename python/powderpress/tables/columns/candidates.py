@@ -10,7 +10,6 @@ from powderpress.tables.cells import Row
 from powderpress.tables.columns.header import Header
 from powderpress.tables.columns.quantities import Quantity
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.unit_names import factor_of
 
 _MERITS = {
     "peak": 3,
@@ -126,7 +125,7 @@ class Columns:
             sum(merit for word, merit in _MERITS.items() if heading.has(word))
             + _FOR_RATHER * sum(map(heading.has, quantity.rather.split()))
             + _FOR_POWDER * self.names_powder(column)
-            + _FOR_UNIT * (factor_of(heading.unit, quantity.units) is not None)
+            + _FOR_UNIT * (quantity.units.size_of(heading.unit) is not None)
             + _FOR_HIDING * (column in self._header.grid.hidden_columns)
             + _FOR_HIDING * (column in self._typed_once)
             + _FOR_EXTREME * (has_both and heading.has("min max"))

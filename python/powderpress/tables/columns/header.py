@@ -6,10 +6,10 @@ from itertools import chain, islice
 from pathlib import Path
 
 from powderpress.errors import UserError
-from powderpress.tables.cells import Grid, Row, read_grids
+from powderpress.tables.cells import Grid, Row
 from powderpress.tables.columns.quantities import Heading, Quantity
-from powderpress.tables.columns.stacking import is_numbering, is_row_of_units, stacked
 from powderpress.tables.options import ReadOptions
+from powderpress.tables.unit_names import is_unit
 
 ROWS_SEARCHED = 200
 _COLUMNS_NEEDED = 2
@@ -26,7 +26,11 @@ class Wanted:
     options: ReadOptions
 
     def recognised(self, headings: Sequence[Heading]) -> int:
-        return count_recognised(headings, self.quantities, self.options)
+        chosen = {column.casefold() for column in self.options.columns.values()}
+        return sum(
+            heading.text.casefold() in chosen or any(q.resembles(heading) for q in self.quantities)
+            for heading in headings
+        )
 
     def needs_met(self, headings: Sequence[Heading]) -> int:
         def is_there(quantity: Quantity) -> bool:
@@ -50,23 +54,7 @@ class Header:
         return list(chain(self.rows_below, self.grid.rows))
 
 
-def count_recognised(
-    headings: Sequence[Heading], quantities: Sequence[Quantity], options: ReadOptions
-) -> int:
-    chosen = {column.casefold() for column in options.columns.values()}
-    return sum(
-        heading.text.casefold() in chosen or any(each.resembles(heading) for each in quantities)
-        for heading in headings
-    )
-
-
-def find_header(
-    path: Path,
-    quantities: Sequence[Quantity],
-    options: ReadOptions,
-    needs: Sequence[Sequence[Quantity]] = (),
-) -> Header:
-    grids, wanted = read_grids(path, options), Wanted(quantities, needs, options)
+def find_header(path: Path, grids: Sequence[Grid], wanted: Wanted) -> Header:
     headers = [header for grid in grids if (header := _best_header(grid, wanted))]
     if not headers:
         raise UserError(
@@ -124,7 +112,7 @@ def _turned_header(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None
 def _headers(grid: Grid, rows: list[Row], wanted: Wanted) -> Iterator[Header]:
     last_number = max((k for k, row in enumerate(rows) if row.has_number), default=0)
     for index, row in enumerate(rows[:last_number]):
-        if len(row.texts) < _COLUMNS_NEEDED or row.has_number or is_row_of_units(row):
+        if len(row.texts) < _COLUMNS_NEEDED or row.has_number or _is_row_of_units(row):
             continue
         start, stop = _extent(rows, index, wanted)
         if stop <= last_number:
@@ -136,9 +124,9 @@ def _headers(grid: Grid, rows: list[Row], wanted: Wanted) -> Iterator[Header]:
 
 def _extent(rows: list[Row], index: int, wanted: Wanted) -> tuple[int, int]:
     start, stop = index, index + 1
-    if is_numbering(rows[stop], rows[index]):
+    if _is_numbering(rows[stop], rows[index]):
         stop += 1
-    if stop < len(rows) and is_row_of_units(rows[stop]):
+    if stop < len(rows) and _is_row_of_units(rows[stop]):
         stop += 1
     while start > max(stop - _DEEPEST, 0) and _belongs(rows[start - 1], rows[start:stop], wanted):
         start -= 1
@@ -160,5 +148,58 @@ def _belongs(above: Row, header: list[Row], wanted: Wanted) -> bool:
     )
 
 
+def _is_row_of_units(row: Row) -> bool:
+    return not row.has_number and 2 * sum(map(is_unit, row.texts)) > len(row.texts)
+
+
+def _is_numbering(row: Row, above: Row) -> bool:
+    """Replicates 1, 2, 3 under one heading."""
+    numbered = [(k, cell.text) for k, cell in enumerate(row.cells) if cell.numeral]
+    if [text for _, text in numbered[:2]] != ["1", "2"]:
+        return False
+    first, second = (above[k].text for k, _ in numbered[:2])
+    is_counting = all(text.isdecimal() and len(text) < 3 for _, text in numbered)
+    return is_counting and bool(first) and second in ("", first)
+
+
 def _headings(rows: Sequence[Row]) -> list[Heading]:
-    return [Heading.parse(text) for text in stacked(rows)]
+    """The headings of rows that stand on each other, from the top down."""
+    width = max(len(row.cells) for row in rows)
+    *upper, last = rows
+    units = upper and _is_row_of_units(last)
+    if units:
+        *upper, last = upper
+    texts = [last[k].text for k in range(width)]
+    for row in reversed(upper):
+        texts = _under(row, texts)
+    if units:
+        texts = [_with_unit(text, rows[-1][k].text) for k, text in enumerate(texts)]
+    return [Heading.parse(text) for text in _sharing_units(texts)]
+
+
+def _under(row: Row, members: list[str]) -> list[str]:
+    """A group's name stands over its first member, and reaches on to the next name."""
+    texts, group = [], ""
+    for k, member in enumerate(members):
+        has_two_units = all(is_unit(Heading.parse(each).unit) for each in (group, member))
+        group = row[k].text or (group if member and not has_two_units else "")
+        if is_unit(member) and member[0] in "([" and group:
+            texts.append(_with_unit(group, member))
+        else:
+            texts.append(member if group == member else f"{group} {member}".strip())
+    return texts
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    unit = unit.strip("()[]")
+    return heading if unit in ("", "-") or unit == heading else f"{heading} [{unit}]".strip()
+
+
+def _sharing_units(texts: list[str]) -> list[str]:
+    """One heading may run over two columns, as `Size class` and `[mm]` do over from and to."""
+    texts = list(texts)
+    for k in range(1, len(texts)):
+        is_bare_unit = texts[k][:1] in ("(", "[") and is_unit(texts[k])
+        if is_bare_unit and texts[k - 1] and not Heading.parse(texts[k - 1]).unit:
+            texts[k - 1] = texts[k] = _with_unit(texts[k - 1], texts[k])
+    return texts

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
 
@@ -34,6 +34,12 @@ class Grouping:
     @property
     def values(self) -> list[str]:
         return list({label.casefold(): label for label in self.labels if label}.values())
+
+    def by_stems(self) -> "Grouping":
+        """MCC-1 and MCC-2 are tablets of one powder, if no label comes twice."""
+        is_repeated = max(Counter(self.labels).values()) > 1
+        labels = self.labels if is_repeated else [_stem(label) for label in self.labels]
+        return replace(self, labels=labels, names_powders=False)
 
     def advice(self, options: ReadOptions) -> str:
         first, flag = self.values[0], options.flag("powder")
@@ -88,13 +94,6 @@ def rows_of_one_powder(
     likely = named or [each for each in groupings if 1 < len(each.values) < len(body.rows)]
     known = f"; it has rows {likely[0]}" if likely else ""
     raise UserError(f"{path} has no rows for {options.flag('powder')} '{options.powder}'{known}")
-
-
-def stems(labels: Sequence[str]) -> list[str]:
-    """MCC-1 and MCC-2 are tablets of one powder, if no label comes twice."""
-    if max(Counter(labels).values()) > 1:
-        return list(labels)
-    return [_stem(label) for label in labels]
 
 
 def _stem(label: str) -> str:

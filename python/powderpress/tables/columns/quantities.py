@@ -1,26 +1,13 @@
 """What a column can hold, and how its heading says so."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
-from powderpress.tables import unit_names
 from powderpress.tables.columns.words import spell, words_of
-from powderpress.tables.unit_names import factor_of, is_unit
-
-Units = Mapping[str, float]
-
-G_PER_CM3 = 1e3
-
-PRESSURE_UNITS = unit_names.PRESSURE
-FORCE_UNITS = unit_names.FORCE
-LENGTH_UNITS = unit_names.LENGTH
-MASS_UNITS = unit_names.MASS
-DENSITY_UNITS = unit_names.DENSITY
-FRACTION_UNITS = unit_names.FRACTION
+from powderpress.tables.unit_names import Kind, is_unit
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WITH_SPREAD = re.compile(r"(?<=\S) ?(?:±|\+ ?/? ?-) ?(?:s\.?d\.?|sem?|std\w*|s|σ)?(?!\w)", re.I)
@@ -75,7 +62,7 @@ def _split_unit(text: str) -> tuple[str, str]:
 @dataclass(frozen=True)
 class Quantity:
     name: str  # as options spell it
-    units: Units
+    units: Kind
     keywords: str  # a heading with one of these words names the quantity,
     symbols: str = ""  # as does one that is no more than one of these,
     unless: str = ""  # unless it has one of these,
@@ -100,7 +87,7 @@ class Quantity:
 
     def resembles(self, heading: Heading) -> bool:
         """With a unit of another kind it is something else: "Strength (N)" is no stress."""
-        fits = factor_of(heading.unit, self.units) is not None
+        fits = self.units.size_of(heading.unit) is not None
         if is_unit(heading.unit) and not fits:
             return False
         name = "".join(word for word in heading.words if word not in _FILLERS)

@@ -14,7 +14,7 @@ from powderpress.tables.cells import Cell, Numeral, Row
 from powderpress.tables.columns.header import Header
 from powderpress.tables.columns.quantities import Quantity
 from powderpress.tables.options import DECIMAL_MARKS, ReadOptions
-from powderpress.tables.unit_names import DENSITY, factor_of, has_multiplier
+from powderpress.tables.unit_names import DENSITY, has_multiplier
 
 Relabel = Callable[[Cell], Cell]
 
@@ -43,7 +43,9 @@ class Readings:
         shared = self._options.units.get(quantity.name, self._header.headings[column].unit)
         return [unit for unit in dict.fromkeys(each or shared for each in own or [""]) if unit]
 
-    def read(self, column: int, quantity: Quantity, bare_unit: str, relabel: Relabel) -> Array:
+    def read(
+        self, column: int, quantity: Quantity, bare_unit: str, relabel: Relabel = as_it_is
+    ) -> Array:
         cells = [relabel(row[column]) for row in self._rows]
         mark = self._decimal_mark(cells)
         unit = self._options.units.get(quantity.name, self._header.headings[column].unit)
@@ -57,7 +59,7 @@ class Readings:
                 continue
             value = self._reading(cell.numeral, mark, row, column)
             own = self._own_unit(cell.numeral, quantity)
-            if own and not factor_of(own, quantity.units):
+            if own and not quantity.units.size_of(own):
                 raise self._cell_error(row, column, f"is not a {quantity.label} in a known unit")
             if value != 0 and own not in factors:
                 factors[own] = self._factor(column, quantity, own or unit or bare_unit)
@@ -69,14 +71,12 @@ class Readings:
         return numeral.under(mark or ".") if mark or not numeral.is_ambiguous else None
 
     def _own_unit(self, numeral: Numeral, quantity: Quantity) -> str:
-        is_shared = factor_of(numeral.unit_of_spread, quantity.units) is not None
+        is_shared = quantity.units.size_of(numeral.unit_of_spread) is not None
         return numeral.unit or (numeral.unit_of_spread if is_shared else "")
 
     def _factor(self, column: int, quantity: Quantity, unit: str) -> float:
         heading, is_density = self._header.headings[column], quantity.units is DENSITY
-        factor = (
-            1 if is_density and unit.casefold() == RELATIVE else factor_of(unit, quantity.units)
-        )
+        factor = 1 if is_density and unit.casefold() == RELATIVE else quantity.units.size_of(unit)
         is_given = quantity.name in self._options.units
         if not is_given and has_multiplier(heading.text.replace(heading.unit, "")):
             problem = "has a factor that may multiply or divide"
@@ -84,7 +84,7 @@ class Readings:
             problem = f"has the unknown unit '{unit}'" if unit else "has no unit"
         else:
             return factor
-        usual = ", ".join([*quantity.units, RELATIVE] if is_density else quantity.units)
+        usual = quantity.units.usual + (f", {RELATIVE}" if is_density else "")
         raise UserError(
             f"{self._path}: the column '{heading.text}' {problem}; give the unit with "
             f"{self._options.flag('unit')} {quantity.name}=UNIT, such as {usual}"

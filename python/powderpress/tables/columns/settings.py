@@ -10,7 +10,6 @@ from powderpress.tables.cells import Cell, Numeral, Row
 from powderpress.tables.columns.quantities import Heading, Quantity
 from powderpress.tables.columns.readings import Readings
 from powderpress.tables.columns.words import words_of
-from powderpress.tables.unit_names import factor_of
 
 _IN_TEXT = re.compile(r"(?P<name>[^\d:=;,|]+(?:\([^)]*\))?)[:= ]+(?P<value>[\d.,]*\d ?[^\s,;|]*)")
 _MOST_ROWS = 500
@@ -29,7 +28,7 @@ class Setting:
         units = (self.numeral.unit, self.heading.unit, self.unit_behind)
         unit = next((each for each in units if each), "")
         is_named = quantity.is_named_by(replace(self.heading, words=words, unit=unit))
-        return factor_of(unit, quantity.units) if is_named else None
+        return quantity.units.size_of(unit) if is_named else None
 
 
 class Stated(NamedTuple):

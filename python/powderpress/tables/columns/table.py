@@ -11,14 +11,12 @@ from numpy.typing import NDArray
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.account import Account
+from powderpress.tables.cells import read_grids
 from powderpress.tables.columns.body import read_body
 from powderpress.tables.columns.candidates import Columns
 from powderpress.tables.columns.header import Wanted, find_header
 from powderpress.tables.columns.powders import Grouping, groupings_of, rows_of_one_powder
 from powderpress.tables.columns.quantities import (
-    DENSITY_UNITS,
-    FRACTION_UNITS,
-    LENGTH_UNITS,
     Heading,
     Quantity,
 )
@@ -26,6 +24,7 @@ from powderpress.tables.columns.readings import Readings, Relabel, as_it_is
 from powderpress.tables.columns.settings import Stated, Surroundings
 from powderpress.tables.columns.words import words_of
 from powderpress.tables.options import ReadOptions
+from powderpress.tables.unit_names import DENSITY, FRACTION, LENGTH
 
 Mask = NDArray[np.bool_]
 
@@ -51,8 +50,9 @@ class Table:
         self._reasons: dict[int, str] = {}  # why a column was passed over
         self._passed_over: dict[str, list[int]] = {}  # by a quantity's label
         _check_option_names(quantities, options)
-        self._header = find_header(path, quantities, options, needs)
-        self._body = read_body(path, self._header, Wanted(quantities, needs, options))
+        wanted = Wanted(quantities, needs, options)
+        self._header = find_header(path, read_grids(path, options), wanted)
+        self._body = read_body(path, self._header, wanted)
         self._note_layout()
         self._keep_one_powder()
         self.columns = Columns(path, self._header, self._body.rows, options)
@@ -88,6 +88,11 @@ class Table:
         self.take(quantity, columns, bare_unit)
         return self.readings.read(columns[0], quantity, bare_unit, relabel)
 
+    def positive_values(self, quantity: Quantity) -> Array:
+        values = self.values(quantity)
+        self.require(~(values <= 0), lambda _: f"'{self.heading(quantity)}' must be above zero")
+        return values
+
     def filled_down(self, quantity: Quantity, values: Array) -> Array:
         """A value may be typed once for all rows, or once for each group of replicates."""
         column = self._best(quantity)[0]
@@ -109,9 +114,8 @@ class Table:
 
     def groupings(self) -> list[Grouping]:
         """The labels that rows have in columns which gave no quantity."""
-        used = {k for _, columns in self._taken.values() for k in columns}
         every = groupings_of(self._body, self.columns)
-        return [each for each in every if each.column not in used]
+        return [each for each in every if not self._is_taken(each.column)]
 
     def take(self, quantity: Quantity, columns: Sequence[int], bare_unit: str = "") -> None:
         units = self.readings.units_of(columns[0], quantity)
@@ -147,11 +151,10 @@ class Table:
             self._taken, self.notes = taken, notes
 
     def account(self) -> Account:
-        used = {k for _, columns in self._taken.values() for k in columns}
         others = (
             self.columns.quoted(k) + (f", which {self._reasons[k]}" if k in self._reasons else "")
             for k in self.columns.filled
-            if k not in used
+            if not self._is_taken(k)
         )
         sheet = f"sheet '{self._header.grid.sheet}', " if self._header.grid.sheet else ""
         extent = f"{sheet}{len(self.lines)} rows from line {self.lines[0]} to {self.lines[-1]}"
@@ -208,6 +211,9 @@ class Table:
             origin = f"'{by.labels[is_kept.index(True)]}' in '{by.name}'"
             self.record("powder", origin, [] if by.column is None else [by.column])
 
+    def _is_taken(self, column: int | None) -> bool:
+        return any(column in columns for _, columns in self._taken.values())
+
     def _best(self, quantity: Quantity) -> list[int]:
         if columns := self.columns.best(quantity):
             return columns
@@ -222,7 +228,7 @@ class Table:
             each = np.array([self.readings.read(k, quantity, bare_unit, relabel) for k in columns])
         values, is_empty = np.ma.masked_invalid(each), np.isnan(each)
         difference = np.ma.filled((values.ptp(axis=0) / abs(values).max()).max(), np.inf)
-        is_size = quantity.units in (LENGTH_UNITS, DENSITY_UNITS, FRACTION_UNITS)
+        is_size = quantity.units in (LENGTH, DENSITY, FRACTION)
         scatter = _REPLICATE_SIZES if is_size else _REPLICATES
         if self.columns.are_replicates(columns) and difference < scatter:
             self.take(quantity, columns, bare_unit)

@@ -8,11 +8,12 @@ import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.columns import G_PER_CM3, RELATIVE, Mask, Quantity, Table
+from powderpress.tables.columns import RELATIVE, Mask, Quantity, Table
 from powderpress.tables.press.gaps import Gaps
 from powderpress.tables.press.quantities import DISPLACEMENT, MASS, UNDER_LOAD, Geometry
 from powderpress.tables.press.redundancy import Tolerance, cross_check, ratios_to
-from powderpress.tables.press.tablet_sizes import TabletSizes, positive_values
+from powderpress.tables.press.tablet_sizes import TabletSizes
+from powderpress.units import G_PER_CM3
 
 _DENSEST = 1.15  # a tablet under load can be a little denser than its solid at rest
 _LOOSEST = 0.05
@@ -89,7 +90,7 @@ class Densities:
 
     def _volume(self, source: Quantity) -> Array:
         if self.gaps is None:
-            return self.sizes.face(source) * positive_values(self.table, source)
+            return self.sizes.face(source) * self.table.positive_values(source)
         gap = self.gaps.of_travel() if source is DISPLACEMENT else self.gaps.of_column(source)
         return self.sizes.die_area(source) * gap
 

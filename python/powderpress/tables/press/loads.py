@@ -98,7 +98,7 @@ class Loads:
             table.pass_over(PRESSURE, "is taken for a hydraulic gauge's")
 
     def _is_like_a_gauge(self, source: Quantity, pressure: Array, limit: float) -> bool:
-        size = unit_names.factor_of(self.table.heading_of(source).unit, unit_names.PRESSURE)
+        size = unit_names.PRESSURE.size_of(self.table.heading_of(source).unit)
         return size is not None and 1e3 < size < MPA and highest(pressure) < limit
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.columns import Grouping, Quantity, Table, highest, stems
+from powderpress.tables.columns import Quantity, Table, highest
 
 _SMALL = 0.1  # of the largest value; below it a recording is mostly noise
 _CERTAIN = 4  # standard errors
@@ -64,13 +64,11 @@ def check_one_powder(table: Table, x: Array, y: Array, allowed: float) -> None:
     """
     if table.options.powder:
         return
-    for grouping in table.groupings():
-        labels = stems(grouping.labels)
-        if _offset(labels, x, y) > allowed:
-            stemmed = Grouping(grouping.name, grouping.column, labels, False)
+    for grouping in (each.by_stems() for each in table.groupings()):
+        if _offset(grouping.labels, x, y) > allowed:
             raise UserError(
                 f"{table.path} may hold several powders, as its rows lie on different curves "
-                f"{stemmed}; {stemmed.advice(table.options)}"
+                f"{grouping}; {grouping.advice(table.options)}"
             )
 
 

@@ -11,7 +11,7 @@ from powderpress.run import Array
 from powderpress.tables.columns import Quantity, Table, highest
 from powderpress.tables.press.quantities import BREAKING, MASS, STRENGTH, Layout
 from powderpress.tables.press.redundancy import Tolerance, cross_check
-from powderpress.tables.press.tablet_sizes import TabletSizes, positive_values
+from powderpress.tables.press.tablet_sizes import TabletSizes
 from powderpress.units import MPA
 
 _AGREEMENT = Tolerance(0.05, 1.5)  # a convex tablet has a formula of its own
@@ -45,7 +45,7 @@ class Strengths:
 
     def _as_given(self, density: Array | None) -> Array:
         table, hardness = self.table, self.layout.hardness
-        strength = positive_values(table, STRENGTH)
+        strength = table.positive_values(STRENGTH)
         table.require(
             ~(strength > _STRONGEST_SOLID),
             lambda row: f"a strength of {strength[row] / MPA:.3g} MPa is no tablet's; check the "
@@ -59,7 +59,7 @@ class Strengths:
     def _of_hardness(self, density: Array) -> Array:
         """2 F / (π d t), for a flat round tablet."""
         hardness, thickness = self.layout.hardness, self._thickness(density)
-        force = positive_values(self.table, hardness)
+        force = self.table.positive_values(hardness)
         return 2 * force / (math.pi * self.sizes.diameter(hardness) * thickness)
 
     def _thickness(self, density: Array) -> Array:
@@ -67,7 +67,7 @@ class Strengths:
         table, hardness, thickness = self.table, self.layout.hardness, self.layout.ejected.thickness
         table.offer_again(thickness)
         if table.has(thickness) and not self._is_a_setting(thickness):
-            return positive_values(table, thickness)
+            return table.positive_values(thickness)
         volume = self.sizes.mass(hardness) / self.sizes.given.true_density / density
         return volume / self.sizes.face(hardness)
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.columns import G_PER_CM3, Quantity, Stated, Table
+from powderpress.tables.columns import Quantity, Stated, Table
 from powderpress.tables.press.quantities import DIE_DIAMETER, MASS, TABLET_DIAMETER, TRUE_DENSITY
-from powderpress.units import MG, MM
+from powderpress.units import G_PER_CM3, MG, MM
 
 _OTHER_SHAPES = "oblong oval capsule caplet concave convex biconvex"
 _OF_OTHER_SHAPES = "width cup radius"
@@ -25,12 +25,6 @@ class Tablet:
     true_density: float
     mass: float | None = None
     diameter: float | None = None
-
-
-def positive_values(table: Table, quantity: Quantity) -> Array:
-    values = table.values(quantity)
-    table.require(~(values <= 0), lambda _: f"'{table.heading(quantity)}' must be above zero")
-    return values
 
 
 def _in_force(settings: list[Stated], lines: NDArray[np.int_]) -> list[Stated]:
@@ -93,7 +87,7 @@ class TabletSizes:
     def _column(self, quantity: Quantity) -> Array | None:
         if not self.table.has(quantity):
             return None
-        return self.table.filled_down(quantity, positive_values(self.table, quantity))
+        return self.table.filled_down(quantity, self.table.positive_values(quantity))
 
     def _stated(self, name: str, given: float | None, *quantities: Quantity) -> Array | None:
         """An option comes before the settings, of which each holds until the next."""

@@ -33,7 +33,7 @@ from powderpress.tables.press.quantities import (
 from powderpress.tables.press.redundancy import check_one_powder
 from powderpress.tables.press.strengths import Strengths
 from powderpress.tables.press.stroke import Stroke, find_stroke
-from powderpress.tables.press.tablet_sizes import Tablet, TabletSizes, positive_values
+from powderpress.tables.press.tablet_sizes import Tablet, TabletSizes
 
 EVERYTHING = ("pressure", "ratios", "density", "density_ejected", "recovery", "strength")
 
@@ -194,7 +194,7 @@ class TabletReader:
 
     def _read_recovery(self) -> None:
         table = self.table
-        recovery = self.columns["recovery"] = positive_values(table, RECOVERY)
+        recovery = self.columns["recovery"] = table.positive_values(RECOVERY)
         table.require(
             ~(recovery > 0.5),
             lambda row: f"a recovery of {recovery[row]:.0%} is no tablet's; check the unit of "

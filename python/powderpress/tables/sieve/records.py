@@ -14,7 +14,7 @@ from powderpress.tables.columns import POOLED, ROWS_SEARCHED, spell, words_of
 from powderpress.tables.options import DECIMAL_MARKS, ReadOptions
 from powderpress.tables.sieve.distribution import SUM_TOLERANCE, Distribution, edges_around
 from powderpress.tables.sieve.quantities import OF_BASIS
-from powderpress.tables.unit_names import LENGTH, factor_of
+from powderpress.tables.unit_names import LENGTH
 from powderpress.units import UM
 
 _FEWEST_SIZES = 12
@@ -103,11 +103,11 @@ class _Records:
     def _unit(self) -> float:
         """Diffraction instruments state micrometres, or nothing."""
         given = self.options.units.get("opening")
-        if given and not factor_of(given, LENGTH):
+        if given and not LENGTH.size_of(given):
             raise UserError(f"'{given}' is no unit of length, such as {LENGTH.usual}")
         titles = (header[k].text for header in self.headers for k in self.columns[:1])
         words = [given or "", *(w for t in titles for w in spell(t) if w.casefold() != "in")]
-        return next(filter(None, (factor_of(word, LENGTH) for word in words)), UM)
+        return next(filter(None, (LENGTH.size_of(word) for word in words)), UM)
 
 
 def read_size_records(path: Path, options: ReadOptions) -> tuple[Distribution, Account] | None:

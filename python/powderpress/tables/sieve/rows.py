@@ -6,7 +6,7 @@ import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.columns import Heading, Mask, Quantity, Table, as_it_is
+from powderpress.tables.columns import Heading, Mask, Quantity, Table
 from powderpress.tables.sieve.distribution import SUM_TOLERANCE, Distribution, edges_around
 from powderpress.tables.sieve.quantities import (
     CUMULATIVE,
@@ -106,7 +106,7 @@ class SizeRows:
         if len(columns) != blocks or source is GROSS:
             raise table.lacks(f"{source.label} beside each column of sizes", source)
         table.take(source, columns, bare_unit)
-        each = [table.readings.read(k, source, bare_unit, as_it_is) for k in columns]
+        each = [table.readings.read(k, source, bare_unit) for k in columns]
         return np.concatenate(each)
 
     def _of_classes(self, bounds: Bounds, amounts: Array) -> Distribution:

@@ -6,9 +6,8 @@ import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.columns import Table, as_it_is
+from powderpress.tables.columns import Table
 from powderpress.tables.sieve.quantities import GROSS, MASS, SAMPLE, TARE
-from powderpress.tables.unit_names import factor_of
 
 _BALANCE = 1e-3  # of a sieve's weight, by which an empty one may seem to have lost some
 _HEAVIEST = 3  # sieve of a stack, over the lightest
@@ -61,9 +60,9 @@ def _weights_by_column(table: Table) -> dict[int, Array]:
     weights = {}
     for k in table.columns.filled[:_MOST_COLUMNS]:
         heading = table.columns.headings[k]
-        if factor_of(heading.unit, MASS.units) or any(q.is_named_by(heading) for q in (MASS, TARE)):
+        if MASS.units.size_of(heading.unit) or any(q.is_named_by(heading) for q in (MASS, TARE)):
             with table.trial():
-                weights[k] = table.readings.read(k, MASS, "g", as_it_is)
+                weights[k] = table.readings.read(k, MASS, "g")
     return weights
 
 
