@@ -3,10 +3,16 @@
 import pytest
 from deck_harness import Output
 from random_case import Case
+from random_presses import draw_case
 from sweep import CONVERGED, FAULTY, STOPPED, judge, run_case
 
 
-@pytest.mark.parametrize("number", range(1, 17))
+def numbered_case(number):
+    """Ranks that outnumber the cores spend their time waiting for each other."""
+    return pytest.param(number, marks=[pytest.mark.slow] if draw_case(1, number).ranks > 2 else [])
+
+
+@pytest.mark.parametrize("number", [numbered_case(k) for k in range(1, 17)])
 def test_a_random_case_converges_and_keeps_the_invariants(lammps, number):
     """The sweep allows a clear stop, but none of these cases has a reason for one."""
     verdict, reason = run_case(lammps, 1, number)
