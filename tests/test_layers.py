@@ -80,7 +80,7 @@ TABLES_LAYERS = [
     ["tables/command.py"],
 ]
 PYTHON_LAYERS = [
-    ["errors.py", "units.py", "migration.py"],
+    ["errors.py", "units.py"],
     ["checks.py", "host.py", "run.py"],
     ["__init__.py", "lammps.py"],
     *TABLES_LAYERS,

@@ -11,7 +11,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from powderpress import migration
 from powderpress.errors import UserError
 from powderpress.units import UNIT_STYLES, UnitStyle
 
@@ -198,9 +197,22 @@ def _read_steps(path: Path, units: UnitStyle) -> Steps:
 
 
 def _with_breaking_force(steps: Steps, particles: int) -> Steps:
-    column, test = np.full(len(steps), np.nan), steps.span_of("diametral")
-    gap, force, bonds = (steps[k][test] for k in ("platen_gap", "platen_force", "intact_bonds"))
-    column[test] = migration.breaking_forces(gap, force, bonds, particles)
+    """Migrates a folder from before the plugin recorded its verdict, so that it keeps its strength.
+
+    This is the rule that first reported such folders. It must not follow changes to the plugin's.
+    """
+    force_drop, bond_loss, final_bond_loss = 0.3, 0.02, 0.08 / max(particles, 1) ** (1 / 3)
+    column, test = np.full(len(steps), np.nan), np.arange(len(steps))[steps.span_of("diametral")]
+    rows = test[np.isfinite(steps["platen_gap"] + steps["platen_force"])[test]]
+    if len(rows) > 0:
+        force, bonds = steps["platen_force"][rows], steps["intact_bonds"][test[0]]
+        lost = (bonds - steps["intact_bonds"][rows]) / max(bonds, 1)
+        is_damaged = lost > bond_loss
+        is_damaged[-1] |= lost[-1] > final_bond_loss
+        peak = np.maximum.accumulate(force)
+        is_crack = (force < (1 - force_drop) * peak) & is_damaged
+        is_crack[np.argmin(steps["platen_gap"][rows]) + 1 :] = False  # the platens draw back
+        column[rows] = np.where(np.cumsum(is_crack) > 0, peak[np.argmax(is_crack)], 0)
     return Steps(steps.stages, {**steps.columns, "breaking_force": column})
 
 

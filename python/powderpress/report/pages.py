@@ -7,7 +7,7 @@ from pathlib import Path
 from powderpress.analysis.cycle import Cycle
 from powderpress.errors import Missing, UserError
 from powderpress.page import Page
-from powderpress.report import compaction, lead, microstructure, overview, series, tablet
+from powderpress.report import compaction, lead, maps, microstructure, overview, series, tablet
 from powderpress.report.compaction import Windows
 from powderpress.run import Run, is_run_folder
 
@@ -45,7 +45,7 @@ def _run_page(cycle: Cycle, out: Path, windows: Windows) -> Page:
 
     page.section("Tablet")
     page.attempt("Springback", tablet.springback, cycle)
-    page.attempt("Maps of density and stress", tablet.maps, cycle)
+    page.attempt("Maps of density and stress", maps.maps, cycle)
     page.attempt("Ejection curve", tablet.ejection_curve, cycle)
 
     page.section("Strength")

@@ -1,4 +1,4 @@
-"""The tablet after its peak: springback, inner fields, ejection and strength."""
+"""The tablet after its peak: springback, ejection and strength."""
 
 import numpy as np
 from matplotlib.collections import EllipseCollection, LineCollection
@@ -8,10 +8,7 @@ from powderpress.analysis.cycle import Cycle
 from powderpress.analysis.finished import round_radius
 from powderpress.errors import Missing
 from powderpress.page import BLUE, GREY, ORANGE, Page, Table, new_figure
-from powderpress.report.maps import maps
 from powderpress.units import MM, MPA, UM
-
-__all__ = ["crack", "diametral_test", "ejection_curve", "maps", "springback"]
 
 
 def springback(page: Page, cycle: Cycle) -> None:
