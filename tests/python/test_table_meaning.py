@@ -21,7 +21,7 @@ from powderpress.tables.columns import Quantity, Table
 from powderpress.tables.options import ReadOptions
 from powderpress.tables.press import Tablet, read_strength, read_tablets
 from powderpress.tables.press.quantities import FORCE
-from powderpress.tables.unit_names import Kind
+from powderpress.tables.unit_names import Dimension
 
 PLAIN = table("Force (kN),Thickness (mm)", "{f},{t}")
 NUMBERED = table("Tablet,Force (kN),Thickness (mm)", "{k},{f},{t}")
@@ -265,7 +265,7 @@ def test_a_corrected_thickness_is_the_press_s(tmp_path):
 
 
 def test_a_program_may_bring_a_quantity_of_its_own(tmp_path):
-    speed = Quantity("speed", Kind("m/s", "mm/s, m/s", (1e-3, 1)), "velocity")
+    speed = Quantity("speed", Dimension("m/s", "mm/s, m/s", (1e-3, 1)), "velocity")
     path = save(tmp_path, "Force (kN),Velocity (mm/s)\n1,20\n")
     assert Table(path, (FORCE, speed), ReadOptions()).values(speed) == pytest.approx([0.02])
 

@@ -11,7 +11,7 @@ from powderpress.units import PERCENT
 
 
 @dataclass(frozen=True)
-class Kind:
+class Dimension:
     """Every unit of one dimension, with its size in SI. Only the `usual` ones are listed.
 
     The range of `sizes` tells that MPA is megapascals, and MG milligrams.
@@ -23,21 +23,21 @@ class Kind:
     is_weighed: bool = False  # whether a mass may stand for its weight, as in kg/cm2
 
     def size_of(self, unit: str) -> float | None:
-        """In SI. None if the unit is not of this kind."""
+        """In SI. None if the unit is not of this dimension."""
         return _size_of(unit, self)
 
 
-PRESSURE = Kind("Pa", "MPa, Pa, kPa, GPa, N/mm2, bar, psi", (1, 1e9), is_weighed=True)
-FORCE = Kind("N", "kN, N, daN, kp, kgf, lbf, tonne", (9e-3, 1e6), is_weighed=True)
-LENGTH = Kind("m", "mm, um, cm, m, inch", (1e-9, 1))
-MASS = Kind("kg", "mg, g, kg", (1e-9, 1))
-DENSITY = Kind("kg/m**3", "g/cm3, kg/m3", (1, 1e5))
-TIME = Kind("s", "s, ms", (1e-6, 1))
-COMPLIANCE = Kind("m/N", "um/kN, mm/kN", (1e-12, 1e-3))
-STIFFNESS = Kind("N/m", "kN/mm, N/um", (1e3, 1e12))
-FRACTION = Kind("", "%, fraction")
+PRESSURE = Dimension("Pa", "MPa, Pa, kPa, GPa, N/mm2, bar, psi", (1, 1e9), is_weighed=True)
+FORCE = Dimension("N", "kN, N, daN, kp, kgf, lbf, tonne", (9e-3, 1e6), is_weighed=True)
+LENGTH = Dimension("m", "mm, um, cm, m, inch", (1e-9, 1))
+MASS = Dimension("kg", "mg, g, kg", (1e-9, 1))
+DENSITY = Dimension("kg/m**3", "g/cm3, kg/m3", (1, 1e5))
+TIME = Dimension("s", "s, ms", (1e-6, 1))
+COMPLIANCE = Dimension("m/N", "um/kN, mm/kN", (1e-12, 1e-3))
+STIFFNESS = Dimension("N/m", "kN/mm, N/um", (1e3, 1e12))
+FRACTION = Dimension("", "%, fraction")
 
-_KINDS = (PRESSURE, FORCE, LENGTH, MASS, DENSITY, TIME, FRACTION)
+_DIMENSIONS = (PRESSURE, FORCE, LENGTH, MASS, DENSITY, TIME, FRACTION)
 
 # Pint knows rods, points and grains too, which a heading never means. Nor is a bare "ton" here, as
 # it may be 1,000 kg or 907.
@@ -80,7 +80,7 @@ _LONGEST = 30
 
 
 def is_unit(text: str) -> bool:
-    return any(kind.size_of(text) for kind in _KINDS)
+    return any(dimension.size_of(text) for dimension in _DIMENSIONS)
 
 
 def has_multiplier(text: str) -> bool:
@@ -89,16 +89,16 @@ def has_multiplier(text: str) -> bool:
 
 
 @cache
-def _size_of(text: str, kind: Kind) -> float | None:
+def _size_of(text: str, dimension: Dimension) -> float | None:
     text = _plain(text)
     if not 0 < len(text) <= _LONGEST:
         return None
-    if kind is FRACTION:
+    if dimension is FRACTION:
         folded = text.casefold()
         return PERCENT if _PERCENT.fullmatch(folded) else 1 if _FRACTION.fullmatch(folded) else None
     multiplier, text = _split_multiplier(_SPELLINGS.get(text.casefold(), text))
-    low, high = kind.sizes
-    sizes = (size for unit in _meanings(text) if (size := _size_in(unit, kind)))
+    low, high = dimension.sizes
+    sizes = (size for unit in _meanings(text) if (size := _size_in(unit, dimension)))
     size = next((each for each in sizes if 0.999 * low < each < 1.001 * high), None)
     return size and float(f"{multiplier * size:.14g}")
 
@@ -147,9 +147,11 @@ def _units_spelt(word: str) -> list[Any]:
     ]
 
 
-def _size_in(unit: Any, kind: Kind) -> float | None:
-    meanings = [unit, unit * _registry().standard_gravity] if kind.is_weighed else [unit]
-    return next((float(u.m_as(kind.si)) for u in meanings if u.is_compatible_with(kind.si)), None)
+def _size_in(unit: Any, dimension: Dimension) -> float | None:
+    meanings = [unit, unit * _registry().standard_gravity] if dimension.is_weighed else [unit]
+    return next(
+        (float(u.m_as(dimension.si)) for u in meanings if u.is_compatible_with(dimension.si)), None
+    )
 
 
 @cache

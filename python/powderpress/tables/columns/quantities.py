@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Self
 
 from powderpress.tables.columns.words import spell, words_of
-from powderpress.tables.unit_names import Kind, is_unit
+from powderpress.tables.unit_names import Dimension, is_unit
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WITH_SPREAD = re.compile(r"(?<=\S) ?(?:±|\+ ?/? ?-) ?(?:s\.?d\.?|sem?|std\w*|s|σ)?(?!\w)", re.I)
@@ -62,7 +62,7 @@ def _split_unit(text: str) -> tuple[str, str]:
 @dataclass(frozen=True)
 class Quantity:
     name: str  # as options spell it
-    units: Kind
+    units: Dimension
     keywords: str  # a heading with one of these words names the quantity,
     symbols: str = ""  # as does one that is no more than one of these,
     unless: str = ""  # unless it has one of these,

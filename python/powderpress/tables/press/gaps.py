@@ -30,7 +30,7 @@ class Gaps:
     def of_column(self, thickness: Quantity) -> Array:
         values = self.table.values(thickness)
         is_negative = np.any(values < 0) and not np.any(values > 0)
-        return (-values if is_negative else values) + self._give(thickness)
+        return (-values if is_negative else values) + self._deflection(thickness)
 
     def of_travel(self) -> Array:
         table = self.table
@@ -40,8 +40,8 @@ class Gaps:
         if self.force is None or not is_known.any():
             raise UserError(f"{table.path} has no row with both a displacement and a load")
         first, peak = np.argmax(is_known), np.argmax(np.where(is_known, self.force, -np.inf))
-        give = self._give(DISPLACEMENT) + 0 * upper
-        travel = self._closing(upper - upper[first], lower - lower[first], int(peak)) - give
+        deflection = self._deflection(DISPLACEMENT) + 0 * upper
+        travel = self._closing(upper - upper[first], lower - lower[first], int(peak)) - deflection
         anchors = (
             (PEAK_GAP, table.options.peak_gap, peak),
             (INITIAL_GAP, table.options.initial_gap, first),
@@ -53,7 +53,7 @@ class Gaps:
                 return np.asarray(gap + travel[row] - travel)
         if self._are_positions():
             table.note("the gap is taken to be the distance between the punches' positions.")
-            return np.abs(upper - lower) + give
+            return np.abs(upper - lower) + deflection
         raise UserError(
             f"{table.path}: '{table.heading(DISPLACEMENT)}' tells how far the punch went, but not "
             "how thick the powder was; give --peak-gap MM, the thickness under the highest load, "
@@ -83,7 +83,7 @@ class Gaps:
             )
         return np.asarray((upper + lower) * np.sign(upper[peak]))
 
-    def _give(self, source: Quantity) -> Array | float:
+    def _deflection(self, source: Quantity) -> Array | float:
         """Punches and frame give way under load, which a sensor counts as the powder's."""
         table, given = self.table, self.table.options.compliance
         if given is None and table.heading_of(source).has("corrected"):

@@ -1,9 +1,10 @@
 """The quantities of a press's and a hardness tester's tables, and the headings that name them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from powderpress.tables import unit_names as kinds
+from powderpress.tables import unit_names as units
 from powderpress.tables.columns import Quantity
 
 # Where a size or a density was measured, if its heading does not say. A table of strengths is of
@@ -38,12 +39,12 @@ class Geometry(NamedTuple):
 def _geometry(rather: str, unless: str) -> Geometry:
     of_density = f"{_OTHER_DENSITIES} {unless}"
     ways = (
-        Quantity("relative_density", kinds.FRACTION, "relativedensity", "rd sf", of_density),
-        Quantity("density", kinds.DENSITY, "density", "", f"{of_density} relative theoretical"),
-        Quantity("porosity", kinds.FRACTION, "porosity", "ε eps", of_density),
+        Quantity("relative_density", units.FRACTION, "relativedensity", "rd sf", of_density),
+        Quantity("density", units.DENSITY, "density", "", f"{of_density} relative theoretical"),
+        Quantity("porosity", units.FRACTION, "porosity", "ε eps", of_density),
         Quantity(
             "thickness",
-            kinds.LENGTH,
+            units.LENGTH,
             "thickness height gap separation punchdistance",
             "t h",
             f"{_OTHER_SIZES} {unless}",
@@ -59,11 +60,11 @@ MARKED_IN_DIE = IN_DIE.marked(UNDER_LOAD, "in_die")
 MARKED_EJECTED = OUT_OF_DIE.marked("ejected", "ejected")
 
 _ANY_PRESSURE = Quantity(
-    "pressure", kinds.PRESSURE, "pressure stress", "p pmax σ sigma", _OTHER_LOADS, "", "load"
+    "pressure", units.PRESSURE, "pressure stress", "p pmax σ sigma", _OTHER_LOADS, "", "load"
 )
 _ANY_FORCE = Quantity(
     "force",
-    kinds.FORCE,
+    units.FORCE,
     "force load",
     "f fmax mcf",
     f"{_OTHER_LOADS} {_RADIAL}",
@@ -73,12 +74,12 @@ PRESSURE = replace(_ANY_PRESSURE.without(f"{_LOWER} {_RADIAL}"), rather="main up
 FORCE = replace(_ANY_FORCE.without(_LOWER), rather="main upper top")
 LOWER_PRESSURE = replace(_ANY_PRESSURE, name="lower_pressure", only_with=_LOWER, rather="main")
 LOWER_FORCE = replace(_ANY_FORCE, name="lower_force", only_with=_LOWER, rather="main")
-DIE_PRESSURE = Quantity("die_pressure", kinds.PRESSURE, _RADIAL, "", "residual ejection pre")
+DIE_PRESSURE = Quantity("die_pressure", units.PRESSURE, _RADIAL, "", "residual ejection pre")
 
 MASS = Quantity(
-    "mass", kinds.MASS, "mass weight", "m w", "punch die batch lot variation uniformity"
+    "mass", units.MASS, "mass weight", "m w", "punch die batch lot variation uniformity"
 )
-DIAMETER = Quantity("diameter", kinds.LENGTH, "diameter", "d", "particle roll roller head")
+DIAMETER = Quantity("diameter", units.LENGTH, "diameter", "d", "particle roll roller head")
 DIE_DIAMETER = replace(
     DIAMETER,
     name="die_diameter",
@@ -87,14 +88,14 @@ DIE_DIAMETER = replace(
 )
 TABLET_DIAMETER = replace(DIAMETER.without(DIE_DIAMETER.only_with), rather="ejected")
 RECOVERY = Quantity(
-    "recovery", kinds.FRACTION, "recovery", "er ier", "radial ejected", rather="indie"
+    "recovery", units.FRACTION, "recovery", "er ier", "radial ejected", rather="indie"
 )
 
-STRENGTH = Quantity("strength", kinds.PRESSURE, "strength tensile", "ts σt sigmat", "yield shear")
-HARDNESS = Quantity("breaking_force", kinds.FORCE, BREAKING)
+STRENGTH = Quantity("strength", units.PRESSURE, "strength tensile", "ts σt sigmat", "yield shear")
+HARDNESS = Quantity("breaking_force", units.FORCE, BREAKING)
 BREAKING_FORCE = Quantity(
     "force",
-    kinds.FORCE,
+    units.FORCE,
     f"force load {BREAKING}",
     "f fmax",
     "compaction compression press punch main pre ejection upper lower",
@@ -102,10 +103,10 @@ BREAKING_FORCE = Quantity(
     title="breaking force",
 )
 
-TIME = Quantity("time", kinds.TIME, "time", with_unit="t")
+TIME = Quantity("time", units.TIME, "time", with_unit="t")
 DISPLACEMENT = Quantity(
     "displacement",
-    kinds.LENGTH,
+    units.LENGTH,
     "displacement position extension crosshead",
     "s x z",
     _LOWER,
@@ -120,14 +121,14 @@ TRUE_DENSITY = replace(
     IN_DIE.absolute, unless="", only_with="true helium skeletal particle theoretical"
 )
 INITIAL_GAP = Quantity(
-    "initial_gap", kinds.LENGTH, "gap height depth thickness", only_with="initial fill start"
+    "initial_gap", units.LENGTH, "gap height depth thickness", only_with="initial fill start"
 )
 PEAK_GAP = Quantity(
-    "peak_gap", kinds.LENGTH, "gap height thickness separation", "", "pre", "indie min peak"
+    "peak_gap", units.LENGTH, "gap height thickness separation", "", "pre", "indie min peak"
 )
 _OF_THE_PRESS = "compliance deformation deflection elasticity stiffness"
-COMPLIANCE = Quantity("compliance", kinds.COMPLIANCE, _OF_THE_PRESS)
-STIFFNESS = Quantity("stiffness", kinds.STIFFNESS, _OF_THE_PRESS)
+COMPLIANCE = Quantity("compliance", units.COMPLIANCE, _OF_THE_PRESS)
+STIFFNESS = Quantity("stiffness", units.STIFFNESS, _OF_THE_PRESS)
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,17 @@ class Layout:
             *(RECOVERY, STRENGTH, self.hardness, LOWER_PRESSURE, LOWER_FORCE, DIE_PRESSURE),
             *(DISPLACEMENT, LOWER_DISPLACEMENT),
         )
+
+    def ways_to(self, name: str) -> Sequence[Quantity]:
+        """The columns that can each give that result."""
+        travel = (DISPLACEMENT,) if self.in_die is IN_DIE else ()
+        return {
+            "pressure": (*self.upper_punch, LOWER_PRESSURE, LOWER_FORCE),
+            "density": (*self.in_die, *travel),
+            "density_ejected": self.ejected,
+            "recovery": (RECOVERY,),
+            "strength": (STRENGTH, self.hardness),
+        }[name]
 
 
 LAYOUTS: dict[Measured, Layout] = {

@@ -1,6 +1,6 @@
 """A table of whatever was measured on tablets, in the press and afterwards, or along one stroke."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,8 +21,6 @@ from powderpress.tables.press.quantities import (
     HARDNESS,
     IN_DIE,
     LAYOUTS,
-    LOWER_FORCE,
-    LOWER_PRESSURE,
     MARKED_EJECTED,
     MARKED_IN_DIE,
     RECOVERY,
@@ -86,9 +84,9 @@ class TabletReader:
         needed: Collection[str],
     ) -> None:
         self._layout, self._needed = LAYOUTS[measured], needed
-        needs = [self._ways_to(name) for name in needed]
+        needs = [self._layout.ways_to(name) for name in needed]
         if needed == ("strength",):
-            needs.append([*self._ways_to("density_ejected"), *self._layout.upper_punch])
+            needs.append([*self._layout.ways_to("density_ejected"), *self._layout.upper_punch])
         self.table = Table(path, self._layout.quantities, options, needs)
         self.lines = self.table.lines
         self.columns: dict[str, Array] = {}
@@ -102,7 +100,9 @@ class TabletReader:
         """What is needed, and what is wanted as far as the table has it."""
 
         def is_to_read(name: str) -> bool:
-            is_there = name in wanted and self.table.first_of(*self._ways_to(name)) is not None
+            is_there = (
+                name in wanted and self.table.first_of(*self._layout.ways_to(name)) is not None
+            )
             return name in self._needed or is_there
 
         has_pressure = is_to_read("pressure") and self._read_pressure()
@@ -126,17 +126,6 @@ class TabletReader:
         notes = tuple(table.notes)
         return TabletRows(table.path, self.lines, self.columns, tablet, notes, table.account())
 
-    def _ways_to(self, name: str) -> Sequence[Quantity]:
-        layout = self._layout
-        travel = (DISPLACEMENT,) if layout.in_die is IN_DIE else ()
-        return {
-            "pressure": (*layout.upper_punch, LOWER_PRESSURE, LOWER_FORCE),
-            "density": (*layout.in_die, *travel),
-            "density_ejected": layout.ejected,
-            "recovery": (RECOVERY,),
-            "strength": (STRENGTH, layout.hardness),
-        }[name]
-
     def _read_pressure(self) -> bool:
         """In a tester's table, a force is the press's only if another column has the strength."""
         table, hardness = self.table, self._layout.hardness
@@ -144,7 +133,7 @@ class TabletReader:
             testers = table.columns.best(hardness)
             if not table.has(STRENGTH) or table.heading_of(hardness).has(BREAKING):
                 table.columns.reserve(testers, hardness)
-            if not table.first_of(*self._ways_to("pressure")):
+            if not table.first_of(*self._layout.ways_to("pressure")):
                 return False
         self.columns["pressure"] = self._loads.upper_punch(self._layout.force)
         return True
@@ -167,7 +156,7 @@ class TabletReader:
         densities.require_possible(source, density, is_used)
 
     def _load_column(self) -> Quantity:
-        return self.table.first_of(*self._ways_to("pressure")) or self._layout.force
+        return self.table.first_of(*self._layout.ways_to("pressure")) or self._layout.force
 
     def _has_tablets(self) -> bool:
         """Columns that a recording cannot have."""

@@ -20,8 +20,7 @@ from powderpress.tables.sieve.quantities import (
     TARE,
 )
 from powderpress.tables.sieve.records import read_size_records
-from powderpress.tables.sieve.rows import SizeRows
-from powderpress.tables.sieve.weighings import is_gross
+from powderpress.tables.sieve.rows import SizeRows, is_gross
 
 # In the share that passes any size.
 _AGREED = 0.02

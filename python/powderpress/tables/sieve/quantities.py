@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from powderpress.run import Array
-from powderpress.tables import unit_names as kinds
+from powderpress.tables import unit_names as units
 from powderpress.tables.cells import Cell
 from powderpress.tables.columns import Quantity, Table, words_of
 
@@ -21,7 +21,7 @@ _BASES = "volume vol number area surface"
 
 OPENING = Quantity(
     "opening",
-    kinds.LENGTH,
+    units.LENGTH,
     "opening size sieve mesh diameter class",
     "d x xo x0 xm xc",
     "weight mass",
@@ -29,27 +29,27 @@ OPENING = Quantity(
 )
 MASS = Quantity(
     "mass",
-    kinds.MASS,
+    units.MASS,
     "retained mass weight net",
     "m",
     f"{_PASSING} fraction",
     with_unit="run replicate trial",
     rather="net retained",
 )
-GROSS = Quantity("gross", kinds.MASS, "gross")
-TARE = Quantity("tare", kinds.MASS, "tare")
-SAMPLE = Quantity("sample", kinds.MASS, "mass weight", only_with="sample initial total feed")
+GROSS = Quantity("gross", units.MASS, "gross")
+TARE = Quantity("tare", units.MASS, "tare")
+SAMPLE = Quantity("sample", units.MASS, "mass weight", only_with="sample initial total feed")
 RETAINED = Quantity(
     "retained",
-    kinds.FRACTION,
+    units.FRACTION,
     f"retained mass weight fraction frequency {_BASES} p3 p2 p0",
     "q",
     f"{_SUMS} tare gross no",
     with_unit="channel chan amount content distribution",
     rather="mass weight volume p3",
 )
-PASSING = Quantity("passing", kinds.FRACTION, _PASSING, "", "lg density", "", "pass", "volume q3")
-CUMULATIVE = Quantity("cumulative", kinds.FRACTION, _CUMULATIVE, "", _PASSING, rather="volume")
+PASSING = Quantity("passing", units.FRACTION, _PASSING, "", "lg density", "", "pass", "volume q3")
+CUMULATIVE = Quantity("cumulative", units.FRACTION, _CUMULATIVE, "", _PASSING, rather="volume")
 
 AMOUNTS = (MASS, RETAINED, PASSING, CUMULATIVE)
 
