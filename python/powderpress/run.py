@@ -46,6 +46,11 @@ class Steps:
     def stage(self, name: str) -> "Steps":
         return self.rows(self.stages == name)
 
+    def span_of(self, stage: str) -> slice:
+        """A stage's rows, with the one before, which holds the state that it starts from."""
+        rows = np.flatnonzero(self.stages == stage)
+        return slice(max(rows[0] - 1, 0), rows[-1] + 1) if len(rows) else slice(0)
+
     def stage_names(self) -> list[str]:
         """In order of first appearance."""
         return list(dict.fromkeys(map(str, self.stages)))
@@ -124,6 +129,8 @@ class Run:
             raise UserError(f"{folder} has no run.json: give a folder written by fix record/epb")
         description, units = _read_description(folder / "run.json")
         steps = _read_steps(folder / "steps.csv", units)
+        if "breaking_force" not in steps.columns and "diametral" in steps.stages:
+            steps = _with_breaking_force(steps, description["particles"])
         porous = (each for each in description["materials"] if "porosity" in each)
         porosities = {int(each["type"]): each["porosity"] for each in porous}
         return cls(folder, description, steps, _read_snapshots(folder, units, porosities))
@@ -187,6 +194,26 @@ def _read_steps(path: Path, units: UnitStyle) -> Steps:
     names = ["step", *header[2:]]
     values = np.array(list(rows.values())).reshape(len(rows), len(names))
     return Steps(np.array([stage for _, stage in rows], dtype=str), _in_si(names, values, units))
+
+
+def _with_breaking_force(steps: Steps, particles: int) -> Steps:
+    """Migrates a folder from before the plugin recorded its verdict, so that it keeps its strength.
+
+    This is the rule that first reported such folders. It must not follow changes to the plugin's.
+    """
+    force_drop, bond_loss, final_bond_loss = 0.3, 0.02, 0.08 / max(particles, 1) ** (1 / 3)
+    column, test = np.full(len(steps), np.nan), np.arange(len(steps))[steps.span_of("diametral")]
+    rows = test[np.isfinite(steps["platen_gap"] + steps["platen_force"])[test]]
+    if len(rows) > 0:
+        force, bonds = steps["platen_force"][rows], steps["intact_bonds"][test[0]]
+        lost = (bonds - steps["intact_bonds"][rows]) / max(bonds, 1)
+        is_damaged = lost > bond_loss
+        is_damaged[-1] |= lost[-1] > final_bond_loss
+        peak = np.maximum.accumulate(force)
+        is_crack = (force < (1 - force_drop) * peak) & is_damaged
+        is_crack[np.argmin(steps["platen_gap"][rows]) + 1 :] = False  # the platens draw back
+        column[rows] = np.where(np.cumsum(is_crack) > 0, peak[np.argmax(is_crack)], 0)
+    return Steps(steps.stages, {**steps.columns, "breaking_force": column})
 
 
 def _numbers(cells: list[str], place: str) -> list[float]:

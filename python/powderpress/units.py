@@ -5,6 +5,7 @@ from dataclasses import dataclass
 MM = 1e-3
 UM = 1e-6
 MG = 1e-6
+G_PER_CM3 = 1e3
 KN = 1e3
 MPA = 1e6
 GPA = 1e9
@@ -51,7 +52,7 @@ _LENGTHS = (
 )
 _FORCES = (
     *("ejection_force", "upper_force", "lower_force", "die_drag", "platen_force", "mean_force"),
-    *("P", "tx", "ty", "tz", "limit"),
+    *("P", "tx", "ty", "tz", "limit", "breaking_force"),
 )
 _PRESSURES = (
     *("upper_pressure", "lower_pressure", "die_pressure", "E", "kappa"),

@@ -1,4 +1,4 @@
-"""The tablet after its peak: springback, inner fields, ejection and strength."""
+"""The tablet after its peak: springback, ejection and strength."""
 
 import numpy as np
 from matplotlib.collections import EllipseCollection, LineCollection
@@ -8,10 +8,7 @@ from powderpress.analysis.cycle import Cycle
 from powderpress.analysis.finished import round_radius
 from powderpress.errors import Missing
 from powderpress.page import BLUE, GREY, ORANGE, Page, Table, new_figure
-from powderpress.report.maps import maps
 from powderpress.units import MM, MPA, UM
-
-__all__ = ["crack", "diametral_test", "ejection_curve", "maps", "springback"]
 
 
 def springback(page: Page, cycle: Cycle) -> None:
@@ -76,11 +73,10 @@ def diametral_test(page: Page, cycle: Cycle) -> None:
     if test.crack is None:
         largest = test.force.max()
         page.note(
-            "The tablet flattened without cracking, so it has no breaking force or tensile "
-            f"strength. Over a travel of {100 * test.travel.max() / test.diameter:.1f} % of the "
-            f"diameter, no fall of {100 * strength.FORCE_DROP:g} % in force came with a loss of "
-            f"{100 * strength.BOND_LOSS:g} % of the bonds. The force reached {largest:.4g} N, at "
-            f"which 2F / (π d t) is {test.stress(largest) / MPA:.3g} MPa, with {size}."
+            f"The tablet {test.outcome}, so it has no breaking force or tensile strength. Over a "
+            f"travel of {100 * test.travel.max() / test.diameter:.1f} % of the diameter, the force "
+            f"reached {largest:.4g} N, at which 2F / (π d t) is "
+            f"{test.stress(largest) / MPA:.3g} MPa, with {size}."
         )
     else:
         force.plot(test.travel[test.crack] / MM, test.breaking_force, "o", c=ORANGE, label="Crack")
