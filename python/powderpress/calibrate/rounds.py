@@ -120,10 +120,18 @@ class Rounds:
             plans += [(highest, "pressed")] * max(
                 strokes - int(sum(pressures > 0.995 * highest)), 0
             )
+        most = self._bearable_pressure()
         return [
-            TabletDeck(specimen, float(f"{pressure:.3g}"), next(self._seeds), until, lowest)
-            for pressure, until in plans
+            TabletDeck(specimen, float(f"{min(goal, most):.3g}"), next(self._seeds), until, lowest)
+            for goal, until in plans
         ]
+
+    def _bearable_pressure(self) -> float:
+        """Nothing stops a bed without pores at full density, where a poor fit may well take it."""
+        if "porosity" in self._values:
+            return np.inf
+        density = self._fitting.curves(self._best)["density"]
+        return float(self._fitting.model.pressure_for(density, np.ones(1))[0])
 
     def _range_of_tablets(self) -> tuple[float, float]:
         curves = self._fitting.curves(self._best)
