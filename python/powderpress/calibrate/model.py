@@ -9,7 +9,7 @@ import numpy as np
 from powderpress.calibrate.observations import Observations, Observed
 from powderpress.run import Array
 from powderpress.tablets.curves import Curves, ejected_density, times
-from powderpress.tablets.design import TYPICAL_STRAIN, Design, Values
+from powderpress.tablets.design import Design, Values, flow_stress
 from powderpress.tablets.pressed import Pressed
 from powderpress.tablets.series import Series
 from powderpress.tablets.surrogate import Surrogate
@@ -109,7 +109,12 @@ class Model:
 
 
 def _single_changes(start: Values, end: Values) -> Iterator[Values]:
-    """One parameter at a time. kappa trades off against m, so m changes at a fixed flow stress."""
-    trade = TYPICAL_STRAIN ** (1 / start["m"] - 1 / end["m"])
-    along = {"m": {"kappa": start["kappa"] * trade}, "kappa": {"kappa": end["kappa"] / trade}}
-    return ({**start, name: value, **along.get(name, {})} for name, value in end.items())
+    """One group at a time: m at a fixed flow stress, and that at a fixed ratio of KIc to it. The
+    law depends on these, so what they trade off is no error of the surrogate's."""
+    harder = flow_stress(end) / flow_stress(start)
+    together = {
+        "m": {"kappa": end["kappa"] / harder},
+        "kappa": {"kappa": start["kappa"] * harder, "KIc": start["KIc"] * harder},
+        "KIc": {"KIc": end["KIc"] / harder},
+    }
+    return ({**start, name: value, **together.get(name, {})} for name, value in end.items())
