@@ -1,4 +1,4 @@
-# A header that has moved since a release still compiles from its old path. The stand-ins are
+# A header that has moved since a release still compiles from its old path. The forwarding headers are
 # written to FORWARDING_HEADERS, which is searched and installed beside src/.
 
 set(FORWARDING_HEADERS ${PROJECT_BINARY_DIR}/forwarding)
@@ -21,6 +21,8 @@ forward_solver_headers(terms forces hessian network)
 forward_solver_headers(linear halo lanes packs quad)
 forward_header(solver/rows.h solver/linear/rows.h solver/terms/network.h)
 forward_header(solver/conjugate_gradient.h solver/linear/conjugate_gradient.h solver/terms/hessian.h)
+forward_header(walls/mesh/skin.h walls/mesh/contact_surface.h)
+forward_header(walls/mesh/escape.h walls/mesh/depenetration.h)
 foreach(kernels extra_springs link_forces normal_springs)
   forward_header(solver/${kernels}.h solver/terms/forces.h)
 endforeach()

@@ -31,7 +31,7 @@ Spin axis_of(const LAMMPS_NS::Region& region);
 ///
 /// A region reports no faces to a point on its wrong side, and no normal to one on its surface.
 /// Such a point sees the faces from the nearest place just inside, continued as planes. A particle
-/// whose centre crosses thus keeps its contact and its history, and is pushed home.
+/// whose centre crosses thus keeps its contact and its history, and is pushed back.
 class RegionShape : public Part {
  public:
   /// Faces further from a point than `range` are out of sight.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "atom.h"
+#include "bed/terms/list.h"
 #include "domain.h"
 #include "host/atom_access.h"
 #include "host/mpi_communicator.h"
@@ -93,8 +94,8 @@ void RegionWall::check_piece(const Piece& piece) const {
                     "the region beyond the powder instead"));
   }
   if (has_friction_ && own.varshape != 0) {
-    fail(lmp_, text(command_, ": friction (mu or mu_roll) is not supported on region ", piece.id,
-                    ", which changes shape"));
+    fail(lmp_, text(command_, ": friction (", listed(ContactTerms::surface_keywords()),
+                    ") is not supported on region ", piece.id, ", which changes shape"));
   }
 }
 

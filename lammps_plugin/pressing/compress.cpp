@@ -130,7 +130,7 @@ bool Compress::reviews_steps() const {
   return is_loose_ || goal_.kind != CompressionGoal::kDensity;
 }
 
-StepGuide::Review Compress::review_step() {
+StepController::Review Compress::review_step() {
   const Stroke tried = stroke();
   if (const std::optional<StrokeStep> other = compression_->revise(tried)) {
     is_loose_ = false;

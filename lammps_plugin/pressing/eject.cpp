@@ -5,8 +5,8 @@
 namespace powderpress {
 namespace {
 
-// In paces. The first step reverses the friction, the next only slide the tablet along the die, and
-// the last take it over the edge a layer at a time.
+// In length scales. The first step reverses the friction, the next only slide the tablet along the
+// die, and the last take it over the edge a layer at a time.
 constexpr double kFirstStride = 0.5;
 constexpr double kSlidingStride = 2;
 constexpr double kEmergingStride = 1;
@@ -37,13 +37,13 @@ void Eject::prepare() {
     if (wall->side().axis == kTop.axis && wall->side().facing == kTop.facing) hold(*wall);
   }
   survey();
-  pace_ = pace();
+  length_scale_ = length_scale();
   const double highest = BedExtent(lmp_, punch_->group()).touching(kTop).value();
   thickness_ = highest - punch_->wall().position;
   PlacedWall& die = find_die();
   top_ = die.wall().shape->top();
   if (std::isinf(top_)) {
-    die.set_top(top_ = highest + pace_);
+    die.set_top(top_ = highest + length_scale_);
     inform(lmp_, text(kName, ": wall ", die.fix_id(), " had no top, and now ends at ", top_));
   }
   if (punch_->wall().position >= top_) stop("the punch is at the die's top already");
@@ -55,8 +55,9 @@ void Eject::prepare() {
 void Eject::plan_step() {
   const double position = punch_->wall().position;
   const double to_edge = top_ - thickness_ - position;
-  const double longest = std::clamp(to_edge, kEmergingStride * pace_, kSlidingStride * pace_);
-  stride_ = std::clamp(2 * stride_, kFirstStride * pace_, longest);
+  const double longest =
+      std::clamp(to_edge, kEmergingStride * length_scale_, kSlidingStride * length_scale_);
+  stride_ = std::clamp(2 * stride_, kFirstStride * length_scale_, longest);
   punch_->steer_to(std::min(position + stride_, top_));
 }
 

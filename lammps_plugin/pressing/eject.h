@@ -20,7 +20,7 @@ class Eject : public Stage {
   PlacedWall* punch_;
   double top_ = 0;        ///< of the die
   double thickness_ = 0;  ///< from the punch to the highest particle
-  double pace_ = 0;
+  double length_scale_ = 0;
   double stride_ = 0;
   double peak_force_ = 0;
 };

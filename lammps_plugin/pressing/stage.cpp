@@ -43,7 +43,7 @@ void Stage::run() {
   prepare();
   name_stage_for_records();
   {
-    const Roster<StepGuide>::Seat seat(powder_->guides, *this);
+    const Roster<StepController>::Seat seat(powder_->controllers, *this);
     command(text("run ", kMostSteps, " post no"));
   }
   for (PlacedWall* wall : powder_->walls.all()) wall->stay_if_steered();
@@ -134,7 +134,9 @@ void Stage::survey() const {
   if (!powder_->is_as_run_left_it()) command("run 0 post no");
 }
 
-double Stage::pace() const { return Scales::of(powder_->bed(), powder_->communicator()).pace; }
+double Stage::length_scale() const {
+  return Scales::of(powder_->bed(), powder_->communicator()).length_scale();
+}
 
 void Stage::command(const std::string& line) const { run_quietly(lmp_, line); }
 

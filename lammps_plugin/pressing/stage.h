@@ -11,7 +11,7 @@
 namespace powderpress {
 
 /// One stage of press/epb: a run of as many load steps as it turns out to need.
-class Stage : public StepGuide {
+class Stage : public StepController {
  public:
   static constexpr const char* kName = "press/epb";
 
@@ -56,7 +56,7 @@ class Stage : public StepGuide {
 
   static double force_on(PlacedWall& wall) { return wall.load().against(wall.side()); }
   std::optional<double> density() const { return powder_->checks().density(); }
-  double pace() const;
+  double length_scale() const;
   WallRegistry& registry() const { return powder_->history().walls; }
 
   void command(const std::string& line) const;

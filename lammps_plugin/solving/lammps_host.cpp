@@ -9,6 +9,7 @@
 #include "host/atom_access.h"
 #include "neighbor.h"
 #include "solving/reneighbour.h"
+#include "state/wall_loads.h"
 
 namespace powderpress {
 
@@ -38,16 +39,28 @@ void LammpsHost::refresh() {
 }
 
 void LammpsHost::drive_periods() {
-  constexpr double kLongestStrain = 0.02;
   for (int axis = 0; axis < 3; ++axis)
-    has_held_box_ |= std::abs(stretch_[axis] / stretch_when_released_[axis] - 1) > kLongestStrain &&
-                     bed().has_friction();
+    has_held_box_ |=
+        std::abs(stretch_[axis] / stretch_when_released_[axis] - 1) > longest_strain_ &&
+        bed().has_friction();
   powder_.drive_periods(!has_held_box_);
 }
 
 void LammpsHost::release_box() {
   stretch_when_released_ = stretch_;
   has_held_box_ = false;
+}
+
+Vec3 LammpsHost::box_lengths() const { return vec3(lmp_->domain->prd); }
+
+void LammpsHost::measure_walls() {
+  update_ghosts_and_lists();
+  powder_.renew_contacts();
+  load_walls(lmp_, powder_);
+}
+
+void LammpsHost::check_bed() {
+  if (const std::optional<std::string> fault = powder_.checks().chamber_fault()) give_up(*fault);
 }
 
 void LammpsHost::locate() {
@@ -124,8 +137,8 @@ double LammpsHost::advance_in_radii() {
   const Scales scales = Scales::of(bed(), communicator());
   double advance = 0;
   for (const PlacedWall* wall : powder_.walls.all()) {
-    advance = std::max(
-        advance, wall->advance() / (wall->is_region() ? scales.smallest_radius : scales.pace));
+    advance = std::max(advance, wall->advance() / (wall->is_region() ? scales.smallest_radius
+                                                                     : scales.length_scale()));
   }
   return advance;
 }

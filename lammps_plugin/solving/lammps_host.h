@@ -9,8 +9,12 @@ namespace powderpress {
 /// LAMMPS as the solver's host, for the length of one load step.
 class LammpsHost : public SteppingHost {
  public:
-  LammpsHost(LAMMPS* lmp, Powder& powder, const OtherFixes& others)
-      : lmp_(lmp), atom_(*lmp->atom), powder_(powder), others_(others) {}
+  LammpsHost(LAMMPS* lmp, Powder& powder, const OtherFixes& others, double longest_strain)
+      : lmp_(lmp),
+        atom_(*lmp->atom),
+        powder_(powder),
+        others_(others),
+        longest_strain_(longest_strain) {}
 
   Communicator& communicator() override { return powder_.communicator(); }
   void refresh() override;
@@ -28,18 +32,18 @@ class LammpsHost : public SteppingHost {
   bool is_confined() const override;
   void commit_part() override;
   void roll_back() override;
-
-  /// Collective.
-  void update_ghosts_and_lists();
+  void measure_walls() override;
+  void aim_walls() override { powder_.walls.aim(powder_.model().materials); }
+  void check_bed() override;
+  bool has_held_box() const override { return has_held_box_; }
+  void release_box() override;
+  Vec3 box_lengths() const override;
 
   /// Collective. Rolls back, and stops the run.
   [[noreturn]] void give_up(const std::string& message, Source source = Source());
 
-  /// A rough bed's box stretches a little at a time, and is then held until it is released.
-  bool has_held_box() const { return has_held_box_; }
-  void release_box();
-
  private:
+  void update_ghosts_and_lists();
   void drive_periods();
   void stretch_box(const Vec3& factors);
 
@@ -47,6 +51,7 @@ class LammpsHost : public SteppingHost {
   LAMMPS_NS::Atom& atom_;
   Powder& powder_;
   const OtherFixes& others_;
+  double longest_strain_;
   bool has_committed_ = false;
   Vec3 stretch_{1, 1, 1};  ///< of the box by the solver, since the last commit
   Vec3 stretch_when_released_{1, 1, 1};

@@ -38,23 +38,7 @@ constexpr int kRestartHeader = 2 + kDoubles<Vec3>;  // the record's length, the 
 /// Room for an atom whose restart record has this length, with its uncommitted state.
 int exchange_size(int restart_size) { return kExchangeHeader + 2 * restart_size; }
 
-int record_size(const ContactMemory& memory) {
-  return kRestartHeader + memory.packed_size() + memory.packed_size_of_pores() +
-         memory.packed_size_of_couples();
-}
-
-int pack_committed(const ContactMemory& memory, double* buffer) {
-  int size = memory.pack(buffer);
-  size += memory.pack_pores(buffer + size);
-  return size + memory.pack_couples(buffer + size);
-}
-
-int unpack_committed(const double* buffer, int format, ContactMemory& memory) {
-  int size = memory.unpack(buffer);
-  if (format >= kFirstFormatWithPores) size += memory.unpack_pores(buffer + size);
-  if (format >= kFirstFormatWithRolling) size += memory.unpack_couples(buffer + size);
-  return size;
-}
+int record_size(const ContactMemory& memory) { return kRestartHeader + memory.committed_size(); }
 
 int size_without_history() { return record_size(ContactMemory()); }
 
@@ -129,7 +113,7 @@ int AtomHistory::pack_exchange(int i, double* buffer) {
   put(rotation[i], cursor);
   put(shift[i], cursor);
   if (destination) put((*destination)[i], cursor);
-  cursor += pack_committed(contacts()[i], cursor);
+  cursor += contacts()[i].pack_committed(cursor);
   cursor += contacts()[i].pack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
@@ -140,7 +124,7 @@ int AtomHistory::unpack_exchange(int i, double* buffer) {
   get(rotation[i], cursor);
   get(shift[i], cursor);
   if (destination) get((*destination)[i], cursor);
-  cursor += unpack_committed(cursor, kRestartFormat, contacts()[i]);
+  cursor += contacts()[i].unpack_committed(cursor);
   cursor += contacts()[i].unpack_uncommitted(cursor);
   return static_cast<int>(cursor - buffer);
 }
@@ -222,7 +206,8 @@ bool AtomHistory::holds_flats() {
   };
   const bool holds = std::any_of(
       contacts().begin(), contacts().begin() + atom->nlocal, [&](const ContactMemory& own) {
-        return own.closure > 0 || std::any_of(own.records.begin(), own.records.end(), is_flat);
+        return own.pore_strain() > 0 ||
+               std::any_of(own.records.begin(), own.records.end(), is_flat);
       });
   return MpiCommunicator(world).max_of(holds ? 1 : 0) > 0;
 }
@@ -249,8 +234,7 @@ void AtomHistory::restart(char* block) {
   format_read_ = record.format();
   message_size_ = record.get_integer();
   const ContactMemory blank;
-  if (format_read_ < kFirstFormatWithPores) message_size_ += 2 * blank.packed_size_of_pores();
-  if (format_read_ < kFirstFormatWithRolling) message_size_ += 2 * blank.packed_size_of_couples();
+  message_size_ += 2 * (blank.committed_size() - blank.committed_size(format_read_));
   maxexchange = message_size_ + kDoubles<Vec3>;
   walls.read(record);
 }
@@ -259,7 +243,7 @@ int AtomHistory::pack_restart(int i, double* buffer) {
   buffer[0] = size_restart(i);
   buffer[1] = static_cast<double>(key[i]);
   store(unwrapped_position(lmp, i), buffer + 2);
-  pack_committed(contacts()[i], buffer + kRestartHeader);
+  contacts()[i].pack_committed(buffer + kRestartHeader);
   return size_restart(i);
 }
 
@@ -273,7 +257,7 @@ void AtomHistory::unpack_restart(int i, int nth) {
   records_misplaced_ = !coincide_in_box(*domain, vec3(record + 2), vec3(atom->x[i]));
   if (records_misplaced_) return;
   key[i] = static_cast<Key>(record[1]);
-  unpack_committed(record + kRestartHeader, format_read_, contacts()[i]);
+  contacts()[i].unpack_committed(record + kRestartHeader, format_read_);
 }
 
 void AtomHistory::check_restored_atoms() const {
@@ -302,12 +286,7 @@ void AtomHistory::write_data_header(FILE* /*file*/, int /*mth*/) {
 double AtomHistory::memory_usage() {
   std::size_t bytes = contacts_.size() * (sizeof(ContactMemory) + sizeof(Key) + sizeof(Rotation) +
                                           sizeof(Vec3) + sizeof(GhostOrigin));
-  for (const ContactMemory& atom_memory : contacts()) {
-    bytes += atom_memory.records.capacity() * sizeof(ContactMemory::Record) +
-             atom_memory.grips.capacity() * sizeof(Grip) +
-             atom_memory.couples.capacity() * sizeof(Vec3) +
-             atom_memory.backings.capacity() * sizeof(Backing);
-  }
+  for (const ContactMemory& atom_memory : contacts()) bytes += atom_memory.bytes_on_heap();
   return static_cast<double>(bytes);
 }
 

@@ -70,11 +70,11 @@ void BedChecks::check_images(double cutoff) {
 
 void BedChecks::check_friction() {
   const Bed& bed = copy_.bed();
-  if (warned_of_rolling_ || bed.materials->has_friction() ||
+  if (warned_of_smooth_powder_ || bed.materials->has_friction() ||
       !bed.has_wall_that([](const Interface& each) { return each.friction > 0; }) ||
       bed.resists_rolling())
     return;
-  warned_of_rolling_ = true;
+  warned_of_smooth_powder_ = true;
   warn(lmp_,
        "A wall has friction but the particles have none between them, so they will roll along it "
        "without drag; give pair_coeff a mu as well");

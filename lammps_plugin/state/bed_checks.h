@@ -61,7 +61,7 @@ class BedChecks {
   bool warned_of_density_ = false;
   bool warned_of_width_ = false;
   bool warned_of_images_ = false;
-  bool warned_of_rolling_ = false;
+  bool warned_of_smooth_powder_ = false;
   std::set<std::string> tooling_warnings_;  ///< those given so far
 };
 

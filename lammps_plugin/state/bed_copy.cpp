@@ -37,7 +37,7 @@ BedCopy::BedCopy(LAMMPS* lmp) : lmp_(lmp) {
 void BedCopy::adopt(const PairModel& model) {
   materials_ = model.materials;
   law_ = model.law;
-  bed_.least_pace = model.least_pace;
+  bed_.set_least_length_scale(model.least_length_scale);
   uses_lists_ = model.uses_lists;
 }
 
@@ -101,7 +101,7 @@ void BedCopy::unwrap() {
   }
 }
 
-bool BedCopy::follow_atoms(AtomHistory& history, double share_of_leash) {
+bool BedCopy::follow_atoms(AtomHistory& history, double share_of_skin) {
   const LAMMPS_NS::Atom& atom = *lmp_->atom;
   const int all = atom.nlocal + atom.nghost;
   if (!collected_at_ || all != static_cast<int>(collected_at_->size())) return false;
@@ -109,8 +109,8 @@ bool BedCopy::follow_atoms(AtomHistory& history, double share_of_leash) {
   bool is_stale = false;
   for (int i = 0; i < all; ++i) {
     where.position[i] = vec3(atom.x[i]);
-    const double leash = share_of_leash * kLeash * bed_.pace(i);
-    is_stale |= squared_norm(where.position[i] - (*collected_at_)[i]) > leash * leash;
+    const double allowed = share_of_skin * kHalfSkin * bed_.length_scale(i);
+    is_stale |= squared_norm(where.position[i] - (*collected_at_)[i]) > allowed * allowed;
     is_stale |= atom.radius[i] != where.radius[i] || atom.type[i] - 1 != bed_.type[i];
   }
   bed_.groups.assign(atom.mask, atom.mask + all);
@@ -119,10 +119,8 @@ bool BedCopy::follow_atoms(AtomHistory& history, double share_of_leash) {
 }
 
 bool BedCopy::follow_walls(std::vector<Wall> walls) {
-  const auto roughness = [&] { return std::pair(bed_.has_friction(), bed_.resists_rolling()); };
-  const auto before = roughness();
   bed_.configuration.walls = std::move(walls);
-  if (roughness() != before) return false;
+  if (!(ContactTerms::Acting(bed_) == contacts_.acting)) return false;
   contacts_.collect_walls(bed_);
   return true;
 }

@@ -31,8 +31,8 @@ class BedCopy {
   void update_cells(AtomHistory& history);
 
   /// Copies the atoms' positions and rotations. Returns false if the pairs must be collected again:
-  /// if an atom has changed, or has used more than this share of its leash.
-  bool follow_atoms(AtomHistory& history, double share_of_leash = 1);
+  /// if an atom has changed, or has used more than this share of its half of the skin.
+  bool follow_atoms(AtomHistory& history, double share_of_skin = 1);
 
   /// Collects the wall contacts again. Follows follow_atoms(), and returns as it does.
   bool follow_walls(std::vector<Wall> walls);

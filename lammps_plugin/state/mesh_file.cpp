@@ -17,7 +17,7 @@ std::string as_text(const Vec3& point) {
 }
 
 std::shared_ptr<const MeshWall> turned_over(const MeshWall& wall, const std::vector<bool>& shells) {
-  Mesh mesh = wall.skin().mesh();
+  Mesh mesh = wall.surface().mesh();
   mesh.turn_over(shells);
   return std::make_shared<MeshWall>(std::move(mesh));
 }
@@ -27,7 +27,7 @@ template <class Visit>
 void locate_atoms(LAMMPS* lmp, int group, const MeshWall& wall, Visit visit) {
   const LAMMPS_NS::Atom& atom = *lmp->atom;
   for (int i = 0; i < atom.nlocal; ++i) {
-    if ((atom.mask[i] & group) != 0) visit(i, wall.skin().locate(vec3(atom.x[i])));
+    if ((atom.mask[i] & group) != 0) visit(i, wall.surface().locate(vec3(atom.x[i])));
   }
 }
 
@@ -133,8 +133,8 @@ std::shared_ptr<const MeshWall> MeshFile::as_wall() const {
 
 std::shared_ptr<const MeshWall> MeshFile::facing_atoms(std::shared_ptr<const MeshWall> wall,
                                                        int group) const {
-  std::vector<double> votes(wall->skin().mesh().shells().size());
-  locate_atoms(lmp_, group, *wall, [&](int /*i*/, const Skin::Location& location) {
+  std::vector<double> votes(wall->surface().mesh().shells().size());
+  locate_atoms(lmp_, group, *wall, [&](int /*i*/, const ContactSurface::Location& location) {
     votes[location.shell] += location.side;
   });
   MpiCommunicator(lmp_->world).sum_each(votes);
@@ -146,7 +146,7 @@ std::shared_ptr<const MeshWall> MeshFile::facing_atoms(std::shared_ptr<const Mes
   if (wall->has_back()) return wall;
 
   std::optional<std::string> complaint;
-  locate_atoms(lmp_, group, *wall, [&](int i, const Skin::Location& location) {
+  locate_atoms(lmp_, group, *wall, [&](int i, const ContactSurface::Location& location) {
     if (complaint || location.side >= 0 || location.distance < lmp_->atom->radius[i]) return;
     complaint = text(name_, ": atom ", lmp_->atom->tag[i], " at ", as_text(vec3(lmp_->atom->x[i])),
                      " is behind the wall, on its other side from most of the powder");
@@ -156,7 +156,7 @@ std::shared_ptr<const MeshWall> MeshFile::facing_atoms(std::shared_ptr<const Mes
 }
 
 std::shared_ptr<const MeshWall> turned_inside_out(const MeshWall& wall) {
-  return turned_over(wall, std::vector<bool>(wall.skin().mesh().shells().size(), true));
+  return turned_over(wall, std::vector<bool>(wall.surface().mesh().shells().size(), true));
 }
 
 }  // namespace powderpress

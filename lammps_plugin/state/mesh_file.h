@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <string>
@@ -16,7 +17,7 @@ class MeshFile {
   /// Takes the file's name.
   explicit MeshFile(Arguments& arguments);
 
-  static constexpr const char* kKeywords = "scale, shift or mirror";
+  static constexpr std::array kKeywords{"scale", "shift", "mirror"};
 
   /// Takes the next keyword and its values if it is one of those.
   bool accept(Arguments& arguments);

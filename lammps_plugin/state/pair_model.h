@@ -16,7 +16,7 @@ struct PairModel {
 
   std::vector<double> largest_radius;  ///< by type, as the neighbour lists allow for it
   double largest_cutoff = 0;
-  double least_pace = 0;
+  double least_length_scale = 0;
 
   /// Whether LAMMPS has to say which pairs may interact. If not, a quicker search finds them.
   bool uses_lists = false;

@@ -5,11 +5,9 @@
 #include <mutex>
 
 #include "atom.h"
-#include "bed/carrying.h"
 #include "bed/commit.h"
 #include "host/atom_access.h"
 #include "host/deck_state.h"
-#include "law/dynamics.h"
 #include "memory.h"
 #include "statistics/bed_statistics.h"
 
@@ -26,33 +24,18 @@ std::shared_ptr<Powder> look_up(LAMMPS* lmp, bool may_make) {
   return powder;
 }
 
-/// About the wall's axis of turning.
-double torque_on_wall(const Bed& bed, const Contact& contact, const Vec3& on_particle) {
-  const auto [index, face] = contact.face();
-  const Wall& wall = bed.configuration.walls[index];
-  const Spin spin = wall.shape->spin_of(face);
-  const Vec3 arm = bed.configuration.position[contact.first()] -
-                   wall.shape->origin_of(face, wall.position) - spin.pivot;
-  return -dot(spin.axis, cross(arm, on_particle) + contact.torque_on(contact.first()));
-}
-
 }  // namespace
-
-std::array<double, 6> SolverReport::values() const {
-  const Effort& effort = outcome.effort;
-  return {outcome.residual,
-          std::ceil(effort.iterations),
-          std::ceil(effort.evaluations),
-          std::ceil(effort.products),
-          outcome.converged ? 1.0 : 0.0,
-          static_cast<double>(outcome.parts)};
-}
 
 std::shared_ptr<Powder> Powder::of(LAMMPS* lmp) { return look_up(lmp, true); }
 std::shared_ptr<Powder> Powder::find(LAMMPS* lmp) { return look_up(lmp, false); }
 
 Powder::Powder(LAMMPS* lmp)
-    : walls(lmp), lmp_(lmp), communicator_(lmp->world), copy_(lmp), checks_(lmp, copy_, walls) {}
+    : walls(lmp),
+      lmp_(lmp),
+      communicator_(lmp->world),
+      copy_(lmp),
+      checks_(lmp, copy_, walls),
+      setup_(lmp, *this, copy_) {}
 
 void Powder::require_pair(const std::string& user) const {
   if (pairs.empty()) fail(lmp_, user + " requires pair_style gran/epb");
@@ -132,38 +115,6 @@ void Powder::spin_atoms() {
     history().rotation[i] = Rotation::about(lmp_->update->dt * vec3(lmp_->atom->omega[i]));
 }
 
-void Powder::load_wall(PlacedWall& wall,
-                       const std::function<void(const Contact&, const Vec3&)>& visit) {
-  const LAMMPS_NS::Atom& atom = *lmp_->atom;
-  const double damping = damping_ratio();
-  const auto dashpot_of = [&](const Contact& contact) {
-    const int i = contact.first();
-    const double approach =
-        wall.approach_speed(contact, vec3(atom.x[i])) - dot(vec3(atom.v[i]), contact.normal());
-    return damping_force(contact.interface(), contact.contact_radius(),
-                         atom.rmass[i] * lmp_->force->mvv2e, damping, approach);
-  };
-  WallLoad load;
-  const ContactRange range = ContactRange::at_wall(contact_set(), walls.index_of(wall));
-  for_each_contact(bed(), contact_set(), range, [&](const Contact& contact) {
-    if (!contact.is_closed()) return;
-    const double dashpot = damping > 0 ? dashpot_of(contact) : 0;
-    const Vec3 on_particle = contact.force() + dashpot * contact.normal();
-    load.force -= on_particle;
-    load.normal_force += contact.normal_force() + dashpot;
-    load.energy += contact.energy();
-    load.contacts += contact.normal_force() != 0 ? 1 : 0;
-    if (wall.has_axle()) load.torque += torque_on_wall(bed(), contact, on_particle);
-    if (visit) visit(contact, on_particle);
-  });
-  wall.set_load(load);
-}
-
-void Powder::load_walls() {
-  renew_contacts();
-  for (PlacedWall* wall : walls.all()) load_wall(*wall, {});
-}
-
 void Powder::take_new_lists() {
   history().identify_atoms();
   check_box(lmp_, model().largest_cutoff);
@@ -173,78 +124,13 @@ void Powder::take_new_lists() {
 void Powder::begin_setup() {
   spun_at_step_ = -1;
   is_commit_due_ = false;
-  walls_placed_ = 0;
-  history().clear_motion();
-  copy_.adopt(model());
-  walls.put_in_order();
-  history().walls.keep_up_with_bed(lmp_);
-  // Half the cutoff covers the largest radius, that of particles yet to be poured included.
-  for (PlacedWall* wall : walls.all())
-    wall->resume(history().walls, model().materials, model().largest_cutoff / 2);
-  history().walls.check_restart_claims(lmp_);
-  copy_.keep_box();
-  collect_contacts();
-  carry_moved_atoms();
-  if (walls.empty()) finish_setup();
-}
-
-// Only motion within a run is slip.
-void Powder::carry_moved_atoms() {
-  const std::optional<std::vector<Rotation>> turns =
-      infer_turns(bed(), contact_set(), communicator_);
-  if (!turns) return;
-  std::copy(turns->begin(), turns->end(), history().rotation.begin());
-  history().share_rotations();
-  carry_shear(bed(), contact_set(), history().rotation);
-  history().clear_motion();
-  collect_contacts();
-}
-
-// A cell passes on what one wall does to all its other faces. So with pores the walls are placed
-// together, and the pair forces must then follow.
-void Powder::place_walls(int count) {
-  const bool has_cells = bed().materials->has_pores();
-  if (has_cells) count = walls.size();
-  if (walls_placed_ >= count) return;
-  bool has_changed = false;
-  while (walls_placed_ < count) has_changed |= place_wall(*walls.all()[walls_placed_++]);
-  if (has_cells && has_changed) {
-    model().renew_forces();
-    for (PlacedWall* wall : walls.all()) load_wall(*wall, {});
-  }
-  if (walls_placed_ == walls.size()) finish_setup();
-}
-
-/// Returns whether the wall may be other than the set-up began with.
-bool Powder::place_wall(PlacedWall& wall) {
-  with_variables(lmp_, [&] { wall.aim(model().materials, 0); });
-  if (!wall.is_constant()) collect_contacts();
-  if (communicator_.max_of(anchor_to_wall(bed(), wall.at_rest()) ? 1 : 0) > 0) collect_contacts();
-  load_wall(wall, {});
-  return !wall.is_constant();
-}
-
-void Powder::finish_setup() {
-  if (!walls.empty() || is_quasistatic()) checks_.check_chamber();
-  checks_.check_start();
-  checks_.check_tooling();
-  if (is_quasistatic()) checks_.check_friction();
-  checks_.check_images(model().largest_cutoff);
-  if (!bed().has_friction() || lmp_->update->nsteps == 0) return;
-  if (lmp_->update->whichflag == kMinimizing) {
-    fail(lmp_,
-         "minimize cannot turn particles, so it cannot be used with friction (mu or mu_roll); "
-         "use fix quasistatic");
-  }
-  anchor_new_contacts(bed(), contact_set());
-  history().reserve_exchange();
-  copy_.outdate();
+  setup_.begin();
 }
 
 void Powder::begin_step() {
   note_change();
   is_commit_due_ = true;
-  for (StepGuide* guide : guides.all()) guide->plan_step();
+  for (StepController* controller : controllers.all()) controller->plan_step();
   for (BoxControl* box : boxes.all())
     with_variables(lmp_, [&] { box->aim(normal_stresses(box->name())); });
   walls.aim(model().materials);
@@ -264,10 +150,10 @@ void Powder::commit(const TileVisit& visit) {
 
 void Powder::renew_contacts() {
   // Friction also needs the pairs that are about to touch, to give them a grip.
-  constexpr double kLeashWithFriction = 1 - kForgettingGap / 4 / kLeash;
+  constexpr double kSkinWithFriction = 1 - kForgettingGap / 4 / kHalfSkin;
   const bool had_friction = bed().has_friction();
   if (had_friction) history().share_rotations();
-  if (!copy_.follow_atoms(history(), had_friction ? kLeashWithFriction : 1) ||
+  if (!copy_.follow_atoms(history(), had_friction ? kSkinWithFriction : 1) ||
       !copy_.follow_walls(walls.current())) {
     copy_.collect(history(), walls.current());
   }

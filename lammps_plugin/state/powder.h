@@ -1,28 +1,17 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
 
-#include "solver/load_step.h"
+#include "solver/step_policy.h"
 #include "state/bed_checks.h"
 #include "state/box_control.h"
-#include "state/step_guide.h"
+#include "state/run_setup.h"
 
 namespace powderpress {
-
-/// How the last load step of fix quasistatic ended.
-struct SolverReport {
-  StepOutcome outcome;
-  double tolerance = 0;
-  bool is_loose = false;  ///< whether a guide has raised the tolerance
-
-  /// The fix's global vector: residual, iterations, evaluations, products, converged, parts.
-  std::array<double, 6> values() const;
-};
 
 /// The one object through which the plugin's styles know of each other, and see LAMMPS's atoms and
 /// walls as the core's Bed. Each style shares in owning it, and takes a seat on one of its rosters.
@@ -40,7 +29,7 @@ class Powder {
   Roster<PairModel> pairs;
   Roster<AtomHistory> histories;
   Roster<SolverReport> solvers;
-  Roster<StepGuide> guides;
+  Roster<StepController> controllers;
   Roster<BoxControl> boxes;
   WallSet walls;
 
@@ -67,7 +56,7 @@ class Powder {
   const PairModel& model() const { return pairs.first(); }
 
   /// The bed and its contacts as forces were last evaluated or, during a load step, at the solver's
-  /// last home.
+  /// last reference configuration.
   const Bed& bed() const { return copy_.bed(); }
   const ContactSet& contact_set() const { return copy_.contacts(); }
 
@@ -83,6 +72,9 @@ class Powder {
 
   /// Collective. Brings bed() and contact_set() up to the atoms' positions.
   void update_contacts();
+
+  /// Collective. The same, and up to the walls. Ghosts must be current.
+  void renew_contacts();
 
   /// Collective. Brings bed() up to the atoms and the walls, but not its contacts. Returns false if
   /// that takes collect_contacts().
@@ -100,21 +92,13 @@ class Powder {
   /// Turns each atom by its angular velocity over the timestep. Acts once per step.
   void spin_atoms();
 
-  /// Works out a wall's load. Calls visit(contact, force on the particle) for its closed contacts.
-  void load_wall(PlacedWall& wall, const std::function<void(const Contact&, const Vec3&)>& visit);
-
-  /// Collective. The same for all walls, in the midst of a load step. Ghosts must be current.
-  void load_walls();
-
   // The course of a run. All are collective, and need the pair style.
 
   void take_new_lists();
 
-  /// Set-up before the first forces, with the walls as they were left.
+  /// See RunSetup.
   void begin_setup();
-
-  /// Set-up after them: reads the variables of the first `count` walls, if that is still to do.
-  void place_walls(int count);
+  void place_walls(int count) { setup_.place_walls(count); }
 
   void begin_step();
 
@@ -137,16 +121,12 @@ class Powder {
 
  private:
   double closed_volume(const std::string& user) const;
-  void renew_contacts();
-  void carry_moved_atoms();
-  bool place_wall(PlacedWall& wall);
-  void finish_setup();
 
   LAMMPS* lmp_;
   MpiCommunicator communicator_;
   BedCopy copy_;
   BedChecks checks_;
-  int walls_placed_ = 0;
+  RunSetup setup_;
   bool is_commit_due_ = false;
   LAMMPS_NS::bigint spun_at_step_ = -1;
   std::optional<std::size_t> digest_at_end_;

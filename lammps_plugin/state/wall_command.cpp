@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "bed/terms/list.h"
 #include "host/atom_access.h"
 #include "walls/die.h"
 #include "walls/punch.h"
@@ -63,15 +64,22 @@ void WallCommand::read_setting(Arguments& arguments) {
 void WallCommand::read_keyword(Arguments& arguments) {
   if (arguments.accept("KIc")) {
     toughness_ = arguments.quantity("KIc", kNonNegative);
-  } else if (arguments.accept("mu")) {
-    friction_ = arguments.quantity("mu", kNonNegative);
-  } else if (arguments.accept("mu_roll")) {
-    rolling_friction_ = arguments.quantity("mu_roll", kNonNegative);
   } else if (side_.axis == Side::kRadial && arguments.accept("top")) {
     top_ = arguments.quantity("top", Range::any());
-  } else if (!accept_profile(arguments)) {
-    arguments.reject_keyword(keywords());
+  } else if (!accept_surface(arguments) && !accept_profile(arguments)) {
+    arguments.reject_keyword(listed(ContactTerms::surface_keywords({"KIc"}, keywords_of_shape())));
   }
+}
+
+bool WallCommand::accept_surface(Arguments& arguments) {
+  bool is_known = false;
+  ContactTerms::for_each_keyword([&](auto term, const Keyword& keyword) {
+    if (is_known || keyword.in_coating == nullptr || !arguments.accept(keyword.name)) return;
+    surface_[keyword.name] = arguments.quantity(keyword.name, keyword.range);
+    has_friction_ |= term.kSlides;
+    is_known = true;
+  });
+  return is_known;
 }
 
 bool WallCommand::accept_profile(Arguments& arguments) {
@@ -100,13 +108,12 @@ bool WallCommand::accept_profile(Arguments& arguments) {
 }
 
 /// Those that could come next.
-std::string WallCommand::keywords() const {
-  if (side_.axis == Side::kRadial) return "KIc, mu, mu_roll or top";
-  if (profile_ == Profile::kFlat && side_.axis == 2)
-    return "KIc, mu, mu_roll, cap, bevel, mesh or roll";
-  if (mesh_file_) return text("KIc, mu, mu_roll, ", MeshFile::kKeywords);
-  if (profile_ == Profile::kFlat && side_.axis == 0) return "KIc, mu, mu_roll or roll";
-  return "KIc, mu or mu_roll";
+std::vector<std::string> WallCommand::keywords_of_shape() const {
+  if (side_.axis == Side::kRadial) return {"top"};
+  if (profile_ == Profile::kFlat && side_.axis == 2) return {"cap", "bevel", "mesh", "roll"};
+  if (mesh_file_) return {MeshFile::kKeywords.begin(), MeshFile::kKeywords.end()};
+  if (profile_ == Profile::kFlat && side_.axis == 0) return {"roll"};
+  return {};
 }
 
 double WallCommand::setting() const {
@@ -130,8 +137,8 @@ std::shared_ptr<const Shape> WallCommand::shape() const {
 }
 
 bool WallCommand::has_constant_form() const {
-  const std::array<std::optional<Quantity>, 7> all{radius_,    bevel_width_, cup_depth_,       top_,
-                                                   toughness_, friction_,    rolling_friction_};
+  std::vector<std::optional<Quantity>> all{radius_, bevel_width_, cup_depth_, top_, toughness_};
+  for (const auto& [name, quantity] : surface_) all.emplace_back(quantity);
   return std::all_of(all.begin(), all.end(),
                      [](const auto& each) { return !each || each->is_constant(); });
 }
@@ -139,8 +146,12 @@ bool WallCommand::has_constant_form() const {
 Coating WallCommand::coating() const {
   Coating coating;
   if (toughness_) coating.toughness = toughness_->value(lmp_) / pressure_unit(lmp_);
-  if (friction_) coating.friction = friction_->value(lmp_);
-  if (rolling_friction_) coating.rolling_friction = rolling_friction_->value(lmp_);
+  ContactTerms::for_each_keyword([&](auto /*term*/, const Keyword& keyword) {
+    if (const auto given = surface_.find(keyword.name); given != surface_.end()) {
+      coating.*keyword.in_coating =
+          given->second.value(lmp_) / (keyword.unit == Keyword::kStress ? pressure_unit(lmp_) : 1);
+    }
+  });
   return coating;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -44,7 +44,7 @@ class WallCommand {
 
   /// Empty unless the wall is a region.
   const std::string& region_id() const { return region_id_; }
-  bool has_friction() const { return friction_ || rolling_friction_; }
+  bool has_friction() const { return has_friction_; }
 
   /// Whether the wall is a mesh of its own, and not the face of a punch.
   bool is_mesh() const { return mesh_wall_ != nullptr; }
@@ -68,8 +68,9 @@ class WallCommand {
   void read_shape(Arguments& arguments);
   void read_setting(Arguments& arguments);
   void read_keyword(Arguments& arguments);
+  bool accept_surface(Arguments& arguments);
   bool accept_profile(Arguments& arguments);
-  std::string keywords() const;
+  std::vector<std::string> keywords_of_shape() const;
 
   LAMMPS* lmp_;
   std::string command_;
@@ -80,7 +81,9 @@ class WallCommand {
   Quantity setting_;
   Profile profile_ = Profile::kFlat;
   Quantity radius_, bevel_width_, cup_depth_, angle_;
-  std::optional<Quantity> top_, toughness_, friction_, rolling_friction_;
+  std::optional<Quantity> top_, toughness_;
+  std::map<std::string, Quantity> surface_;  ///< by the terms' keywords
+  bool has_friction_ = false;
 
   std::optional<MeshFile> mesh_file_;
   std::shared_ptr<const MeshPunch> mesh_punch_;

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <memory>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "command.h"
@@ -13,12 +14,6 @@
 #include "output.h"
 #include "state/powder.h"
 #include "utils.h"
-
-// LAMMPS does not install dump.h. This is all that is needed of it, and needs no layout.
-class LAMMPS_NS::Dump {
- public:
-  void modify_params(int narg, char** arg);
-};
 
 namespace powderpress {
 namespace {
@@ -107,6 +102,30 @@ bool is_contact_id(LAMMPS* lmp, const std::string& column) {
   });
 }
 
+/// dump_modify acts on the dumps in LAMMPS's list, which a new one joins only once it is made. For
+/// as long as this lives, it is the whole list.
+class OnlyDump {
+ public:
+  OnlyDump(LAMMPS_NS::Output& output, LAMMPS_NS::Dump* dump)
+      : output_(output),
+        dump_(dump),
+        list_(std::exchange(output.dump, &dump_)),
+        count_(std::exchange(output.ndump, 1)) {}
+  OnlyDump(const OnlyDump&) = delete;
+  OnlyDump& operator=(const OnlyDump&) = delete;
+
+  ~OnlyDump() {
+    output_.dump = list_;
+    output_.ndump = count_;
+  }
+
+ private:
+  LAMMPS_NS::Output& output_;
+  LAMMPS_NS::Dump* dump_;
+  LAMMPS_NS::Dump** list_;
+  int count_;
+};
+
 std::atomic<LAMMPS_NS::Output::DumpCreator> original_dump;
 
 // A format for the whole line is the one that any dump_modify of the user's overrides.
@@ -120,8 +139,10 @@ LAMMPS_NS::Dump* make_dump(LAMMPS* lmp, int narg, char** arg) {
     has_ids |= is_id;
     line += is_id ? "%.0f " : (column == "index" ? "%d " : "%g ");
   }
-  Words words{"format", "line", line};
-  if (has_ids) dump->modify_params(static_cast<int>(words.size()), pointers_to(words).data());
+  if (!has_ids) return dump;
+  Words words{arg[0], "format", "line", line};
+  const OnlyDump listed(*lmp->output, dump);
+  lmp->output->modify_dump(static_cast<int>(words.size()), pointers_to(words).data());
   return dump;
 }
 

@@ -3,15 +3,25 @@
 #include <algorithm>
 
 #include "atom.h"
-#include "bed/validity.h"
 #include "host/arguments.h"
 #include "host/atom_access.h"
 #include "neighbor.h"
 #include "pair.h"
+#include "solving/solver_trace.h"
 
 namespace powderpress {
 
 using namespace LAMMPS_NS::FixConst;
+
+namespace {
+
+const char* reason_for(Termination failure) {
+  if (failure == Termination::kNotFinite) return "Its forces are not finite";
+  if (failure == Termination::kIterationLimit) return "Its last search reached maxiter";
+  return "Its trust region collapsed, as no step lowered the energy";
+}
+
+}  // namespace
 
 FixQuasistatic::FixQuasistatic(LAMMPS* lmp, int narg, char** arg)
     : Fix(lmp, narg, arg), powder_(Powder::of(lmp)), seat_(powder_->solvers, report_) {
@@ -26,9 +36,11 @@ FixQuasistatic::FixQuasistatic(LAMMPS* lmp, int narg, char** arg)
     } else if (arguments.accept("adaptive")) {
       settings_.force_change = arguments.number("adaptive", kPositive.up_to(1));
     } else if (arguments.accept("continue")) {
-      stop_on_failure_ = !arguments.yes_or_no("continue");
+      settings_.goes_on_after_failure = arguments.yes_or_no("continue");
+    } else if (arguments.accept("trace")) {
+      settings_.solver.on_iteration = SolverTrace(lmp, arguments.word("the file of the trace"));
     } else {
-      arguments.reject_keyword("tol, maxiter, retries, adaptive or continue");
+      arguments.reject_keyword("tol, maxiter, retries, adaptive, continue or trace");
     }
   }
   time_integrate = 1;
@@ -62,22 +74,25 @@ void FixQuasistatic::post_integrate() {
   const OtherFixes others(lmp, *this);
   others.deform_box();
 
-  LammpsHost host(lmp, *powder_, others);
-  report_.outcome = stepper_.take_step(host, settings_for_step());
-  while (report_.outcome.converged && take_advice(host)) continue;
-  finish_stretching(host);
-  if (!report_.outcome.converged && !stop_on_failure_) relax_at_end_of_step(host);
-  // A bed that gives way is the cause of a failure, and not its symptom.
-  if (const std::optional<std::string> fault = powder_->checks().chamber_fault())
-    host.give_up(*fault);
+  LammpsHost host(lmp, *powder_, others, settings_.solver.tuning.steps.longest_strain);
+  const bool is_controlled = !powder_->controllers.empty();
+  drive_step(host, stepper_, settings_, is_controlled ? &powder_->controllers.first() : nullptr,
+             report_);
+  if (report_.runaway_axis) {
+    host.give_up(text("fix quasistatic: the box has doubled along ", "xyz"[*report_.runaway_axis],
+                      " in load step ", update->ntimestep,
+                      ", as the bed cannot bear the stresses of fix box/epb"));
+  }
+  host.check_bed();  // a bed that gives way is the cause of a failure, and not its symptom
   warn_of_unfelt_forces(host.loading());
-  note_lost_friction();
-  if (report_.outcome.converged) return;
+  friction_loss_.note(update->ntimestep, host, report_.outcome, is_controlled);
+  if (!report_.outcome.converged) report_failure(host);
+}
 
+void FixQuasistatic::report_failure(LammpsHost& host) const {
   const std::string failure = describe_failure();
-  if (!std::isfinite(report_.outcome.residual))
-    host.give_up(failure + ". Its forces are not finite");
-  if (stop_on_failure_) {
+  if (report_.outcome.termination == Termination::kNotFinite) host.give_up(failure);
+  if (!settings_.goes_on_after_failure) {
     host.give_up(failure +
                  ". Try smaller load steps, a larger maxiter or a larger tol; "
                  "continue yes goes on regardless");
@@ -87,68 +102,7 @@ void FixQuasistatic::post_integrate() {
 
 void FixQuasistatic::final_integrate() {
   check_late_changes();
-  for (StepGuide* guide : powder_->guides.all()) guide->end_step();
-}
-
-// A guide chooses the steps itself, so they are not committed in parts.
-StepSettings FixQuasistatic::settings_for_step() {
-  constexpr double kLoosestTolerance = 0.3;
-  StepSettings settings = settings_;
-  if (!powder_->guides.empty()) {
-    const double floor =
-        Forces::kFloor * Scales::of(powder_->bed(), powder_->communicator()).force();
-    const double loose = powder_->guides.first().negligible_force() /
-                         std::max(floor, report_.outcome.reference_force);
-    settings.solver.tolerance =
-        std::max(settings.solver.tolerance, std::min(loose, kLoosestTolerance));
-    settings.force_change.reset();
-  }
-  report_.tolerance = settings.solver.tolerance;
-  report_.is_loose = settings.solver.tolerance > settings_.solver.tolerance;
-  return settings;
-}
-
-// Surfaces that were far apart at the last commit have no friction until the next, so a loose bed
-// that went to its pressure at once would pack as if it were smooth. It is committed on the way. A
-// jammed one is not, as a box that is held is off the path of its stresses.
-void FixQuasistatic::finish_stretching(LammpsHost& host) {
-  constexpr double kMostGrowth = 2;
-  const Vec3 start = vec3(domain->prd);
-  while (report_.outcome.converged && host.has_held_box()) {
-    std::optional<std::string> fault = powder_->checks().chamber_fault();
-    for (int axis = 0; axis < 3; ++axis) {
-      if (domain->prd[axis] < kMostGrowth * start[axis]) continue;
-      fault = text("fix quasistatic: the box has doubled along ", "xyz"[axis], " in load step ",
-                   update->ntimestep, ", as the bed cannot bear the stresses of fix box/epb");
-    }
-    if (fault) host.give_up(*fault);
-    if (!report_.outcome.is_jammed) host.commit_part();
-    host.release_box();
-    report_.outcome = stepper_.refine(host, settings_for_step());
-  }
-}
-
-/// Shows the guide an equilibrium. Returns whether that has led to another one.
-bool FixQuasistatic::take_advice(LammpsHost& host) {
-  if (powder_->guides.empty() || !powder_->guides.first().reviews_steps()) return false;
-  host.update_ghosts_and_lists();
-  powder_->load_walls();
-  const StepGuide::Review review = powder_->guides.first().review_step();
-  if (review == StepGuide::Review::kAccept) return false;
-  if (review == StepGuide::Review::kRefine) {
-    report_.outcome = stepper_.refine(host, settings_for_step());
-    return true;
-  }
-  const StepOutcome tried = report_.outcome;
-  host.roll_back();
-  host.update_ghosts_and_lists();
-  powder_->load_walls();
-  powder_->walls.aim(powder_->model().materials);
-  stepper_.forget_last_move();
-  report_.outcome = stepper_.take_step(host, settings_for_step());
-  report_.outcome.effort.add(tried.effort);
-  report_.outcome.parts += tried.parts;
-  return true;
+  for (StepController* controller : powder_->controllers.all()) controller->end_step();
 }
 
 // LAMMPS has now evaluated all forces for itself. A load whose variable follows a force or a stress
@@ -163,7 +117,7 @@ void FixQuasistatic::check_late_changes() {
       "fix quasistatic: load step ", update->ntimestep, " is out of equilibrium, as ", *change,
       " after it was solved. A variable of addforce, gravity or deform may follow the step and "
       "the positions, but not forces or stresses");
-  if (stop_on_failure_) fail(lmp, failure + "; continue yes goes on regardless");
+  if (!settings_.goes_on_after_failure) fail(lmp, failure + "; continue yes goes on regardless");
   warn(lmp, failure);
 }
 
@@ -176,14 +130,6 @@ std::optional<std::string> FixQuasistatic::describe_late_force() const {
       return text("the force on atom ", atom->tag[i], " has changed to ", force);
   }
   return std::nullopt;
-}
-
-/// The last attempt may have stopped in an early part of the step. Relaxing at the step's end
-/// spares the particles at the walls the rest of the stroke, and makes the residual that of the
-/// state which is committed.
-void FixQuasistatic::relax_at_end_of_step(LammpsHost& host) {
-  host.set_progress(1);
-  report_.outcome = stepper_.refine(host, settings_for_step());
 }
 
 void FixQuasistatic::post_run() {
@@ -212,27 +158,13 @@ void FixQuasistatic::warn_of_unfelt_forces(const Loading& loading) {
                  largest / report_.outcome.reference_force));
 }
 
-// A guide keeps its own steps short enough.
-void FixQuasistatic::note_lost_friction() {
-  constexpr double kLargestShare = 0.2;
-  const double force = report_.outcome.reference_force;
-  // Pressed so much further, a bed is as dense as if it had never slid.
-  constexpr double kForgettingGrowth = 2.5;
-  if (slide_ && force > kForgettingGrowth * slide_->force) slide_.reset();
-  if (!report_.outcome.is_jammed || !powder_->guides.empty() || !powder_->bed().has_friction())
-    return;
-  const double share =
-      share_without_grip(powder_->bed(), powder_->contact_set(), powder_->communicator());
-  if (share > kLargestShare) slide_ = {update->ntimestep, share, force};
-}
-
 void FixQuasistatic::warn_of_lost_friction() {
-  if (!slide_) return;
-  warn(lmp, text("fix quasistatic: load step ", slide_->step,
-                 " was too long for friction: ", std::round(100 * slide_->share),
+  const std::optional<FrictionLoss::Slide> slide = friction_loss_.take();
+  if (!slide) return;
+  warn(lmp, text("fix quasistatic: load step ", slide->step,
+                 " was too long for friction: ", std::round(100 * slide->share),
                  " % of its overlaps were of particles that had been far apart, and so slid "
                  "freely. The bed has packed too densely; take shorter steps, or use press/epb"));
-  slide_.reset();
 }
 
 std::string FixQuasistatic::describe_failure() const {
@@ -244,7 +176,8 @@ std::string FixQuasistatic::describe_failure() const {
   return text("fix quasistatic: load step ", update->ntimestep, " did not converge: residual ",
               report_.outcome.residual, " against tol ", report_.tolerance, " after ",
               std::ceil(report_.outcome.effort.iterations), " iterations",
-              first_message(lmp, worst).value_or(""));
+              first_message(lmp, worst).value_or(""), ". ",
+              reason_for(report_.outcome.termination));
 }
 
 }  // namespace powderpress

@@ -23,29 +23,17 @@ class FixQuasistatic : public LAMMPS_NS::Fix {
   double compute_vector(int n) override { return report_.values()[n]; }
 
  private:
-  /// A load step in which many contacts formed without friction.
-  struct Slide {
-    LAMMPS_NS::bigint step;
-    double share;
-    double force;  ///< the mean of the contacts
-  };
-
-  StepSettings settings_for_step();
-  bool take_advice(LammpsHost& host);
-  void finish_stretching(LammpsHost& host);
+  void report_failure(LammpsHost& host) const;
   void check_late_changes();
   void stop_atoms();
-  void relax_at_end_of_step(LammpsHost& host);
   void warn_of_unfelt_forces(const Loading& loading);
-  void note_lost_friction();
   void warn_of_lost_friction();
   std::string describe_failure() const;
   std::optional<std::string> describe_late_force() const;
 
   StepSettings settings_;
-  bool stop_on_failure_ = true;
   bool warned_of_unfelt_forces_ = false;
-  std::optional<Slide> slide_;
+  FrictionLoss friction_loss_;
   LoadStepper stepper_;
   std::shared_ptr<Powder> powder_;
   SolverReport report_;

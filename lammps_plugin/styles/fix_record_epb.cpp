@@ -8,6 +8,7 @@
 #include "host/output_file.h"
 #include "recording/measurements.h"
 #include "recording/snapshot.h"
+#include "state/stored_materials.h"
 #include "statistics/bed_statistics.h"
 
 namespace powderpress {
@@ -73,35 +74,6 @@ Fields test_fields(const std::optional<CrackDetector>& test) {
           {"toppled", test->has_toppled() ? 1 : 0}};
 }
 
-std::string pores_as_json(const std::optional<Pores>& pores, double unit) {
-  if (!pores) return "";
-  return text(R"(, "porosity": )", digits(pores->porosity), R"(, "pore_strength": )",
-              digits(pores->strength * unit), R"(, "pore_onset": )", digits(pores->onset),
-              R"(, "bulk": )", digits(pores->bulk * unit), R"(, "cell_fill": )",
-              digits(pores->fill));
-}
-
-std::string rolling_as_json(const Interface& like) {
-  return like.rolling_friction > 0 ? R"(, "mu_roll": )" + digits(like.rolling_friction) : "";
-}
-
-std::string materials_as_json(LAMMPS* lmp, const MaterialTable& materials) {
-  const double unit = pressure_unit(lmp);
-  std::string list;
-  for (int type = 0; type < materials.types(); ++type) {
-    const std::optional<Material>& material = materials.material(type);
-    if (!material) continue;
-    const Interface& like = materials.between(type, type);
-    list += text(list.empty() ? "" : ", ", R"({"type": )", type + 1, R"(, "E": )",
-                 digits(material->youngs_modulus * unit), R"(, "nu": )",
-                 digits(material->poisson_ratio), R"(, "kappa": )", digits(material->kappa * unit),
-                 R"(, "m": )", digits(material->m), R"(, "KIc": )", digits(like.toughness * unit),
-                 R"(, "mu": )", digits(like.friction), rolling_as_json(like),
-                 pores_as_json(material->pores, unit), "}");
-  }
-  return "[" + list + "]";
-}
-
 }  // namespace
 
 FixRecordEpb::FixRecordEpb(LAMMPS* lmp, int narg, char** arg)
@@ -149,7 +121,7 @@ void FixRecordEpb::setup(int /*vflag*/) {
   // Walls that were defined after this fix must be in place too, if it is to measure now.
   if (!table_ || stage_ == kDiametralStage) powder_->place_walls(powder_->walls.size());
   // A deck may spread its test over many runs, but each press/epb is a test of its own.
-  if (!powder_->guides.empty()) test_.reset();
+  if (!powder_->controllers.empty()) test_.reset();
   if (!test_) follow_diametral_test();
   if (table_) return table_->begin_run();
   const Fields fields = measure();

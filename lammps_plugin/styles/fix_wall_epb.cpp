@@ -6,6 +6,7 @@
 #include "group.h"
 #include "host/atom_access.h"
 #include "pair.h"
+#include "state/wall_loads.h"
 #include "statistics/bed_statistics.h"
 
 namespace powderpress {
@@ -80,7 +81,7 @@ void FixWallEpb::post_force(int vflag) {
 
 void FixWallEpb::tally(int vflag, bool applies_forces) {
   ev_init(update->eflag_atom == update->ntimestep ? LAMMPS_NS::ENERGY_ATOM : 0, vflag);
-  powder_->load_wall(wall_, [&](const Contact& contact, const Vec3& on_particle) {
+  load_wall(lmp, *powder_, wall_, [&](const Contact& contact, const Vec3& on_particle) {
     const int i = contact.first();
     if (applies_forces) {
       accumulate(on_particle, atom->f[i]);

@@ -16,6 +16,7 @@
 #include "law/dynamics.h"
 #include "memory.h"
 #include "neighbor.h"
+#include "state/stored_materials.h"
 #include "styles/plausibility.h"
 
 namespace powderpress {
@@ -94,8 +95,8 @@ void PairGranEpb::coeff(int narg, char** arg) {
   if (coefficients.material) {
     if (low[1] > high[0]) {
       arguments.reject(
-          "E, nu, kappa, m and the pores belong to one type (I I); two unlike types take only "
-          "KIc, omega, Gp, mu and mu_roll");
+          "E, nu, kappa, m and the pores belong to one type (I I); two unlike types take only " +
+          listed(ContactTerms::surface_keywords({"KIc", "omega", "Gp"}), " and "));
     }
     warn_if_implausible(lmp, *coefficients.material);
   }
@@ -150,7 +151,8 @@ void PairGranEpb::init_style() {
   warned_of_radius_ = radius > 0;
   if (model_.damping_ratio > 0) comm->ghost_velocity = 1;
   model_.largest_cutoff = 0;
-  model_.least_pace = least_pace_of(atom->radius, atom->nlocal, powder_->communicator());
+  model_.least_length_scale =
+      least_length_scale_of(atom->radius, atom->nlocal, powder_->communicator());
   model_.uses_lists = force->pair != this ||
                       neighbor->nex_type + neighbor->nex_group + neighbor->nex_mol > 0 ||
                       neighbor->includegroup != 0 || atom->molecular != LAMMPS_NS::Atom::ATOMIC;
@@ -254,7 +256,7 @@ double PairGranEpb::init_one(int i, int j) {
   if (model_.largest_radius[i - 1] == 0) return 0;  // there are no atoms
   const double cutoff =
       neighbour_cutoff(model_.materials.between(i - 1, j - 1), model_.largest_radius[i - 1],
-                       model_.largest_radius[j - 1], model_.least_pace);
+                       model_.largest_radius[j - 1], model_.least_length_scale);
   model_.largest_cutoff = std::max(model_.largest_cutoff, cutoff);
   did_mix = setflag[i][j] == 0;
   return cutoff;

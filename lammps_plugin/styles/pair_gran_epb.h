@@ -3,7 +3,7 @@
 #include <array>
 #include <memory>
 
-#include "bed/contact.h"
+#include "bed/lone_pair.h"
 #include "pair.h"
 #include "state/powder.h"
 #include "styles/coefficients.h"
@@ -56,6 +56,7 @@ class PairGranEpb : public LAMMPS_NS::Pair {
   bool hinted_timestep_ = false;
   std::vector<std::array<Vec3, 2>> applied_in_setup_;  ///< with pores: force and torque, by atom
   std::array<int, 2> tallied_{};                       ///< the flags of the last compute()
+  LonePair lone_pair_;
   std::array<double, 8> single_values_{};
 };
 

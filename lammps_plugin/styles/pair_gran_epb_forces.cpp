@@ -2,7 +2,6 @@
 #include "bed/cells.h"
 #include "host/atom_access.h"
 #include "law/dynamics.h"
-#include "law/rolling.h"
 #include "styles/pair_gran_epb.h"
 
 namespace powderpress {
@@ -70,6 +69,7 @@ void PairGranEpb::apply_forces(const ContactTile& tile) {
   const ContactTile::Column<double> dashpots = dashpots_of(tile);
   double** f = atom->f;
   double** torque = atom->torque;
+  const bool turns = !powder_->bed().configuration.rotation.empty();
   for (int k = 0; k < tile.size; ++k) {
     const Contact contact(powder_->bed(), powder_->contact_set(), tile, k);
     const int i = contact.first();
@@ -77,13 +77,10 @@ void PairGranEpb::apply_forces(const ContactTile& tile) {
     const Vec3 force = contact.force() + dashpots[k] * contact.normal();
     accumulate(force, f[i]);
     if (contact.owns_second()) accumulate(-force, f[j]);
-    if (!contact.has_friction()) continue;
-    const Vec3 twist = contact.torque_per_radius();
-    accumulate(atom->radius[i] * twist, torque[i]);
-    if (contact.owns_second()) accumulate(atom->radius[j] * twist, torque[j]);
-    if (!contact.resists_rolling()) continue;
-    accumulate(contact.couple(), torque[i]);
-    if (contact.owns_second()) accumulate(-contact.couple(), torque[j]);
+    if (!turns) continue;
+    const std::array torques{contact.torque_on(i), contact.torque_on(j)};
+    accumulate(torques[0], torque[i]);
+    if (contact.owns_second()) accumulate(torques[1], torque[j]);
   }
 }
 
@@ -128,40 +125,34 @@ double PairGranEpb::single(int i, int j, int itype, int jtype, double rsq, doubl
                            double /*factor_lj*/, double& fforce) {
   if (i >= atom->nlocal || powder_->histories.empty())
     fail_alone(lmp, "pair_style gran/epb has forces only for pairs of real atoms, after a run");
-  const ContactMemory& remembered = powder_->history().contacts()[i];
-  const int record = remembered.find(powder_->history().key[j]);
-  const History history = record < 0 ? History{} : remembered.records[record].history();
-  const Interface& interface = model_.materials.between(itype - 1, jtype - 1);
+  AtomHistory& history = powder_->history();
+  const std::vector<Cell>& cells = powder_->bed().configuration.cells;
+  const bool has_cells = static_cast<std::size_t>(std::max(i, j)) < cells.size();
   const double distance = std::sqrt(rsq);
-  const double touching = atom->radius[i] + atom->radius[j];
-  const double overlap = touching - distance;
-  const Configuration& where = powder_->bed().configuration;
-  const Backing backing = where.cells.empty() ? Backing{} : remembered.backing(record);
-  const FrozenContact frozen = backing.applied_to(
-      freeze(interface, effective_radius(atom->radius[i], atom->radius[j]), history), interface);
-  const Response response = model_.law.respond(frozen, overlap);
-  const double radius = frozen.contact_radius(overlap, response.closure);
-
-  Shear shear;
-  Shear rolling;
-  if (record >= 0 && !remembered.grips.empty()) {
-    FrozenGrip grip(interface, remembered.grips[record]);
-    grip.back_with(backing, frozen);
-    const Vec3 normal = (1 / distance) * (vec3(atom->x[i]) - vec3(atom->x[j]));
-    const Slip slip = pair_slip(grip.grip, normal, {}, distance, {}, 0);
-    shear = resist(grip, slip, frozen, response, overlap);
-    rolling =
-        resist(against_rolling<double>(grip, interface.rolling_friction),
-               pair_roll(remembered.couple(record), normal, {}, {}, 0), frozen, response, overlap);
-  }
-  const History now = advance(frozen, history, overlap);
-  const double flat = frozen.flat_radius(now.max_overlap);
-  single_values_ = {shear.force.x, shear.force.y, shear.force.z, norm(shear.force),
-                    overlap,       radius,        flat,          now.bonded ? flat : 0};
-  const bool has_cells = static_cast<std::size_t>(std::max(i, j)) < where.cells.size();
-  const double push = has_cells ? push_between(powder_->contact_set(), where, i, j, distance) : 0;
-  fforce = (response.force + push) / distance;
-  return response.energy + shear.energy() + rolling.energy();
+  const Vec3 branch = vec3(atom->x[i]) - vec3(atom->x[j]);
+  const auto end = [&](int k, int type, const Vec3& centre) {
+    return LonePair::End{centre, atom->radius[k], type - 1, history.key[k],
+                         has_cells ? cells[k] : Cell{}};
+  };
+  double energy = fforce = 0;
+  single_values_ = {0, 0, 0, 0, atom->radius[i] + atom->radius[j] - distance};
+  const auto read = [&](const Contact& contact) {
+    const Vec3 shear = contact.shear_force();
+    single_values_ = {shear.x,
+                      shear.y,
+                      shear.z,
+                      norm(shear),
+                      contact.overlap(),
+                      contact.contact_radius(),
+                      contact.plastic_radius(),
+                      contact.bond_radius()};
+    fforce = contact.normal_force() / distance;
+    energy = contact.energy();
+  };
+  // The caller may have taken another periodic image for its distance.
+  lone_pair_.evaluate(model_.materials, model_.law, history.contacts()[i],
+                      end(i, itype, (distance / norm(branch)) * branch), end(j, jtype, {}), read);
+  return energy;
 }
 
 }  // namespace powderpress

@@ -16,7 +16,9 @@ struct Cell {
   double pressure = 0;  ///< on its faces: see cell_law()
   double radius = 0;    ///< of the sphere that its faces cut
   double squeeze = 0;
-  double closure = 0;  ///< what a commit would store
+  double closure = 0;  ///< the pore strain that a commit would store, by its released name
+
+  double pore_strain() const { return closure; }
 };
 
 /// Periodic lengths that the solver stretches alike, until the bed bears a load across them.
@@ -78,10 +80,17 @@ struct Bed {
   const ContactLaw* law = nullptr;
 
   /// Fines are swept along by coarser particles, so their moves are measured against this length
-  /// where their own radius is less. See least_pace_of().
+  /// where their own radius is less. See least_length_scale_of().
   double least_pace = 0;
 
-  double pace(int particle) const { return std::max(configuration.radius[particle], least_pace); }
+  double least_length_scale() const { return least_pace; }
+  void set_least_length_scale(double length) { least_pace = length; }
+
+  double length_scale(int particle) const {
+    return std::max(configuration.radius[particle], least_length_scale());
+  }
+
+  double pace(int particle) const { return length_scale(particle); }  ///< its released name
 
   /// Against sliding or rolling.
   bool has_friction() const {

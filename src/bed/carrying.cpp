@@ -29,6 +29,16 @@ void for_each_pair_grip(const Bed& bed, const ContactSet& contacts, Visit visit)
   }
 }
 
+/// Turns what each sliding term holds at a contact.
+template <class Turning>
+void turn_held(ContactMemory& memory, int record, Turning turned) {
+  ContactTerms::for_each_sliding([&](auto term) {
+    if (find_record(term.records(memory), record) == nullptr) return;
+    Vec3& held = term.held(term.records(memory)[record]);
+    held = turned(held);
+  });
+}
+
 Eigen::Vector3d column_of(const Vec3& vector) { return {vector.x, vector.y, vector.z}; }
 
 /// Kabsch's fit: the rotation Q that best takes each a to its b, given the sum of b a^T.
@@ -68,20 +78,15 @@ std::optional<std::vector<Rotation>> infer_turns(const Bed& bed, const ContactSe
 }
 
 void carry_shear(const Bed& bed, const ContactSet& contacts, const std::vector<Rotation>& turns) {
-  for_each_pair_grip(bed, contacts, [&](int i, int j, std::size_t record, const Vec3& normal) {
-    const auto carry = [&](const Vec3& held) {
-      return carried_shear(held, normal, turns[i], turns[j]);
-    };
-    ContactMemory& memory = bed.memory[i];
-    memory.grips[record] = {normal, carry(memory.grips[record].shear)};
-    if (record < memory.couples.size()) memory.couples[record] = carry(memory.couples[record]);
+  for_each_pair_grip(bed, contacts, [&](int i, int j, int record, const Vec3& normal) {
+    bed.memory[i].grips[record].anchor = normal;
+    turn_held(bed.memory[i], record,
+              [&](const Vec3& held) { return carried_shear(held, normal, turns[i], turns[j]); });
   });
   for (int i = 0; i < bed.owned; ++i) {
     ContactMemory& memory = bed.memory[i];
-    for (std::size_t r = 0; r < memory.grips.size(); ++r) {
-      if (memory.records[r].partner() > 0) continue;
-      memory.grips[r].shear = turns[i](memory.grips[r].shear);
-      if (r < memory.couples.size()) memory.couples[r] = turns[i](memory.couples[r]);
+    for (int r = 0; r < static_cast<int>(memory.records.size()); ++r) {
+      if (memory.records[r].partner() < 0) turn_held(memory, r, turns[i]);
     }
   }
 }

@@ -158,7 +158,7 @@ void press_cells(const Bed& bed, const ContactSet& contacts, Configuration& wher
     const CellLaw law = cell_law(bed, i);
     const double squeeze = 1 + law.voids() - sphere.volume() / dense_volume(bed, contacts, i);
     const CellResponse response = law.respond(squeeze);
-    where.cells[i] = {response.pressure, sphere.radius, squeeze, response.closure};
+    where.cells[i] = {response.pressure, sphere.radius, squeeze, response.pore_strain()};
   }
 }
 
@@ -175,7 +175,7 @@ CellReading CellReading::of(const Bed& bed, int particle) {
   const Pores* pores = bed.materials->pores(bed.type[particle]);
   if (pores == nullptr) return {};
   const Cell& cell = bed.configuration.cells[particle];
-  const double voids = CellLaw(*pores, cell.closure).voids() - std::min(cell.squeeze, 0.0);
+  const double voids = CellLaw(*pores, cell.pore_strain()).voids() - std::min(cell.squeeze, 0.0);
   return {voids / (1 + voids), pores->fill * cell.pressure};
 }
 

@@ -16,36 +16,48 @@ bool is_near(const FrozenContact& contact, double overlap) {
 struct ContactSide {
   ContactMemory& memory;
   Key partner;
-  Grip grip;
-  Vec3 couple;
+  bool is_second;
+
+  template <class Term>
+  typename Term::Record sees(Term term, const typename Term::Record& record) const {
+    return is_second ? term.swapped(record) : record;
+  }
+
+  /// Adds the contact to the memory. record_of(term) is a record as the first particle sees it.
+  template <class RecordOf>
+  void remember(const ContactSet& contacts, const History& history, RecordOf record_of) const {
+    memory.add(partner, history);
+    ContactTerms::for_each_in(contacts, [&](auto term) {
+      const auto record = sees(term, record_of(term));
+      if (term.matters(record)) memory.give_last(term.records(memory), record);
+    });
+  }
 };
 
 /// A wall contact's record: the one that a commit writes, or the one that it has been read from.
 enum class WallRecord { kOwn, kRecalled };
 
-/// Calls visit(ContactSide) for each particle of the contact that this rank owns.
+/// Calls visit(ContactSide) for each particle of a pair that this rank owns.
 template <class Visit>
-void for_each_side(const Bed& bed, const Contact& contact, WallRecord record, Visit visit) {
-  const int i = contact.first();
-  const Vec3 shear = contact.shear_force();
-  const Vec3 couple = contact.rolling().force;
-  if (contact.at_wall()) {
-    const Wall& wall = bed.configuration.walls[contact.face().wall];
-    const int face = contact.face().face;
-    Vec3 centre = bed.configuration.position[i] - wall.shape->origin_of(face, wall.position);
-    if (contact.has_friction()) centre += bed.unwrapping[i];
-    const Key key = record == WallRecord::kOwn ? wall_key(wall.id, face) : contact.recalled();
-    return visit(ContactSide{bed.memory[i], key, {centre, shear}, couple});
-  }
-  const int j = contact.second();
-  visit(ContactSide{bed.memory[i], bed.key[j], {contact.normal(), shear}, couple});
-  if (contact.owns_second())
-    visit(ContactSide{bed.memory[j], bed.key[i], {-contact.normal(), -shear}, -couple});
+void for_each_side(const Bed& bed, int first, int second, Visit visit) {
+  visit(ContactSide{bed.memory[first], bed.key[second], false});
+  if (second < bed.owned) visit(ContactSide{bed.memory[second], bed.key[first], true});
 }
 
-void add_record(ContactMemory& memory, Key partner, History history, const Backing& backing) {
-  memory.add(partner, history);
-  if (backing.matters()) memory.back_last(backing);
+/// The same for any contact.
+template <class Visit>
+void for_each_side(const Bed& bed, const Contact& contact, WallRecord record, Visit visit) {
+  if (!contact.at_wall()) return for_each_side(bed, contact.first(), contact.second(), visit);
+  const Key own = wall_key(bed.configuration.walls[contact.face().wall].id, contact.face().face);
+  const Key key = record == WallRecord::kOwn ? own : contact.recalled();
+  visit(ContactSide{bed.memory[contact.first()], key, false});
+}
+
+/// Leaves a pair's row with what a term would recall after a commit, or with no record.
+template <class Term>
+void renew_row(Term term, const Contact& pair, int row, bool is_kept, ContactSet& contacts) {
+  const auto record = term.record_of(pair);
+  term.recall({row, pair.interface(), {}}, is_kept ? &record : nullptr, contacts);
 }
 
 /// What a commit keeps of a tile's contacts.
@@ -59,37 +71,25 @@ class TileCommit {
   void add_to_memories() const {
     for (int k = 0; k < tile_.size; ++k) {
       if (is_kept_[k] == 0) continue;
-      const Backing backing = backing_of(k);
       for_each_side(bed_, contact(k), WallRecord::kOwn, [&](const ContactSide& side) {
-        add_record(side.memory, side.partner, {max_overlap_[k], bonded_[k] != 0}, backing);
-        if (!contacts_.grips.empty()) side.memory.add_grip() = side.grip;
-        if (!contacts_.couples.empty()) side.memory.couple_last(side.couple);
+        side.remember(contacts_, {max_overlap_[k], bonded_[k] != 0},
+                      [&](auto term) { return term.record_of(contact(k)); });
       });
     }
   }
 
   /// Leaves pairs with what they would recall from those memories.
   void replace_history(ContactSet& contacts) const {
-    for (int k = 0; k < tile_.size && !contacts.backings.empty(); ++k)
-      contacts.backings[tile_.row + k] = backing_of(k);
+    ContactTerms::for_each_in(contacts, [&](auto term) {
+      for (int k = 0; k < tile_.size; ++k)
+        renew_row(term, contact(k), tile_.row + k, is_kept_[k] != 0, contacts);
+    });
     std::copy_n(max_overlap_.begin(), tile_.size, &contacts.max_overlap[tile_.row]);
     std::copy_n(bonded_.begin(), tile_.size, &contacts.bonded[tile_.row]);
-    for (int k = 0; k < tile_.size && !contacts.grips.empty(); ++k) {
-      FrozenGrip& grip = contacts.grips[tile_.row + k];
-      const double share = is_kept_[k];
-      grip.take_roughness(contact(k).interface(), share);
-      grip.grip = {tile_.normal(k), share * tile_.shear.force[k]};
-    }
-    for (int k = 0; k < tile_.size && !contacts.couples.empty(); ++k)
-      contacts.couples[tile_.row + k] = is_kept_[k] * tile_.rolling.force[k];
   }
 
  private:
   Contact contact(int k) const { return {bed_, contacts_, tile_, k}; }
-
-  Backing backing_of(int k) const {
-    return is_kept_[k] == 0 || contacts_.backings.empty() ? Backing{} : contact(k).backing();
-  }
 
   void advance_flats() {
     const bool has_friction = !contacts_.grips.empty();
@@ -111,12 +111,9 @@ class TileCommit {
   ContactTile::Column<int> bonded_, is_kept_;
 };
 
-void commit_cells_and_forget_contacts(const Bed& bed) {
-  const std::vector<Cell>& cells = bed.configuration.cells;
-  for (int i = 0; i < bed.owned; ++i) {
-    bed.memory[i].forget_contacts();
-    if (!cells.empty() && cells[i].radius > 0) bed.memory[i].closure = cells[i].closure;
-  }
+void commit_particles_and_forget_contacts(const Bed& bed) {
+  for (int i = 0; i < bed.owned; ++i) bed.memory[i].forget_contacts();
+  ContactTerms::for_each([&](auto term) { term.commit(bed); });
 }
 
 /// Returns whether the particle remembers the contact.
@@ -124,11 +121,13 @@ bool settle_side(const Contact& contact, const ContactSide& side) {
   const int record = side.memory.find(side.partner);
   if (record < 0 || side.memory.grips.empty()) return false;
   // Of the faces at a seam, which share a record, the one in touch counts.
-  Grip& grip = side.memory.grips[record];
-  if (contact.at_wall() && !std::isnan(grip.anchor.x) && contact.contact_radius() == 0) return true;
-  grip = side.grip;
-  if (record < static_cast<int>(side.memory.couples.size()))
-    side.memory.couples[record] = side.couple;
+  const bool is_settled = !std::isnan(side.memory.grips[record].anchor.x);
+  if (contact.at_wall() && is_settled && contact.contact_radius() == 0) return true;
+  ContactTerms::for_each_sliding([&](auto term) {
+    auto& records = term.records(side.memory);
+    if (find_record(records, record) != nullptr)
+      records[record] = side.sees(term, term.record_of(contact));
+  });
   return true;
 }
 
@@ -136,14 +135,13 @@ bool settle_side(const Contact& contact, const ContactSide& side) {
 template <class Note>
 void settle_grips(const Bed& bed, const ContactSet& contacts, Note note) {
   for (int i = 0; i < bed.owned; ++i) {
-    ContactMemory& memory = bed.memory[i];
-    if (memory.committed_grips.empty()) {
-      memory.committed_grips = memory.grips;
-      memory.committed_couples = memory.couples;
-    }
-    // A partner that is out of range now must not bring its old slip back with it.
-    for (Grip& grip : memory.grips) grip = {{NAN, NAN, NAN}, {}};
-    for (Vec3& couple : memory.couples) couple = {};
+    ContactTerms::for_each_sliding([&](auto term) {
+      auto& records = term.records(bed.memory[i]);
+      auto& committed = bed.memory[i].*term.kCommitted;
+      if (committed.empty()) committed = records;
+      // A partner that is out of range now must not bring its old slip back with it.
+      std::fill(records.begin(), records.end(), term.kLost);
+    });
   }
   const auto settle_tile = [&](const ContactTile& tile) {
     for (int k = 0; k < tile.size && !tile.is_remote; ++k) {
@@ -162,7 +160,7 @@ void settle_grips(const Bed& bed, const ContactSet& contacts, Note note) {
 }  // namespace
 
 void commit_history(const Bed& bed, const ContactSet& contacts) {
-  commit_cells_and_forget_contacts(bed);
+  commit_particles_and_forget_contacts(bed);
   const auto commit_tile = [&](const ContactTile& tile) {
     if (!tile.is_remote) TileCommit(bed, contacts, tile).add_to_memories();
   };
@@ -170,7 +168,7 @@ void commit_history(const Bed& bed, const ContactSet& contacts) {
 }
 
 void commit_in_place(const Bed& bed, ContactSet& contacts, const TileVisit& visit) {
-  commit_cells_and_forget_contacts(bed);
+  commit_particles_and_forget_contacts(bed);
   const auto commit_tile = [&](const ContactTile& tile) {
     if (visit) visit(tile);
     if (tile.is_remote) return;
@@ -186,17 +184,10 @@ void store_pairs(const Bed& bed, const ContactSet& contacts) {
   const bool has_friction = !contacts.grips.empty();
   for (int c = 0; c < contacts.near_pairs(); ++c) {
     if (has_friction ? contacts.grips[c].is_loose() : contacts.max_overlap[c] == 0) continue;
-    const auto store = [&](int own, int other, double sign) {
-      ContactMemory& memory = bed.memory[own];
-      add_record(memory, bed.key[other], {contacts.max_overlap[c], contacts.bonded[c] != 0},
-                 contacts.backings.empty() ? Backing{} : contacts.backings[c]);
-      if (!has_friction) return;
-      const Grip& grip = contacts.grips[c].grip;
-      memory.add_grip() = {sign * grip.anchor, sign * grip.shear};
-      if (!contacts.couples.empty()) memory.couple_last(sign * contacts.couples[c]);
-    };
-    store(contacts.first[c], contacts.second[c], 1);
-    if (contacts.second[c] < bed.owned) store(contacts.second[c], contacts.first[c], -1);
+    for_each_side(bed, contacts.first[c], contacts.second[c], [&](const ContactSide& side) {
+      side.remember(contacts, {contacts.max_overlap[c], contacts.bonded[c] != 0},
+                    [&](auto term) { return term.stored(contacts, c); });
+    });
   }
 }
 
@@ -210,17 +201,20 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts) {
   for_each_contact(bed, contacts, ContactRange::all(contacts), [&](const Contact& contact) {
     for_each_side(bed, contact, WallRecord::kRecalled, [&](const ContactSide& side) {
       const int record = side.memory.find(side.partner);
+      const auto grip = [&] { return side.sees(FrictionTerm{}, FrictionTerm::record_of(contact)); };
       if (record < 0 && is_near(contact.frozen(), contact.overlap())) {
         side.memory.add(side.partner, {});
-        side.memory.add_grip() = side.grip;
+        side.memory.give_last(side.memory.grips, grip());
       } else if (record >= 0 && gripped[&side.memory - bed.memory] == 0) {
-        side.memory.grips[record] = side.grip;
+        side.memory.grips[record] = grip();
       }
     });
   });
-  const bool has_couples = bed.resists_rolling();
-  for (int i = 0; i < bed.owned; ++i)
-    bed.memory[i].couples.resize(has_couples ? bed.memory[i].records.size() : 0);
+  ContactTerms::for_each_sliding([&](auto term) {
+    const bool acts = term.acts(bed);
+    for (int i = 0; i < bed.owned; ++i)
+      term.records(bed.memory[i]).resize(acts ? bed.memory[i].records.size() : 0);
+  });
 }
 
 void settle_slip(const Bed& bed, const ContactSet& contacts) {
@@ -230,12 +224,11 @@ void settle_slip(const Bed& bed, const ContactSet& contacts) {
 void settle_slip_in_place(const Bed& bed, ContactSet& contacts) {
   settle_grips(bed, contacts, [&](const Contact& contact, int row, bool grips) {
     if (contact.at_wall()) return;
-    contacts.grips[row] =
-        grips ? FrozenGrip(contact.interface(), {contact.normal(), contact.shear_force()})
-              : FrozenGrip::loose(contact.normal());
-    if (contact.resists_rolling()) contacts.couples[row] = grips ? contact.rolling().force : Vec3{};
+    ContactTerms::for_each_in(contacts, [&](auto term) {
+      if (term.kSlides) renew_row(term, contact, row, grips, contacts);
+    });
   });
-  if (!contacts.backings.empty()) contacts.refreeze_pairs(bed);
+  if (!contacts.backings.empty()) contacts.refreeze_pairs(bed);  // a grip takes up its backing
   contacts.collect_walls(bed);
 }
 

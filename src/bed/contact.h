@@ -6,10 +6,10 @@
 
 namespace powderpress {
 
-/// One evaluated contact, for code that reads contacts one at a time. Valid during the visit only.
-class Contact {
+/// What a Contact has without any term.
+class FlatContact {
  public:
-  Contact(const Bed& bed, const ContactSet& contacts, const ContactTile& tile, int k)
+  FlatContact(const Bed& bed, const ContactSet& contacts, const ContactTile& tile, int k)
       : bed_(bed), set_(contacts), tile_(tile), k_(k), c_(tile.begin + k), row_(tile.row + k) {}
 
   int first() const { return set_.first[c_]; }
@@ -30,7 +30,8 @@ class Contact {
 
   Vec3 normal() const { return tile_.normal(k_); }  ///< towards the first particle
   double overlap() const { return tile_.overlap[k_]; }
-  double distance() const { return set_.touching[c_] - overlap(); }
+  double touching() const { return set_.touching[c_]; }
+  double distance() const { return touching() - overlap(); }
   double travel() const { return tile_.travel[k_]; }  ///< at a wall: see Touch
   double normal_force() const { return tile_.force[k_] + push_of_cells(); }
   double push_of_cells() const { return tile_.push[k_]; }
@@ -38,37 +39,22 @@ class Contact {
 
   /// Whether a flat is in touch, or a face under pressure.
   bool is_closed() const { return tile_.closure[k_] > 0 || push_of_cells() != 0; }
-  bool has_friction() const { return !set_.grips.empty(); }
-  Vec3 shear_force() const { return has_friction() ? tile_.shear.force[k_] : Vec3{}; }
-  Shear shear() const { return has_friction() ? tile_.shear[k_] : Shear{}; }
 
-  /// Its force is the couple on the first particle, over the effective radius.
-  bool resists_rolling() const { return !set_.couples.empty(); }
-  Shear rolling() const { return resists_rolling() ? tile_.rolling[k_] : Shear{}; }
+  // Each term adds to these three. The force is that on the first particle.
+  double energy() const { return tile_.energy[k_]; }
+  Vec3 force() const { return normal_force() * normal(); }
+  static Vec3 torque_on(int /*particle*/) { return {}; }
 
-  double energy() const { return tile_.energy[k_] + shear().energy() + rolling().energy(); }
-
-  /// The whole force on the first particle.
-  Vec3 force() const { return normal_force() * normal() + shear_force(); }
+  double radius_of(int particle) const { return bed_.configuration.radius[particle]; }
 
   /// The distance from the centre of one of its particles to the contact.
-  double lever(int particle) const {
-    return bed_.configuration.radius[particle] * distance() / set_.touching[c_];
-  }
+  double lever(int particle) const { return radius_of(particle) * distance() / touching(); }
 
-  /// That of the shear force, which is the same for both particles.
-  Vec3 torque_per_radius() const {
-    return (distance() / set_.touching[c_]) * cross(shear_force(), normal());
-  }
-
-  /// On the first particle. The second has the opposite.
-  Vec3 couple() const {
-    return resists_rolling() && !is_remote() ? set_.radius[row_] * tile_.rolling.force[k_] : Vec3{};
-  }
-
-  Vec3 torque_on(int particle) const {
-    return bed_.configuration.radius[particle] * torque_per_radius() +
-           (particle == first() ? couple() : -couple());
+  /// With friction: the unwrapped centre of the particle, in the frame of the wall's face.
+  Vec3 centre_in_wall() const {
+    const Wall& wall = bed_.configuration.walls[face().wall];
+    return bed_.configuration.position[first()] -
+           wall.shape->origin_of(face().face, wall.position) + bed_.unwrapping[first()];
   }
 
   FrozenContact frozen() const { return is_remote() ? FrozenContact{} : set_.frozen(row_); }
@@ -79,37 +65,28 @@ class Contact {
     return advance(frozen(), {set_.max_overlap[row_], set_.bonded[row_] != 0}, overlap());
   }
 
-  /// With pores: what a commit would store now.
-  Backing backing() const {
-    Backing backing = set_.backings[row_];
-    if (overlap() <= set_.max_overlap[row_]) return backing;
-    const double own = densification_at(first());
-    const double both = at_wall() ? own : (own + densification_at(second())) / 2;
-    backing.raise_to({static_cast<float>(push_of_cells()), static_cast<float>(both)});
-    return backing;
-  }
-
   double contact_radius() const { return frozen().contact_radius(overlap(), tile_.closure[k_]); }
   double plastic_radius() const { return frozen().flat_radius(history().max_overlap); }
   double bond_radius() const { return history().bonded ? plastic_radius() : 0; }
 
   double smaller_radius() const {
-    const std::vector<double>& radius = bed_.configuration.radius;
-    return at_wall() ? radius[first()] : std::min(radius[first()], radius[second()]);
+    return at_wall() ? radius_of(first()) : std::min(radius_of(first()), radius_of(second()));
   }
 
- private:
-  double densification_at(int particle) const {
-    const double closure = bed_.configuration.cells[particle].closure;
-    return closure > 0 ? densification(*bed_.materials->pores(bed_.type[particle]), closure) : 1;
-  }
-
+ protected:
   const Bed& bed_;
   const ContactSet& set_;
   const ContactTile& tile_;
   int k_;
   int c_;
   int row_;
+};
+
+/// One evaluated contact, for code that reads contacts one at a time. Valid during the visit only.
+class Contact : public ContactTerms::View<FlatContact> {
+ public:
+  Contact(const Bed& bed, const ContactSet& contacts, const ContactTile& tile, int k)
+      : ContactTerms::View<FlatContact>(bed, contacts, tile, k) {}
 };
 
 /// A run of contacts in a ContactSet.
@@ -140,8 +117,6 @@ void for_each_tile(const Bed& bed, const Configuration& where, const ContactSet&
     for_each_measured_tile(contacts, where, std::max(begin, range.begin), std::min(end, range.end),
                            [&](ContactTile& tile) {
                              tile.respond(contacts, where, *bed.law);
-                             if (!contacts.couples.empty())
-                               tile.resist_rolling(bed, contacts, where);
                              visit(tile);
                            });
   };

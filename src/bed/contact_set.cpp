@@ -62,7 +62,7 @@ class PairLister {
     for (const PairRange& each : ranges_) range = std::max({range, each.flat, each.face});
     std::vector<Ball> balls(where_.position.size());
     for (int i = 0; i < static_cast<int>(balls.size()); ++i)
-      balls[i] = {where_.position[i], range * where_.radius[i] + kLeash * bed_.pace(i)};
+      balls[i] = {where_.position[i], range * where_.radius[i] + kHalfSkin * bed_.length_scale(i)};
     return balls;
   }
 
@@ -76,8 +76,8 @@ class PairLister {
       const int j = others[k] & index_mask;
       const double distance2 = squared_norm(where_.position[i] - where_.position[j]);
       const auto is_within = [&](double range) {
-        const double distance =
-            range * (where_.radius[i] + where_.radius[j]) + kLeash * (bed_.pace(i) + bed_.pace(j));
+        const double distance = range * (where_.radius[i] + where_.radius[j]) +
+                                kHalfSkin * (bed_.length_scale(i) + bed_.length_scale(j));
         return static_cast<int>(distance2 <= distance * distance);
       };
       const int is_near = is_within(from_own[bed_.type[j]].flat);
@@ -112,8 +112,8 @@ void list_wall(const Bed& bed, int w, ContactSet& set) {
   for (int i = 0; i < bed.owned; ++i) {
     if ((bed.groups[i] & wall.group) == 0) continue;
     const double reach = ranges[bed.type[i]] * where.radius[i];
-    // A wall under force control has a leash of its own.
-    const double range = reach + 2 * kLeash * bed.pace(i);
+    // A wall under force control has a half of the skin too.
+    const double range = reach + 2 * kHalfSkin * bed.length_scale(i);
     faces.clear();
     if (wall.interfaces[bed.type[i]].cell_range > 0) {
       wall.shape->faces_near_cell(where.position[i], wall.position, range, faces);
@@ -148,20 +148,21 @@ void size_columns(const Bed& bed, ContactSet& set) {
     column->extend(rows);
   }
   set.bonded.resize(rows);
-  set.grips.resize(bed.has_friction() ? rows : 0);
-  set.couples.resize(bed.resists_rolling() ? rows : 0);
-  set.backings.resize(bed.materials->has_pores() ? rows : 0);
+  set.acting = ContactTerms::Acting(bed);
+  ContactTerms::for_each(
+      [&](auto term) { term.records(set).resize(set.acting.has<decltype(term)>() ? rows : 0); });
 }
 
 }  // namespace
 
 double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius,
-                        double least_pace) {
+                        double least_length_scale) {
   const double touching = first_radius + second_radius;
   const double flat =
       touching + largest_reach(interface, effective_radius(first_radius, second_radius));
   return std::max(flat, interface.cell_range * touching) +
-         kLeash * (std::max(first_radius, least_pace) + std::max(second_radius, least_pace));
+         kHalfSkin * (std::max(first_radius, least_length_scale) +
+                      std::max(second_radius, least_length_scale));
 }
 
 void ContactSet::collect(const Bed& bed) {

@@ -7,19 +7,22 @@
 
 namespace powderpress {
 
-/// A ContactSet stays complete until a particle moves further than this fraction of its pace.
-constexpr double kLeash = 0.125;
+/// A ContactSet is a Verlet list. It stays complete until a particle has moved by its half of the
+/// skin, which is this fraction of its length scale.
+constexpr double kHalfSkin = 0.125;
+constexpr double kLeash = kHalfSkin;  ///< its released name
 
 /// The centre distance within which the host's lists must hold a pair of the given radii.
 double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius,
-                        double least_pace = 0);
+                        double least_length_scale = 0);
 
 /// The contacts that are closed or nearly so, with their history frozen. Each field is an array,
 /// for the sake of vector instructions. Pairs come first, then the contacts of each wall in turn.
 ///
 /// With pores, the last pairs are remote: too far apart to touch, but near enough to share a face
-/// of a cell. They have no history, and so no row: see row_of().
-struct ContactSet {
+/// of a cell. They have no history, and so no row: see row_of(). Each term adds its history by row,
+/// in lists that are empty unless it acts.
+struct ContactSet : ContactTerms::Rows {
   struct Face {
     int wall;
     int face;
@@ -38,9 +41,6 @@ struct ContactSet {
   std::vector<char> bonded;
   Buffer<double> max_overlap, release, peak_force, bond_force;
   Buffer<double> force_scale, spreading, hardening, radius;
-  std::vector<FrozenGrip> grips;  ///< empty without friction
-  std::vector<Vec3> couples;      ///< as committed; empty without resistance to rolling
-  std::vector<Backing> backings;  ///< empty without pores
 
   int size() const { return static_cast<int>(first.size()); }
   int pairs() const { return static_cast<int>(second.size()); }
@@ -71,7 +71,7 @@ struct ContactSet {
   /// The same for the wall contacts alone.
   void collect_walls(const Bed& bed);
 
-  /// Works out the pairs' coefficients anew, after a change to their histories, backings or grips.
+  /// Works out the pairs' coefficients anew, after a change to their history.
   void refreeze_pairs(const Bed& bed);
 };
 

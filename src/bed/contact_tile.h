@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 
 #include "bed/contact_set.h"
 
@@ -9,48 +8,7 @@ namespace powderpress {
 
 /// The forces of a run of consecutive contacts, all near pairs, all remote ones or all at walls.
 /// A tile is small enough to stay in the first-level cache between the passes that fill and use it.
-struct ContactTile {
-  static constexpr int kCapacity = 128;
-  template <class Value>
-  using Column = std::array<Value, kCapacity>;
-
-  struct alignas(64) VectorColumn {
-    Column<double> x, y, z;
-
-    Vec3 operator[](int k) const { return {x[k], y[k], z[k]}; }
-
-    void set(int k, const Vec3& vector) {
-      x[k] = vector.x;
-      y[k] = vector.y;
-      z[k] = vector.z;
-    }
-  };
-
-  struct SlipColumn {
-    VectorColumn distance, carried;
-
-    Slip operator[](int k) const { return {distance[k], carried[k]}; }
-
-    void set(int k, const Slip& slip) {
-      distance.set(k, slip.distance);
-      carried.set(k, slip.carried);
-    }
-  };
-
-  struct ShearColumn {
-    VectorColumn force, elastic;
-    Column<double> stiffness, limit;
-
-    Shear operator[](int k) const { return {force[k], elastic[k], stiffness[k], limit[k]}; }
-
-    void set(int k, const Shear& shear) {
-      force.set(k, shear.force);
-      elastic.set(k, shear.elastic);
-      stiffness[k] = shear.stiffness;
-      limit[k] = shear.limit;
-    }
-  };
-
+struct ContactTile : TileColumns, ContactTerms::Tile {
   int begin = 0;
   int size = 0;
   bool at_wall = false;
@@ -61,26 +19,23 @@ struct ContactTile {
 
   alignas(64) Column<double> nx, ny, nz;  ///< the unit normal, towards the first particle
   alignas(64) Column<double> overlap, force, stiffness, energy, closure;
-  Column<double> push;     ///< of the cells, which `force` leaves out
-  Column<double> travel;   ///< Touch::travel, at walls
-  SlipColumn slips;        ///< with friction
-  Column<double> backing;  ///< see Roughness
-  ShearColumn shear;
-  ShearColumn rolling;  ///< with resistance to it: see resist_rolling()
+  Column<double> push;    ///< of the terms along the normal, which `force` leaves out
+  Column<double> travel;  ///< Touch::travel, at walls
 
   Vec3 normal(int k) const { return {nx[k], ny[k], nz[k]}; }
 
   /// Finds the normals and overlaps.
   void measure(const ContactSet& contacts, const Configuration& where);
 
-  /// These follow measure(). With friction, respond() includes measure_slips().
-  Slip slip(const ContactSet& contacts, const Configuration& where, int k) const;
-  Slip roll(const ContactSet& contacts, const Configuration& where, int k) const;
-  void measure_slips(const ContactSet& contacts, const Configuration& where);
+  /// Follows measure(), and finds the forces of the flats and of all terms.
   void respond(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
 
-  /// Follows respond(), if the contacts have couples.
-  void resist_rolling(const Bed& bed, const ContactSet& contacts, const Configuration& where);
+  /// The force of a spring and slider on the k-th flat, once that has its normal force.
+  Shear resisted(const ContactSet& contacts, int k, const Roughness<double>& roughness,
+                 const Slip& slip) const {
+    return resist(roughness, slip, contacts.frozen(row + k), Response{force[k], 0, 0, closure[k]},
+                  overlap[k]);
+  }
 };
 
 /// Measures contacts [begin, end) tile by tile, without their forces.

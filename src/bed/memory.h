@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "bed/terms/list.h"
 #include "law/contact_law.h"
-#include "law/friction.h"
 #include "walls/shape.h"
 
 namespace powderpress {
@@ -24,9 +24,8 @@ inline int face_in_key(Key key, int wall_id) {
   return face >= 0 && face < Shape::kMaxFaces ? static_cast<int>(face) : -1;
 }
 
-/// What one particle remembers of its contacts. Both particles of a pair keep a copy, each from
-/// its own point of view, so history travels with the particles and needs no messages of its own.
-struct ContactMemory {
+/// The flats of one particle.
+struct FlatMemory {
   class Record {
    public:
     Record() = default;
@@ -43,18 +42,6 @@ struct ContactMemory {
   };
 
   std::vector<Record> records;
-  std::vector<Grip> grips;  ///< one per record with friction, else empty
-
-  /// With resistance to rolling: the couple over R on this particle, for the leading records.
-  std::vector<Vec3> couples;
-
-  // With pores:
-  std::vector<Backing> backings;  ///< of the leading records; the others have none
-  double closure = 0;             ///< of the particle's cell
-
-  /// Those of the last commit, while settle_slip() has replaced them; else empty.
-  std::vector<Grip> committed_grips;
-  std::vector<Vec3> committed_couples;
 
   /// The index of the record for `partner`, or -1.
   int find(Key partner) const {
@@ -64,85 +51,62 @@ struct ContactMemory {
     return -1;
   }
 
-  Backing backing(int record) const {
-    return record >= 0 && record < static_cast<int>(backings.size()) ? backings[record] : Backing{};
-  }
-
-  Vec3 couple(int record) const {
-    return record >= 0 && record < static_cast<int>(couples.size()) ? couples[record] : Vec3{};
-  }
-
-  /// Gives the last record a couple.
-  void couple_last(const Vec3& couple) {
-    couples.reserve(records.capacity());
-    couples.resize(records.size());
-    couples.back() = couple;
-  }
-
-  /// Gives the last record a backing.
-  void back_last(const Backing& backing) {
-    backings.reserve(records.capacity());
-    backings.resize(records.size());
-    backings.back() = backing;
-  }
-
   /// Grows by a few records at a time, as doubling would leave a third of them spare.
   void add(Key partner, const History& history) {
     if (records.size() == records.capacity()) records.reserve(records.size() + 4);
     records.emplace_back(partner, history);
   }
+};
 
-  /// For the first record that has none.
-  Grip& add_grip() {
-    if (grips.size() == grips.capacity()) grips.reserve(records.capacity());
-    return grips.emplace_back();
+/// What one particle remembers of its contacts. Both particles of a pair keep a copy, each from
+/// its own point of view, so history travels with the particles and needs no messages of its own.
+///
+/// Each term adds a list that runs beside `records`, and ends with the last record that matters.
+struct ContactMemory : FlatMemory, ContactTerms::Memory {
+  /// Gives the last contact a record in a term's list.
+  template <class Value>
+  void give_last(std::vector<Value>& list, const Value& value) const {
+    list.reserve(records.capacity());
+    list.resize(records.size() - 1);
+    list.push_back(value);
   }
 
-  void clear() {
-    forget_contacts();
-    closure = 0;
-  }
+  void clear() { *this = {}; }
 
+  /// Keeps what belongs to the particle itself, and the room for its contacts.
   void forget_contacts() {
     records.clear();
-    grips.clear();
-    couples.clear();
-    backings.clear();
-    committed_grips.clear();
-    committed_couples.clear();
+    ContactTerms::for_each([&](auto term) { term.records(*this).clear(); });
+    ContactTerms::for_each_sliding([&](auto term) { (this->*term.kCommitted).clear(); });
   }
 
   /// Undoes settle_slip().
   void roll_back() {
-    if (committed_grips.empty()) return;
-    grips = std::exchange(committed_grips, {});
-    couples = std::exchange(committed_couples, {});
+    ContactTerms::for_each_sliding([&](auto term) {
+      auto& committed = this->*term.kCommitted;
+      if (!committed.empty()) term.records(*this) = std::exchange(committed, {});
+    });
   }
 
-  /// What one more record can add to the packed sizes.
-  static constexpr int kMostPerRecord = 14;
+  std::size_t bytes_on_heap() const;
 
-  /// The number of doubles that pack() writes.
+  // The form that messages and restart files hold. Each function returns its number of doubles.
+
+  /// What one more contact can add.
+  static constexpr int kMostPerRecord = 3 + ContactTerms::kPackedPerRecord;
+
+  /// All that is committed, as the given format of restart files has it.
+  int committed_size(int format = ContactTerms::kLatestFormat) const;
+  int pack_committed(double* buffer) const;
+  int unpack_committed(const double* buffer, int format = ContactTerms::kLatestFormat);
+
+  /// Its first part, which is all of format 1: the flats and their grips.
   int packed_size() const;
-
-  /// Writes the form used in messages and restart files, and returns its length.
   int pack(double* buffer) const;
-
-  /// The inverse of pack().
   int unpack(const double* buffer);
 
-  /// The same three for what pores add. These follow unpack().
-  int packed_size_of_pores() const;
-  int pack_pores(double* buffer) const;
-  int unpack_pores(const double* buffer);
-
-  /// The same three for the couples.
-  int packed_size_of_couples() const;
-  int pack_couples(double* buffer) const;
-  int unpack_couples(const double* buffer);
-
-  /// The same for what lasts only until the next commit, and so is never in a restart file. It is
-  /// no longer than what pack() and pack_couples() write.
+  /// What lasts only until the next commit, and so is never in a restart file. It is no longer than
+  /// what is committed.
   int pack_uncommitted(double* buffer) const;
   int unpack_uncommitted(const double* buffer);
 };

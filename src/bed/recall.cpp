@@ -40,30 +40,15 @@ POWDERPRESS_KERNEL void freeze_batch(const InterfaceColumns& columns, int first_
   }
 }
 
-void apply_backing(const Interface& interface, int row, ContactSet& set) {
-  const Backing& backing = set.backings[row];
-  if (!backing.matters()) return;
-  const FrozenContact backed = backing.applied_to(set.frozen(row), interface);
-  set.release[row] = backed.release;
-  set.bond_force[row] = backed.bond_force;
-  if (!set.grips.empty()) set.grips[row].back_with(backing, backed);
-}
-
-/// Returns the record of the contact, or -1.
-int recall_history(const ContactMemory& memory, Key partner, int row, ContactSet& set) {
+inline void recall_history(const ContactMemory& memory, Key partner, const Recall& contact,
+                           ContactSet& set) {
   const int record = memory.find(partner);
   const History history = record < 0 ? History{} : memory.records[record].history();
-  set.max_overlap[row] = history.max_overlap;
-  set.bonded[row] = static_cast<char>(history.bonded);
-  if (!set.backings.empty()) set.backings[row] = memory.backing(record);
-  if (!set.couples.empty()) set.couples[row] = memory.couple(record);
-  return record;
-}
-
-// Slip has no meaning for surfaces that were far apart at the last commit, so their friction
-// starts with the next one.
-bool has_grip(const ContactMemory& memory, int record) {
-  return record >= 0 && !memory.grips.empty() && !std::isnan(memory.grips[record].anchor.x);
+  set.max_overlap[contact.row] = history.max_overlap;
+  set.bonded[contact.row] = static_cast<char>(history.bonded);
+  ContactTerms::for_each_in(set, [&](auto term) {
+    term.recall(contact, find_record(term.records(memory), record), set);
+  });
 }
 
 /// A memory is reached in two steps, each of which would wait for the cache.
@@ -78,7 +63,7 @@ void prefetch_memories(const Bed& bed, const ContactSet& contacts, int c) {
       __builtin_prefetch(bytes + byte);
   };
   prefetch(memory.records);
-  prefetch(memory.grips);
+  ContactTerms::for_each_in(contacts, [&](auto term) { prefetch(term.records(memory)); });
 }
 
 /// A face that has no record of its own takes over that of a face which it adjoins.
@@ -101,16 +86,8 @@ void recall_pairs(const Bed& bed, ContactSet& contacts) {
     prefetch_memories(bed, contacts, c);
     const int i = contacts.first[c];
     const int j = contacts.second[c];
-    const ContactMemory& memory = bed.memory[i];
     contacts.radius[c] = effective_radius(where.radius[i], where.radius[j]);
-    const int record = recall_history(memory, bed.key[j], c, contacts);
-    if (contacts.grips.empty()) continue;
-    if (has_grip(memory, record)) {
-      contacts.grips[c] = {contacts.interface_of(bed, c), memory.grips[record]};
-    } else {
-      const Vec3 branch = where.position[i] - where.position[j];
-      contacts.grips[c] = FrozenGrip::loose((1 / (norm(branch) + kTiny<double>)) * branch);
-    }
+    recall_history(bed.memory[i], bed.key[j], {c, contacts.interface_of(bed, c), {}}, contacts);
   }
 }
 
@@ -122,19 +99,10 @@ void recall_walls(const Bed& bed, ContactSet& contacts) {
     const int row = contacts.row_of(c);
     const int face = contacts.face_of(c).face;
     const Wall& wall = where.walls[contacts.face_of(c).wall];
-    const ContactMemory& memory = bed.memory[i];
     contacts.touching[c] = contacts.radius[row] = where.radius[i];
     const Key key = contacts.recalled.emplace_back(key_to_recall(bed, i, wall, face));
-    const int record = recall_history(memory, key, row, contacts);
-    if (contacts.grips.empty()) continue;
-    if (has_grip(memory, record)) {
-      const Grip& grip = memory.grips[record];
-      contacts.grips[row] = {contacts.interface_of(bed, c),
-                             Grip{grip.anchor - bed.unwrapping[i], grip.shear}};
-    } else {
-      contacts.grips[row] =
-          FrozenGrip::loose(where.position[i] - wall.shape->origin_of(face, wall.position));
-    }
+    const Vec3 unwrapping = contacts.grips.empty() ? Vec3{} : bed.unwrapping[i];
+    recall_history(bed.memory[i], key, {row, contacts.interface_of(bed, c), unwrapping}, contacts);
   }
 }
 
@@ -152,8 +120,8 @@ void freeze_contacts(const Bed& bed, int begin, int end, ContactSet& contacts) {
       columns.toughness[k] = contacts.bonded[row + k] != 0 ? interface.toughness : 0;
     }
     freeze_batch(columns, row, count, contacts);
-    for (int k = 0; k < count && !contacts.backings.empty(); ++k)
-      apply_backing(contacts.interface_of(bed, first + k), row + k, contacts);
+    ContactTerms::for_each_in(contacts,
+                              [&](auto term) { term.freeze(bed, first, first + count, contacts); });
   }
 }
 

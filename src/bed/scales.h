@@ -16,16 +16,20 @@ struct Scales {
   /// Collective.
   static Scales of(const Bed& bed, Communicator& communicator);
 
-  /// The mean of the particles' paces, and the least one.
+  /// The mean of the particles' length scales, and the least one, by their released names.
   double pace = 1;
   double smallest_pace = 1;
+
+  double length_scale() const { return pace; }
+  double smallest_length_scale() const { return smallest_pace; }
 
   double force() const { return kappa * radius * radius; }
 };
 
-/// Collective. Bed::least_pace for particles of these radii: three quarters of the radius of equal
-/// spheres with their volume and surface. That is large where fines are few, and so have few
-/// neighbours.
-double least_pace_of(const double* radii, int count, Communicator& communicator);
+/// Collective. Bed::least_length_scale for particles of these radii: three quarters of the radius
+/// of equal spheres with their volume and surface. That is large where fines are few, and so have
+/// few neighbours.
+double least_length_scale_of(const double* radii, int count, Communicator& communicator);
+inline constexpr auto& least_pace_of = least_length_scale_of;  ///< its released name
 
 }  // namespace powderpress

@@ -16,14 +16,14 @@ double depth_in_wall(const Bed& bed, const Contact& contact) {
   return -wall.shape->touch(contact.face().face, centre, wall.position).distance;
 }
 
-/// A fine may be buried in the skin of a coarse particle, whose own flats are as deep. A porous
+/// A fine may be buried in the surface of a coarse particle, whose own flats are as deep. A porous
 /// particle may sink into another as far as their solids let it.
 bool is_engulfed(const Bed& bed, const ContactSet& contacts, const Contact& contact) {
   if (contact.at_wall()) return depth_in_wall(bed, contact) > contact.smaller_radius();
   const bool is_buried = contact.overlap() > 2 * contact.smaller_radius();
   const double* radius = bed.configuration.radius.data();
-  const double skin = std::max(radius[contact.first()], radius[contact.second()]) / 2;
-  if (contact.overlap() < skin) return false;
+  const double surface_layer = std::max(radius[contact.first()], radius[contact.second()]) / 2;
+  if (contact.overlap() < surface_layer) return false;
   if (contacts.solid_radius.empty()) return is_buried;
   const std::vector<double>& solid = contacts.solid_radius;
   return contact.distance() < std::abs(solid[contact.first()] - solid[contact.second()]);

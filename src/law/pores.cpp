@@ -16,12 +16,10 @@ double decay(double x) {
                          x2 * ((1.0 / 24 - x * (1.0 / 120)) + x2 * (1.0 / 720 - x * (1.0 / 5040))));
 }
 
-double voids_at(const Pores& pores, double closure) {
-  return (1 / pores.onset - 1) * decay(closure);
-}
+double voids_at(const Pores& pores, double strain) { return (1 / pores.onset - 1) * decay(strain); }
 
 /// The work that is left to close pores of this volume altogether, over the strength.
-double work_left(double voids, double closure) { return voids * (closure * (closure + 2) + 2); }
+double work_left(double voids, double strain) { return voids * (strain * (strain + 2) + 2); }
 
 }  // namespace
 
@@ -33,64 +31,64 @@ void Pores::validate() const {
   kFillRange.check("cell_fill", fill);
 }
 
-CellLaw::CellLaw(const Pores& pores, double closure, double unit)
+CellLaw::CellLaw(const Pores& pores, double strain, double unit)
     : strength_(pores.strength / unit),
       bulk_(pores.bulk / unit),
-      closure_(closure),
-      voids_(voids_at(pores, closure)) {}
+      strain_(strain),
+      voids_(voids_at(pores, strain)) {}
 
-/// Towards the closure L at which w_P - w(L) + (S / K) L^2 = squeeze.
-double CellLaw::newton_step(double squeeze, double closure, double voids) const {
-  return (bulk_ * (squeeze - (voids_ - voids)) - strength_ * closure * closure) /
-         (bulk_ * voids + 2 * strength_ * closure);
+/// Towards the pore strain L at which w_P - w(L) + (S / K) L^2 = squeeze.
+double CellLaw::newton_step(double squeeze, double strain, double voids) const {
+  return (bulk_ * (squeeze - (voids_ - voids)) - strength_ * strain * strain) /
+         (bulk_ * voids + 2 * strength_ * strain);
 }
 
-double CellLaw::further_closure(double squeeze) const {
+double CellLaw::further_strain(double squeeze) const {
   constexpr int kMostIterations = 200;
   // The solid takes no more than the whole squeeze, and no less than the pores cannot.
   const auto if_solid_takes = [&](double share) {
-    return std::max(0.0, std::sqrt(share * bulk_ / strength_) - closure_);
+    return std::max(0.0, std::sqrt(share * bulk_ / strength_) - strain_);
   };
   const double most = if_solid_takes(squeeze);
   const double least = squeeze > voids_ ? if_solid_takes(squeeze - voids_) : 0;
   double further = least;
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-    const double step = newton_step(squeeze, closure_ + further, voids_ * decay(further));
+    const double step = newton_step(squeeze, strain_ + further, voids_ * decay(further));
     further = std::clamp(further + step, least, most);
     if (!(std::abs(step) > kLastStep)) break;
   }
   return further;
 }
 
-CellResponse CellLaw::closed_to(double closure, double voids) const {
-  const double pressure = strength_ * closure * closure;
-  const double hardening = 2 * strength_ * closure;
-  const double work = strength_ * (work_left(voids_, closure_) - work_left(voids, closure));
+CellResponse CellLaw::closed_to(double strain, double voids) const {
+  const double pressure = strength_ * strain * strain;
+  const double hardening = 2 * strength_ * strain;
+  const double work = strength_ * (work_left(voids_, strain_) - work_left(voids, strain));
   return {pressure, bulk_ * hardening / (bulk_ * voids + hardening),
-          pressure * pressure / (2 * bulk_) + work, closure, voids};
+          pressure * pressure / (2 * bulk_) + work, strain, voids};
 }
 
 CellResponse CellLaw::respond(double squeeze, const CellResponse& near) const {
-  if (squeeze <= 0) return {0, 0, 0, closure_, voids_};
+  if (squeeze <= 0) return {0, 0, 0, strain_, voids_};
   const double elastic = bulk_ * squeeze;
-  if (elastic <= strength_ * closure_ * closure_)
-    return {elastic, bulk_, elastic * squeeze / 2, closure_, voids_};
+  if (elastic <= strength_ * strain_ * strain_)
+    return {elastic, bulk_, elastic * squeeze / 2, strain_, voids_};
 
-  double closure = near.closure;
+  double strain = near.pore_strain();
   double voids = near.voids;
   for (int iteration = 0; iteration < 3 && voids > 0; ++iteration) {
-    const double step = newton_step(squeeze, closure, voids);
+    const double step = newton_step(squeeze, strain, voids);
     if (!(std::abs(step) < kShortStep)) break;
-    closure += step;
+    strain += step;
     voids *= decay(step);
-    if (std::abs(step) < kLastStep) return closed_to(closure, voids);
+    if (std::abs(step) < kLastStep) return closed_to(strain, voids);
   }
-  const double further = further_closure(squeeze);
-  return closed_to(closure_ + further, voids_ * decay(further));
+  const double further = further_strain(squeeze);
+  return closed_to(strain_ + further, voids_ * decay(further));
 }
 
-double densification(const Pores& pores, double closure) {
-  return 1 / (pores.onset * (1 + voids_at(pores, closure)));
+double densification(const Pores& pores, double strain) {
+  return 1 / (pores.onset * (1 + voids_at(pores, strain)));
 }
 
 }  // namespace powderpress

@@ -101,18 +101,20 @@ struct CellResponse {
   double pressure = 0;
   double stiffness = 0;  ///< d pressure / d squeeze
   double energy = 0;     ///< per volume of solid
-  double closure = 0;    ///< what a commit would store
-  double voids = 0;      ///< at that closure
+  double closure = 0;    ///< the pore strain that a commit would store, by its released name
+  double voids = 0;      ///< at that pore strain
+
+  double pore_strain() const { return closure; }
 };
 
-/// A cell's pressure while its history is frozen. That history is its closure, ln(w_0 / w_P), where
-/// w is the volume of the pores over that of the solid.
+/// A cell's pressure while its history is frozen. That history is its pore strain, ln(w_0 / w_P),
+/// where w is the volume of the pores over that of the solid.
 class CellLaw {
  public:
   CellLaw() = default;
 
   /// Pressures come in multiples of `unit`.
-  CellLaw(const Pores& pores, double closure, double unit = 1);
+  CellLaw(const Pores& pores, double strain, double unit = 1);
 
   /// w_P
   double voids() const { return voids_; }
@@ -124,17 +126,17 @@ class CellLaw {
   CellResponse respond(double squeeze, const CellResponse& near) const;
 
  private:
-  double further_closure(double squeeze) const;
-  double newton_step(double squeeze, double closure, double voids) const;
-  CellResponse closed_to(double closure, double voids) const;
+  double further_strain(double squeeze) const;
+  double newton_step(double squeeze, double strain, double voids) const;
+  CellResponse closed_to(double strain, double voids) const;
 
   double strength_ = 0;
   double bulk_ = 0;
-  double closure_ = 0;
+  double strain_ = 0;
   double voids_ = 0;
 };
 
 /// How many times denser a cell has become since its pores began to close.
-double densification(const Pores& pores, double closure);
+double densification(const Pores& pores, double strain);
 
 }  // namespace powderpress

@@ -1,15 +1,22 @@
 #pragma once
 
+#include <functional>
+
 #include "solver/descent/patch_stack.h"
 #include "solver/descent/predictor.h"
-#include "solver/effort.h"
+#include "solver/descent/stalls.h"
 #include "solver/host.h"
+#include "solver/iteration.h"
 
 namespace powderpress {
 
 struct SolverSettings {
   double tolerance = 1e-3;
   int max_iterations = 20000;
+  Tuning tuning = {};
+
+  /// If set, it is called on every rank after each iteration. It changes no result.
+  std::function<void(const Iteration&)> on_iteration = {};
 };
 
 struct Outcome {
@@ -26,6 +33,7 @@ struct Outcome {
   int worst_particle = -1;
 
   Effort effort;
+  Termination termination = Termination::kConverged;
 };
 
 /// Moves a host's particles to a minimum of the contact energy, with history frozen.
@@ -43,18 +51,23 @@ class EquilibriumSolver {
   bool has_drifted(Host& host) const { return predictor_.has_drifted(host.communicator()); }
 
  private:
-  void search(Host& host, const SolverSettings& settings, bool is_one_body);
-  bool shift_body(Host& host, double tolerated_force);
-  void make_home(Host& host);
-  bool run_round(Host& host, const SolverSettings& settings);
-  int descend(Host& host, double goal, int most_iterations);
-  Outcome outcome(const SolverSettings& settings);
+  void search(Host& host, bool is_one_body);
+  void take_reference(Host& host);
+  bool run_round(Host& host);
+  int descend(Host& host, double goal);
+  bool needs_shift(Host& host, double goal, int iterations_left);
+  Termination termination() const;
+  Outcome outcome() const;
+  void report(Iteration iteration, int number) const;
+  const Tuning::Search& tuning() const { return settings_->tuning.search; }
+  Stalls stalls() const { return {settings_->tuning.stalls, iterations_}; }
 
   PatchStack stack_;
   Problem problem_;
   Predictor predictor_;
 
   // Of the search in hand:
+  const SolverSettings* settings_ = nullptr;
   int iterations_ = 0;
   int shifts_left_ = 0;
   bool exactly_ = false;  ///< whether all forces are worked out in double precision

@@ -5,16 +5,6 @@
 #include <utility>
 
 namespace powderpress {
-namespace {
-
-// A wall that advanced further at once would push particles through each other.
-constexpr double kLongestAdvance = 0.5;
-constexpr double kLongestSteadyAdvance = 2.1;
-constexpr double kMostParts = 1e4;
-constexpr double kShortestPart = 1.0 / 1024;
-constexpr double kMostSpeedUp = 2.1;
-
-}  // namespace
 
 StepOutcome LoadStepper::take_step(SteppingHost& host, const StepSettings& settings) {
   outcome_ = {};
@@ -33,12 +23,14 @@ StepOutcome LoadStepper::refine(SteppingHost& host, const StepSettings& settings
   return outcome_;
 }
 
-/// History stays frozen throughout, so the parts only guide the search to the same load step's end.
+/// History stays frozen throughout, so the parts only controller the search to the same load step's
+/// end.
 bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double from, double to) {
+  const Tuning::Parts& tuning = settings.solver.tuning.parts;
   const double advance = (to - from) * host.advance_in_radii();
-  const double longest = longest_advance(host);
-  auto parts = static_cast<long>(std::clamp(std::ceil(advance / longest), 1.0, kMostParts));
-  for (int attempt = 0;; ++attempt, parts *= 4) {
+  const double longest = longest_advance(host, tuning);
+  auto parts = static_cast<long>(std::clamp(std::ceil(advance / longest), 1.0, tuning.most_parts));
+  for (int attempt = 0;; ++attempt, parts *= tuning.more_on_retry) {
     for (long left = parts - 1; left >= 0; --left) {
       host.set_progress(to - (to - from) * static_cast<double>(left) / static_cast<double>(parts));
       if (!solve_part(host, settings, attempt == 0 ? advance / static_cast<double>(parts) : 0))
@@ -50,12 +42,12 @@ bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double
 }
 
 /// Particles that repeat their last move keep ahead of the wall.
-double LoadStepper::longest_advance(SteppingHost& host) const {
+double LoadStepper::longest_advance(SteppingHost& host, const Tuning::Parts& tuning) const {
   const bool keeps_ahead = advancing_walls_ != 0 && last_advance_ > 0 &&
                            (scope_of_guess(host) == Guess::kEach || solver_.has_drifted(host));
-  return keeps_ahead
-             ? std::clamp(kMostSpeedUp * last_advance_, kLongestAdvance, kLongestSteadyAdvance)
-             : kLongestAdvance;
+  return keeps_ahead ? std::clamp(tuning.most_speed_up * last_advance_, tuning.longest_advance,
+                                  tuning.longest_steady_advance)
+                     : tuning.longest_advance;
 }
 
 Guess::Scope LoadStepper::scope_of_guess(const SteppingHost& host) const {
@@ -65,7 +57,8 @@ Guess::Scope LoadStepper::scope_of_guess(const SteppingHost& host) const {
 
 /// Under a steady stroke, a part starts from the move of the last one.
 bool LoadStepper::solve_part(SteppingHost& host, const StepSettings& settings, double advance) {
-  const bool is_steady = advance > 0 && advance <= kMostSpeedUp * last_advance_;
+  const bool is_steady =
+      advance > 0 && advance <= settings.solver.tuning.parts.most_speed_up * last_advance_;
   const Guess guess{is_steady ? advance / last_advance_ : 0, scope_of_guess(host), advance};
   Outcome part = solver_.solve(host, settings.solver, guess);
   part.effort.add(outcome_.effort);
@@ -76,17 +69,20 @@ bool LoadStepper::solve_part(SteppingHost& host, const StepSettings& settings, d
 }
 
 void LoadStepper::take_adaptive_parts(SteppingHost& host, const StepSettings& settings) {
+  const Tuning::Parts& tuning = settings.solver.tuning.parts;
   const double wanted = *settings.force_change;
   if (!reach(host, settings, 0, 0)) return;
   double force = outcome_.reference_force;
   for (double done = 0;;) {
-    const double end = done + 1.2 * part_length_ < 1 ? done + part_length_ : 1;
+    const double end = done + tuning.longest_last * part_length_ < 1 ? done + part_length_ : 1;
     if (!reach(host, settings, done, end)) return;
     const double change = std::abs(std::log(outcome_.reference_force / force));
-    const bool accepted = change < 2 * wanted || part_length_ <= kShortestPart;
+    const bool accepted =
+        change < tuning.rejected_change * wanted || part_length_ <= tuning.shortest;
     if (!accepted || end < 1 || change > wanted || done == 0) {
-      const double growth = std::clamp(wanted / std::max(change, 1e-12), 0.25, 2.0);
-      part_length_ = std::clamp(growth * (end - done), kShortestPart, 1.0);
+      const double growth =
+          std::clamp(wanted / std::max(change, 1e-12), tuning.least_growth, tuning.most_growth);
+      part_length_ = std::clamp(growth * (end - done), tuning.shortest, 1.0);
     }
     if (!accepted) {
       host.roll_back();

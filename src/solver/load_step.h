@@ -28,6 +28,22 @@ class SteppingHost : public Host {
 
   /// Returns to the start of the step, or to the last committed part.
   virtual void roll_back() = 0;
+
+  // The rest is for drive_step(). All of it is collective.
+
+  /// Works out the walls' loads in the midst of a step, for a controller to read.
+  virtual void measure_walls() {}
+
+  /// Takes up the places to which a controller has steered the walls since the step began.
+  virtual void aim_walls() {}
+
+  /// Does not return if the bed has given way.
+  virtual void check_bed() {}
+
+  /// A rough bed's box stretches by Tuning::Steps::longest_strain at a time, and is then held.
+  virtual bool has_held_box() const { return false; }
+  virtual void release_box() {}
+  virtual Vec3 box_lengths() const { return {}; }
 };
 
 struct StepSettings {
@@ -39,6 +55,9 @@ struct StepSettings {
   /// If set, a step is taken in committed parts, each of which changes the mean contact force by
   /// about this fraction.
   std::optional<double> force_change;
+
+  /// Whether the host will go on from a step that fails. drive_step() then relaxes it at its end.
+  bool goes_on_after_failure = false;
 };
 
 struct StepOutcome : Outcome {
@@ -60,7 +79,7 @@ class LoadStepper {
 
  private:
   bool reach(SteppingHost& host, const StepSettings& settings, double from, double to);
-  double longest_advance(SteppingHost& host) const;
+  double longest_advance(SteppingHost& host, const Tuning::Parts& tuning) const;
   Guess::Scope scope_of_guess(const SteppingHost& host) const;
   bool solve_part(SteppingHost& host, const StepSettings& settings, double advance);
   void take_adaptive_parts(SteppingHost& host, const StepSettings& settings);

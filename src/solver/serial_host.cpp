@@ -41,8 +41,10 @@ int SerialHost::add_wall(std::shared_ptr<const Shape> shape, double position,
   return index;
 }
 
-StepOutcome SerialHost::step(const StepSettings& settings) {
-  bed_.least_pace = least_pace_of(bed_.configuration.radius.data(), bed_.owned, communicator_);
+SolverReport SerialHost::drive(const StepSettings& settings, StepController* controller) {
+  if (controller != nullptr) controller->plan_step();
+  bed_.set_least_length_scale(
+      least_length_scale_of(bed_.configuration.radius.data(), bed_.owned, communicator_));
   if (bed_.has_friction()) {
     refresh();
     anchor_new_contacts(bed_, contact_set_);
@@ -51,13 +53,14 @@ StepOutcome SerialHost::step(const StepSettings& settings) {
   progress_ = committed_progress_ = 0;
   starts_.clear();
   for (const Wall& wall : committed_.walls) starts_.push_back(wall.position);
-  const StepOutcome outcome = stepper_.take_step(*this, settings);
-  if (outcome.converged) {
+  drive_step(*this, stepper_, settings, controller, report_);
+  if (report_.outcome.converged || settings.goes_on_after_failure) {
     commit_part();
+    if (controller != nullptr) controller->end_step();
   } else {
     roll_back();
   }
-  return outcome;
+  return report_;
 }
 
 ContactSet SerialHost::contacts() {
@@ -90,7 +93,7 @@ double SerialHost::advance_in_radii() {
     if (!wall.load)
       advance = std::max(advance, wall.shape->side().facing * (targets_[w] - starts_[w]));
   }
-  return advance / Scales::of(bed_, communicator_).pace;
+  return advance / Scales::of(bed_, communicator_).length_scale();
 }
 
 bool SerialHost::is_confined() const {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "solver/load_step.h"
+#include "solver/step_policy.h"
 
 namespace powderpress {
 
@@ -26,7 +26,11 @@ class SerialHost : public SteppingHost {
   void turn_wall(int wall, double turn) { turns_[wall] = turn; }
 
   /// Takes a load step, and commits it if it converged. If not, nothing has moved.
-  StepOutcome step(const StepSettings& settings = {});
+  StepOutcome step(const StepSettings& settings = {}) { return drive(settings, nullptr).outcome; }
+
+  /// The same under a controller, which may be null. With `goes_on_after_failure` it commits
+  /// anyway.
+  SolverReport drive(const StepSettings& settings, StepController* controller);
 
   /// The contacts of bed() as it is now.
   ContactSet contacts();
@@ -62,6 +66,7 @@ class SerialHost : public SteppingHost {
   double progress_ = 0;
   double committed_progress_ = 0;
   LoadStepper stepper_;
+  SolverReport report_;
 };
 
 }  // namespace powderpress

@@ -44,8 +44,8 @@ Mesh face_likely_powder(Mesh mesh) {
 
 MeshPunch::MeshPunch(int facing, Mesh mesh)
     : Plane({2, facing}),
-      skin_(face_along_z(std::move(mesh), facing), false),
-      relief_(skin_.mesh(), facing) {
+      surface_(face_along_z(std::move(mesh), facing), false),
+      relief_(surface_.mesh(), facing) {
   if (std::isinf(relief_.least_depth()))
     throw std::invalid_argument("all its facets are upright, but a punch's face must lie across z");
 }
@@ -56,7 +56,7 @@ Touch MeshPunch::touch(int face, const Vec3& point, double position) const {
 
 Touch MeshPunch::touch_sphere(int face, const Vec3& centre, double position,
                               const Probe& probe) const {
-  Touch touch = skin_.touch(face, centre - origin(position), probe);
+  Touch touch = surface_.touch(face, centre - origin(position), probe);
   touch.travel = touch.normal.z;
   return touch;
 }
@@ -66,13 +66,13 @@ void MeshPunch::faces_near(const Vec3& point, double position, double range,
   const Vec3 place = point - origin(position);
   const double depth = -side().facing * place.z;
   if (depth + range < relief_.least_depth()) return;
-  skin_.faces_near(place, range, faces);
-  if (depth > relief_.depth_at(place.x, place.y)) skin_.add_face_passed(place, faces);
+  surface_.faces_near(place, range, faces);
+  if (depth > relief_.depth_at(place.x, place.y)) surface_.add_face_passed(place, faces);
 }
 
 void MeshPunch::find_obstacles(const Vec3& point, double position, double range,
                                std::vector<Touch>& obstacles) const {
-  skin_.find_obstacles(point - origin(position), range, obstacles);
+  surface_.find_obstacles(point - origin(position), range, obstacles);
 }
 
 double MeshPunch::cup_volume(double die_radius) const {
@@ -82,25 +82,25 @@ double MeshPunch::cup_volume(double die_radius) const {
 MeshWall::MeshWall(Mesh mesh)
     : bore_(find_bore(mesh)),
       has_back_(!bore_ && !mesh.is_closed()),
-      skin_(std::move(mesh), has_back_) {}
+      surface_(std::move(mesh), has_back_) {}
 
 Touch MeshWall::touch(int face, const Vec3& point, double /*position*/) const {
-  return skin_.touch(face, point, Probe{});
+  return surface_.touch(face, point, Probe{});
 }
 
 Touch MeshWall::touch_sphere(int face, const Vec3& centre, double /*position*/,
                              const Probe& probe) const {
-  return skin_.touch(face, centre, probe);
+  return surface_.touch(face, centre, probe);
 }
 
 void MeshWall::faces_near(const Vec3& point, double /*position*/, double range,
                           std::vector<int>& faces) const {
-  skin_.faces_near(point, range, faces);
+  surface_.faces_near(point, range, faces);
 }
 
 void MeshWall::find_obstacles(const Vec3& point, double /*position*/, double range,
                               std::vector<Touch>& obstacles) const {
-  skin_.find_obstacles(point, range, obstacles);
+  surface_.find_obstacles(point, range, obstacles);
 }
 
 }  // namespace powderpress

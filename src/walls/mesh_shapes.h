@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "walls/bore.h"
+#include "walls/mesh/contact_surface.h"
 #include "walls/mesh/relief.h"
-#include "walls/mesh/skin.h"
 #include "walls/punch.h"
 
 namespace powderpress {
@@ -17,7 +17,7 @@ class MeshPunch : public Plane {
   /// powder no area.
   MeshPunch(int facing, Mesh mesh);
 
-  const Mesh& mesh() const { return skin_.mesh(); }
+  const Mesh& mesh() const { return surface_.mesh(); }
 
   Touch touch(int face, const Vec3& point, double position) const override;
   Touch touch_sphere(int face, const Vec3& centre, double position,
@@ -33,7 +33,7 @@ class MeshPunch : public Plane {
   double cup_volume(double die_radius) const override;
 
  private:
-  Skin skin_;
+  ContactSurface surface_;
   Relief relief_;
 };
 
@@ -43,7 +43,8 @@ class MeshWall : public Shape {
   /// The powder is at the front of the facets. See face_likely_powder().
   explicit MeshWall(Mesh mesh);
 
-  const Skin& skin() const { return skin_; }
+  const ContactSurface& surface() const { return surface_; }
+  const Skin& skin() const { return surface_; }  ///< its released name
 
   /// A sheet has powder on both sides, unless it closes in a bore.
   bool has_back() const { return has_back_; }
@@ -58,7 +59,7 @@ class MeshWall : public Shape {
   Vec3 origin(double /*position*/) const override { return {}; }
   bool is_thin() const override { return true; }
   bool buries(const Vec3& point) const override {
-    return !has_back_ && skin_.locate(point).side < 0;
+    return !has_back_ && surface_.locate(point).side < 0;
   }
   const Bore* bore() const override { return bore_ ? &*bore_ : nullptr; }
   double top() const override { return bore_ ? bore_->top() : HUGE_VAL; }
@@ -66,7 +67,7 @@ class MeshWall : public Shape {
  private:
   std::optional<Bore> bore_;
   bool has_back_;
-  Skin skin_;
+  ContactSurface surface_;
 };
 
 /// Turns the shells to where powder is to be expected: outside a closed body, inside a tube or a

@@ -92,7 +92,7 @@ TEST(ContactMemory, PacksPoresToTheStoredLayout) {
   const std::vector<double> stored{0.7, 1, 3.5, 1.25};
   ContactMemory memory;
   ASSERT_EQ(memory.unpack_pores(stored.data()), 4);
-  EXPECT_EQ(memory.closure, 0.7);
+  EXPECT_EQ(memory.pore_strain(), 0.7);
   EXPECT_EQ(memory.backing(0).densification, 1.25);
   EXPECT_FALSE(memory.backing(1).matters());
 

@@ -1,5 +1,6 @@
 """fix quasistatic's keywords and failures, and LAMMPS's own minimisers on the same energy."""
 
+import csv
 import re
 
 import numpy as np
@@ -60,6 +61,7 @@ def test_a_failed_step_stops_the_run_and_leaves_no_output_of_its_own(lammps, pre
     )
     pattern = r"load step 27 did not converge: residual \S+ against tol 0.001 .* atom \d+ .* Try"
     assert re.search(pattern, output.error)
+    assert "reached maxiter" in output.error
     assert (lammps.folder / "folder/steps.csv").read_text().splitlines()[-1].startswith("26,")
     assert [file.name for file in lammps.folder.glob("restart.*")] == ["restart.26"]
 
@@ -72,6 +74,44 @@ def test_continue_goes_on_with_a_warning(lammps, pressed):
     assert failed["residual"] > 1e-3
     assert failed["gap"] == pytest.approx(0.95 * PRESSED_GAP)
     assert sum("load step 26 did not converge" in line for line in output.warnings) == 1
+
+
+def read_trace(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_trace_has_a_row_for_each_iteration_and_changes_nothing(lammps, pressed, ranks):
+    def press(keywords):
+        solve = f"fix solve all quasistatic {keywords}\n" + readings(**SOLVER_COLUMNS)
+        return lammps.run(resume(pressed) + solve + BIG_STEP, ranks).last
+
+    end = press("trace trace.csv")
+    assert end == press("")
+    rows = read_trace(lammps.folder / "trace.csv")
+    ends = [row for row in rows if row["kind"] == "end"]
+    assert [row["termination"] for row in ends] == ["converged"] * int(end["parts"])
+    assert {row["step"] for row in rows} == {"26"}
+    assert float(rows[-1]["residual"]) == pytest.approx(end["residual"], rel=1e-9)
+    moves = [row for row in rows if row["kind"] in ("step", "patch", "shift")]
+    assert len(moves) == sum(int(row["iteration"]) for row in ends) > 5
+
+
+def test_a_trace_keeps_the_searches_of_a_step_that_fails(lammps, pressed):
+    solve = "fix solve all quasistatic maxiter 2 retries 1 trace trace.csv\n"
+    lammps.error(resume(pressed) + solve + BIG_STEP)
+    ends = [row for row in read_trace(lammps.folder / "trace.csv") if row["kind"] == "end"]
+    assert [(row["search"], row["iteration"], row["termination"]) for row in ends] == [
+        ("1", "2", "maxiter"),
+        ("2", "2", "maxiter"),
+    ]
+
+
+def test_a_trace_that_cannot_be_written_is_refused_at_once(lammps, pressed):
+    (lammps.folder / "taken").mkdir()
+    error = lammps.error(resume(pressed) + "fix solve all quasistatic trace taken")
+    assert "Cannot write taken" in error
 
 
 def test_retries_get_through_a_step_in_smaller_parts(lammps):

@@ -19,13 +19,13 @@ TEST(CellLaw, AClosingCellFollowsTheSquareOfTheLogarithm) {
     const Pores pores = random_pores(random);
     const double first_voids = 1 / pores.onset - 1;
     const double before = trial % 2 == 0 ? 0 : log_uniform(random, 1e-3, 10);
-    const double closure = before + log_uniform(random, 1e-4, 10);
-    const double pressure = pores.strength * closure * closure;
-    const double volume = 1 + first_voids * std::exp(-closure) - pressure / pores.bulk;
+    const double strain = before + log_uniform(random, 1e-4, 10);
+    const double pressure = pores.strength * strain * strain;
+    const double volume = 1 + first_voids * std::exp(-strain) - pressure / pores.bulk;
 
     const CellResponse response =
         CellLaw(pores, before).respond(1 + first_voids * std::exp(-before) - volume);
-    EXPECT_NEAR(response.closure, closure, 1e-9 * closure);
+    EXPECT_NEAR(response.pore_strain(), strain, 1e-9 * strain);
     EXPECT_NEAR(response.pressure, pressure, 1e-9 * pressure);
   }
 }
@@ -59,7 +59,7 @@ TEST(CellLaw, ACommittedCellKeepsItsPressureAndSpringsBackByItsBulkModulus) {
   const Pores pores{0, 30e6, 0.8, 10e9};
   const CellLaw fresh(pores, 0);
   const CellResponse peak = fresh.respond(0.2);
-  const CellLaw pressed(pores, peak.closure);
+  const CellLaw pressed(pores, peak.pore_strain());
   const double squeeze = 0.2 - (fresh.voids() - pressed.voids());
   EXPECT_NEAR(pressed.respond(squeeze).pressure, peak.pressure, 1e-9 * peak.pressure);
   EXPECT_NEAR(pressed.respond(squeeze - 1e-3).pressure, peak.pressure - 1e7, 1);

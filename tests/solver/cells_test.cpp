@@ -1,5 +1,6 @@
 #include "bed/cells.h"
 
+#include "bed/lone_pair.h"
 #include "solver/beds.h"
 #include "solver/descent/trust_region.h"
 #include "solver/posed_bed.h"
@@ -112,7 +113,7 @@ TEST_F(DenseBlend, SinglePrecisionGivesTheExactForces) {
   for (int node = 0; node < network.nodes.unknown(); ++node) {
     const double scale = node < network.nodes.walls ? 10 : 1;  // a wall sums many contacts
     EXPECT_LT(norm(vec3(fast.on_node[node] - exact.on_node[node])),
-              1e-5 * scale * exact.reference());
+              1e-5 * scale * exact.reference_force());
   }
 }
 
@@ -133,34 +134,21 @@ TEST_F(DenseBlend, DropIsTheDifferenceOfEnergiesAcrossKinks) {
 TEST_F(DenseBlend, HessianOfTheCellsMatchesDifferencesOfTheirForces) {
   network.links.resize(0);
   network.wall_links.clear();
-  network.face_spring_pressure = network.volume_spring_stiffness = 0;
-  const std::vector<Quad> at = network.displacement = squeezed();
-  const std::vector<Quad> direction = random_move(1e-4);
-  Hessian hessian;
-  const Forces forces = forces_at(at);
-  hessian.assemble(network, forces);
-  hessian.multiply(direction, 0);
-  const Forces pushed = forces_at(plus(at, 1, direction));
-  const Forces pulled = forces_at(plus(at, -1, direction));
+  network.tuning.springs.face_pressure = network.tuning.springs.volume_stiffness = 0;
+  network.displacement = squeezed();
+  const SpringChecker springs(network, random_move(1e-4), host.communicator());
   // A curved wall's sideways stiffness is taken alike in both directions, which a die's is not.
   std::vector<int> is_at_die(network.nodes.unknown());
   for (int c = 0; c < network.cells.size(); ++c) {
-    const HomeCell& cell = network.cells[c];
+    const ReferenceCell& cell = network.cells[c];
     int& at_die = is_at_die[network.slot_of(c, CellMesh::kOwn) / kQuad];
     for (int w = 0; w < cell.walls; ++w)
       at_die |= network.cell_walls[cell.first_wall + w].wall == kDie ? 1 : 0;
   }
-  std::array<double, 2> error{};
-  std::array<double, 2> size{};
-  for (int node = 0; node < network.nodes.unknown(); ++node) {
-    const Vec3 product = product_at(hessian, node);
-    const double off = norm(product - 0.5 * vec3(pulled.on_node[node] - pushed.on_node[node]));
-    EXPECT_TRUE(node >= network.nodes.walls || off < 0.002 * norm(product));
-    error[is_at_die[node]] += off;
-    size[is_at_die[node]] += norm(product);
-  }
-  EXPECT_LT(error[0], 0.002 * size[0]);
-  EXPECT_LT(error[1], 0.05 * size[1]);
+  for (int wall = 0; wall < network.nodes.walls; ++wall)
+    EXPECT_TRUE(springs.agree(0.002, [&](int node) { return node == wall; }));
+  EXPECT_TRUE(springs.agree(0.002, [&](int node) { return is_at_die[node] == 0; }));
+  EXPECT_TRUE(springs.agree(0.05, [&](int node) { return is_at_die[node] != 0; }));
 }
 
 TEST_F(DenseBlend, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
@@ -175,7 +163,7 @@ TEST_F(DenseBlend, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
   QuadraticModel model;
   Patch patch;
   patch.extract(network, marking, part.network());
-  part.set_damping(TrustRegion::kFirstDamping);
+  part.set_damping(network.tuning.region.first_damping);
   part.restart(host.communicator());
   patch.note_start(part.forces());
   for (int iteration = 0; iteration < 8; ++iteration) part.iterate(model, 0);
@@ -206,7 +194,7 @@ class FineOnCoarse : public PosedBed {
   }
 };
 
-// One home lets the fine go further than this.
+// One round lets the fine go further than this.
 TEST_F(FineOnCoarse, TheFineResistsTheMoreTheDeeperItIsSunk) {
   const std::vector<Cell>& cells = host.bed().configuration.cells;
   ASSERT_GT(cells[0].pressure, 0);
@@ -225,6 +213,19 @@ TEST_F(FineOnCoarse, TheFineResistsTheMoreTheDeeperItIsSunk) {
   }
 }
 
+TEST(LonePair, IsPushedByItsCellsAcrossAGapThatNoFlatSpans) {
+  const MaterialTable materials = three_materials(0.3);
+  const Cell cell{2e6, 1.25 * kRadius};
+  ContactMemory memory;
+  double force = 0;
+  LonePair().evaluate(materials, ContactLaw(), memory, {{2.4 * kRadius, 0, 0}, kRadius, 1, 1, cell},
+                      {{}, kRadius, 1, 2, cell}, [&](const Contact& contact) {
+                        EXPECT_TRUE(contact.is_remote());
+                        force = contact.force().x;
+                      });
+  EXPECT_NEAR(force, 2e6 * kPi * (1.25 * 1.25 - 1.2 * 1.2) * kRadius * kRadius, 1e-12);
+}
+
 class RoughDenseBlend : public DenseBlend {
  protected:
   RoughDenseBlend() : DenseBlend(0.4) {}
@@ -233,10 +234,10 @@ class RoughDenseBlend : public DenseBlend {
 TEST_F(RoughDenseBlend, ACommitChangesNoForce) {
   host.move_to(problem.place(plus(squeezed(), 1, random_move(0.01))));
   const Balance before(host);
-  const double closure = host.bed().memory[0].closure;
+  const double strain = host.bed().memory[0].pore_strain();
   host.commit_part();
   const Balance after(host);
-  ASSERT_GT(host.bed().memory[0].closure, closure);
+  ASSERT_GT(host.bed().memory[0].pore_strain(), strain);
   for (int i = 0; i < host.bed().owned; ++i) {
     EXPECT_TRUE(is_near(after.force[i], before.force[i], 1e-9 * before.mean_force));
     EXPECT_TRUE(is_near(after.torque[i], before.torque[i], 1e-9 * before.mean_force * kRadius));

@@ -7,7 +7,7 @@
 
 #include "solver/descent/problem.h"
 #include "solver/serial_host.h"
-#include "solver/terms/hessian.h"
+#include "solver/spring_checker.h"
 
 namespace powderpress {
 
@@ -25,13 +25,6 @@ class PosedBed : public testing::Test {
     Forces forces;
     forces.evaluate(network, displacement, Forces::Move::kJump, host.communicator());
     return forces;
-  }
-
-  /// A node's part of the last product.
-  static Vec3 product_at(const Hessian& hessian, int node) {
-    const int row = hessian.rows().row_of(node);
-    const Strips<3>& strips = hessian.product()[row / kSlice];
-    return {strips[0][row % kSlice], strips[1][row % kSlice], strips[2][row % kSlice]};
   }
 
   SerialHost host;

@@ -89,7 +89,7 @@ TEST_F(AngularBed, SinglePrecisionTorquesMatchDouble) {
   problem.evaluate_exactly(network, move, exact);
   ASSERT_GT(exact.residual(), 0.1);
   for (int node = 0; node < network.nodes.unknown(); ++node)
-    EXPECT_LT(norm(vec3(fast.on_node[node] - exact.on_node[node])), 3e-3 * exact.reference());
+    EXPECT_LT(norm(vec3(fast.on_node[node] - exact.on_node[node])), 3e-3 * exact.reference_force());
 }
 
 TEST_F(AngularBed, SpringsMatchDifferencesOfTorque) {
@@ -98,20 +98,7 @@ TEST_F(AngularBed, SpringsMatchDifferencesOfTorque) {
     network.grips[tile][Grips::kFriction].fill(0);
     network.rolls[tile][Rolls::kFriction].fill(1e3);
   }
-  const std::vector<Quad> turns = random_turns(1e-3);
-  const Forces at_rest = forces_at(network.displacement);
-  const Forces turned = forces_at(turns);
-  Hessian hessian;
-  hessian.assemble(network, at_rest);
-  hessian.multiply(turns, 0);
-  double error = 0;
-  double size = 0;
-  for (int i = 0; i < network.nodes.movers; ++i) {
-    const int node = network.nodes.of(i) + 1;
-    error += norm(product_at(hessian, node) - vec3(at_rest.on_node[node] - turned.on_node[node]));
-    size += norm(product_at(hessian, node));
-  }
-  EXPECT_LT(error, 1e-3 * size);
+  EXPECT_TRUE(SpringChecker(network, random_turns(1e-3), host.communicator()).agree(1e-3));
 }
 
 TEST(TurningRoll, SpinsAHeldSphereWithoutDrag) {

@@ -197,7 +197,7 @@ TEST_F(Model, SinglePrecisionForcesMatchDouble) {
 
   ASSERT_GT(exact.residual(), 1);
   for (int node = 0; node < network.nodes.unknown(); ++node) {
-    EXPECT_LT(norm(vec3(fast.on_node[node] - exact.on_node[node])), 1e-4 * exact.reference());
+    EXPECT_LT(norm(vec3(fast.on_node[node] - exact.on_node[node])), 1e-4 * exact.reference_force());
   }
 }
 
@@ -232,26 +232,8 @@ TEST_F(Model, HessianMatchesDifferencesOfForce) {
     if (at_squeezed.links[c / kLanes][LinkStates::kRetreat][c % kLanes] > -0.01F)
       network.links[c / kLanes].pad(c % kLanes, network.nodes.fixed_slot());
   }
-  const std::vector<Quad> direction = random_move(1e-4);
-  std::vector<Quad> ahead = squeezed;
-  std::vector<Quad> behind = squeezed;
-  add_scaled(squeezed, 1, direction, ahead);
-  add_scaled(squeezed, -1, direction, behind);
-
-  Hessian hessian;
-  hessian.assemble(network, forces_at(squeezed));
-  hessian.multiply(direction, 0);
-  const Forces pushed = forces_at(ahead);
-  const Forces pulled = forces_at(behind);
-  double error = 0;
-  double size = 0;
-  for (int node = 0; node < network.nodes.unknown(); ++node) {
-    const Vec3 product = product_at(hessian, node);
-    error += norm(product - 0.5 * vec3(pulled.on_node[node] - pushed.on_node[node]));
-    size += norm(product);
-  }
-  ASSERT_GT(hessian.springs(), 200);
-  EXPECT_LT(error, 1e-3 * size);
+  network.displacement = squeezed;
+  EXPECT_TRUE(SpringChecker(network, random_move(1e-4), host.communicator()).agree(1e-3));
 }
 
 TEST_F(Model, PatchFeelsTheForcesOfTheWhole) {
@@ -282,7 +264,7 @@ TEST_F(Model, MergedPatchLeavesTheForcesOfAFreshEvaluation) {
   QuadraticModel model;
   Patch patch;
   patch.extract(network, marking, part.network());
-  part.set_damping(TrustRegion::kFirstDamping);
+  part.set_damping(network.tuning.region.first_damping);
   part.restart(host.communicator());
   patch.note_start(part.forces());
   for (int iteration = 0; iteration < 8; ++iteration) part.iterate(model, 0);

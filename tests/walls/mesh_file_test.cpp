@@ -57,7 +57,7 @@ void expect_the_solid_die(const Triangles& triangles, const std::string& variant
   const MeshWall die = wall_of(triangles);
   ASSERT_NE(die.bore(), nullptr) << variant;
   EXPECT_NEAR(die.bore()->volume(1, 3), 2 * polygon_area(2, 12), 1e-4) << variant;
-  EXPECT_EQ(die.skin().mesh().holes().size(), 0) << variant;
+  EXPECT_EQ(die.surface().mesh().holes().size(), 0) << variant;
   for (const double z : {0.4, 3.0, 5.1}) {
     std::vector<int> faces;
     die.faces_near({1.8, 0, z}, 0, 0.3, faces);

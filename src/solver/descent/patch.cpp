@@ -7,6 +7,8 @@ namespace powderpress {
 void Patch::extract(const Network& whole, const Marking& marking, Network& part) {
   cut_.pairs = marking.list_contacts(whole, cut_.contacts);
   number_particles(whole, marking, part);
+  part.acting = whole.acting;
+  part.tuning = whole.tuning;
   part.length_unit = whole.length_unit;
   part.patch_cost = whole.patch_cost;
   part.contrast = whole.contrast;

@@ -4,32 +4,12 @@
 
 namespace powderpress {
 
-/// How to cut a patch and how far to relax it. Forces are fractions of the largest imbalance.
-struct PatchStack::Plan {
-  double threshold;
-  int layers;
-  double largest_share;
-  double goal;
-  int most_iterations;
-};
-
-namespace {
-
-/// Below this many particles to a rank, a patch and its messages cost as much as they save.
-constexpr double kSmallestToPatch = 300;
-
-/// Patches aim inside the tolerance, as joining them up again disturbs them a little.
-constexpr double kPatchMargin = 0.7;
-
-/// An iteration on a whole bed is dear, and wasted on what one patch has left over.
-constexpr int kBedPatchesInARow = 4;
-
-}  // namespace
-
-void PatchStack::reset(Communicator& communicator) {
+void PatchStack::reset(Communicator& communicator, const Tuning& tuning) {
   communicator_ = &communicator;
   effort_ = {};
-  bed().set_damping(TrustRegion::kFirstDamping);
+  bed().take_effort();
+  bed().network().tuning = tuning;
+  bed().set_damping(tuning.region.first_damping);
   levels_[0].patches_left = 0;
 }
 
@@ -38,42 +18,38 @@ void PatchStack::restart(Problem* exact) {
   levels_[0].marking.survey(bed().network());
 }
 
-void PatchStack::improve(double tolerated_force, double particles) {
+Iteration PatchStack::improve(double tolerated_force, double particles) {
   tolerated_force_ = tolerated_force;
   particles_ = particles;
-  improve_level(0);
+  return improve_level(0);
 }
 
-Effort PatchStack::effort() {
-  effort_.add(bed().take_effort());
-  return effort_;
+Effort PatchStack::effort() const {
+  Effort all = effort_;
+  all.add(bed().effort());
+  return all;
 }
 
-void PatchStack::improve_level(std::size_t depth) {
+Iteration PatchStack::improve_level(std::size_t depth) {
   Level& level = levels_[depth];
-  const int in_a_row = depth == 0 ? kBedPatchesInARow : 1;
+  const int in_a_row = depth == 0 ? tuning().in_a_row : 1;
   if (level.patches_left > 0 && relax_some_patch(depth, level.patches_left == in_a_row)) {
     --level.patches_left;
-    return;
+    return {Iteration::Kind::kPatch, levels_[depth + 1].share};
   }
-  level.region.iterate(model_, tolerated_force_);
   level.patches_left = in_a_row;
+  return level.region.iterate(model_, tolerated_force_);
 }
 
 bool PatchStack::relax_some_patch(std::size_t depth, bool is_first) {
-  // A wide patch holds a whole rearrangement. A narrow one only relieves the few contacts that a
-  // long step has pressed on.
-  constexpr Plan kWide{0.07, 2, 0.12, 0.06, 30};
-  constexpr Plan kNarrow{0.25, 1, 0.15, 0.1, 10};
-  constexpr Plan kFollowing{0.07, 2, 0.05, 0.06, 30};
   Level& level = levels_[depth];
   if (depth + 1 == levels_.size() ||
-      level.share * particles_ < kSmallestToPatch * communicator_->size() ||
+      level.share * particles_ < tuning().fewest_particles * communicator_->size() ||
       level.region.forces().largest <= tolerated_force_) {
     return false;
   }
-  if (!is_first) return relax_patch(depth, kFollowing);
-  return relax_patch(depth, kWide) || relax_patch(depth, kNarrow);
+  if (!is_first) return relax_patch(depth, tuning().following);
+  return relax_patch(depth, tuning().wide) || relax_patch(depth, tuning().narrow);
 }
 
 bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
@@ -81,7 +57,7 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
   Level& inner = levels_[depth + 1];
   Network& whole = outer.region.network();
   const auto force = [&](double fraction) {
-    return std::max(fraction * outer.region.forces().largest, kPatchMargin * tolerated_force_);
+    return std::max(fraction * outer.region.forces().largest, tuning().margin * tolerated_force_);
   };
   const double largest_share = plan.largest_share / whole.patch_cost;
   const double share = outer.marking.mark(whole, outer.region.forces(), force(plan.threshold),
@@ -96,8 +72,7 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
   inner.marking.survey(inner.region.network());
   outer.patch.note_start(inner.region.forces());
   for (int iteration = 0; iteration < plan.most_iterations; ++iteration) {
-    const Forces& forces = inner.region.forces();
-    if (forces.largest < force(plan.goal) || forces.is_far_from_home()) break;
+    if (inner.region.forces().largest < force(plan.goal) || inner.region.has_outrun_skin()) break;
     improve_level(depth + 1);
   }
   effort_.add(inner.region.take_effort(), inner.share);

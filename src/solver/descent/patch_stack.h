@@ -12,23 +12,24 @@ namespace powderpress {
 class PatchStack {
  public:
   TrustRegion& bed() { return levels_[0].region; }
+  const TrustRegion& bed() const { return levels_[0].region; }
 
   /// Forgets the last solve's damping and effort.
-  void reset(Communicator& communicator);
+  void reset(Communicator& communicator, const Tuning& tuning = {});
 
   /// Collective. Must follow any change to the bed's network. See TrustRegion::restart().
   void restart(Problem* exact);
 
   /// Collective. One iteration on the bed, or the relaxation of one patch of it.
-  void improve(double tolerated_force, double particles);
+  Iteration improve(double tolerated_force, double particles);
 
   /// Collective. One iteration on the bed.
-  void iterate(double tolerated_force) { bed().iterate(model_, tolerated_force); }
+  Iteration iterate(double tolerated_force) { return bed().iterate(model_, tolerated_force); }
 
   /// Collective. See TrustRegion::shift().
-  void shift() { bed().shift(model_); }
+  Iteration shift() { return bed().shift(model_); }
 
-  Effort effort();
+  Effort effort() const;
 
  private:
   struct Level {
@@ -39,9 +40,10 @@ class PatchStack {
     int patches_left = 0;  ///< before the next iteration on the whole of this level
   };
 
-  struct Plan;
+  using Plan = Tuning::Patches::Plan;
 
-  void improve_level(std::size_t depth);
+  const Tuning::Patches& tuning() const { return bed().network().tuning.patches; }
+  Iteration improve_level(std::size_t depth);
   bool relax_some_patch(std::size_t depth, bool is_first);
   bool relax_patch(std::size_t depth, const Plan& plan);
 

@@ -10,21 +10,13 @@
 namespace powderpress {
 namespace {
 
-/// A bed moves as one body if this share of it follows the mean move, each to within kSpread.
-constexpr double kFollowers = 0.9;
-constexpr double kSpread = 0.3;
-
-bool follows(Quad move, Quad drift) {
-  return norm(vec3(move - drift)) < kSpread * norm(vec3(drift));
-}
-
-/// Collective. A body that sprang ahead, as from the mouth of a smooth die, would coast for ever.
-bool outruns_walls(Host& host, Quad drift, const Guess& guess) {
-  constexpr double kMostLead = 1.5;
+/// Collective.
+bool outruns_walls(Host& host, Quad drift, const Guess& guess, double most_lead) {
   const double move = guess.scale * norm(vec3(drift));
   if (move == 0) return false;
   host.locate();
-  return move > kMostLead * guess.advance * Scales::of(host.bed(), host.communicator()).pace;
+  return move >
+         most_lead * guess.advance * Scales::of(host.bed(), host.communicator()).length_scale();
 }
 
 /// A move, less what would take the centre more than halfway into a wall. Behind a thin one the
@@ -102,9 +94,10 @@ std::vector<int> count_loaded_contacts(const Network& network, const Forces& for
 
 }  // namespace
 
-bool Predictor::start(Host& host, const Guess& guess) {
+bool Predictor::start(Host& host, const Guess& guess, const Tuning::Guesses& tuning) {
+  tuning_ = tuning;
   Quad drift = guess.scale > 0 ? common_drift(host.communicator()) : Quad{};
-  if (outruns_walls(host, drift, guess)) drift = Quad{};
+  if (outruns_walls(host, drift, guess, tuning.most_lead)) drift = Quad{};
   const bool drifts = norm(vec3(drift)) > 0;
   if (!drifts && (guess.scale == 0 || guess.scope == Guess::kOneBody)) {
     keys_.clear();
@@ -166,6 +159,10 @@ void Predictor::fill_in_unknown(const Bed& bed, Communicator& communicator) {
   }
 }
 
+bool Predictor::follows(Quad move, Quad drift) const {
+  return norm(vec3(move - drift)) < tuning_.spread * norm(vec3(drift));
+}
+
 /// The mean move of the particles that follow it, if nearly all do; else zero.
 Quad Predictor::common_drift(Communicator& communicator) const {
   const auto mean_of = [&](auto is_counted) {
@@ -180,7 +177,7 @@ Quad Predictor::common_drift(Communicator& communicator) const {
   };
   const auto all = mean_of([](Quad /*move*/) { return true; });
   const auto [drift, followers] = mean_of([&](Quad move) { return follows(move, all.first); });
-  return followers > kFollowers * all.second ? drift : Quad{};
+  return followers > tuning_.followers * all.second ? drift : Quad{};
 }
 
 void Predictor::record(const Bed& bed, const Network& network, const Forces& forces) {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "solver/host.h"
 #include "solver/terms/forces.h"
 
 namespace powderpress {
@@ -17,7 +18,7 @@ struct Guess {
 
   double scale = 0;  ///< of the move; zero for no guess
   Scope scope = kEach;
-  double advance = 0;  ///< of the walls, in paces
+  double advance = 0;  ///< of the walls, in length scales
 };
 
 /// Remembers how each particle moved in the last solve, as a first guess for the next.
@@ -25,7 +26,7 @@ class Predictor {
  public:
   /// Collective. Moves the host's particles, and begins a new record with those moves. Returns
   /// whether it moved them as one body.
-  bool start(Host& host, const Guess& guess);
+  bool start(Host& host, const Guess& guess, const Tuning::Guesses& tuning = {});
 
   /// Collective. Whether the moves recorded so far are those of one body.
   bool has_drifted(Communicator& communicator) const {
@@ -44,12 +45,14 @@ class Predictor {
     bool is_known = true;  ///< not if the particle changed ranks on the way
   };
 
+  bool follows(Quad move, Quad drift) const;
   Quad common_drift(Communicator& communicator) const;
   void fill_in_unknown(const Bed& bed, Communicator& communicator);
 
   /// Puts the record in the order of the bed's owned particles.
   void follow_order(const Bed& bed);
 
+  Tuning::Guesses tuning_;
   std::vector<Key> keys_;
   std::vector<Move> moves_;
   std::vector<double> growths_;  ///< of the driven periods

@@ -27,10 +27,10 @@ void Problem::pose(Host& host, Network& network, double turn_weight) {
   for (std::size_t w = 0; w < placed_.walls.size(); ++w) {
     if (placed_.walls[w].load) driven_walls_.push_back(static_cast<int>(w));
   }
-  const bool turns = Terms::any([&](auto term) { return term.turns_particles(bed); });
   const auto periods = static_cast<int>(placed_.periods.size());
-  nodes_ = {static_cast<int>(driven_walls_.size()) + periods, turns ? 2 : 1, bed.owned,
+  nodes_ = {static_cast<int>(driven_walls_.size()) + periods, bed.has_friction() ? 2 : 1, bed.owned,
             static_cast<int>(placed_.position.size()), periods};
+  network.acting = contacts().acting;
   network.law = bed.law;
   network.length_unit = scales_.radius;
   network.patch_cost = 1;
@@ -40,8 +40,9 @@ void Problem::pose(Host& host, Network& network, double turn_weight) {
   network.halo.connect(host.communicator(), ghosts_in_contact(contacts(), nodes_),
                        host.ghost_origins(), bed.owned);
   describe_nodes(network, turn_weight);
-  const HomeBed home{bed, contacts(), scales_, host.communicator()};
-  Terms::for_each([&](auto term) { term.pose(home, network); });
+  const ReferenceBed reference{bed, contacts(), scales_, host.communicator()};
+  Terms::for_each([&](auto term) { term.pose(reference, network); });
+  Periods::pose(reference, network);
   describe_contacts(network);
 }
 
@@ -70,10 +71,10 @@ void Problem::describe_nodes(Network& network, double turn_weight) const {
         static_cast<float>(scales_.radius * scales_.radius / (radius * radius));
   };
   for (int node = 0; node < nodes_.walls; ++node)
-    describe(node, 1, load_on(node), scales_.smallest_pace);
+    describe(node, 1, load_on(node), scales_.smallest_length_scale());
   for (int i = 0; i < nodes_.movers; ++i) {
     const unsigned freedom = host_->loading().freedom[i];
-    describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), host_->bed().pace(i));
+    describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), host_->bed().length_scale(i));
     if (nodes_.rotate())
       describe(nodes_.of(i) + 1, freedom >> 3U, {}, placed_.radius[i] / turn_weight);
   }
@@ -85,7 +86,7 @@ void Problem::describe_contacts(Network& network) const {
   network.make_room(set.near_pairs(), set.size() - set.pairs());
   const auto describe = [&](ContactTile& tile) {
     const int padding = tile.at_wall ? network.wall_tile * kLanes - set.pairs() : 0;
-    const HomeRun run{host_->bed(), placed_, set, scales_, tile, tile.begin + padding};
+    const ReferenceRun run{host_->bed(), placed_, set, scales_, tile, tile.begin + padding};
     Terms::for_each_acting(network, [&](auto term) { term.describe(run, network); });
   };
   for_each_measured_tile(set, placed_, 0, set.near_pairs(), describe);
@@ -93,19 +94,19 @@ void Problem::describe_contacts(Network& network) const {
 }
 
 const Configuration& Problem::place(const std::vector<Quad>& displacement) {
-  const Configuration& home = host_->bed().configuration;
+  const Configuration& reference = host_->bed().configuration;
   const auto moved = [&](int node) { return scales_.radius * vec3(displacement[node]); };
   for (int p = 0; p < nodes_.periods; ++p)
-    placed_.periods[p].length = home.periods[p].length + moved(nodes_.of_period(p)).x;
+    placed_.periods[p].length = reference.periods[p].length + moved(nodes_.of_period(p)).x;
   for (int node = 0; node < nodes_.of_period(0); ++node) {
     const int wall = driven_walls_[node];
-    placed_.walls[wall].position = home.walls[wall].position + moved(node).x;
+    placed_.walls[wall].position = reference.walls[wall].position + moved(node).x;
   }
   for (int i = 0; i < nodes_.particles; ++i) {
-    placed_.position[i] = home.position[i] + moved(nodes_.of(i));
+    placed_.position[i] = reference.position[i] + moved(nodes_.of(i));
     if (!nodes_.rotate()) continue;
     placed_.rotation[i] =
-        home.rotation[i].then_turned((1 / home.radius[i]) * moved(nodes_.of(i) + 1));
+        reference.rotation[i].then_turned((1 / reference.radius[i]) * moved(nodes_.of(i) + 1));
   }
   return placed_;
 }
@@ -139,7 +140,8 @@ void Problem::evaluate_exactly(Network& network, const std::vector<Quad>& displa
 
   for (int p = 0; p < nodes_.periods; ++p) {
     for (const auto& [node, jump] : network.stretchings[p].images)
-      exact_forces_[nodes_.of_period(p)].x += Term::kShareOfGhosts * dot(jump, exact_forces_[node]);
+      exact_forces_[nodes_.of_period(p)].x +=
+          kShareOfSharedContact * dot(jump, exact_forces_[node]);
   }
 
   // The ranks' shares of a wall's force nearly cancel, so they are summed before rounding.

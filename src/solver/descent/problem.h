@@ -14,13 +14,13 @@ namespace powderpress {
 /// It is valid until the host's next refresh.
 class Problem {
  public:
-  /// Collective. Makes the host's present configuration the home of `network`. A turn counts as
-  /// a move of `turn_weight` radii to the radian.
+  /// Collective. Makes the host's present configuration the reference of `network`. A turn counts
+  /// as a move of `turn_weight` radii to the radian.
   void pose(Host& host, Network& network, double turn_weight = 1);
 
   const Scales& scales() const { return scales_; }
 
-  /// Where a displacement from home puts the particles and walls.
+  /// Where a displacement from the reference configuration puts the particles and walls.
   const Configuration& place(const std::vector<Quad>& displacement);
 
   /// Collective. Replaces the net forces in `forces` by ones worked out in double precision, with

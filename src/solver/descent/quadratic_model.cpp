@@ -2,31 +2,27 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace powderpress {
-namespace {
-
-constexpr float kLongestStep = 0.1F;  // in paces
-constexpr double kLongestShift = 0.01;
-
-}  // namespace
 
 Proposal QuadraticModel::propose(Network& network, const Forces& forces, double damping,
                                  Communicator& communicator) {
   const Nodes& nodes = network.nodes;
   hessian_.assemble(network, forces);
   const std::vector<Quad>& force = folded(network, forces.on_node);
-  auto [products, met_negative_curvature] = conjugate_gradient_.solve(
-      network, hessian_, static_cast<float>(damping), force, communicator, step_);
+  auto [products, met_negative_curvature] = solver_for(network).solve(
+      {network, hessian_, static_cast<float>(damping), force, communicator}, step_);
   std::array<double, 2> squares{largest_square(step_, nullptr, 0, nodes.unknown()),
                                 limit_step(network)};
   communicator.max(squares.data(), squares.size());
   network.halo.update(&step_[nodes.of(0)], nodes.stride);
 
-  // Conjugate gradients leave step . (H + damping I) step = force . step.
+  // The solver leaves step . (H + damping I) step = force . step.
   const double slope = dot_product(step_, force, nodes.unknown());
   std::array sums{slope, slope - damping * dot_product(step_, step_, nodes.unknown())};
-  if (squares[1] > kLongestStep * kLongestStep) {
+  const float limit = network.tuning.region.longest_step;
+  if (squares[1] > limit * limit) {
     sums[1] = hessian_.multiply(step_, 0);
     ++products;
   }
@@ -45,9 +41,16 @@ Proposal QuadraticModel::propose_shift(Network& network, const Forces& forces,
   network.halo.update(&step_[nodes.of(0)], nodes.stride);
   hessian_.assemble(network, forces);
   const double stiffness = communicator.sum_of(hessian_.multiply(step_, 0));
-  const double length = norm(net) / std::max(stiffness, norm(net) / kLongestShift);
+  const double length =
+      norm(net) / std::max(stiffness, norm(net) / network.tuning.search.longest_shift);
   for (Quad& move : step_) move *= static_cast<float>(length);
   return {step_, 1, false, length, length * norm(net), length * length * stiffness};
+}
+
+LinearSolver& QuadraticModel::solver_for(const Network& network) {
+  const auto make = network.tuning.linear.make_solver;
+  if (std::exchange(made_by_, make) != make) solver_ = make();
+  return *solver_;
 }
 
 const std::vector<Quad>& QuadraticModel::folded(const Network& network,
@@ -58,13 +61,14 @@ const std::vector<Quad>& QuadraticModel::folded(const Network& network,
 }
 
 /// Shortens the move of any node that would go too far, and leaves the others their full step.
-/// Returns the square of this rank's longest move before that, in paces.
+/// Returns the square of this rank's longest move before that, in length scales.
 double QuadraticModel::limit_step(const Network& network) {
   const int count = network.nodes.unknown();
+  const float limit = network.tuning.region.longest_step;
   const float longest2 = largest_square(step_, network.over_radius2.data(), 0, count);
-  for (int node = 0; node < count && longest2 > kLongestStep * kLongestStep; ++node) {
+  for (int node = 0; node < count && longest2 > limit * limit; ++node) {
     const float size2 = network.over_radius2[node] * sum_everywhere(step_[node] * step_[node])[0];
-    if (size2 > kLongestStep * kLongestStep) step_[node] *= kLongestStep / std::sqrt(size2);
+    if (size2 > limit * limit) step_[node] *= limit / std::sqrt(size2);
   }
   return longest2;
 }

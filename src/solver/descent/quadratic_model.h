@@ -1,8 +1,9 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
-#include "solver/linear/conjugate_gradient.h"
+#include "solver/linear/linear_solver.h"
 #include "solver/terms/hessian.h"
 
 namespace powderpress {
@@ -32,10 +33,12 @@ class QuadraticModel {
 
  private:
   const std::vector<Quad>& folded(const Network& network, const std::vector<Quad>& forces);
+  LinearSolver& solver_for(const Network& network);
   double limit_step(const Network& network);
 
   Hessian hessian_;
-  ConjugateGradient conjugate_gradient_;
+  std::unique_ptr<LinearSolver> solver_;
+  decltype(Tuning::Linear::make_solver) made_by_ = nullptr;
   std::vector<Quad> folded_forces_;
   std::vector<Quad> step_;
 };

@@ -6,23 +6,11 @@
 namespace powderpress {
 namespace {
 
-constexpr double kLeastDamping = 1e-5;
-constexpr double kMostDamping = 1e6;
-constexpr double kShortening = 0.4;
-constexpr int kMostShortenings = 4;
-constexpr std::size_t kRememberedDrops = 5;
-
-// Bounds on the actual over the predicted drop in energy.
-constexpr double kPoorModel = 0.1;
-constexpr double kGoodModel = 0.4;
-
 bool is_conservative(const Network& network) {
   return !Terms::any([&](auto term) { return term.acts(network) && !term.kIsConservative; });
 }
 
 }  // namespace
-
-bool TrustRegion::is_stuck() const { return damping_ > kMostDamping / 100; }
 
 Effort TrustRegion::take_effort() { return std::exchange(effort_, {}); }
 
@@ -36,12 +24,8 @@ void TrustRegion::restart(Communicator& communicator, Problem* exact) {
 
 void TrustRegion::absorb(const Patch& patch, const TrustRegion& part) {
   patch.merge(part.network_, part.forces_, network_, forces_);
-  if (Terms::any([&](auto term) { return term.acts(network_) && !term.kFollowsPatches; }))
-    return restart(*communicator_, exact_);
-  resume();
-}
-
-void TrustRegion::resume() {
+  // A patch holds the periods, and knows nothing of what crosses them.
+  if (Periods::acts(network_)) return restart(*communicator_, exact_);
   recent_drops_.clear();
   forces_.finish_update(network_, network_.displacement, *communicator_);
 }
@@ -58,60 +42,64 @@ void TrustRegion::evaluate(const std::vector<Quad>& displacement, Forces::Move m
   ++effort_.evaluations;
 }
 
-void TrustRegion::iterate(QuadraticModel& model, double tolerated_force) {
+Iteration TrustRegion::iterate(QuadraticModel& model, double tolerated_force) {
   const Proposal proposal = model.propose(network_, forces_, damping_, *communicator_);
+  const Iteration step = take_step(Iteration::Kind::kStep, proposal);
+  const double needed = forces_.largest > tuning().near_tolerance * tolerated_force
+                            ? tuning().unbalanced_share * tolerated_force / proposal.longest
+                            : 0;
+  adapt_damping(proposal.met_negative_curvature ? 0 : step.agreement, needed);
+  return step;
+}
+
+Iteration TrustRegion::shift(QuadraticModel& model) {
+  return take_step(Iteration::Kind::kShift, model.propose_shift(network_, forces_, *communicator_));
+}
+
+Iteration TrustRegion::take_step(Iteration::Kind kind, const Proposal& proposal) {
   ++effort_.iterations;
   effort_.products += proposal.products;
   const Trial whole = try_step({0, 0, proposal.slope}, 1, proposal);
-  take_step(whole, proposal);
-
-  // Damping leaves a force of damping * step unbalanced. While that is well inside the tolerance,
-  // the step chases modes too soft to matter, and only presses on more contacts for it.
-  const double needed =
-      forces_.largest > 3 * tolerated_force ? 0.7 * tolerated_force / proposal.longest : 0;
-  const double ratio = whole.drop / std::max(proposal.expected_drop(), 1e-300);
-  adapt_damping(proposal.met_negative_curvature ? 0 : ratio, needed);
+  const Trial taken = shorten_until_accepted(whole, proposal);
+  if (taken.fraction > 0) {
+    std::swap(network_.displacement, trial_);
+    recent_drops_.push_front(taken.drop);
+    if (recent_drops_.size() > tuning().remembered_drops) recent_drops_.pop_back();
+  }
+  const double agreement = whole.drop / std::max(proposal.expected_drop(), 1e-300);
+  return {kind, 1, proposal.longest, agreement, taken.fraction, taken.drop};
 }
 
-void TrustRegion::shift(QuadraticModel& model) {
-  const Proposal proposal = model.propose_shift(network_, forces_, *communicator_);
-  ++effort_.iterations;
-  effort_.products += proposal.products;
-  take_step(try_step({0, 0, proposal.slope}, 1, proposal), proposal);
-}
-
-/// Accepts the step just tried, or else a shorter one, which is cheaper than solving again.
-void TrustRegion::take_step(Trial trial, const Proposal& proposal) {
+/// Returns the trial given, a shorter one, or one of no length.
+TrustRegion::Trial TrustRegion::shorten_until_accepted(Trial trial, const Proposal& proposal) {
   const double rise = tolerable_rise();
   for (int shortenings = 0; !(trial.drop > -rise); ++shortenings) {
-    const double fraction = kShortening * trial.fraction;
-    const bool is_last = shortenings == kMostShortenings;
+    const double fraction = tuning().shortening * trial.fraction;
+    const bool is_last = shortenings == tuning().most_shortenings;
     // Where an energy lasts only over one trial, each must start from the same state.
     if (is_last || !is_conservative(network_) || !std::isfinite(trial.drop)) {
       evaluate(network_.displacement, Forces::Move::kJump);
       trial = {0, 0, proposal.slope};
     }
-    if (is_last) return;
+    if (is_last) break;
     trial = try_step(trial, fraction, proposal);
   }
-  std::swap(network_.displacement, trial_);
-  recent_drops_.push_front(trial.drop);
-  if (recent_drops_.size() > kRememberedDrops) recent_drops_.pop_back();
+  return trial;
 }
 
-void TrustRegion::adapt_damping(double ratio, double needed) {
-  const double factor = ratio > kGoodModel ? 1.0 / 3 : (ratio > kPoorModel ? 1 : 2);
-  damping_ = std::max(factor * damping_, std::min(3 * damping_, needed));
-  damping_ = std::clamp(damping_, kLeastDamping, kMostDamping);
+/// `needed` is the damping that would leave out the modes too soft to matter.
+void TrustRegion::adapt_damping(double agreement, double needed) {
+  double factor = agreement > tuning().poor_model ? 1 : tuning().damping_rise;
+  if (agreement > tuning().good_model) factor = tuning().damping_fall;
+  damping_ = std::max(factor * damping_, std::min(tuning().soft_damping_rise * damping_, needed));
+  damping_ = std::clamp(damping_, tuning().least_damping, tuning().most_damping);
 }
 
-/// A step may raise the energy, but not back to the highest of the last few iterates. A long step
-/// along a soft mode presses on a few stiff contacts, which the next step relieves cheaply.
 double TrustRegion::tolerable_rise() const {
   double since = 0;
   double highest = 0;
   for (const double drop : recent_drops_) highest = std::max(highest, since += drop);
-  return 0.9 * highest;
+  return tuning().tolerable_rise * highest;
 }
 
 /// forces() must be those of the `last` trial.

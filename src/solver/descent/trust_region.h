@@ -6,7 +6,7 @@
 #include "solver/descent/patch.h"
 #include "solver/descent/problem.h"
 #include "solver/descent/quadratic_model.h"
-#include "solver/effort.h"
+#include "solver/iteration.h"
 
 namespace powderpress {
 
@@ -17,17 +17,20 @@ namespace powderpress {
 /// tangent stiffness or, if larger, the secant that it recently showed. See docs/solver.md.
 class TrustRegion {
  public:
-  static constexpr double kFirstDamping = 0.01;
-
   Network& network() { return network_; }
+  const Network& network() const { return network_; }
   const Forces& forces() const { return forces_; }
   double damping() const { return damping_; }
   void set_damping(double damping) { damping_ = damping; }
 
   /// Whether the trust region has shrunk to nothing, as it does at a jump in the energy.
-  bool is_stuck() const;
+  bool is_stuck() const { return damping_ > tuning().collapsed_damping; }
 
-  /// The work done since the last call.
+  /// Whether a particle has moved so far that the contacts must be collected again.
+  bool has_outrun_skin() const { return forces_.skin_used > network_.tuning.search.most_skin_used; }
+
+  /// The work done since the last call of take_effort().
+  const Effort& effort() const { return effort_; }
   Effort take_effort();
 
   /// Collective. Must follow any change to the network from outside. Given the problem of which
@@ -37,17 +40,14 @@ class TrustRegion {
   /// Collective. Takes over what `part` has made of a patch of this network.
   void absorb(const Patch& patch, const TrustRegion& part);
 
-  /// Collective. A cheaper restart, for when the forces on particles and contacts are up to date.
-  void resume();
-
   /// Collective. Makes the present net forces exact.
   void verify(Problem& problem);
 
   /// Collective. Takes one step, or stays put with a smaller trust region.
-  void iterate(QuadraticModel& model, double tolerated_force);
+  Iteration iterate(QuadraticModel& model, double tolerated_force);
 
   /// Collective. Moves all particles alike, so as to balance the sum of their forces.
-  void shift(QuadraticModel& model);
+  Iteration shift(QuadraticModel& model);
 
  private:
   /// A point along a proposed step.
@@ -57,11 +57,13 @@ class TrustRegion {
     double slope = 0;  ///< of the drop against the fraction
   };
 
+  const Tuning::TrustRegion& tuning() const { return network_.tuning.region; }
   void evaluate(const std::vector<Quad>& displacement, Forces::Move move);
   Trial try_step(const Trial& last, double fraction, const Proposal& proposal);
-  void take_step(Trial trial, const Proposal& proposal);
+  Iteration take_step(Iteration::Kind kind, const Proposal& proposal);
+  Trial shorten_until_accepted(Trial trial, const Proposal& proposal);
   double tolerable_rise() const;
-  void adapt_damping(double ratio, double needed);
+  void adapt_damping(double agreement, double needed);
 
   Network network_;
   Communicator* communicator_ = nullptr;

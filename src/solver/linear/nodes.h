@@ -4,6 +4,7 @@
 
 #include "solver/linear/halo.h"
 #include "solver/linear/quad.h"
+#include "solver/tuning.h"
 
 namespace powderpress {
 
@@ -35,6 +36,7 @@ struct Unknowns {
   Halo halo;
   std::vector<Quad> freedom;  ///< by node: one along the free directions of an unknown, else zero
   double contrast = 1;        ///< of the stiffest material to the softest
+  Tuning tuning;
 };
 
 }  // namespace powderpress

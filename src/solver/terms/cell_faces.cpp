@@ -21,11 +21,11 @@ POWDERPRESS_KERNEL void place_planes(float* values, long stride, int count) noex
     };
     const float other_radius = at(Column::kOtherRadius, k);
     const FacePlane<float> plane(at(Column::kOwnRadius, k), other_radius);
-    const Vec3f home = vector(Column::kBranch);
+    const Vec3f initial = vector(Column::kBranch);
     const Vec3f relative = vector(Column::kRelative);
-    const Vec3f now = home + relative;
-    const float before = other_radius > 0 ? norm(home) + kTiny<float> : kOutOfReach;
-    const float growth = dot(relative, home + now) / (norm(now) + before);
+    const Vec3f now = initial + relative;
+    const float before = other_radius > 0 ? norm(initial) + kTiny<float> : kOutOfReach;
+    const float growth = dot(relative, initial + now) / (norm(now) + before);
     const float reciprocal = 1 / (before + growth);
     at(Column::kNormal, k) = reciprocal * now.x;
     at(Column::kNormal + 1, k) = reciprocal * now.y;
@@ -63,7 +63,8 @@ bool shrink_spheres(FaceBatch& batch, int faces, const CellLanes<float>& ceiling
   return shrunk > 0;
 }
 
-/// What narrowing_height() adds to the caps of faces that are past the centre, or were at home.
+/// What narrowing_height() adds to the caps of faces that are past the centre, or were in the
+/// reference configuration.
 CellPack widen_sunken_faces(FaceBatch& batch, int faces) {
   const CellPack zero{};
   CellPack cubes{};
@@ -81,12 +82,13 @@ CellPack widen_sunken_faces(FaceBatch& batch, int faces) {
 }
 
 // The volume is a small difference of large terms, and a stiff cell needs it to seven digits. So it
-// is the change since home that is summed, in a form whose error shrinks with that change. For a
-// cap of depth u, that of pi u^2 (X - u / 3). `shapes` comes with the radii of home.
+// is the change since the reference configuration that is summed, in a form whose error shrinks
+// with that change. For a cap of depth u, that of pi u^2 (X - u / 3). `shapes` comes with the radii
+// of the reference configuration.
 POWDERPRESS_KERNEL void fit_spheres(FaceBatch& batch, int faces, CellShapes& shapes) noexcept {
-  // A step from any sphere ends no lower than the right one, so that of home saves those from the
-  // reach.
-  const CellPack home = pack_of(shapes.radius);
+  // A step from any sphere ends no lower than the right one, so that of the reference configuration
+  // saves those from the reach.
+  const CellPack initial = pack_of(shapes.radius);
   CellLanes<float> ceiling;
   pack_of(ceiling) = static_cast<float>(kCellReach) * pack_of(batch[Column::kOwnRadius][0]);
   shrink_spheres(batch, faces, ceiling, shapes);
@@ -94,22 +96,22 @@ POWDERPRESS_KERNEL void fit_spheres(FaceBatch& batch, int faces, CellShapes& sha
 
   const CellPack zero{};
   const CellPack radius = pack_of(shapes.radius);
-  const CellPack growth = radius - home;
+  const CellPack growth = radius - initial;
   CellPack caps{};
   for (int f = 0; f < faces; ++f) {
-    const CellPack then = home - pack_of(batch[Column::kHeight][f]);
+    const CellPack then = initial - pack_of(batch[Column::kHeight][f]);
     const CellPack change = growth - pack_of(batch[Column::kRise][f]);
     const CellPack before = then > 0 ? then : zero;
     const CellPack after = then + change > 0 ? then + change : zero;
     const CellPack deepening = before * after > 0 ? change : after - before;
     caps += growth * after * after +
-            deepening * (home * (after + before) -
+            deepening * (initial * (after + before) -
                          (after * after + after * before + before * before) * (1.0F / 3));
     const CellPack area = static_cast<float>(kPi) * after * (2 * radius - after);
     pack_of(batch[Column::kGradient][f]) = area * pack_of(batch[Column::kSlope][f]);
   }
   caps += widen_sunken_faces(batch, faces);
-  const CellPack sphere = growth * (4 * radius * home + (4.0F / 3) * growth * growth);
+  const CellPack sphere = growth * (4 * radius * initial + (4.0F / 3) * growth * growth);
   pack_of(shapes.swelling) = static_cast<float>(kPi) * (sphere - caps);
 }
 
@@ -123,7 +125,7 @@ CellShapes FaceBatch::measure(const Network& network, const std::vector<Quad>& d
   place_planes(floats(values_), static_cast<long>(faces_) * kCellsInGroup, faces_ * kCellsInGroup);
   CellShapes shapes{};
   for (int lane = 0; lane < group.cells; ++lane) {
-    const HomeCell& cell = network.cells[group.first_cell + lane];
+    const ReferenceCell& cell = network.cells[group.first_cell + lane];
     shapes.radius[lane] = cell.radius;
     if (cell.walls > 0) measure_walls(network, displacement, group.first_cell + lane);
   }

@@ -11,21 +11,21 @@ namespace powderpress {
 struct CellShapes {
   CellLanes<float> radius;
   CellLanes<float> faces;     ///< that cut it
-  CellLanes<float> swelling;  ///< of the cut sphere's volume since home
+  CellLanes<float> swelling;  ///< of the cut sphere's volume since the reference configuration
 };
 
 /// The geometry of the faces of a group of cells.
 class FaceBatch {
  public:
   enum Name {
-    kBranch,                  ///< at home, from the other centre to the cell's
+    kBranch,  ///< in the reference configuration, from the other centre to the cell's
     kRelative = kBranch + 3,  ///< the displacement of the cell against the other particle
     kOwnRadius = kRelative + 3,
     kOtherRadius,
     kNormal,                   ///< towards the cell
     kCurvature = kNormal + 3,  ///< sideways stiffness per unit of push
-    kHeight,                   ///< at home
-    kRise,                     ///< of the height since home
+    kHeight,                   ///< in the reference configuration
+    kRise,                     ///< of the height since the reference configuration
     kSlope,                    ///< of the height against the distance
     kGradient,                 ///< of the cell's volume against the distance
     kTravel,                   ///< at a wall: see Touch

@@ -14,14 +14,6 @@
 namespace powderpress {
 namespace {
 
-// A network leaves out what is unlikely to act before its next home. If it acts after all, the
-// exact forces show it, and the next home takes it in.
-constexpr double kLeastSqueeze = -0.015;
-constexpr double kFarthestFace = 1.05;  ///< in radii of the cell's sphere
-
-/// A patch needs the cells around its particles too. This is what they add to Network::patch_cost.
-constexpr double kCostInPatch = 2;
-
 /// Cells with as many faces share a group, if they are among this many neighbours in memory.
 constexpr int kSortedTogether = 128;
 
@@ -34,10 +26,13 @@ float weight_of_springs(float radius, float least_radius_beside) {
 
 class MeshBuilder {
  public:
-  MeshBuilder(const HomeBed& home, Network& network)
-      : home_(home), where_(home.bed.configuration), set_(home.contacts), network_(network) {
-    if (where_.has_pressed_cells()) roaming_radius_ = home.bed.least_pace;
-    for (int i = 0; i < home.bed.owned; ++i) {
+  MeshBuilder(const ReferenceBed& reference, Network& network)
+      : reference_(reference),
+        where_(reference.bed.configuration),
+        set_(reference.contacts),
+        network_(network) {
+    if (where_.has_pressed_cells()) roaming_radius_ = reference.bed.least_length_scale();
+    for (int i = 0; i < reference.bed.owned; ++i) {
       if (is_awake(i)) particles_.push_back(i);
     }
   }
@@ -46,7 +41,7 @@ class MeshBuilder {
 
   void build() {
     place_sites();
-    tallies_.resize(home_.bed.owned);
+    tallies_.resize(reference_.bed.owned);
     has_face_.resize(set_.size());
     for_each_measured_tile(set_, where_, 0, set_.size(),
                            [&](const ContactTile& tile) { count_faces(tile); });
@@ -71,18 +66,18 @@ class MeshBuilder {
 
   enum : char { kOfFirst = 1, kOfSecond = 2 };
 
-  // A fine may move by its own size from one home to the next, so neither its cell nor its faces
+  // A fine may move by its own size within a round, so neither its cell nor its faces
   // can be left out. It would run into those that were, or be swallowed by a coarse neighbour,
   // whose radical plane lets go of a sunken particle.
   bool roams(int i) const { return where_.radius[i] < roaming_radius_; }
 
   bool is_awake(int i) const {
-    return i < home_.bed.owned && where_.cells[i].radius > 0 &&
-           (where_.cells[i].squeeze >= kLeastSqueeze || roams(i));
+    return i < reference_.bed.owned && where_.cells[i].radius > 0 &&
+           (where_.cells[i].squeeze >= tuning_.least_squeeze || roams(i));
   }
 
   void place_sites() {
-    const double unit = home_.scales.radius;
+    const double unit = reference_.scales.radius;
     const double largest = *std::max_element(where_.radius.begin(), where_.radius.end());
     network_.site_step = static_cast<float>(largest / unit / (1 << 27));  // wraps at 16 such radii
     const double per_step = 1 / (unit * network_.site_step);
@@ -127,7 +122,8 @@ class MeshBuilder {
     const double height =
         FacePlane(set_.solid_radius[own], set_.solid_radius[other]).height(distance);
     const double radius = where_.cells[own].radius;
-    const int counts = height <= kFarthestFace * radius || roams(own) || roams(other) ? 1 : 0;
+    const int counts =
+        height <= tuning_.farthest_face * radius || roams(own) || roams(other) ? 1 : 0;
     Tally& tally = tallies_[own];
     tally.faces += counts;
     tally.open_faces += is_open && height < radius ? 0.5F : 0;
@@ -146,16 +142,16 @@ class MeshBuilder {
                 [&](int i, int j) { return rank_of(i) < rank_of(j); });
     }
     network_.cells.resize(cells());
-    const double unit = home_.scales.radius;
+    const double unit = reference_.scales.radius;
     for (int c = 0; c < cells(); ++c) {
       const int i = particles_[c];
       const Tally tally = std::exchange(tallies_[i], Tally{c});
-      HomeCell& cell = network_.cells[c] = {};
-      cell.law = cell_law(home_.bed, i, home_.scales.kappa);
+      ReferenceCell& cell = network_.cells[c] = {};
+      cell.law = cell_law(reference_.bed, i, reference_.scales.kappa);
       cell.squeeze = where_.cells[i].squeeze;
       cell.radius = static_cast<float>(where_.cells[i].radius / unit);
       cell.dense_volume =
-          static_cast<float>(dense_volume(home_.bed, set_, i) / (unit * unit * unit));
+          static_cast<float>(dense_volume(reference_.bed, set_, i) / (unit * unit * unit));
       cell.open_faces = tally.open_faces;
       cell.weight = weight_of_springs(static_cast<float>(set_.solid_radius[i]), tally.least_radius);
       cell.faces = tally.faces;
@@ -189,10 +185,11 @@ class MeshBuilder {
     }
   }
 
-  const HomeBed& home_;
+  const ReferenceBed& reference_;
   const Configuration& where_;
   const ContactSet& set_;
   Network& network_;
+  const Tuning::Cells tuning_ = network_.tuning.cells;
   double roaming_radius_ = 0;
   std::vector<int> particles_;  ///< by cell
   std::vector<Tally> tallies_;
@@ -252,13 +249,13 @@ void CellMesh::allot_cells(unsigned padding) {
   cell_walls.resize(walls);
 }
 
-void Cells::pose(const HomeBed& home, Network& network) {
+void Cells::pose(const ReferenceBed& reference, Network& network) {
   network.clear_cells();
-  if (!home.bed.materials->has_pores()) return;
-  MeshBuilder builder(home, network);
-  const double cells = home.communicator.sum_of(builder.cells());
+  if (!reference.bed.materials->has_pores()) return;
+  MeshBuilder builder(reference, network);
+  const double cells = reference.communicator.sum_of(builder.cells());
   network.has_cells = cells > 0;
-  network.patch_cost += kCostInPatch * cells / home.scales.particles;
+  network.patch_cost += network.tuning.patches.cost_of_cell * cells / reference.scales.particles;
   if (builder.cells() > 0) builder.build();
 }
 
@@ -303,7 +300,7 @@ void Cells::extract(const Network& whole, const Cut& cut, Network& part) {
 void Cells::merge(const Network& part, const Forces& part_forces, const Cut& /*cut*/,
                   Network& whole, Forces& forces) {
   for (int c = 0; c < part.cells.size(); ++c) {
-    const HomeCell& cell = part.cells[c];
+    const ReferenceCell& cell = part.cells[c];
     const int source = part.cells_in_whole[c];
     whole.cells[source].secant_memory = cell.secant_memory;
     forces.cells[source] = part_forces.cells[c];

@@ -17,8 +17,8 @@ constexpr int kCellsInGroup = 8;
 template <class Value>
 struct alignas(kCellsInGroup * sizeof(float)) CellLanes : std::array<Value, kCellsInGroup> {};
 
-/// A cell that is under pressure or nearly so, as it was at home.
-struct HomeCell {
+/// A cell that is under pressure or nearly so, as it was in the reference configuration.
+struct ReferenceCell {
   CellLaw law;
   double squeeze;
   float radius;         ///< of the sphere that the faces cut
@@ -31,8 +31,9 @@ struct HomeCell {
   int walls;
 };
 
-/// A particle at home. Its centre is in fixed point and may wrap around, since only differences
-/// between neighbours count, and those are then as precise in a large bed as in a small one.
+/// A particle in the reference configuration. Its centre is in fixed point and may wrap around,
+/// since only differences between neighbours count, and those are then as precise in a large bed as
+/// in a small one.
 struct alignas(16) Site {
   std::array<unsigned, 3> centre{};
   float solid_radius = 0;  ///< zero for the fixed node, which is out of every cell's reach
@@ -51,18 +52,14 @@ struct CellGroup {
 
 struct CellMesh {
   bool has_cells = false;  ///< on any rank
-  Buffer<HomeCell> cells;
+  Buffer<ReferenceCell> cells;
   std::vector<CellGroup> cell_groups;
   Buffer<CellLanes<unsigned>> cell_slots;  ///< by column
-  std::vector<WallLink> cell_walls;        ///< whose yield_distance is the distance at home
-  std::vector<Site> sites;                 ///< by node
-  float site_step = 1;                     ///< the unit of their centres
-  std::vector<int> cells_in_whole;         ///< for a patch: each cell's index where it was cut from
-
-  // Below this pressure, springs for a cell's faces cost more than the iterations that they save.
-  // So does the spring for its volume below this stiffness. Both are times HomeCell::weight.
-  float face_spring_pressure = 1;
-  float volume_spring_stiffness = 3;
+  std::vector<WallLink>
+      cell_walls;           ///< whose yield_distance is the distance in the reference configuration
+  std::vector<Site> sites;  ///< by node
+  float site_step = 1;      ///< the unit of their centres
+  std::vector<int> cells_in_whole;  ///< for a patch: each cell's index where it was cut from
 
   const CellGroup& group_of(int cell) const { return cell_groups[cell / kCellsInGroup]; }
 

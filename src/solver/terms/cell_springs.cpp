@@ -30,7 +30,7 @@ POWDERPRESS_KERNEL void add_volume_blocks(const Volumes volumes, NodeBlocks& blo
 /// Calls visit(wall's node, gradient) for each face of a cell at a driven wall.
 template <class Visit>
 void for_each_drive(const Network& network, const Forces& forces, int index, Visit visit) {
-  const HomeCell& cell = network.cells[index];
+  const ReferenceCell& cell = network.cells[index];
   for (int w = cell.first_wall; w < cell.first_wall + cell.walls; ++w) {
     if (const int node = network.cell_walls[w].wall_node; node >= 0)
       visit(node, forces.wall_gradients[w]);
@@ -54,24 +54,25 @@ void Cells::Springs::add_rest(Network& network, const Forces& forces, NodeBlocks
 }
 
 void Cells::Springs::add_group(const CellGroup& group, NodeBlocks& blocks) {
+  const Tuning::Springs& tuning = network_->tuning.springs;
   Volumes volumes{{}, {*network_, forces_->gradients, group}, &group};
   CellLanes<float> high_pressures{};
   bool is_driven = false;
   bool is_stiff = false;
   for (int lane = 0; lane < group.cells; ++lane) {
     const int c = group.first_cell + lane;
-    HomeCell& cell = network_->cells[c];
+    ReferenceCell& cell = network_->cells[c];
     const CellResponse& response = forces_->cells[c].response;
     const float stiffness = larger(static_cast<float>(response.stiffness), cell.secant_memory);
     volumes.stiffness[lane] = stiffness / cell.dense_volume;
-    is_stiff |= cell.weight * stiffness > network_->volume_spring_stiffness;
-    cell.secant_memory = faded(cell.secant_memory);
+    is_stiff |= cell.weight * stiffness > tuning.volume_stiffness;
+    cell.secant_memory = tuning.faded(cell.secant_memory);
     for_each_drive(*network_, *forces_, c, [&](int node, float gradient) {
       is_driven = true;
       is_stiff |= stiffness > 0;  // a wall feels the sum of many cells
       blocks.diagonal[node][0] += volumes.stiffness[lane] * gradient * gradient;
     });
-    if (cell.weight * response.pressure > network_->face_spring_pressure)
+    if (cell.weight * response.pressure > tuning.face_pressure)
       high_pressures[lane] = static_cast<float>(response.pressure);
   }
   const auto is_high = [](float pressure) { return pressure != 0; };

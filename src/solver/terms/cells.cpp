@@ -11,9 +11,9 @@ namespace {
 /// Updates the secant memory as a contact does. Returns what the trapezoid rule misses of the drop
 /// in energy, per volume of solid.
 double learn_from_squeeze(const CellResponse& before, const CellResponse& after, double squeezing,
-                          HomeCell& cell) {
+                          float surprise, ReferenceCell& cell) {
   const double rise = after.pressure - before.pressure;
-  const double known = std::max<double>(kSurprise * before.stiffness, cell.secant_memory);
+  const double known = std::max<double>(surprise * before.stiffness, cell.secant_memory);
   if (std::abs(rise) > std::max(10 * kRoundOff * before.pressure, known * std::abs(squeezing)))
     cell.secant_memory = static_cast<float>(rise / squeezing);
   const double work = squeezing * (before.pressure + after.pressure) / 2;
@@ -33,7 +33,7 @@ class CellPasses {
     bool is_stiff = false;
     for (int lane = 0; lane < group.cells; ++lane) {
       const int c = group.first_cell + lane;
-      const HomeCell& cell = network_.cells[c];
+      const ReferenceCell& cell = network_.cells[c];
       pressures[lane] = respond(c, shapes.swelling[lane]);
       is_stiff |= pressures[lane] != 0 || cell.secant_memory != 0;
       pass_.sums.loaded_contacts[lane] += pressures[lane] != 0 ? cell.open_faces : 0;
@@ -50,7 +50,7 @@ class CellPasses {
  private:
   /// Returns the pressure.
   float respond(int c, float swelling) {
-    HomeCell& cell = network_.cells[c];
+    ReferenceCell& cell = network_.cells[c];
     Cells::State& state = forces_.cells[c];
     const double solid = cell.dense_volume;
     const double squeeze = cell.squeeze - swelling / solid;
@@ -58,7 +58,8 @@ class CellPasses {
         cell.law.respond(squeeze, pass_.is_trial ? state.response : CellResponse{});
     if (pass_.is_trial && squeeze != state.squeeze) {
       energy_correction_ +=
-          solid * learn_from_squeeze(state.response, response, squeeze - state.squeeze, cell);
+          solid * learn_from_squeeze(state.response, response, squeeze - state.squeeze,
+                                     network_.tuning.springs.surprise, cell);
     }
     state = {squeeze, response};
     return static_cast<float>(response.pressure);
@@ -111,7 +112,7 @@ class CellPasses {
 
 bool Cells::acts(const Network& network) { return network.has_cells; }
 
-void Cells::make_room(const Network& network, Forces& forces) {
+void Cells::size_states(const Network& network, Forces& forces) {
   forces.cells.resize(network.cells.size());
   forces.gradients.resize(network.cell_slots.size() + 1);
   forces.wall_gradients.resize(network.cell_walls.size());
@@ -127,28 +128,12 @@ void Cells::exert(const WholePass& pass) {
 void Cells::add_reactions(const Network& network, const Forces& forces,
                           std::vector<double>& on_wall) {
   for (int c = 0; c < network.cells.size(); ++c) {
-    const HomeCell& cell = network.cells[c];
+    const ReferenceCell& cell = network.cells[c];
     for (int w = cell.first_wall; w < cell.first_wall + cell.walls; ++w) {
       if (const int node = network.cell_walls[w].wall_node; node >= 0)
         on_wall[node] += forces.cells[c].response.pressure * forces.wall_gradients[w];
     }
   }
-}
-
-// Smooth fines can circle for ever, each time into a face that the last home did not know of.
-bool Cells::wants_new_home(const Forces& forces, double /*goal*/, int iterations) {
-  constexpr int kIterationsOffLeash = 300;
-  return forces.stray > 1 && iterations > kIterationsOffLeash;
-}
-
-// Cells hold fines in place that have only two flats, and trains of those need shorter turns still.
-// They have a radian or so to go, so this factor rises slowly. It starts afresh now and then, as it
-// also holds back particles that have far to roll.
-double Cells::weight_of_turns(const Bed& bed, int iterations) {
-  constexpr double kUsualIterations = 400;
-  constexpr int kIterationsToStartAfresh = 3000;
-  if (!bed.materials->has_pores()) return 1;
-  return std::max(iterations % kIterationsToStartAfresh / kUsualIterations, 1.0);
 }
 
 }  // namespace powderpress

@@ -26,8 +26,10 @@ struct Cells : Term {
   };
 
   /// For each cell, k grad V grad V^T; and under a high pressure, FaceSprings.
-  class Springs : public Term::Springs {
+  class Springs : public SpringHooks {
    public:
+    static constexpr double kShareOfGhosts = 1;
+
     struct Volumes {
       CellLanes<float> stiffness;
       GroupGradients gradients;
@@ -52,12 +54,9 @@ struct Cells : Term {
     FaceSprings faces_;
   };
 
-  static constexpr double kShareOfGhosts = 1;
-
-  using Term::make_room;
   static bool acts(const Network& network);
-  static void pose(const HomeBed& home, Network& network);
-  static void make_room(const Network& network, Forces& forces);
+  static void pose(const ReferenceBed& reference, Network& network);
+  static void size_states(const Network& network, Forces& forces);
   static void exert(const WholePass& pass);
   static void add_reactions(const Network& network, const Forces& forces,
                             std::vector<double>& on_wall);
@@ -65,8 +64,6 @@ struct Cells : Term {
   static void extract(const Network& whole, const Cut& cut, Network& part);
   static void merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
                     Forces& forces);
-  static bool wants_new_home(const Forces& forces, double goal, int iterations);
-  static double weight_of_turns(const Bed& bed, int iterations);
 };
 
 }  // namespace powderpress

@@ -75,16 +75,17 @@ FaceSprings::Face FaceSprings::spring_of(int face, int lane, bool at_wall, float
 
 void FaceSprings::add_faces(const Network& network, int cell, float radius, float pressure,
                             NodeBlocks& blocks) {
-  const HomeCell& home = network.cells[cell];
+  const ReferenceCell& reference = network.cells[cell];
   const int lane = cell % kCellsInGroup;
-  for (int k = 0; k < home.faces; ++k) {
+  for (int k = 0; k < reference.faces; ++k) {
     if (batch_[FaceBatch::kGradient][k][lane] == 0) continue;
-    Face face = spring_of(k, lane, k < home.walls, radius, pressure);
+    Face face = spring_of(k, lane, k < reference.walls, radius, pressure);
     face.slot = network.slot_of(cell, k);
     const Quad stiff = larger(face.along, 0) * face.normal;  // a preconditioner must be positive
     for (const unsigned slot : {network.slot_of(cell, CellMesh::kOwn), face.slot})
       blocks.add_outer(stiff, face.normal, slot / kQuad);
-    const int wall_node = k < home.walls ? network.cell_walls[home.first_wall + k].wall_node : -1;
+    const int wall_node =
+        k < reference.walls ? network.cell_walls[reference.first_wall + k].wall_node : -1;
     if (wall_node >= 0) {
       drives_.push_back(
           {static_cast<int>(faces_.size()), wall_node, batch_[FaceBatch::kTravel][k][lane]});

@@ -51,7 +51,7 @@ double total(const Lanes<float>& lanes) { return std::accumulate(lanes.begin(), 
 void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, Move move,
                       Communicator& communicator) {
   assign_zeros(on_node, network.nodes.count());
-  Terms::for_each([&](auto term) { term.make_room(network, *this); });
+  Terms::for_each([&](auto term) { term.size_states(network, *this); });
   LaneSums lanes;
   TileScratch scratch;
   LinkStates before;
@@ -62,6 +62,7 @@ void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, M
   owed.clear();
   const WholePass whole{network, *this, displacement, move == Move::kTrial, lanes};
   Terms::for_each_acting(network, [&](auto term) { term.exert(whole); });
+  Periods::find_pulls(network, *this);
   add_loads_and_hold(network, on_node);
 
   std::array sums{total(lanes.energy_correction), total(lanes.total_force),
@@ -80,6 +81,7 @@ void Forces::finish_update(Network& network, const std::vector<Quad>& displaceme
     std::vector<double> on_wall(network.nodes.walls);
     Terms::for_each_acting(network,
                            [&](auto term) { term.add_reactions(network, *this, on_wall); });
+    for (int p = 0; p < network.nodes.periods; ++p) on_wall[network.nodes.of_period(p)] += pulls[p];
     communicator.sum_each(on_wall);
     for (int node = 0; node < network.nodes.walls; ++node)
       on_node[node] = network.load[node] + quad({on_wall[node] / communicator.size(), 0, 0});
@@ -103,11 +105,11 @@ void Forces::find_extremes(const Network& network, const std::vector<Quad>& disp
       largest_square(displacement, network.over_radius2.data(), 0, nodes.unknown())};
   communicator.max(squares.data(), squares.size());
   largest = std::sqrt(squares[0]);
-  stray = std::sqrt(squares[1]) / kLeash;
+  skin_used = std::sqrt(squares[1]) / kHalfSkin;
   wall_imbalance = 0;
   for (int node = 0; node < nodes.walls; ++node) {
     const double ranks = communicator.size();  // each holds an equal share
-    const double load = std::max(ranks * std::abs(network.load[node][0]), reference());
+    const double load = std::max(ranks * std::abs(network.load[node][0]), reference_force());
     wall_imbalance = std::max(wall_imbalance, ranks * std::abs(on_node[node][0]) / load);
   }
 }

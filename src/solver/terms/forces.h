@@ -9,7 +9,7 @@
 namespace powderpress {
 
 /// A network's forces at one displacement, in the network's units.
-struct Forces : Terms::States {
+struct Forces : Terms::States, Periods::States {
   /// Forces are judged against the mean contact force, but never against less than this.
   static constexpr double kFloor = 0.01;
 
@@ -29,7 +29,7 @@ struct Forces : Terms::States {
   double loaded_contacts = 0;
   double largest = 0;         ///< the largest net force on a particle, or torque over radius
   double wall_imbalance = 0;  ///< the largest net force on a driven wall, relative to its load
-  double stray = 0;           ///< the largest displacement, in leashes
+  double skin_used = 0;       ///< the largest displacement, in halves of the skin
 
   /// A trial starts from the present state. It finds the energy correction, and teaches the
   /// network's memories what it met on the way.
@@ -44,7 +44,7 @@ struct Forces : Terms::States {
   void finish_update(Network& network, const std::vector<Quad>& displacement,
                      Communicator& communicator);
 
-  /// Collective. Sets `largest`, `wall_imbalance` and `stray`.
+  /// Collective. Sets `largest`, `wall_imbalance` and `skin_used`.
   void find_extremes(const Network& network, const std::vector<Quad>& displacement,
                      Communicator& communicator);
 
@@ -52,16 +52,13 @@ struct Forces : Terms::States {
   Vec3 net(const Network& network, Communicator& communicator) const;
 
   /// The force against which imbalances are judged.
-  double reference() const {
+  double reference_force() const {
     return std::max(total_force / std::max(loaded_contacts, 1.0), kFloor);
   }
 
-  /// Past one leash a contact may go unnoticed. That is let pass for a while on the way to
-  /// equilibrium, as neighbours mostly move together, but not at the end.
-  bool is_far_from_home() const { return stray > 3.5; }
-
   double residual() const {
-    return std::isfinite(total_force) ? std::max(largest / reference(), wall_imbalance) : HUGE_VAL;
+    return std::isfinite(total_force) ? std::max(largest / reference_force(), wall_imbalance)
+                                      : HUGE_VAL;
   }
 };
 

@@ -13,8 +13,7 @@ using Turns = std::array<Lanes<float>, 3>;
 
 POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
                                     const LinkStates& states, const TileScratch& scratch,
-                                    const Turns& turns,
-                                    GripStates& __restrict grip_states) noexcept {
+                                    const Turns& turns, SliderStates& __restrict sliders) noexcept {
   POWDERPRESS_INDEPENDENT
   for (int k = 0; k < kLanes; ++k) {
     const BasicFrozenContact<float> contact = links.frozen(k, grips[Grips::kRadius][k]);
@@ -30,40 +29,41 @@ POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
                                      grips[Grips::kBacking][k]};
     const BasicResponse<float> response{states[LinkStates::kForce][k], 0, 0,
                                         scratch[TileScratch::kClosure][k]};
-    grip_states.set(k, resist(roughness, slip, contact, response, overlap));
-    grip_states[GripStates::kLever][k] = lever;
+    sliders.set(k, resist(roughness, slip, contact, response, overlap));
+    sliders[SliderStates::kLever][k] = lever;
   }
 }
 
 /// Adds the shear forces to the tile's push, and finds their torques over radius.
-void exert_shear(const LinkStates& states, const GripStates& grip_states, TileScratch& scratch,
+void exert_shear(const LinkStates& states, const SliderStates& sliders, TileScratch& scratch,
                  Turns& torques) {
   with_packs([&](auto packs) {
     using P = decltype(packs);
     const auto shear = [&](int k) {
-      return P::load(&grip_states[GripStates::kHeldShare][k]) *
-             P::load(&grip_states[GripStates::kElastic], k);
+      return P::load(&sliders[SliderStates::kHeldShare][k]) *
+             P::load(&sliders[SliderStates::kElastic], k);
     };
     Lanes<float>* push = &scratch[TileScratch::kPush];
     for (int k = 0; k < kLanes; k += P::kWidth) P::store(P::load(push, k) + shear(k), push, k);
     for (int k = 0; k < kLanes; k += P::kWidth) {
-      const auto lever = P::load(&grip_states[GripStates::kLever][k]);
+      const auto lever = P::load(&sliders[SliderStates::kLever][k]);
       P::store(lever * cross(shear(k), P::load(&states[LinkStates::kNormal], k)), torques.data(),
                k);
     }
   });
 }
 
-POWDERPRESS_KERNEL void shape_springs(const LinkStates& states, const GripStates& grip_states,
-                                      const Lanes<float>& along, Grips& __restrict grips,
+POWDERPRESS_KERNEL void shape_springs(const Tuning::Springs tuning, const LinkStates& states,
+                                      const SliderStates& sliders, const Lanes<float>& along,
+                                      Grips& __restrict grips,
                                       RoughSprings::Tile& __restrict springs,
                                       Lanes<int>& __restrict is_needed) noexcept {
   using Spring = RoughSprings::Tile;
   constexpr float kShortestLever = 0.01F;
   for (int k = 0; k < kLanes; ++k) {
     const auto [secant, relief] =
-        SliderSpring::fading(grip_states, k, grips[Grips::kStickingMemory][k]);
-    const float lever = larger(grip_states[GripStates::kLever][k], kShortestLever);
+        SliderSpring::fading(tuning, sliders, k, grips[Grips::kStickingMemory][k]);
+    const float lever = larger(sliders[SliderStates::kLever][k], kShortestLever);
     const float sideways = states[LinkStates::kForce][k] * states[LinkStates::kCurvature][k];
     springs.set_vector(Spring::kArm, k, lever * states.vector(LinkStates::kNormal, k));
     springs.set_vector(Spring::kRelief, k, relief);
@@ -76,16 +76,7 @@ POWDERPRESS_KERNEL void shape_springs(const LinkStates& states, const GripStates
 
 }  // namespace
 
-bool Friction::acts(const Network& network) { return network.nodes.rotate(); }
-
-void Friction::make_room(Network& network, int pairs, int at_walls) {
-  network.grips.resize(acts(network) ? network.links.size() : 0);
-  if (!acts(network)) return;
-  network.for_each_spare_lane(
-      pairs, at_walls, [&](unsigned tile, int lane) { network.grips[tile].clear_lane(lane); });
-}
-
-void Friction::describe(const HomeRun& run, Network& network) {
+void Friction::describe(const ReferenceRun& run, Network& network) {
   const Scales& scales = run.scales;
   const bool follows_cells = run.tile.at_wall && !run.where.cells.empty();
   if (follows_cells) {
@@ -113,26 +104,22 @@ void Friction::describe(const HomeRun& run, Network& network) {
   }
 }
 
-void Friction::make_room(const Network& network, Forces& forces) {
-  forces.grips.resize(network.grips.size());
-}
-
 void Friction::respond(const TilePass& pass) {
   const Links& links = pass.network.links[pass.tile];
   const LinkStates& states = pass.forces.links[pass.tile];
   Grips& grips = pass.network.grips[pass.tile];
-  GripStates& grip_states = pass.forces.grips[pass.tile];
-  GripStates before;
-  if (pass.before != nullptr) before = grip_states;
+  SliderStates& sliders = pass.forces.grips[pass.tile];
+  SliderStates before;
+  if (pass.before != nullptr) before = sliders;
 
   alignas(64) Turns turns;
   add_ends(links, floats(pass.displacement) + kQuad, turns.data());
-  resist_slip(links, grips, states, pass.scratch, turns, grip_states);
+  resist_slip(links, grips, states, pass.scratch, turns, sliders);
   if (pass.before != nullptr)
-    learn_from_slip(before, grip_states, links, grips[Grips::kStickingMemory], pass.sums);
+    learn_from_slip(before, sliders, links, grips[Grips::kStickingMemory], pass.sums);
 
   alignas(64) Turns torques;
-  exert_shear(states, grip_states, pass.scratch, torques);
+  exert_shear(states, sliders, pass.scratch, torques);
   turn_ends(links, torques.data(), floats(pass.forces.on_node) + kQuad);
 }
 
@@ -157,8 +144,8 @@ void Friction::Springs::add(const TileAssembly& assembly) {
   const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
   RoughSprings::Tile springs;
   alignas(64) Lanes<int> is_needed;
-  shape_springs(forces.links[tile], forces.grips[tile], stiffness, network.grips[tile], springs,
-                is_needed);
+  shape_springs(network.tuning.springs, forces.links[tile], forces.grips[tile], stiffness,
+                network.grips[tile], springs, is_needed);
   springs.first = network.links[tile].first;
   springs.second = network.links[tile].second;
   springs_.add(springs, is_needed);
@@ -172,51 +159,19 @@ void Friction::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>&
   springs_.add_product(floats(move), floats(forces));
 }
 
+// A patch holds a driven wall where it now is, with the slip that its move has caused.
 void Friction::extract(const Network& whole, const Cut& cut, Network& part) {
-  for (int k = 0; k < cut.size(); ++k) {
-    const auto [from, from_lane] = tile_and_lane(cut.contacts[k]);
-    const auto [to, lane] = tile_and_lane(cut.place_of(k));
-    Grips& grips = part.grips[to];
-    grips.copy_lane(lane, whole.grips[from], from_lane);
-    if (k < cut.pairs) continue;
-
-    // A patch holds a driven wall where it now is, with the slip that its move has caused.
+  SliderTerm::extract(whole, cut, part);
+  for (int k = cut.pairs; k < cut.size(); ++k) {
     const WallLink& link = whole.wall_links[cut.contacts[k] - whole.wall_tile * kLanes];
     if (link.wall_node < 0) continue;
     const double moved = whole.displacement[link.wall_node][0];
     const Quad carried = quad(moved * whole.walls[link.wall].shape->carried_by_position());
+    const auto [tile, lane] = tile_and_lane(cut.place_of(k));
+    Grips& grips = part.grips[tile];
     grips.set_vector(Grips::kSlip, lane,
                      grips.vector(Grips::kSlip, lane) - Vec3f{carried[0], carried[1], carried[2]});
   }
-}
-
-void Friction::merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
-                     Forces& forces) {
-  cut.merge_column(part.grips, Grips::kStickingMemory, whole.grips);
-  cut.merge_lanes(part_forces.grips, forces.grips);
-}
-
-// The last of a descent needs exact slip, and so a home nearby. The error goes as the square of the
-// distance.
-bool Friction::wants_new_home(const Forces& forces, double goal, int /*iterations*/) {
-  return forces.residual() < 8 * goal && forces.stray * forces.stray > 90 * std::max(goal, 1e-3);
-}
-
-// A turn brings no new contacts, so at first it may take a particle further from home than a move.
-// But the network's slip is wrong by the square of the turn. In a train of fines that roll on each
-// other almost freely, it can take a turn as long again to relieve that error, for ever. Shorter
-// turns end this, so they weigh more as a search drags on.
-double Friction::weight_of_turns(const Bed& /*bed*/, int iterations) {
-  constexpr double kFirst = 0.4;
-  constexpr double kLast = 3;
-  constexpr double kUsualIterations = 100;
-  constexpr double kIterationsToDouble = 50;
-  const double doublings = std::max(iterations - kUsualIterations, 0.0) / kIterationsToDouble;
-  return std::min(kFirst * std::exp2(doublings), kLast);
-}
-
-void Friction::prepare_home(Host& host, int iterations) {
-  if (iterations >= kPatience && host.bed().has_friction()) host.restart_slip();
 }
 
 }  // namespace powderpress

@@ -4,7 +4,7 @@ namespace powderpress {
 namespace {
 
 /// Axial springs as they are before they go into rows.
-struct ListedSprings : Term::Springs {
+struct ListedSprings : SpringHooks {
   const AxialSprings& axial;
 
   bool empty() const { return axial.count == 0; }
@@ -26,7 +26,8 @@ struct ListedSprings : Term::Springs {
 
 void Hessian::assemble(Network& network, const Forces& forces) {
   axial_.make_room(network.links.size() * kLanes);
-  bool expects_others = false;
+  periods_.clear();
+  bool expects_others = Periods::acts(network);
   Terms::for_each([&](auto term) { expects_others |= springs_of(term).begin(network); });
   other_blocks_.assign_zeros(expects_others ? network.nodes.count() : 0);
   for (int tile = 0; tile < network.links.size(); ++tile) {
@@ -41,13 +42,14 @@ void Hessian::assemble(Network& network, const Forces& forces) {
     const auto product = [&](const std::vector<Quad>& move, std::vector<Quad>& result) {
       multiply_across_periods(network, move, result);
     };
-    springs_of(Periods{}).couple(network, product, other_blocks_);
+    periods_.couple(network, product, other_blocks_);
   }
   store(network.nodes, axial_, has_others() ? &other_blocks_ : nullptr);
 }
 
 bool Hessian::has_others() const {
-  return std::apply([](const auto&... springs) { return !(springs.empty() && ...); }, by_term_);
+  return !periods_.empty() ||
+         std::apply([](const auto&... springs) { return !(springs.empty() && ...); }, by_term_);
 }
 
 const float* Hessian::multiply_others(const std::vector<Quad>& move) {
@@ -58,6 +60,7 @@ const float* Hessian::multiply_others(const std::vector<Quad>& move) {
     springs_of(term).add_product(move, product);
     springs_of(term).finish_product(product);
   });
+  periods_.add_product(move, product);
   return floats(product);
 }
 
@@ -66,19 +69,19 @@ void Hessian::multiply_across_periods(const Network& network, const std::vector<
                                       std::vector<Quad>& result) {
   const Nodes& nodes = network.nodes;
   assign_zeros(result, nodes.count());
-  const auto add = [&](const auto& springs, double share_of_ghosts) {
+  const auto add = [&](const auto& springs) {
     if (springs.empty()) return;
     part_of_product_.assign_zeros(nodes.count());
     springs.add_product(move, part_of_product_);
     for (int p = 0; p < nodes.periods; ++p) {
       result[nodes.of_period(p)][0] += static_cast<float>(
-          share_of_ghosts * network.stretchings[p].pull(part_of_product_.data()));
+          springs.kShareOfGhosts * network.stretchings[p].pull(part_of_product_.data()));
     }
     springs.finish_product(part_of_product_);
     for (int node = 0; node < nodes.unknown(); ++node) result[node] += part_of_product_[node];
   };
-  add(ListedSprings{{}, axial_}, Term::kShareOfGhosts);
-  Terms::for_each([&](auto term) { add(springs_of(term), term.kShareOfGhosts); });
+  add(ListedSprings{{}, axial_});
+  Terms::for_each([&](auto term) { add(springs_of(term)); });
 }
 
 }  // namespace powderpress

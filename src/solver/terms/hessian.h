@@ -30,6 +30,7 @@ class Hessian final : public SpringMatrix {
 
   AxialSprings axial_;
   Terms::Springs by_term_;
+  Periods::Springs periods_;
   NodeBlocks other_blocks_;
   Buffer<Quad> part_of_product_;
 };

@@ -7,7 +7,7 @@
 
 namespace powderpress {
 
-/// A contact as it was at home, and the coefficients of its frozen history.
+/// A contact as it was in the reference configuration, and the coefficients of its frozen history.
 struct LinkFields {
   enum Name {
     kBranch,                 ///< for a pair, from the second centre to the first
@@ -87,11 +87,8 @@ inline float beyond(float round_off, float value) {
   return std::abs(value) > round_off ? value : 0;
 }
 
-/// A secant is remembered if it is this many times the tangent.
-constexpr float kSurprise = 1.5F;
-
-/// A secant memory an iteration later, in the network's units.
-inline float faded(float secant) { return secant > 1e-3F ? 0.85F * secant : 0; }
+/// A contact between two ranks, or across a period, is evaluated on both sides.
+constexpr double kShareOfSharedContact = 0.5;
 
 // These go between values by node and three columns of a tile.
 

@@ -12,15 +12,16 @@
 namespace powderpress {
 
 /// The parts of the energy.
-using Terms = TermList<NormalContact, Friction, Rolling, Walls, Cells, Periods>;
+using Terms = TermList<NormalContact, Friction, Rolling, Walls, Cells>;
 
 /// One rank's part of an equilibrium problem: a whole bed, or a patch of one.
 ///
 /// It is held in single precision, which doubles the width of every vector instruction. That costs
-/// no accuracy where it matters, because the unknowns are displacements from a home configuration
-/// whose distances were worked out in double precision. Lengths are in units of the mean radius R
-/// and forces in units of kappa R^2.
-struct Network : Unknowns, Terms::Coefficients {
+/// no accuracy where it matters, because the unknowns are displacements from a reference
+/// configuration whose distances were worked out in double precision. Lengths are in units of the
+/// mean radius R and forces in units of kappa R^2.
+struct Network : Unknowns, Terms::Coefficients, Periods::Coefficients {
+  ContactTerms::Acting acting;
   double length_unit = 1;
   double patch_cost = 1;  ///< of a particle in a patch, against one with contacts alone
   int wall_tile = 0;      ///< pairs come first, and wall contacts from this tile on
@@ -30,7 +31,7 @@ struct Network : Unknowns, Terms::Coefficients {
   // By unknown node:
   std::vector<Quad> load;
 
-  /// The measure of a node's moves: 1 / pace^2, or (weight / radius)^2 for a turn.
+  /// The measure of a node's moves: 1 / length scale^2, or (weight / radius)^2 for a turn.
   std::vector<float> over_radius2;
 
   /// Sizes the tiles for so many contacts, and pads them.

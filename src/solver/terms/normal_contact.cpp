@@ -8,10 +8,6 @@
 namespace powderpress {
 namespace {
 
-/// A softening bond adds no stiffness, since a negative one would stop conjugate gradients at once.
-/// But a step would jump right through one narrower than this, so that one is given its secant.
-constexpr float kNarrowBond = 2e-3F;
-
 /// Writes the columns that come straight from a run of contacts.
 void copy_coefficients(const ContactSet& contacts, int begin, int count, const Scales& scales,
                        Links& links) {
@@ -32,13 +28,13 @@ void copy_coefficients(const ContactSet& contacts, int begin, int count, const S
 POWDERPRESS_KERNEL void find_normals(const Links& links, const TileScratch& scratch,
                                      LinkStates& __restrict states) noexcept {
   for (int k = 0; k < kLanes; ++k) {
-    const Vec3f home = links.vector(Links::kBranch, k);
+    const Vec3f initial = links.vector(Links::kBranch, k);
     const Vec3f relative = scratch.vector(TileScratch::kRelative, k);
-    const Vec3f branch = home + relative;
+    const Vec3f branch = initial + relative;
     const float distance = norm(branch) + kTiny<float>;
     const float reciprocal = 1 / distance;
     // r - r0 = (r^2 - r0^2) / (r + r0) keeps its relative precision however small the move.
-    const float growth = dot(relative, home + branch) / (distance + norm(home));
+    const float growth = dot(relative, initial + branch) / (distance + norm(initial));
     states.set_vector(LinkStates::kNormal, k, reciprocal * branch);
     states[LinkStates::kRetreat][k] = links[Links::kRetreat][k] + growth;
     states[LinkStates::kCurvature][k] = -reciprocal;
@@ -98,7 +94,8 @@ POWDERPRESS_KERNEL void count_forces(const Links& links, const LinkStates& state
 /// of a wall one face jumps out of sight and another into it. The net force is smooth there, so the
 /// trapezoid rule needs no correction for either.
 POWDERPRESS_KERNEL void learn_from_trial(const LinkStates& before, const LinkStates& after,
-                                         float longest_parting, Links& __restrict links,
+                                         float longest_parting, float surprise,
+                                         Links& __restrict links,
                                          LaneSums& __restrict sums) noexcept {
   using State = LinkStates;
   for (int k = 0; k < kLanes; ++k) {
@@ -128,21 +125,22 @@ POWDERPRESS_KERNEL void learn_from_trial(const LinkStates& before, const LinkSta
     const float noise = 10 * kRoundOff * (std::abs(old_force) + links[Links::kPeakForce][k]);
     const float secant = beyond(noise, old_force - new_force) / (parting != 0 ? parting : 1);
     const float known = links[Links::kSecantMemory][k];
-    const float expected = kSurprise * before[State::kStiffness][k];
+    const float expected = surprise * before[State::kStiffness][k];
     links[Links::kSecantMemory][k] =
         secant > (expected > known ? expected : known) ? secant : known;
   }
 }
 
-POWDERPRESS_KERNEL void find_stiffness(Links& __restrict links, const LinkStates& states,
+POWDERPRESS_KERNEL void find_stiffness(const Tuning::Springs tuning, Links& __restrict links,
+                                       const LinkStates& states,
                                        Lanes<float>& __restrict stiffness) noexcept {
   for (int k = 0; k < kLanes; ++k) {
     const float remembered = links[Links::kSecantMemory][k];
     const float pull =
-        (links[Links::kRelease][k] < kNarrowBond ? -states[LinkStates::kForce][k] : 0) /
+        (links[Links::kRelease][k] < tuning.narrow_bond ? -states[LinkStates::kForce][k] : 0) /
         larger(states[LinkStates::kRetreat][k], kTiny<float>);
     stiffness[k] = larger(larger(states[LinkStates::kStiffness][k], remembered), pull);
-    links[Links::kSecantMemory][k] = faded(remembered);
+    links[Links::kSecantMemory][k] = tuning.faded(remembered);
   }
 }
 
@@ -179,8 +177,9 @@ POWDERPRESS_KERNEL int write_springs(const Links& links, const LinkStates& state
 
 }  // namespace
 
-void NormalContact::pose(const HomeBed& home, Network& network) {
-  network.longest_parting = static_cast<float>(2 * home.scales.pace / home.scales.radius);
+void NormalContact::pose(const ReferenceBed& reference, Network& network) {
+  network.longest_parting =
+      static_cast<float>(2 * reference.scales.length_scale() / reference.scales.radius);
 }
 
 void NormalContact::make_room(Network& network, int pairs, int at_walls) {
@@ -190,7 +189,7 @@ void NormalContact::make_room(Network& network, int pairs, int at_walls) {
   });
 }
 
-void NormalContact::describe(const HomeRun& run, Network& network) {
+void NormalContact::describe(const ReferenceRun& run, Network& network) {
   const ContactSet& set = run.contacts;
   const ContactTile& measured = run.tile;
   const Nodes& nodes = network.nodes;
@@ -214,7 +213,7 @@ void NormalContact::describe(const HomeRun& run, Network& network) {
   }
 }
 
-void NormalContact::make_room(const Network& network, Forces& forces) {
+void NormalContact::size_states(const Network& network, Forces& forces) {
   forces.links.resize(network.links.size());
 }
 
@@ -235,13 +234,13 @@ void NormalContact::respond(const TilePass& pass) {
   count_forces(links, states, pass.sums);
   if (pass.before == nullptr) return;
   const bool at_walls = pass.tile >= pass.network.wall_tile;
-  learn_from_trial(*pass.before, states, at_walls ? pass.network.longest_parting : HUGE_VALF, links,
-                   pass.sums);
+  learn_from_trial(*pass.before, states, at_walls ? pass.network.longest_parting : HUGE_VALF,
+                   pass.network.tuning.springs.surprise, links, pass.sums);
 }
 
 void NormalContact::Springs::add(const TileAssembly& assembly) {
   const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
-  find_stiffness(network.links[tile], forces.links[tile], stiffness);
+  find_stiffness(network.tuning.springs, network.links[tile], forces.links[tile], stiffness);
   if (network.nodes.rotate()) return;
   axial.count +=
       write_springs(network.links[tile], forces.links[tile], stiffness, &axial.shapes[axial.count],

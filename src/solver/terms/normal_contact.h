@@ -20,14 +20,14 @@ struct NormalContact : Term {
   };
 
   /// An axial spring for each closed contact, unless particles turn: see Friction::Springs.
-  struct Springs : Term::Springs {
+  struct Springs : SpringHooks {
     static void add(const TileAssembly& assembly);
   };
 
-  static void pose(const HomeBed& home, Network& network);
+  static void pose(const ReferenceBed& reference, Network& network);
   static void make_room(Network& network, int pairs, int at_walls);
-  static void describe(const HomeRun& run, Network& network);
-  static void make_room(const Network& network, Forces& forces);
+  static void describe(const ReferenceRun& run, Network& network);
+  static void size_states(const Network& network, Forces& forces);
   static void measure(const TilePass& pass);
   static void respond(const TilePass& pass);
   static void extract(const Network& whole, const Cut& cut, Network& part);

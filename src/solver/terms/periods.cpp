@@ -37,10 +37,10 @@ double Stretching::pull(const Quad* forces) const {
 
 bool Periods::acts(const Network& network) { return network.nodes.periods > 0; }
 
-void Periods::pose(const HomeBed& home, Network& network) {
+void Periods::pose(const ReferenceBed& reference, Network& network) {
   network.stretchings.clear();
   if (!acts(network)) return;
-  const Configuration& where = home.bed.configuration;
+  const Configuration& where = reference.bed.configuration;
   std::vector<Vec3> owners = where.position;
   network.halo.update(owners.data());
   for (const DrivenPeriod& period : where.periods)
@@ -48,19 +48,12 @@ void Periods::pose(const HomeBed& home, Network& network) {
 }
 
 // A contact across the boundary is seen from both sides. What is owed is known here alone.
-void Periods::exert(const WholePass& pass) {
-  Forces& forces = pass.forces;
+void Periods::find_pulls(const Network& network, Forces& forces) {
   forces.pulls.clear();
-  for (const Stretching& stretching : pass.network.stretchings) {
-    forces.pulls.push_back(kShareOfGhosts * stretching.pull(forces.on_node.data()) +
+  for (const Stretching& stretching : network.stretchings) {
+    forces.pulls.push_back(kShareOfSharedContact * stretching.pull(forces.on_node.data()) +
                            (forces.owed.empty() ? 0 : stretching.pull(forces.owed.data())));
   }
-}
-
-void Periods::add_reactions(const Network& network, const Forces& forces,
-                            std::vector<double>& on_wall) {
-  for (int p = 0; p < network.nodes.periods; ++p)
-    on_wall[network.nodes.of_period(p)] += forces.pulls[p];
 }
 
 void Periods::fold(const Network& network, std::vector<Quad>& forces) {
@@ -77,11 +70,6 @@ void Periods::unfold(const Network& network, std::vector<Quad>& step) {
     for (std::size_t node = 0; node < step.size(); ++node)
       step[node] += growth * network.stretchings[p].even[node];
   }
-}
-
-bool Periods::Springs::begin(const Network& network) {
-  is_coupled_ = false;
-  return acts(network);
 }
 
 void Periods::Springs::couple(const Network& network, const Product& product, NodeBlocks& blocks) {

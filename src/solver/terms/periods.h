@@ -24,13 +24,13 @@ struct Stretching {
   double pull(const Quad* forces) const;
 };
 
-/// Periodic lengths under stress control. A period is an unknown that moves the images across it,
-/// and its force is what they bear.
+/// Periodic lengths under stress control. A period is no term, as it has no energy of its own: it
+/// is an unknown that moves the images across it, and its force is what the terms put on those.
 ///
 /// Moved by itself, it would crush the particles at the boundary before the others felt anything.
 /// So the quadratic model is folded: there, a period's move brings an even stretch of the bed with
 /// it, and the particles' own moves are what they add to that.
-struct Periods : Term {
+struct Periods {
   struct Coefficients {
     std::vector<Stretching> stretchings;  ///< by period
   };
@@ -40,13 +40,13 @@ struct Periods : Term {
   };
 
   /// The rows and columns of the periods, in the folded model.
-  class Springs : public Term::Springs {
+  class Springs {
    public:
     /// Fills `forces` with the unfolded product of all other terms, as this rank's share at the
     /// periods' nodes.
     using Product = std::function<void(const std::vector<Quad>& move, std::vector<Quad>& forces)>;
 
-    bool begin(const Network& network);
+    void clear() { is_coupled_ = false; }
     void couple(const Network& network, const Product& product, NodeBlocks& blocks);
     bool empty() const { return !is_coupled_; }
     void add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const;
@@ -57,14 +57,9 @@ struct Periods : Term {
     std::vector<std::vector<Quad>> columns_;
   };
 
-  /// A patch holds the periods, and knows nothing of what crosses them.
-  static constexpr bool kFollowsPatches = false;
-
   static bool acts(const Network& network);
-  static void pose(const HomeBed& home, Network& network);
-  static void exert(const WholePass& pass);
-  static void add_reactions(const Network& network, const Forces& forces,
-                            std::vector<double>& on_wall);
+  static void pose(const ReferenceBed& reference, Network& network);
+  static void find_pulls(const Network& network, Forces& forces);
 
   /// Turns forces into those of the folded model, and a step of that model into a true one.
   static void fold(const Network& network, std::vector<Quad>& forces);

@@ -10,7 +10,7 @@ namespace {
 POWDERPRESS_KERNEL void resist_rolling(const Links& links, const Grips& grips, const Rolls& rolls,
                                        const LinkStates& states, const TileScratch& scratch,
                                        const Lanes<Quad>& rolled,
-                                       GripStates& __restrict roll_states) noexcept {
+                                       SliderStates& __restrict roll_states) noexcept {
   POWDERPRESS_INDEPENDENT
   for (int k = 0; k < kLanes; ++k) {
     const BasicFrozenContact<float> contact = links.frozen(k, grips[Grips::kRadius][k]);
@@ -34,20 +34,7 @@ Quad with_spare(const Vec3f& vector, float spare) {
 
 }  // namespace
 
-bool Rolling::acts(const Network& network) { return network.resists_rolling; }
-
-void Rolling::pose(const HomeBed& home, Network& network) {
-  network.resists_rolling = home.bed.resists_rolling();
-}
-
-void Rolling::make_room(Network& network, int pairs, int at_walls) {
-  network.rolls.resize(acts(network) ? network.links.size() : 0);
-  if (!acts(network)) return;
-  network.for_each_spare_lane(
-      pairs, at_walls, [&](unsigned tile, int lane) { network.rolls[tile].clear_lane(lane); });
-}
-
-void Rolling::describe(const HomeRun& run, Network& network) {
+void Rolling::describe(const ReferenceRun& run, Network& network) {
   const ContactSet& set = run.contacts;
   for (int k = 0; k < run.tile.size; ++k) {
     const int c = run.tile.begin + k;
@@ -57,23 +44,18 @@ void Rolling::describe(const HomeRun& run, Network& network) {
     Rolls& rolls = network.rolls[tile];
     rolls.set_vector(Rolls::kRolled, lane, (1 / run.scales.radius) * roll.distance);
     rolls.set_vector(Rolls::kCarried, lane, (1 / run.scales.force()) * roll.carried);
-    rolls[Rolls::kFriction][lane] =
-        static_cast<float>(set.interface_of(run.bed, c).rolling_friction);
+    rolls[Rolls::kFriction][lane] = static_cast<float>(set.rolling_friction[run.tile.row + k]);
     rolls[Rolls::kFirstShare][lane] = static_cast<float>(first_share);
     rolls[Rolls::kSecondShare][lane] = static_cast<float>(1 - first_share);
     rolls[Rolls::kStickingMemory][lane] = 1;
   }
 }
 
-void Rolling::make_room(const Network& network, Forces& forces) {
-  forces.rolls.resize(network.rolls.size());
-}
-
 void Rolling::respond(const TilePass& pass) {
   const Links& links = pass.network.links[pass.tile];
   Rolls& rolls = pass.network.rolls[pass.tile];
-  GripStates& states = pass.forces.rolls[pass.tile];
-  GripStates before;
+  SliderStates& states = pass.forces.rolls[pass.tile];
+  SliderStates before;
   if (pass.before != nullptr) before = states;
 
   const float* turns = floats(pass.displacement) + kQuad;
@@ -105,8 +87,8 @@ void Rolling::Springs::add(const TileAssembly& assembly) {
   const Links& links = network.links[tile];
   Rolls& rolls = network.rolls[tile];
   for (int k = 0; k < kLanes; ++k) {
-    const auto [secant, relief] =
-        SliderSpring::fading(forces.rolls[tile], k, rolls[Rolls::kStickingMemory][k]);
+    const auto [secant, relief] = SliderSpring::fading(network.tuning.springs, forces.rolls[tile],
+                                                       k, rolls[Rolls::kStickingMemory][k]);
     if (secant == 0) continue;
     const Vec3f along = std::sqrt(secant) * forces.links[tile].vector(LinkStates::kNormal, k);
     const Spring& spring =
@@ -137,22 +119,6 @@ void Rolling::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>& 
     at_slot(torques, spring.first) += first_share * couple;
     at_slot(torques, spring.second) -= second_share * couple;
   }
-}
-
-void Rolling::surround(const Network& whole, Cut& /*cut*/, Network& part) {
-  part.resists_rolling = whole.resists_rolling;
-}
-
-void Rolling::extract(const Network& whole, const Cut& cut, Network& part) {
-  cut.for_each_contact([&](Place in_whole, Place in_part) {
-    part.rolls[in_part.tile].copy_lane(in_part.lane, whole.rolls[in_whole.tile], in_whole.lane);
-  });
-}
-
-void Rolling::merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
-                    Forces& forces) {
-  cut.merge_column(part.rolls, Rolls::kStickingMemory, whole.rolls);
-  cut.merge_lanes(part_forces.rolls, forces.rolls);
 }
 
 }  // namespace powderpress

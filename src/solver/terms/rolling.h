@@ -3,11 +3,11 @@
 #include <vector>
 
 #include "solver/terms/slider.h"
-#include "solver/terms/term.h"
 
 namespace powderpress {
 
-/// A contact's resistance to rolling, with the distance that it had rolled at home.
+/// A contact's resistance to rolling, with the distance that it had rolled in the reference
+/// configuration.
 struct RollFields {
   enum Name {
     kRolled,
@@ -22,18 +22,20 @@ struct RollFields {
 using Rolls = Columns<RollFields>;
 
 /// Resistance to rolling. It acts on the nodes of rotation alone, and only beside Friction, whose
-/// stiffness it shares and whose homes serve it too.
-struct Rolling : Term {
+/// stiffness it shares.
+struct Rolling : SliderTerm<Rolling> {
+  using Exact = RollingTerm;
+  using Tile = Rolls;
+
   struct Coefficients {
-    bool resists_rolling = false;
     Buffer<Rolls> rolls;  ///< by tile
   };
 
   struct States {
-    Buffer<GripStates> rolls;
+    Buffer<SliderStates> rolls;
   };
 
-  class Springs : public Term::Springs {
+  class Springs : public SpringHooks {
    public:
     bool begin(const Network& network);
     void add(const TileAssembly& assembly);
@@ -53,16 +55,13 @@ struct Rolling : Term {
     std::vector<Spring> springs_;
   };
 
-  static bool acts(const Network& network);
-  static void pose(const HomeBed& home, Network& network);
-  static void make_room(Network& network, int pairs, int at_walls);
-  static void describe(const HomeRun& run, Network& network);
-  static void make_room(const Network& network, Forces& forces);
+  template <class Holder>
+  static auto& tiles(Holder& holder) {
+    return holder.rolls;
+  }
+
+  static void describe(const ReferenceRun& run, Network& network);
   static void respond(const TilePass& pass);
-  static void surround(const Network& whole, Cut& cut, Network& part);
-  static void extract(const Network& whole, const Cut& cut, Network& part);
-  static void merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
-                    Forces& forces);
 };
 
 }  // namespace powderpress

@@ -7,14 +7,14 @@ namespace {
 
 // The trapezoid rule is exact for a spring that sticks, and is corrected here for one that starts
 // or stops sliding.
-POWDERPRESS_KERNEL void compare_slips(const GripStates& before, const GripStates& after,
+POWDERPRESS_KERNEL void compare_slips(const SliderStates& before, const SliderStates& after,
                                       const Links& links, Lanes<float>& __restrict sticking_memory,
                                       LaneSums& __restrict sums) noexcept {
   for (int k = 0; k < kLanes; ++k) {
-    const float stiffness = before[GripStates::kStiffness][k] + kTiny<float>;
-    const float limit = before[GripStates::kLimit][k];
-    const Vec3f from = before.vector(GripStates::kElastic, k);
-    const Vec3f to = after.vector(GripStates::kElastic, k);
+    const float stiffness = before[SliderStates::kStiffness][k] + kTiny<float>;
+    const float limit = before[SliderStates::kLimit][k];
+    const Vec3f from = before.vector(SliderStates::kElastic, k);
+    const Vec3f to = after.vector(SliderStates::kElastic, k);
     const float old_size = norm(from);
     const float new_size = norm(to);
     const Vec3f mean_force =
@@ -26,13 +26,13 @@ POWDERPRESS_KERNEL void compare_slips(const GripStates& before, const GripStates
         links[Links::kShare][k] * beyond(kRoundOff * (old_energy + new_energy), correction);
 
     const float memory = sticking_memory[k];
-    sticking_memory[k] = dot(from, to) < after[GripStates::kLimit][k] * old_size ? 1 : memory;
+    sticking_memory[k] = dot(from, to) < after[SliderStates::kLimit][k] * old_size ? 1 : memory;
   }
 }
 
 }  // namespace
 
-void learn_from_slip(const GripStates& before, const GripStates& after, const Links& links,
+void learn_from_slip(const SliderStates& before, const SliderStates& after, const Links& links,
                      Lanes<float>& sticking_memory, LaneSums& sums) noexcept {
   compare_slips(before, after, links, sticking_memory, sums);
 }

@@ -1,14 +1,13 @@
 #pragma once
 
-// What the solver asks of each part of the energy. docs/architecture.md says how to add one.
+// What the solver asks of each part of the energy, in single precision. bed/terms/ has their
+// keywords, history and exact forces. docs/architecture.md walks through one.
 
-#include <limits>
 #include <tuple>
 #include <vector>
 
 #include "bed/contact_tile.h"
 #include "bed/scales.h"
-#include "solver/host.h"
 #include "solver/linear/spring_matrix.h"
 #include "solver/terms/links.h"
 
@@ -18,7 +17,7 @@ struct Network;
 struct Forces;
 
 /// A host's bed, on its way into a network.
-struct HomeBed {
+struct ReferenceBed {
   const Bed& bed;
   const ContactSet& contacts;
   const Scales& scales;
@@ -26,7 +25,7 @@ struct HomeBed {
 };
 
 /// A run of a host's contacts, measured in double precision, on its way into a network.
-struct HomeRun {
+struct ReferenceRun {
   const Bed& bed;
   const Configuration& where;
   const ContactSet& contacts;
@@ -117,25 +116,26 @@ struct Cut {
   }
 };
 
-/// A term that does nothing. A real one derives from it, and hides what it needs to.
-///
-/// A term also names three types: its `Coefficients` become part of each Network, its `States` part
-/// of each Forces, and the Hessian keeps one of its `Springs`.
-struct Term {
-  /// Whether the term has a part in a network. If not, it is asked only to make room, for nothing.
+// A term's hooks, in four groups. Each does nothing by default, and a term hides what it needs to.
+
+/// Turns a host's bed into a network. All terms are asked to pose(), which is collective and comes
+/// first, and to make room.
+struct PosingHooks {
+  /// Whether the term has a part in a network. If not, it is asked for nothing else.
   static bool acts(const Network& /*network*/) { return true; }
 
-  /// Whether particles need nodes for their rotations.
-  static bool turns_particles(const Bed& /*bed*/) { return false; }
-
-  // Posing a network. pose() is collective, and comes first; all terms are asked.
-  static void pose(const HomeBed& /*home*/, Network& /*network*/) {}
+  static void pose(const ReferenceBed& /*reference*/, Network& /*network*/) {}
   static void make_room(Network& /*network*/, int /*pairs*/, int /*at_walls*/) {}
-  static void describe(const HomeRun& /*run*/, Network& /*network*/) {}
+  static void describe(const ReferenceRun& /*run*/, Network& /*network*/) {}
+};
 
-  // Forces. All terms measure a tile before any responds. In a trial, respond() also corrects the
-  // energy and teaches the term's memory.
-  static void make_room(const Network& /*network*/, Forces& /*forces*/) {}
+/// All terms measure a tile before any responds. In a trial, respond() also corrects the energy and
+/// teaches the term's memory.
+struct ForceHooks {
+  /// Whether the term's energy lasts beyond a single trial.
+  static constexpr bool kIsConservative = true;
+
+  static void size_states(const Network& /*network*/, Forces& /*forces*/) {}
   static void measure(const TilePass& /*pass*/) {}
   static void respond(const TilePass& /*pass*/) {}
 
@@ -145,58 +145,42 @@ struct Term {
   /// Adds this rank's share of the force on each driven wall.
   static void add_reactions(const Network& /*network*/, const Forces& /*forces*/,
                             std::vector<double>& /*on_wall*/) {}
+};
 
-  // Patches. All terms are first asked to include what they need besides the marked particles and
-  // their contacts. What is merged back is the term's states and its memory.
+/// All terms are first asked to surround the marked particles and their contacts with what else
+/// they need. What is merged back is the term's states and its memory.
+struct PatchHooks {
   static void surround(const Network& /*whole*/, Cut& /*cut*/, Network& /*part*/) {}
   static void extract(const Network& /*whole*/, const Cut& /*cut*/, Network& /*part*/) {}
   static void merge(const Network& /*part*/, const Forces& /*part_forces*/, const Cut& /*cut*/,
                     Network& /*whole*/, Forces& /*forces*/) {}
-
-  /// Whether a merge brings the term's forces up to date. If not, they are evaluated anew.
-  static constexpr bool kFollowsPatches = true;
-
-  /// How much of what the term puts on a ghost is this rank's to count.
-  static constexpr double kShareOfGhosts = 0.5;
-
-  /// Whether the term's energy lasts beyond a single trial.
-  static constexpr bool kIsConservative = true;
-
-  /// For how many iterations one home can serve.
-  static constexpr int kPatience = std::numeric_limits<int>::max();
-
-  /// Whether a search that has taken so many iterations needs a new home, before it goes on to the
-  /// residual `goal`.
-  static bool wants_new_home(const Forces& /*forces*/, double /*goal*/, int /*iterations*/) {
-    return false;
-  }
-
-  /// A factor on how much a turn counts against a move as long, both in the limit on a step and in
-  /// the distance from home. All terms are asked.
-  static double weight_of_turns(const Bed& /*bed*/, int /*iterations*/) { return 1; }
-
-  /// Collective. Follows the host's refresh, in a search that has taken so many iterations.
-  static void prepare_home(Host& /*host*/, int /*iterations*/) {}
-
-  /// The term's part of the Hessian.
-  struct Springs {
-    /// Forgets all springs. Returns whether any that are not axial may follow.
-    static bool begin(const Network& /*network*/) { return false; }
-
-    /// Adds the springs of a tile, and lets its memories fade.
-    static void add(const TileAssembly& /*assembly*/) {}
-
-    /// The same for what is not in tiles.
-    static void add_rest(Network& /*network*/, const Forces& /*forces*/, NodeBlocks& /*blocks*/) {}
-
-    // For springs that are not axial. The move and the forces are by node.
-    static bool empty() { return true; }
-    static void add_product(const std::vector<Quad>& /*move*/, Buffer<Quad>& /*forces*/) {}
-
-    /// Collective. Follows add_product(), and passes on what it has put on ghosts if need be.
-    static void finish_product(Buffer<Quad>& /*forces*/) {}
-  };
 };
+
+/// A term's part of the Hessian.
+struct SpringHooks {
+  /// How much of what the springs put on a ghost is this rank's to count.
+  static constexpr double kShareOfGhosts = kShareOfSharedContact;
+
+  /// Forgets all springs. Returns whether any that are not axial may follow.
+  static bool begin(const Network& /*network*/) { return false; }
+
+  /// Adds the springs of a tile, and lets its memories fade.
+  static void add(const TileAssembly& /*assembly*/) {}
+
+  /// The same for what is not in tiles.
+  static void add_rest(Network& /*network*/, const Forces& /*forces*/, NodeBlocks& /*blocks*/) {}
+
+  // For springs that are not axial. The move and the forces are by node.
+  static bool empty() { return true; }
+  static void add_product(const std::vector<Quad>& /*move*/, Buffer<Quad>& /*forces*/) {}
+
+  /// Collective. Follows add_product(), and passes on what it has put on ghosts if need be.
+  static void finish_product(Buffer<Quad>& /*forces*/) {}
+};
+
+/// A term also names three types: its `Coefficients` become part of each Network, its `States` part
+/// of each Forces, and the Hessian keeps one of its `Springs`, which derive from SpringHooks.
+struct Term : PosingHooks, ForceHooks, PatchHooks {};
 
 /// Terms in the order in which they act. Each may read what earlier ones have worked out.
 template <class... Each>

@@ -30,7 +30,7 @@ Touch WallLink::touch(const Network& network, const std::vector<Quad>& displacem
   const Wall& own = network.walls[wall];
   const double unit = network.length_unit;
   const double wall_moved = wall_node < 0 ? 0 : displacement[wall_node][0];
-  return own.shape->touch_sphere(face, home + unit * vec3(at_slot(floats(displacement), slot)),
+  return own.shape->touch_sphere(face, centre + unit * vec3(at_slot(floats(displacement), slot)),
                                  own.position + unit * wall_moved, probe);
 }
 
@@ -38,7 +38,7 @@ void Walls::make_room(Network& network, int /*pairs*/, int at_walls) {
   network.wall_links.resize(at_walls);
 }
 
-void Walls::describe(const HomeRun& run, Network& network) {
+void Walls::describe(const ReferenceRun& run, Network& network) {
   if (!run.tile.at_wall) return;
   const ContactSet& set = run.contacts;
   for (int c = run.tile.begin; c < run.tile.begin + run.tile.size; ++c) {
@@ -52,7 +52,7 @@ void Walls::describe(const HomeRun& run, Network& network) {
   }
 }
 
-void Walls::make_room(const Network& network, Forces& forces) {
+void Walls::size_states(const Network& network, Forces& forces) {
   forces.travel.resize(network.wall_links.size());
 }
 

@@ -10,8 +10,8 @@ namespace powderpress {
 struct WallLink {
   int wall;
   int face;
-  int wall_node;  ///< -1 unless the wall is driven
-  Vec3 home;
+  int wall_node;          ///< -1 unless the wall is driven
+  Vec3 centre;            ///< in the reference configuration
   double yield_distance;  ///< at which the retreat is zero
   Probe probe;
 
@@ -25,7 +25,7 @@ int node_of_wall(const std::vector<Wall>& walls, int wall);
 /// Rigid walls: the geometry of their contacts, and the coupling of a driven wall to its particles.
 struct Walls : Term {
   struct Coefficients {
-    std::vector<Wall> walls;  ///< at home
+    std::vector<Wall> walls;  ///< in the reference configuration
     std::vector<WallLink> wall_links;
   };
 
@@ -33,7 +33,7 @@ struct Walls : Term {
     std::vector<float> travel;  ///< Touch::travel, by wall contact
   };
 
-  class Springs : public Term::Springs {
+  class Springs : public SpringHooks {
    public:
     bool begin(const Network& network);
     void add(const TileAssembly& assembly);
@@ -52,8 +52,8 @@ struct Walls : Term {
   };
 
   static void make_room(Network& network, int pairs, int at_walls);
-  static void describe(const HomeRun& run, Network& network);
-  static void make_room(const Network& network, Forces& forces);
+  static void describe(const ReferenceRun& run, Network& network);
+  static void size_states(const Network& network, Forces& forces);
   static void measure(const TilePass& pass);
   static void add_reactions(const Network& network, const Forces& forces,
                             std::vector<double>& on_wall);

@@ -9,14 +9,13 @@
 namespace powderpress {
 namespace {
 
-using Facet = FacetTree::Facet;
 using Node = FacetTree::Node;
 constexpr int kBranches = FacetTree::kBranches;
 
 /// Boxes and ranges are widened by this, for the rounding of single precision.
 constexpr float kSlack = 3e-7F;
 
-std::array<Vec3, 3> axes_of(const Facet* begin, const Facet* end) {
+std::array<Vec3, 3> axes_of(const FacetTree::Facet* begin, const FacetTree::Facet* end) {
   if (end - begin == 1) {
     const Vec3 edge = longest_edge(begin->triangle);
     const Vec3 along = (1 / norm(edge)) * edge;
@@ -24,7 +23,7 @@ std::array<Vec3, 3> axes_of(const Facet* begin, const Facet* end) {
   }
   Eigen::Vector3d sum = Eigen::Vector3d::Zero();
   Eigen::Matrix3d squares = Eigen::Matrix3d::Zero();
-  for (const Facet* facet = begin; facet != end; ++facet) {
+  for (const FacetTree::Facet* facet = begin; facet != end; ++facet) {
     for (const Vec3& corner : facet->triangle) {
       const Vec3 offset = corner - begin->triangle[0];
       const Eigen::Vector3d column(offset.x, offset.y, offset.z);
@@ -57,13 +56,13 @@ struct Search {
   static constexpr int kMostLevels = 11;
 
   const Node* nodes;
-  const Facet* facets;
+  const FacetTree::Facet* facets;
   Vec3 point;
   Vector3<float> in_tree;  ///< the same in the tree's lengths
   double per_unit2;
 
-  Search(const std::vector<Node>& nodes, const std::vector<Facet>& facets, const Vec3& centre,
-         double unit, const Vec3& point)
+  Search(const std::vector<Node>& nodes, const std::vector<FacetTree::Facet>& facets,
+         const Vec3& centre, double unit, const Vec3& point)
       : nodes(nodes.data()), facets(facets.data()), point(point), per_unit2(1 / (unit * unit)) {
     const Vec3 place = (1 / unit) * (point - centre);
     in_tree = {static_cast<float>(place.x), static_cast<float>(place.y),
@@ -84,7 +83,7 @@ struct Search {
       const float bound = bound_for(range2);
       if (distance2 > bound) continue;
       if (branch < 0) {
-        const Facet& facet = facets[~branch];
+        const FacetTree::Facet& facet = facets[~branch];
         Foot foot = foot_on(facet.triangle, facet.normal, point);
         foot.facet = facet.number;
         if (foot.distance2 < range2) visit(foot);
@@ -113,7 +112,7 @@ struct Search {
     for (int next = 0; next < size; ++next) {
       if (size > kRoom) return false;
       if (queue[next] < 0) {
-        const Facet& facet = facets[~queue[next]];
+        const FacetTree::Facet& facet = facets[~queue[next]];
         if (foot_on(facet.triangle, facet.normal, point).distance2 < range2) return false;
         continue;
       }
@@ -186,7 +185,7 @@ void FacetTree::divide(int begin, int end, int share, std::vector<int>& ends) {
   const int axis = centres.longest_axis();
   const int middle = begin + (end - begin + share - 1) / share / 2 * share;
   std::nth_element(facets_.begin() + begin, facets_.begin() + middle, facets_.begin() + end,
-                   [axis](const Facet& a, const Facet& b) {
+                   [axis](const FacetTree::Facet& a, const FacetTree::Facet& b) {
                      return centroid(a.triangle)[axis] < centroid(b.triangle)[axis];
                    });
   divide(begin, middle, share, ends);

@@ -12,8 +12,8 @@ namespace powderpress {
 /// A mesh as particles feel it. The powder is at the front of its facets.
 ///
 /// A sphere has one contact with each surface (see creases.h), whose number is that of the face.
-/// escape.h says how it is found.
-class Skin {
+/// depenetration.h says how it is found.
+class ContactSurface {
  public:
   /// Where a point is, to judge by the nearest facet.
   struct Location {
@@ -23,7 +23,7 @@ class Skin {
   };
 
   /// With `has_back`, a sphere that is mostly behind the facets is pushed away on that side.
-  Skin(Mesh mesh, bool has_back);
+  ContactSurface(Mesh mesh, bool has_back);
 
   const Mesh& mesh() const { return mesh_; }
 
@@ -65,5 +65,7 @@ class Skin {
   std::vector<Junction> vertex_junctions_;
   mutable std::vector<Hint> hints_;  ///< a hash table, which changes the time taken and no result
 };
+
+using Skin = ContactSurface;  ///< its released name
 
 }  // namespace powderpress

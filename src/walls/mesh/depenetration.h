@@ -13,10 +13,11 @@ namespace powderpress {
 
 /// The plane that would take the same v to leave. `nearest` is the foot nearest to the centre, and
 /// must be within the ball.
-Touch escape_from(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
+Touch depenetrate(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
                   const Foot& nearest);
 
 /// Whether that is sure to be the plane at this distance, which touches the surface.
-bool escapes_straight(const FacetTree& tree, const Vec3& centre, double radius, const Touch& plane);
+bool depenetrates_straight(const FacetTree& tree, const Vec3& centre, double radius,
+                           const Touch& plane);
 
 }  // namespace powderpress

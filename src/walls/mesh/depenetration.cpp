@@ -1,4 +1,4 @@
-#include "walls/mesh/escape.h"
+#include "walls/mesh/depenetration.h"
 
 #include <Eigen/Core>
 #include <algorithm>
@@ -62,9 +62,9 @@ std::optional<Way> way_that_meets(const Clearances& clearances, unsigned bits) {
 }
 
 /// A ball on its way out of a surface.
-class Escape {
+class Depenetration {
  public:
-  Escape(const Mesh& mesh, const Vec3& centre, double radius, const Foot& nearest)
+  Depenetration(const Mesh& mesh, const Vec3& centre, double radius, const Foot& nearest)
       : mesh_(mesh),
         centre_(centre),
         radius_(radius),
@@ -143,23 +143,23 @@ class Escape {
 
 }  // namespace
 
-Touch escape_from(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
+Touch depenetrate(const Mesh& mesh, const FacetTree& tree, const Vec3& centre, double radius,
                   const Foot& nearest) {
   constexpr int kMostTries = 400;
-  Escape escape(mesh, centre, radius, nearest);
+  Depenetration way_out(mesh, centre, radius, nearest);
   for (int tries = 0; tries < kMostTries; ++tries) {
-    const Foot intruder = tree.nearest(escape.place(), kJustInside * escape.shrunk_radius());
-    if (!(intruder ? escape.avoid(intruder.facet) : escape.is_in_crease() && escape.settle()))
+    const Foot intruder = tree.nearest(way_out.place(), kJustInside * way_out.shrunk_radius());
+    if (!(intruder ? way_out.avoid(intruder.facet) : way_out.is_in_crease() && way_out.settle()))
       break;
   }
-  const double overlap = norm(escape.move()) / kMovedShare;
+  const double overlap = norm(way_out.move()) / kMovedShare;
   if (!(overlap > 1e-12 * radius)) return {radius, nearest.direction()};
-  return {radius - overlap, (1 / norm(escape.move())) * escape.move(),
-          escape.is_in_crease() ? 1 / overlap : 0};
+  return {radius - overlap, (1 / norm(way_out.move())) * way_out.move(),
+          way_out.is_in_crease() ? 1 / overlap : 0};
 }
 
-bool escapes_straight(const FacetTree& tree, const Vec3& centre, double radius,
-                      const Touch& plane) {
+bool depenetrates_straight(const FacetTree& tree, const Vec3& centre, double radius,
+                           const Touch& plane) {
   const double move = kMovedShare * std::max(radius - plane.distance, 0.0);
   return tree.is_surely_clear(centre + move * plane.normal, kJustInside * (plane.distance + move));
 }

@@ -1,11 +1,11 @@
-#include "walls/mesh/skin.h"
+#include "walls/mesh/contact_surface.h"
 
 #include <algorithm>
 #include <cstdint>
 #include <utility>
 
 #include "walls/mesh/creases.h"
-#include "walls/mesh/escape.h"
+#include "walls/mesh/depenetration.h"
 
 namespace powderpress {
 namespace {
@@ -19,7 +19,7 @@ double angle_between(const Vec3& a, const Vec3& b) {
 
 }  // namespace
 
-Skin::Skin(Mesh mesh, bool has_back)
+ContactSurface::ContactSurface(Mesh mesh, bool has_back)
     : mesh_(std::move(mesh)), has_back_(has_back), surface_of_(part_at_creases(mesh_)) {
   const int surfaces = *std::max_element(surface_of_.begin(), surface_of_.end()) + 1;
   for (int surface = 0; surface < surfaces; ++surface) {
@@ -35,7 +35,7 @@ Skin::Skin(Mesh mesh, bool has_back)
   describe_vertices();
 }
 
-Skin::Junction Skin::junction_at(int edge) const {
+ContactSurface::Junction ContactSurface::junction_at(int edge) const {
   if (!mesh_.is_seam(edge)) return Junction::kRim;
   const bool is_within = surface_of_[edge / 3] == surface_of_[mesh_.across(edge) / 3];
   return is_within ? Junction::kWithinSurface : Junction::kCrease;
@@ -43,7 +43,7 @@ Skin::Junction Skin::junction_at(int edge) const {
 
 // Normals that are weighed by their facets' angles tell front from back. At a crack a vertex lacks
 // some of its facets, and so cannot tell.
-void Skin::describe_vertices() {
+void ContactSurface::describe_vertices() {
   vertex_normals_.resize(mesh_.vertices());
   vertex_junctions_.assign(mesh_.vertices(), Junction::kWithinSurface);
   for (int edge = 0; edge < 3 * mesh_.facets(); ++edge) {
@@ -61,7 +61,7 @@ void Skin::describe_vertices() {
 }
 
 // The end of a surface is seen from all sides, so only a point squarely behind it counts as such.
-int Skin::side_of(const Foot& foot) const {
+int ContactSurface::side_of(const Foot& foot) const {
   constexpr double kSquarely = -0.7;
   const int edge = 3 * foot.facet + foot.which;
   Vec3 normal = mesh_.normal(foot.facet);
@@ -79,13 +79,13 @@ int Skin::side_of(const Foot& foot) const {
   return dot(foot.offset, normal) < least ? -1 : 1;
 }
 
-Touch Skin::plain_touch(const Foot& foot, int side) const {
+Touch ContactSurface::plain_touch(const Foot& foot, int side) const {
   if (foot.distance() < 1e-12 * mesh_.bounds().longest_side()) return {0, mesh_.normal(foot.facet)};
   const double sign = side < 0 ? -1 : 1;
   return {sign * foot.distance(), sign * foot.direction()};
 }
 
-Skin::Hint& Skin::hint_for(int face, const Vec3& centre, double radius) const {
+ContactSurface::Hint& ContactSurface::hint_for(int face, const Vec3& centre, double radius) const {
   constexpr unsigned kBits = 14;
   hints_.resize(1U << kBits);
   std::uint64_t hash = face;
@@ -95,18 +95,19 @@ Skin::Hint& Skin::hint_for(int face, const Vec3& centre, double radius) const {
 }
 
 // If the ball that rests on the same facet as before is clear, no other facet has any say.
-std::optional<Touch> Skin::touch_as_before(int face, const Vec3& centre, const Probe& probe) const {
+std::optional<Touch> ContactSurface::touch_as_before(int face, const Vec3& centre,
+                                                     const Probe& probe) const {
   const Hint& hint = hint_for(face, centre, probe.radius);
   if (hint.face != face) return std::nullopt;
   const Foot foot = foot_on(hint.triangle, hint.normal, centre);
   const double distance = dot(foot.offset, hint.normal);
   if (foot.kind != Foot::kInside || !(distance > 0)) return std::nullopt;
   const Touch plane{distance, hint.normal};
-  return escapes_straight(trees_[face], centre, ball_for(probe), plane) ? std::optional(plane)
-                                                                        : std::nullopt;
+  return depenetrates_straight(trees_[face], centre, ball_for(probe), plane) ? std::optional(plane)
+                                                                             : std::nullopt;
 }
 
-Touch Skin::touch(int face, const Vec3& centre, const Probe& probe) const {
+Touch ContactSurface::touch(int face, const Vec3& centre, const Probe& probe) const {
   const bool is_sphere = probe.radius > 0;
   if (const auto as_before = is_sphere ? touch_as_before(face, centre, probe) : std::nullopt)
     return *as_before;
@@ -118,11 +119,11 @@ Touch Skin::touch(int face, const Vec3& centre, const Probe& probe) const {
   hint_for(face, centre, probe.radius) = {face, mesh_.triangle(foot.facet),
                                           mesh_.normal(foot.facet)};
   if (foot.distance() >= ball_for(probe)) return plain_touch(foot, side);
-  return escape_from(mesh_, trees_[face], centre, ball_for(probe), foot);
+  return depenetrate(mesh_, trees_[face], centre, ball_for(probe), foot);
 }
 
 // A point may be behind one surface and yet in the powder, if another lies between.
-void Skin::faces_near(const Vec3& point, double range, std::vector<int>& faces) const {
+void ContactSurface::faces_near(const Vec3& point, double range, std::vector<int>& faces) const {
   Foot closest;
   for (int surface = 0; surface < static_cast<int>(trees_.size()); ++surface) {
     const Foot foot = trees_[surface].nearest(point, range);
@@ -133,7 +134,8 @@ void Skin::faces_near(const Vec3& point, double range, std::vector<int>& faces) 
 }
 
 // A foot that is not in front of the tangent plane at a nearer one is no obstacle of its own.
-void Skin::find_obstacles(const Vec3& point, double range, std::vector<Touch>& obstacles) const {
+void ContactSurface::find_obstacles(const Vec3& point, double range,
+                                    std::vector<Touch>& obstacles) const {
   std::vector<Foot> feet;
   for (const FacetTree& tree : trees_) tree.find_all(point, range, feet);
   const auto is_nearer = [](const Foot& a, const Foot& b) { return a.distance2 < b.distance2; };
@@ -149,7 +151,7 @@ void Skin::find_obstacles(const Vec3& point, double range, std::vector<Touch>& o
   }
 }
 
-Foot Skin::nearest(const Vec3& point) const {
+Foot ContactSurface::nearest(const Vec3& point) const {
   Foot closest;
   for (const FacetTree& tree : trees_) {
     if (const Foot foot = tree.nearest(point, closest.distance())) closest = foot;
@@ -157,12 +159,12 @@ Foot Skin::nearest(const Vec3& point) const {
   return closest;
 }
 
-Skin::Location Skin::locate(const Vec3& point) const {
+ContactSurface::Location ContactSurface::locate(const Vec3& point) const {
   const Foot foot = nearest(point);
   return foot ? Location{mesh_.shell_of(foot.facet), side_of(foot), foot.distance()} : Location{};
 }
 
-void Skin::add_face_passed(const Vec3& point, std::vector<int>& faces) const {
+void ContactSurface::add_face_passed(const Vec3& point, std::vector<int>& faces) const {
   const Foot foot = nearest(point);
   if (!foot || side_of(foot) >= 0) return;
   const int face = surface_of_[foot.facet];

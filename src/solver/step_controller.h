@@ -2,10 +2,10 @@
 
 namespace powderpress {
 
-/// Steers the walls through a run of fix quasistatic, one load step at a time. All is collective.
-class StepGuide {
+/// Steers the walls through a run, one load step at a time. All is collective.
+class StepController {
  public:
-  virtual ~StepGuide() = default;
+  virtual ~StepController() = default;
 
   /// Comes before the walls' commands are evaluated.
   virtual void plan_step() = 0;

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/terms/forces.h"
+
+namespace powderpress {
+
+/// The remedies for a search that has taken so many iterations. The model that it descends on
+/// leaves things out, most of all of friction and cells, and can lead it round in circles.
+/// Tuning::Stalls gives the reason for each.
+struct Stalls {
+  const Tuning::Stalls& tuning;
+  int iterations;
+
+  bool must_settle_slip(const Bed& bed) const {
+    return iterations >= tuning.iterations_to_settle_slip && bed.has_friction();
+  }
+
+  int longest_round(const Network& network, int usual) const {
+    return Friction::acts(network) ? std::min(usual, tuning.iterations_to_settle_slip) : usual;
+  }
+
+  /// How much a turn counts against a move as long, in the limit on a step and in the skin used.
+  double weight_of_turns(const Bed& bed) const {
+    const double doublings =
+        std::max(iterations - tuning.usual_iterations, 0.0) / tuning.iterations_to_double;
+    const double weight =
+        std::min(tuning.first_turn_weight * std::exp2(doublings), tuning.last_turn_weight);
+    if (!bed.materials->has_pores()) return weight;
+    const int since_afresh = iterations % tuning.iterations_to_start_afresh;
+    return weight * std::max(since_afresh / tuning.usual_iterations_with_cells, 1.0);
+  }
+
+  /// Whether the round must end, before the search goes on to the residual `goal`.
+  bool needs_new_reference(const Network& network, const Forces& forces, double goal) const {
+    const double used = forces.skin_used;
+    if (Cells::acts(network) && used > 1 && iterations > tuning.iterations_beyond_skin) return true;
+    return Friction::acts(network) && forces.residual() < tuning.exact_slip_within * goal &&
+           used * used > tuning.skin_squared_per_goal * std::max(goal, tuning.least_goal_for_slip);
+  }
+};
+
+}  // namespace powderpress

@@ -1,0 +1,230 @@
+#pragma once
+
+// Every constant that steers the solver, with its reason. None enters the test for convergence, so
+// they change the way to an equilibrium and not what counts as one. Lengths are in length scales
+// (see Bed::length_scale), and forces in kappa R^2, with R the mean radius. Fields come and go with
+// the solver's methods. docs/solver.md describes those.
+
+#include <memory>
+
+namespace powderpress {
+
+class LinearSolver;
+
+/// Conjugate gradients with a block-Jacobi preconditioner.
+std::unique_ptr<LinearSolver> make_block_jacobi_solver();
+
+struct Tuning {
+  /// A search goes in rounds, each from a reference configuration of its own.
+  struct Search {
+    /// Below this residual, single precision no longer steers well.
+    double single_precision_limit = 1e-4;
+
+    /// A round in double precision lowers the residual by this factor at most, as its displacements
+    /// are still floats.
+    double exact_reduction = 1e-3;
+
+    /// The descent aims this far inside the tolerance, so that exact forces agree that it is met.
+    double margin = 0.98;
+
+    /// A displacement loses precision as it grows, so a round has so many iterations at most.
+    int longest_round = 500;
+    int longest_exact_round = 50;
+
+    /// Past its half of the skin, a particle may miss a contact. That is let pass up to this many
+    /// halves on the way to equilibrium, as neighbours mostly move together, but not at the end.
+    double most_skin_used = 3.5;
+
+    /// A sliding body is shifted as a whole within this multiple of the goal, when little else is
+    /// out of balance, and only while the round has iterations left to make up for it.
+    double shift_within = 3;
+    int iterations_after_shift = 10;
+    int most_shifts = 8;
+    double longest_shift = 0.01;  ///< in mean radii, for a body that nothing resists
+  } search;
+
+  /// What a search does when it drags on. See Stalls.
+  struct Stalls {
+    /// Slip is settled after so many iterations, and as often from then on.
+    int iterations_to_settle_slip = 40;
+
+    /// The last of a descent, from this multiple of the goal on, needs nearly exact slip. The error
+    /// goes as the square of the skin used, which may be this many times the goal.
+    double exact_slip_within = 8;
+    double skin_squared_per_goal = 90;
+    double least_goal_for_slip = 1e-3;  ///< as a tighter one is reached in exact rounds
+
+    /// A turn brings no new contacts, so at first it counts for less than a move as long. But the
+    /// model's slip is wrong by the square of the turn. In a train of fines that roll on each other
+    /// almost freely, it can take a turn as long again to relieve that error, for ever. Shorter
+    /// turns end this, so their weight doubles as a search goes beyond the usual length.
+    double first_turn_weight = 0.4;
+    double last_turn_weight = 3;
+    double usual_iterations = 100;
+    double iterations_to_double = 50;
+
+    /// Cells hold fines in place that have only two flats, and trains of those need shorter turns
+    /// still. They have a radian or so to go, so this factor rises slowly. It starts afresh now and
+    /// then, as it also holds back particles that have far to roll.
+    double usual_iterations_with_cells = 400;
+    int iterations_to_start_afresh = 3000;
+
+    /// Smooth fines can circle for ever, each time into a face that the last round did not know of.
+    /// After so many iterations, a search with cells stays within the skin.
+    int iterations_beyond_skin = 300;
+  } stalls;
+
+  struct TrustRegion {
+    /// Well below a loaded contact's stiffness, which is about one, and enough to hold a rattler.
+    double first_damping = 0.01;
+    double least_damping = 1e-5;  ///< keeps the matrix invertible
+    double most_damping = 1e6;
+    double collapsed_damping = 1e4;  ///< steps have shrunk to nothing, as at a jump in the energy
+
+    /// Bounds on the actual over the predicted drop in energy. They are low, as contacts change
+    /// state in every useful step.
+    double poor_model = 0.1;
+    double good_model = 0.4;
+    double damping_rise = 2;  ///< after a poor step; it falls faster, as most trouble passes
+    double damping_fall = 1.0 / 3;
+
+    /// Damping leaves a force of damping * step unbalanced. While that is below this share of the
+    /// tolerance, the step chases modes too soft to matter, and only presses on more contacts for
+    /// it. So the damping may triple, until the largest force is near the tolerance itself.
+    double unbalanced_share = 0.7;
+    double soft_damping_rise = 3;
+    double near_tolerance = 3;
+
+    /// The model knows only closed contacts, and a longer move closes too many others.
+    float longest_step = 0.1F;
+
+    /// A rejected step is shortened, which is cheaper than solving again.
+    double shortening = 0.4;
+    int most_shortenings = 4;
+
+    /// A step may raise the energy by this share of the way back to the highest of the last few
+    /// iterates. A long step along a soft mode presses on a few stiff contacts, which the next step
+    /// relieves cheaply.
+    double tolerable_rise = 0.9;
+    unsigned remembered_drops = 5;
+  } region;
+
+  /// The stiffness that the quadratic model gives a contact or a cell.
+  struct Springs {
+    /// A secant is remembered if it is this many times the tangent. It fades with each iteration,
+    /// so that the region stays tight only where the model keeps being wrong.
+    float surprise = 1.5F;
+    float secant_fade = 0.85F;
+    float least_secant = 1e-3F;
+
+    /// A softening bond adds no stiffness, since a negative one would stop conjugate gradients at
+    /// once. But a step would jump right through a narrower one, so that is given its secant.
+    float narrow_bond = 2e-3F;
+
+    /// A slider keeps a share of its stiffness along its slip, in case that reverses. The share
+    /// fades for as long as it goes on sliding.
+    float sticking_fade = 0.6F;
+    float least_sticking = 0.05F;
+
+    /// Below this pressure, springs for a cell's faces cost more than the iterations that they
+    /// save. So does the spring for its volume below this stiffness. See ReferenceCell::weight.
+    float face_pressure = 1;
+    float volume_stiffness = 3;
+
+    float faded(float secant) const { return secant > least_secant ? secant_fade * secant : 0; }
+  } springs;
+
+  /// A round leaves out the cells and faces that are unlikely to act in it. If one acts after all,
+  /// the exact forces show it, and the next round takes it in.
+  struct Cells {
+    double least_squeeze = -0.015;
+    double farthest_face = 1.05;  ///< in radii of the cell's sphere
+  } cells;
+
+  struct Linear {
+    std::unique_ptr<LinearSolver> (*make_solver)() = make_block_jacobi_solver;
+
+    /// The model holds only until some contact changes state, so a close solution would be wasted.
+    double reduction = 0.3;
+    int most_products = 50;
+
+    /// The residual is weighed by each node's compliance, so it hardly shows how a cluster of hard
+    /// particles is to move among soft ones. Beyond a mild contrast between materials, a blend is
+    /// solved more closely by a power of it.
+    double mild_contrast = 10;
+    double contrast_exponent = 0.25;
+    double most_thoroughness = 30;
+  } linear;
+
+  struct Patches {
+    /// How to cut a patch and how far to relax it. Forces are shares of the largest imbalance.
+    struct Plan {
+      double threshold;  ///< the force from which a particle is marked
+      int layers;        ///< of neighbours around those
+      double largest_share;
+      double goal;
+      int most_iterations;
+    };
+
+    Plan wide{0.07, 2, 0.12, 0.06, 30};       ///< holds a whole rearrangement
+    Plan narrow{0.25, 1, 0.15, 0.1, 10};      ///< relieves the contacts that a long step pressed on
+    Plan following{0.07, 2, 0.05, 0.06, 30};  ///< after another patch, and only if it is cheap
+
+    /// An iteration on a whole bed is dear, and wasted on what one patch has left over.
+    int in_a_row = 4;
+
+    /// Below this many particles to a rank, a patch and its messages cost as much as they save.
+    double fewest_particles = 300;
+
+    /// Patches aim inside the tolerance, as joining them up again disturbs them a little.
+    double margin = 0.7;
+
+    /// A patch needs the cells around its particles too, which cost this many particles each.
+    double cost_of_cell = 2;
+  } patches;
+
+  struct Guesses {
+    /// A bed moves as one body if this share of it follows the mean move, each to within `spread`
+    /// of that. The rest are chips and loose powder.
+    double followers = 0.9;
+    double spread = 0.3;
+
+    /// A body that sprang further ahead of the walls, as from the mouth of a smooth die, would
+    /// coast for ever if it repeated its move.
+    double most_lead = 1.5;
+  } guesses;
+
+  /// The parts in which a load step is taken.
+  struct Parts {
+    /// A wall that advanced further at once would push particles through each other, unless they
+    /// keep ahead of it by repeating their last move. That guess holds up to about twice the move.
+    double longest_advance = 0.5;
+    double longest_steady_advance = 2.1;
+    double most_speed_up = 2.1;
+
+    double most_parts = 1e4;  ///< so that a wall sent far away by mistake still ends its step
+    long more_on_retry = 4;
+
+    /// An adaptive part is rejected at this multiple of the change in force that is asked for. The
+    /// next one's length changes within bounds, as a rearrangement makes that change erratic.
+    double rejected_change = 2;
+    double least_growth = 0.25;
+    double most_growth = 2;
+    double shortest = 1.0 / 1024;  ///< a jump in force does not shrink with the part
+    double longest_last = 1.2;     ///< a last part is stretched, so as to leave no sliver
+  } parts;
+
+  struct Steps {
+    /// A controller may loosen the tolerance while the load is slight, but a bed must still pack.
+    double loosest_tolerance = 0.3;
+
+    /// Surfaces that were far apart at the last commit have no friction until the next, so a rough
+    /// bed's box stretches by no more than this at a time.
+    double longest_strain = 0.02;
+
+    /// A box that grows by this factor in one step holds a bed that cannot bear its stresses.
+    double most_box_growth = 2;
+  } steps;
+};
+
+}  // namespace powderpress
