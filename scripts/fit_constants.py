@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.stats import chi2, median_abs_deviation, trim_mean
+from scipy.stats import chi2, median_abs_deviation, theilslopes, trim_mean
 
 from powderpress.run import Array
 from powderpress.simulator import Deck, Simulator, cores
@@ -105,10 +105,11 @@ def wall_slopes(small: Pressed, large: Pressed) -> Table:
     """Those that take a large tablet to a small one of the same powder."""
     excess = small.deck.specimen.excess_wall - large.deck.specimen.excess_wall
     slopes: Table = {}
-    of_large = readings(large)
+    of_large, peak = readings(large), np.array(large.deck.pressure)
     for quantity, values in readings(small).items():
         change = np.log(values / of_large[quantity]) / excess
-        factors, is_known = walls.factors(quantity, values), np.isfinite(change)
+        factors, is_known = walls.factors(quantity, values, peak), np.isfinite(change)
+        factors.pop("residual_tilt", None)  # one pressure cannot tell it: see fit_residual()
         matrix = np.transpose(list(factors.values()))[is_known]
         if is_known.sum() < len(factors):
             found = np.full(len(factors), np.nan)
@@ -139,7 +140,28 @@ def fit_walls(powders: Sequence[Sequence[Pressed]]) -> dict[str, Table]:
         slopes[name] = trim_mean(of_beds.mean(axis=1), 0.1)
         of_mean = max(variance, of_chance) / len(of_beds)
         doubts[name] = math.sqrt(max(variance - of_chance, 0) + of_mean)
-    return {"wall_slopes": slopes, "wall_doubts": doubts}
+    of_residual, doubts_of_residual = fit_residual(powders, found)
+    return {"wall_slopes": slopes | of_residual, "wall_doubts": doubts | doubts_of_residual}
+
+
+def fit_residual(
+    powders: Sequence[Sequence[Pressed]], found: Sequence[Sequence[Table]]
+) -> tuple[Table, Table]:
+    """The slope of the residual pressure, as a line in the share that the die keeps; its doubts."""
+    name = "residual_pressure"
+
+    def kept(tablet: Pressed) -> Array:
+        peak = np.array(tablet.deck.pressure)
+        return walls.factors(name, readings(tablet)[name], peak)["residual_tilt"]
+
+    x = np.array([np.nanmean([kept(each) for each in small]) for *small, _ in powders])
+    y = np.array([np.nanmean([bed[name] for bed in powder]) for powder in found])
+    line = theilslopes(y, x, alpha=0.68, method="joint")
+    scatter = median_abs_deviation(y - line.slope * x, scale="normal")
+    return (
+        {name: line.intercept, "residual_tilt": line.slope},
+        {name: scatter, "residual_tilt": (line.high_slope - line.low_slope) / 2},
+    )
 
 
 def fit_scatter(powders: Sequence[Sequence[Pressed]]) -> Table:

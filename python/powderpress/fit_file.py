@@ -32,6 +32,7 @@ _FIRST_WALL_SLOPES = {
     "expansion": 0.6,
     "widening": 0.7,
     "residual_pressure": 0.23,
+    "residual_tilt": 0,
     "strength": 0.24,
 }
 

@@ -46,7 +46,9 @@ def test_a_fit_keeps_the_correction_for_walls_that_it_was_made_with(tmp_path):
     stored["wall_slopes"] = first | {"strength": 0.5}
     (tmp_path / "fit.json").write_text(json.dumps(stored))
     design = Design(((Ingredient(Fit.read(tmp_path)).material, 1),), 200e-6, 8e-3)
-    assert corrected({"strength": np.ones(1)}, design, 2)["strength"] == pytest.approx(np.exp(-1))
+    assert corrected({"strength": np.ones(1)}, np.ones(1), design, 2)["strength"] == pytest.approx(
+        np.exp(-1)
+    )
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,8 @@ def test_the_surrogate_foresees_a_powder_that_it_was_not_fitted_to(family):
     specimen = specimen_of(reference)
     design, means = specimen.real, {name: np.array([x]) for name, x in reference["mean"].items()}
     surrogate = Surrogate.of(design.values, reference["powder"]["size"], design.slenderness)
-    foreseen = surrogate.at(np.array([reference["tablet"]["pressure"]]))
-    for name, value in corrected(means, design, specimen.excess_wall).items():
+    pressures = np.array([reference["tablet"]["pressure"]])
+    foreseen = surrogate.at(pressures)
+    for name, value in corrected(means, pressures, design, specimen.excess_wall).items():
         usual = max(stored()[family]["surrogate_errors"][name], 1e-3)
         assert abs(np.log(foreseen[name] / value)) < 2.5 * usual, name

@@ -118,13 +118,14 @@ class Estimator:
         """Of the coordinates, by source."""
         solution = self.solution
         fitting, curves = solution.fitting, solution.fitting.curves(solution.best)
+        pressures = fitting.model.pressures
         beds = [{name: error} for name, error in fitting.model.errors.items()]
         walls = [
             {name: doubt * solution.specimen.excess_wall}
-            for name, doubt in effects("wall_doubts", curves, solution.design)
+            for name, doubt in effects("wall_doubts", curves, pressures, solution.design)
         ]
         if self.is_tablet_assumed:
             doubt = _DOUBT_IF_ASSUMED * wall_share(solution.design)
-            other = corrected(curves, solution.design, doubt)
+            other = corrected(curves, pressures, solution.design, doubt)
             walls.append({name: np.log(other[name] / curves[name]) for name in curves})
         return fitting.covariances(solution.best, is_open, {"beds": beds, "walls": walls})

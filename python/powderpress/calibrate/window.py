@@ -38,7 +38,9 @@ def window_for(data: PressData, typical: Design, wanted: Window | None) -> Windo
     """By default where a typical powder's bed is firm, short of where the data end."""
     surrogate = Surrogate.of(typical.values, typical.blend[0][0].sizes.sauter, typical.slenderness)
     pressures = flow_stress(typical.values) * np.geomspace(_FAINTEST_LOAD, 10, 200)
-    density = corrected(surrogate.at(pressures), typical, -wall_share(typical))["density"]
+    density = corrected(surrogate.at(pressures), pressures, typical, -wall_share(typical))[
+        "density"
+    ]
     firm = np.interp(_FIRM_LOAD * np.interp(_TOP, density, pressures), pressures, density)
     low, high = wanted or (float(np.floor(100 * firm)) / 100, _TOP)
     _rows_within(data.loading, (low, high))

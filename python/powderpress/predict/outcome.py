@@ -53,7 +53,7 @@ class Outcome:
         of_beds = [{name: errors[name]} for name in QUANTITIES]
         of_beds += [
             {name: doubt * self._wall_to_correct(name)}
-            for name, doubt in effects("wall_doubts", curves, self.design)
+            for name, doubt in effects("wall_doubts", curves, pressure, self.design)
         ]
         spreads = [
             self._spread(pressure, curves, shifts)

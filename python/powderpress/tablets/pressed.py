@@ -43,10 +43,11 @@ class Pressed:
     def as_real(self) -> Self:
         """Corrected for the specimen's walls."""
         design, excess = self.deck.specimen.real, self.deck.specimen.excess_wall
-        after = corrected({name: np.array(x) for name, x in self.after.items()}, design, excess)
+        at_peak = {name: np.array(each) for name, each in self.after.items()}
+        after = corrected(at_peak, np.array(self.deck.pressure), design, excess)
         return replace(
             self,
-            along=corrected(self.along, design, excess),
+            along=corrected(self.along, self.pressures, design, excess),
             after={name: float(each) for name, each in after.items()},
         )
 
