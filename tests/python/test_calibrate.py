@@ -126,6 +126,23 @@ def test_report_opens_with_its_errors_and_saves_numbers(first_folder, fit):
 
 
 @pytest.mark.slow
+def test_the_tables_have_the_columns_of_format_1(first_folder):
+    def heading(folder, name):
+        return (folder / f"{name}.csv").read_text().splitlines()[0]
+
+    released = Path(__file__).parent / "fit_format1"
+    assert heading(first_folder, "pressure") == heading(released, "pressure")
+    assert heading(first_folder, "errors") == (
+        "Error in,Rows,RMS (%),Largest (%),Left out: RMS (%),Left out: largest (%)"
+    )
+    assert heading(first_folder, "parameters") == (
+        "Parameter,Value,Origin,From data (%),From beds (%),From walls (%),"
+        "Interval from,Interval to,Unit"
+    )
+    assert (first_folder / "pressure.png").is_file()
+
+
+@pytest.mark.slow
 def test_a_deck_includes_the_parameters(first_folder, fit, tmp_path):
     shutil.copy(first_folder / "pair_coeff.lmp", tmp_path)
     variables = {"powder": tmp_path / "pair_coeff.lmp", "out": tmp_path, "mass": 5e-6}
@@ -207,6 +224,10 @@ def test_recovers_the_toughness_of_the_example(tmp_path):
     )
     assert fit["origin"]["KIc"] == "fitted"
     assert fit["parameters"]["KIc"] == pytest.approx(2.8e6, rel=0.15)
+    ours, released = (
+        each / "strength.csv" for each in (tmp_path, Path(__file__).parent / "fit_format1")
+    )
+    assert ours.read_text().splitlines()[0] == released.read_text().splitlines()[0]
     assert any("unloading was not used" in note for note in fit["notes"])
 
 

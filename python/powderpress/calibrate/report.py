@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from powderpress.calibrate import format_1
 from powderpress.calibrate.estimates import COVERAGE, SOURCES, Estimate
 from powderpress.calibrate.judgement import Errors
 from powderpress.calibrate.kinds import KINDS, PRESSURE, Kind
@@ -28,11 +29,14 @@ def write_report(results: Results, folder: Path) -> Path:
         for errors in results.errors.values():
             if errors.rows is rows:
                 _tabulate(page, errors, results.pressures_of(rows))
-    _parameters(page, results)
+    parameters = _parameters(page, results)
     _errors(page, results)
     _reading(page, results)
     _method(page, results)
-    return page.write()
+    written = page.write()
+    if results.solution.law.fit_format == 1:
+        format_1.write_files(results, parameters, folder)
+    return written
 
 
 def _verdict(page: Page, results: Results) -> None:
@@ -89,7 +93,6 @@ def _plot_curves(axes: Axes, results: Results, kind: Kind, measured: Array) -> N
 
 
 def _tabulate(page: Page, errors: Errors, pressure: Array) -> None:
-    """The columns of density and of measurements are part of format 1; see fit_file.py."""
     kind, rows, (unit, size) = errors.kind, errors.rows, errors.kind.unit
     at = (
         {"Relative density": rows.values}
@@ -101,8 +104,6 @@ def _tabulate(page: Page, errors: Errors, pressure: Array) -> None:
         f"New beds ({unit})": errors.fitted / size,
         f"Left out ({unit})": errors.left_out / size,
     }
-    if kind.until == "crushed":
-        columns["Relative density"] = rows.density_ejected
     means = {name: level_means(rows.levels, each) for name, each in columns.items()}
     table = Table.of_columns({"Rows": np.bincount(rows.levels), **means})
     page.table(kind.name, table, f"{kind.axis}, as means over rows of like pressure.")
@@ -121,7 +122,7 @@ def _plot_errors(axes: Axes, pressure: Array, errors: Errors) -> None:
     axes.legend()
 
 
-def _parameters(page: Page, results: Results) -> None:
+def _parameters(page: Page, results: Results) -> Table:
     page.section("Parameters")
     page.code(results.pair_coeff)
     rows: list[list[Cell]] = [[name, *_cells(each)] for name, each in results.estimates.items()]
@@ -132,9 +133,11 @@ def _parameters(page: Page, results: Results) -> None:
         "parts of one: from the data, from the scatter between beds, and "
         "from the correction for their walls. die_mu is the friction at the die."
     )
-    page.table("parameters", Table(headings, rows), caption)
+    table = Table(headings, rows)
+    page.table("parameters", table, caption)
     for remark in results.on_flow_stress:
         page.paragraph(remark)
+    return table
 
 
 def _cells(estimate: Estimate) -> list[Cell]:
