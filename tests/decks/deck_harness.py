@@ -158,7 +158,11 @@ class Lammps:
         if ranks > 1 and not host_has_mpi():
             raise HostLacksError("this LAMMPS was built without MPI")
         (self.folder / "in.deck").write_text(deck + "\n")
-        launcher = [*mpi_launcher(), "-n", str(ranks)] if ranks > 1 else []
+        # On a busy machine, a launcher may drop the last words of a rank that aborts.
+        screen = self.folder / "screen.txt"
+        screen.write_text("")
+        to_screen = ["sh", "-c", f'exec "$@" >>{screen.name} 2>&1', "rank"]
+        launcher = [*mpi_launcher(), "-n", str(ranks), *to_screen] if ranks > 1 else []
         with subprocess.Popen(
             [*launcher, *command(), "-nocite", "-log", "none", "-in", "in.deck"],
             cwd=self.folder,
@@ -172,7 +176,7 @@ class Lammps:
                 text, _ = process.communicate(timeout=self.timeout)
             finally:
                 process.terminate()  # a kill would leave mpirun's ranks running
-        return Output(text, process.returncode)
+        return Output(screen.read_text() + text, process.returncode)
 
     def run(self, deck: str, ranks: int = 1) -> Output:
         output = self.attempt(deck, ranks)

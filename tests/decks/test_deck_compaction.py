@@ -68,6 +68,7 @@ def test_the_punch_forces_agree(bed814):
     np.testing.assert_allclose(bed814["lower"][loaded], bed814["upper"][loaded], rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ranks", "die"),
     [

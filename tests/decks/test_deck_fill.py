@@ -102,6 +102,7 @@ def test_a_blend_has_its_weight_and_mass_fractions(lammps):
     assert bed["z"][first].mean() == pytest.approx(bed["z"][~first].mean(), rel=0.25)
 
 
+@pytest.mark.chaotic
 def test_a_bilayer_of_unlike_powders_presses(lammps):
     soft, hard = MATERIAL_1, MATERIAL_2.but(m=4)
     output = lammps.run(f"""

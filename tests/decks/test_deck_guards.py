@@ -60,6 +60,7 @@ def blend(contrast):
     """
 
 
+@pytest.mark.chaotic
 @pytest.mark.parametrize(("contrast", "tol"), [(1e3, 1e-3), (1e3, 1e-7), (1e5, 1e-3), (1e5, 1e-6)])
 def test_the_punches_balance_in_a_blend_of_unlike_hardness(lammps, contrast, tol):
     solve = f"fix solve all quasistatic tol {tol}\n"

@@ -94,6 +94,7 @@ def test_a_sphere_keeps_its_flat_and_its_friction_over_facets_and_edges(lammps):
     np.testing.assert_allclose(shear, MU * pressing, rtol=0.01)
 
 
+@pytest.mark.chaotic
 def test_a_faceted_cap_gives_the_force_and_the_density_of_the_true_one(lammps):
     """From one jammed bed, as beds that jam apart differ by as much as is asked here."""
     walls = "fix die all wall/epb zcylinder 2.5e-3\nfix lower all wall/epb zlo 0\n" + INSTRUMENTS

@@ -13,6 +13,8 @@ from deck_parts import DENSITY, powder, two_spheres
 from powderpress.cli import main
 from powderpress.run import Run
 
+pytestmark = pytest.mark.slow  # OVITO may have to be installed first
+
 RELEASED_RUN = REPOSITORY / "tests" / "python" / "run_format1"
 
 DESCRIBE = """

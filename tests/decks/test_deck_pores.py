@@ -152,6 +152,7 @@ def test_no_cycle_gives_out_work(lammps, material, toughness):
     assert work[1000] - work[600] == pytest.approx(0, abs=1e-6 * work.max())  # an elastic loop
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 @pytest.mark.parametrize("name", REFERENCES)
 def test_the_reference_bed_loads_as_an_independent_solution_does(lammps, name, ranks):
@@ -201,6 +202,7 @@ def test_cells_have_the_volumes_of_an_exact_tessellation(lammps, sizes, density,
     assert np.sqrt(np.average((found / exact - 1) ** 2, weights=exact)) < each
 
 
+@pytest.mark.chaotic
 @pytest.mark.parametrize(("mu", "porosity"), [(0.3, 0.2), (0.7, 0.45)])
 def test_the_manual_s_cell_fill_makes_rough_cells_add_up_to_the_die(lammps, mu, porosity):
     """Neither case is among those that the formula was fitted to."""
@@ -308,6 +310,7 @@ def test_all_output_counts_the_push_of_the_cells(lammps, dense):
     assert output["paired"] == pytest.approx(output["listed"])
 
 
+@pytest.mark.slow
 def test_the_report_maps_the_solid_and_the_pores(lammps, dense):
     deck = resume_dense(dense[0]) + SOLVE + "fix record all record/epb run\nrun 1"
     lammps.run(deck)
@@ -493,6 +496,7 @@ def test_a_particle_that_is_crushed_for_want_of_a_cell_is_told_to_have_pores(lam
     assert "add pores yes to the pair_coeff of type 1" in lammps.error(blend)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mu", "ranks"), [(0, 1), (0.4, 2)])
 def test_particles_and_fines_a_tenth_their_size_reach_400_mpa(lammps, mu, ranks):
     """Many of the fines rest on the faces of the coarse cells alone."""

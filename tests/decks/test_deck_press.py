@@ -248,6 +248,7 @@ def test_a_deck_with_its_own_platens_is_judged_as_crush_is(lammps, tablet, ranks
     assert breaking_force == pytest.approx(crushed[0], rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_crush_ignores_chips_and_loose_powder(lammps, tablet, ranks):
     crush = "press/epb crush squeeze 0.03\n" + results("peak_force", "chips")
@@ -285,6 +286,7 @@ def test_a_tablet_that_topples_has_no_strength(lammps, tablet):
     assert test.outcome == "toppled without cracking"
 
 
+@pytest.mark.slow
 def test_the_deck_of_the_readme_makes_and_breaks_a_tablet(lammps):
     readme = (REPOSITORY / "README.md").read_text()
     (deck,) = re.findall(r"```\n(units.*?)```", readme, re.DOTALL)

@@ -94,6 +94,7 @@ def test_a_box_without_atoms_runs(lammps):
     assert lammps.run(deck + thermo(force="f_w[4]") + "run 2", ranks=2).last["force"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", STYLES)
 def test_a_roll_back_across_several_ranks_keeps_every_atom(lammps, style):
     bed = filled_die(settings=f"{STACKED}comm_style {style}", height=3.6e-3)
@@ -103,6 +104,7 @@ def test_a_roll_back_across_several_ranks_keeps_every_atom(lammps, style):
     assert output.last["upper"] == pytest.approx(output.last["lower"], rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", STYLES)
 def test_a_wall_carries_a_particle_across_all_ranks_in_one_step(lammps, style):
     output = lammps.run(

@@ -184,6 +184,7 @@ def thin_punch(motion, steps):
     """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "material", [f"{MATERIAL_1} pores yes", f"{FRICTIONAL} porosity 0.3"], ids=["smooth", "rough"]
 )

@@ -191,6 +191,7 @@ def test_strength_is_not_claimed_for_a_tablet_that_only_flattens(example):
     assert not re.search("^Tensile strength", tablet.log, re.MULTILINE)
 
 
+@pytest.mark.slow
 def test_cellulose_makes_a_sound_tablet_at_200_mpa(example):
     """Van der Haven's tablets have 1.48 g/cm^3 under that load, and break at about 11 MPa."""
     tablet = example("cellulose", count=500, die_radius=0.46e-3)
@@ -219,6 +220,7 @@ def run_script(name, script, *arguments, folder=None):
     return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow
 def test_oblong_tablet_has_the_shape_of_its_tooling_and_is_mapped(example, tmp_path):
     run_script("oblong", "make_tooling.py", folder=tmp_path)
     for name in ("die.stl", "punch.stl"):
@@ -258,6 +260,7 @@ def test_rolling_resistance_makes_the_packing_looser(example):
     assert densities[-1] < densities[0] - 0.025
 
 
+@pytest.mark.slow
 def test_calender_agrees_with_the_slab_estimate(example):
     rolled, flat = example("calender"), example("calender", EXAMPLES / "calender" / "in.flat")
     slab = Outcome(flat.run, run_script("calender", "slab.py", rolled.run.folder, flat.run.folder))
@@ -277,6 +280,7 @@ def test_calender_agrees_with_the_slab_estimate(example):
     np.testing.assert_allclose(rolling["lower_force"], rolling["upper_force"], rtol=2e-3)
 
 
+@pytest.mark.slow
 def test_yield_surface_grows_with_density_and_fits_a_cap(example, tmp_path):
     folder = EXAMPLES / "yield_surface"
     settings = {"out": tmp_path, "count": 200}
@@ -292,6 +296,7 @@ def test_yield_surface_grows_with_density_and_fits_a_cap(example, tmp_path):
     assert np.all(cap["misfit_MPa"] < 0.08 * cap["pb_MPa"])
 
 
+@pytest.mark.slow
 def test_oblong_tablet_is_tested_as_a_disc_of_its_size(example, tmp_path):
     deck = tmp_path / "in.crushed"
     deck.write_text((EXAMPLES / "oblong" / "in.oblong").read_text() + "press/epb crush mu 0.3\n")

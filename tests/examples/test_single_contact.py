@@ -70,6 +70,7 @@ def test_a_bad_question_is_refused_by_name(contact, words, message):
     assert message in finished.stderr
 
 
+@pytest.mark.slow
 def test_one_command_draws_every_table(tmp_path, search_path):
     environment = {**os.environ, "PATH": search_path, "POWDERPRESS_PYTHON": sys.executable}
     subprocess.run([ROOT / "examples/single_contact/run", tmp_path], env=environment, check=True)

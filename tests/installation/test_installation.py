@@ -29,6 +29,7 @@ def unpacked(tmp_path_factory):
     return prefix
 
 
+@pytest.mark.slow
 def test_archive_runs_the_tablet_and_its_report(unpacked, tmp_path):
     press_small_tablet(unpacked / "bin/lmp", unpacked / "share/powderpress/examples", tmp_path)
     run(unpacked / "bin/powderpress", "report", "output", cwd=tmp_path)
@@ -69,6 +70,7 @@ def test_core_is_usable_through_find_package(unpacked, tmp_path):
     assert float(run(tmp_path / "consumer").stdout) == pytest.approx(2.828510389045420, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_every_released_header_compiles_from_its_path(unpacked, tmp_path):
     headers = (Path(__file__).parent / "released_headers.txt").read_text().split()
     moved = [[header] for header in headers if not (ROOT / "src" / header).is_file()]

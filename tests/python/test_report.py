@@ -40,6 +40,7 @@ def tablet(folder, pressure, density, forces, **last):
     return folder
 
 
+@pytest.mark.slow
 def test_a_whole_run_gives_a_whole_page(tmp_path):
     run = shutil.copytree(FIXTURE, tmp_path / ODD_NAME)
     report(run)

@@ -34,6 +34,7 @@ def test_any_bed_has_the_papers_densities(count):
     assert densities == pytest.approx(PAPER_DENSITIES, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_each_branch_leaves_the_loading_at_its_point(finished):
     case = finished / "runs" / "material2-bed1"
     loading = Run.read(case / "loading").steps
@@ -49,6 +50,7 @@ def test_each_branch_leaves_the_loading_at_its_point(finished):
         assert branch["die_pressure"][-1] < unloading["die_pressure"][-1] / 100
 
 
+@pytest.mark.slow
 def test_the_page_compares_with_the_paper(finished):
     with (finished / "laws2.csv").open(encoding="utf-8") as file:
         laws = {row["Parameter"]: row for row in csv.DictReader(file)}
@@ -58,6 +60,7 @@ def test_the_page_compares_with_the_paper(finished):
     assert "Missing" not in (finished / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_only_unfinished_runs_are_run_again(finished, tmp_path, capsys):
     folder = shutil.copytree(finished, tmp_path / "study")
     (folder / "runs" / "material2-bed1" / "point09" / "finished.json").unlink()
