@@ -176,8 +176,9 @@ def main() -> None:
     options = read_options()
     commits = {name.partition("@")[2] for name in options.cases} - {""}
     builds = {"": options.build} | {commit: build_of(commit, options.build) for commit in commits}
-    faceted.write_cap(options.build / "cap.stl", DIE_RADIUS, CUP_DEPTH)
-    faceted.write_die(options.build / "die.stl", DIE_RADIUS)
+    for build in builds.values():
+        faceted.write_cap(build / "cap.stl", DIE_RADIUS, CUP_DEPTH)
+        faceted.write_die(build / "die.stl", DIE_RADIUS)
     seconds: dict[str, list[float]] = {}
     for name in options.cases:
         if name == "kernels":
