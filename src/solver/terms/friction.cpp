@@ -16,20 +16,14 @@ POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
                                     const Turns& turns, SliderStates& __restrict sliders) noexcept {
   POWDERPRESS_INDEPENDENT
   for (int k = 0; k < kLanes; ++k) {
-    const BasicFrozenContact<float> contact = links.frozen(k, grips[Grips::kRadius][k]);
-    const float overlap = contact.max_overlap - states[LinkStates::kRetreat][k];
+    const float overlap = links[Links::kMaxOverlap][k] - states[LinkStates::kRetreat][k];
     const float lever = 1 - overlap * grips[Grips::kOverTouching][k];
     const Vec3f normal = states.vector(LinkStates::kNormal, k);
     const Vec3f sliding = grips.vector(Grips::kSlip, k) + scratch.vector(TileScratch::kRelative, k);
     const Vec3f turn{turns[0][k], turns[1][k], turns[2][k]};
     const BasicSlip<float> slip{tangential(sliding, normal) - lever * cross(turn, normal),
                                 tangential(grips.vector(Grips::kCarried, k), normal)};
-    const Roughness<float> roughness{grips[Grips::kFriction][k],
-                                     grips[Grips::kStiffnessPerRadius][k],
-                                     grips[Grips::kBacking][k]};
-    const BasicResponse<float> response{states[LinkStates::kForce][k], 0, 0,
-                                        scratch[TileScratch::kClosure][k]};
-    sliders.set(k, resist(roughness, slip, contact, response, overlap));
+    sliders.set(k, resisted(links, grips, states, scratch, k, grips[Grips::kFriction][k], slip));
     sliders[SliderStates::kLever][k] = lever;
   }
 }

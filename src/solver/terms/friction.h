@@ -23,6 +23,17 @@ struct GripFields {
 
 using Grips = Columns<GripFields>;
 
+/// The force of a spring and slider on a lane's flat, once that has its normal force.
+inline BasicShear<float> resisted(const Links& links, const Grips& grips, const LinkStates& states,
+                                  const TileScratch& scratch, int k, float friction,
+                                  const BasicSlip<float>& slip) {
+  const BasicFrozenContact<float> flat = links.frozen(k, grips[Grips::kRadius][k]);
+  return resist<float>({friction, grips[Grips::kStiffnessPerRadius][k], grips[Grips::kBacking][k]},
+                       slip, flat,
+                       {states[LinkStates::kForce][k], 0, 0, scratch[TileScratch::kClosure][k]},
+                       flat.max_overlap - states[LinkStates::kRetreat][k]);
+}
+
 /// Coulomb friction. Slip is linear in the displacement from the reference configuration, so it is
 /// exact only there.
 struct Friction : SliderTerm<Friction> {

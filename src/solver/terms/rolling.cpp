@@ -1,6 +1,5 @@
 #include "solver/terms/rolling.h"
 
-#include "law/rolling.h"
 #include "solver/terms/forces.h"
 #include "support/vectorise.h"
 
@@ -13,18 +12,12 @@ POWDERPRESS_KERNEL void resist_rolling(const Links& links, const Grips& grips, c
                                        SliderStates& __restrict roll_states) noexcept {
   POWDERPRESS_INDEPENDENT
   for (int k = 0; k < kLanes; ++k) {
-    const BasicFrozenContact<float> contact = links.frozen(k, grips[Grips::kRadius][k]);
     const Vec3f normal = states.vector(LinkStates::kNormal, k);
     const BasicSlip<float> slip{
         tangential(rolls.vector(Rolls::kRolled, k) + read(floats(rolled), k), normal),
         tangential(rolls.vector(Rolls::kCarried, k), normal)};
-    const Roughness<float> roughness{rolls[Rolls::kFriction][k],
-                                     grips[Grips::kStiffnessPerRadius][k],
-                                     grips[Grips::kBacking][k]};
-    const BasicResponse<float> response{states[LinkStates::kForce][k], 0, 0,
-                                        scratch[TileScratch::kClosure][k]};
-    const float overlap = contact.max_overlap - states[LinkStates::kRetreat][k];
-    roll_states.set(k, resist(roughness, slip, contact, response, overlap));
+    roll_states.set(k,
+                    resisted(links, grips, states, scratch, k, rolls[Rolls::kFriction][k], slip));
   }
 }
 
