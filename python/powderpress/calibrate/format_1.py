@@ -27,7 +27,9 @@ def write_files(results: Results, parameters: Table, folder: Path) -> None:
     errors = {name: each for name, each in results.errors.items() if name != "density"}
     for name, each in errors.items():
         _comparison(results, each).write_csv(folder / f"{name}.csv")
-    rows = [[name, len(each.rows), *_percentages(each)] for name, each in errors.items()]
+    rows: list[list[Cell]] = [
+        [name, len(each.rows), *_percentages(each)] for name, each in errors.items()
+    ]
     Table(["Error in", "Rows", *_ERRORS.values()], rows).write_csv(folder / "errors.csv")
     order = [parameters.header.index(name) for name in (*_PARAMETERS, "From", "To", "Unit")]
     header = [*_PARAMETERS, "Interval from", "Interval to", "Unit"]
