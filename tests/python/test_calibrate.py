@@ -206,11 +206,12 @@ def test_says_when_the_model_cannot_follow_the_data(tmp_path):
 
 @pytest.mark.slow
 def test_recovers_the_modulus_of_another_bed(table, tmp_path):
+    """The walls of a smaller bed would widen the interval of m, and with it that of E."""
     row = reference_rows()[7]
     in_height = 100 / (1 - float(row["recovery_percent"]) / 100) - 100
     recovery = tmp_path / "recovery.csv"
     recovery.write_text(f"Relative density,Recovery (%)\n{row['rho_max']},{in_height}\n")
-    fit = calibrate(table, tmp_path / "out", "--recovery", recovery)
+    fit = calibrate(table, tmp_path / "out", "--recovery", recovery, "--particles", 2000)
     assert_recovers(fit, "E")
     assert fit["uncertainty"]["E"] < 0.6 * MATERIAL_1["E"]
 
