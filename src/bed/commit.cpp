@@ -56,8 +56,10 @@ void for_each_side(const Bed& bed, const Contact& contact, WallRecord record, Vi
 /// Leaves a pair's row with what a term would recall after a commit, or with no record.
 template <class Term>
 void renew_row(Term term, const Contact& pair, int row, bool is_kept, ContactSet& contacts) {
+  const Recall recall{row, pair.interface(), {}};
+  if (!is_kept) return term.recall(recall, nullptr, contacts);
   const auto record = term.record_of(pair);
-  term.recall({row, pair.interface(), {}}, is_kept ? &record : nullptr, contacts);
+  term.recall(recall, &record, contacts);
 }
 
 /// What a commit keeps of a tile's contacts.
