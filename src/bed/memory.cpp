@@ -6,7 +6,6 @@ namespace {
 // The first part has the numbers of flats and of grips; the partner, largest overlap and bond of
 // each flat; and the grips. A section for each later term follows: see terms/packing.h.
 constexpr int kHeaderSize = 2;
-constexpr int kFlatSize = ContactMemory::kMostPerRecord - ContactTerms::kPackedPerRecord;
 
 using GripPacking = Packing<FrictionTerm>;
 
@@ -28,7 +27,8 @@ std::size_t ContactMemory::bytes_on_heap() const {
 }
 
 int ContactMemory::packed_size() const {
-  return kHeaderSize + kFlatSize * static_cast<int>(records.size()) + GripPacking::size_of(grips);
+  return kHeaderSize + kPackedPerFlat * static_cast<int>(records.size()) +
+         GripPacking::size_of(grips);
 }
 
 int ContactMemory::pack(double* buffer) const {
@@ -49,7 +49,7 @@ int ContactMemory::unpack(const double* buffer) {
   const double* cursor = buffer + kHeaderSize;
   for (Record& record : records) {
     record = {static_cast<Key>(cursor[0]), {cursor[1], cursor[2] != 0}};
-    cursor += kFlatSize;
+    cursor += kPackedPerFlat;
   }
   GripPacking::unpack_items(buffer[1], cursor, grips);
   return packed_size();

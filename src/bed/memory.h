@@ -92,8 +92,9 @@ struct ContactMemory : FlatMemory, ContactTerms::Memory {
 
   // The form that messages and restart files hold. Each function returns its number of doubles.
 
+  static constexpr int kPackedPerFlat = 3;  ///< the partner, the largest overlap and the bond
   /// What one more contact can add.
-  static constexpr int kMostPerRecord = 3 + ContactTerms::kPackedPerRecord;
+  static constexpr int kMostPerRecord = kPackedPerFlat + ContactTerms::kPackedPerRecord;
 
   /// All that is committed, as the given format of restart files has it.
   int committed_size(int format = ContactTerms::kLatestFormat) const;

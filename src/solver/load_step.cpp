@@ -23,8 +23,7 @@ StepOutcome LoadStepper::refine(SteppingHost& host, const StepSettings& settings
   return outcome_;
 }
 
-/// History stays frozen throughout, so the parts only controller the search to the same load step's
-/// end.
+/// History stays frozen throughout, so the parts only lead the search to the same load step's end.
 bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double from, double to) {
   const Tuning::Parts& tuning = settings.solver.tuning.parts;
   const double advance = (to - from) * host.advance_in_radii();
