@@ -14,11 +14,12 @@ namespace powderpress {
 void OutputFile::write(const std::string& content, std::ios::openmode mode) const {
   std::optional<std::string> complaint;
   if (lmp_->comm->me == 0) {
-    std::error_code shown_by_the_write;
-    std::filesystem::create_directories(path_.parent_path(), shown_by_the_write);
+    std::error_code unmade;
+    if (path_.has_parent_path()) std::filesystem::create_directories(path_.parent_path(), unmade);
     std::ofstream file(path_, mode);
     file << content << std::flush;
-    if (!file) complaint = text("Cannot write ", path_.string(), ": ", std::strerror(errno));
+    const std::string cause = unmade ? unmade.message() : std::strerror(errno);
+    if (!file) complaint = text("Cannot write ", path_.string(), ": ", cause);
   }
   fail_if_any(lmp_, complaint);
 }

@@ -22,6 +22,9 @@ class Quantity {
   /// Collective. Fails if the variable is missing, or its value is out of range or differs by rank.
   double value(LAMMPS* lmp) const;
 
+  /// The constant, or the formulas of the variable and of all that it refers to. It evaluates none.
+  std::string definition(LAMMPS* lmp) const;
+
  private:
   double constant_ = 0;
   std::string description_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iomanip>
+#include <utility>
 
 #include "bed/scales.h"
 #include "host/atom_access.h"
@@ -30,6 +31,7 @@ Compress::Compress(Arguments& arguments)
       read_common_keyword(arguments, "strain, loose or ");
     }
   }
+  compression_ = {goal_, strain_};
 }
 
 void Compress::read_goal(Arguments& arguments) {
@@ -47,9 +49,22 @@ void Compress::read_goal(Arguments& arguments) {
   }
 }
 
+std::string Compress::task() const {
+  return text("compress", ids_of(walls_), " ", goal_.kind, " ", goal_.value, " ", strain_, " ",
+              may_be_loose_);
+}
+
+void Compress::archive_own(Archive& numbers) {
+  numbers(has_begun_, compression_, jammed_at_, is_loose_, loose_steps_, highest_loose_force_);
+}
+
+void Compress::prepare_to_go_on() {
+  for (PlacedWall* wall : walls_) hold(*wall);
+}
+
 // A wall that is nearer than the margin may still be bonded to the bed.
 void Compress::prepare() {
-  for (PlacedWall* wall : powder_->walls.all()) wall->has_let_go = false;
+  for (PlacedWall* wall : powder_->walls.all()) wall->set_let_go(false);
   for (PlacedWall* wall : walls_) {
     const double resting = wall->resting_position(registry());
     const BedExtent bed(lmp_, wall->group());
@@ -87,21 +102,20 @@ void Compress::check_start() {
       stop(text("wall ", innermost->fix_id(), " stands between wall ", wall->fix_id(),
                 " and the powder"));
   }
-  const double progress = compression_->progress(stroke());
+  const double progress = compression_.progress(stroke());
   if (progress > 1 + 1e-3)
     stop(text("the bed is past the goal of compress already, at ", progress, " times that"));
 }
 
 void Compress::begin() {
-  compression_.emplace(goal_, strain_);
   check_start();
-  least_pressure_.emplace(powder_->bed(), powder_->communicator());
   // A bed that has been pressed before is quick to solve, and has bonds to lose.
   is_loose_ = may_be_loose_ && density() && !powder_->history().holds_flats();
 }
 
 // A contact carries about the pressure times the square of a diameter.
 void Compress::choose_loose_range(const Stroke& now) {
+  if (!least_pressure_) least_pressure_.emplace(powder_->bed(), powder_->communicator());
   const double final_pressure =
       goal_.kind == CompressionGoal::kDensity
           ? least_pressure_->at(goal_.value, jammed_at_)
@@ -113,11 +127,11 @@ void Compress::choose_loose_range(const Stroke& now) {
 }
 
 void Compress::plan_step() {
-  if (!compression_) begin();
+  if (!std::exchange(has_begun_, true)) begin();
   if (is_loose_) choose_loose_range(stroke());
   starts_.clear();
   for (const PlacedWall* wall : walls_) starts_.push_back(wall->wall().position);
-  steer(compression_->plan(stroke()));
+  steer(compression_.plan(stroke()));
 }
 
 void Compress::steer(const StrokeStep& step) {
@@ -132,12 +146,12 @@ bool Compress::reviews_steps() const {
 
 StepController::Review Compress::review_step() {
   const Stroke tried = stroke();
-  if (const std::optional<StrokeStep> other = compression_->revise(tried)) {
+  if (const std::optional<StrokeStep> other = compression_.revise(tried)) {
     is_loose_ = false;
     steer(*other);
     return Review::kRetake;
   }
-  if (!is_loose_ || (tried.force < loose_below_ && !compression_->is_done(tried)))
+  if (!is_loose_ || (tried.force < loose_below_ && !compression_.is_done(tried)))
     return Review::kAccept;
   is_loose_ = false;
   return Review::kRefine;
@@ -151,7 +165,7 @@ bool Compress::observe() {
     ++loose_steps_;
     highest_loose_force_ = std::max(highest_loose_force_, now.force);
   }
-  return compression_->is_done(now);
+  return compression_.is_done(now);
 }
 
 std::vector<Stage::Column> Compress::progress() {
@@ -163,7 +177,7 @@ std::vector<Stage::Column> Compress::progress() {
 void Compress::report() {
   const Stroke now = stroke();
   if (loose_steps_ > 0) {
-    inform(lmp_, text("Resolved loosely: its first ", loose_steps_, " load steps, under at most ",
+    publish_line(text("Resolved loosely: its first ", loose_steps_, " load steps, under at most ",
                       std::setprecision(2), 100 * highest_loose_force_ / now.force,
                       " % of the final force"));
   }

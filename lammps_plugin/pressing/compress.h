@@ -16,7 +16,10 @@ class Compress : public Stage {
 
  private:
   void read_goal(Arguments& arguments);
+  std::string task() const override;
   void prepare() override;
+  void prepare_to_go_on() override;
+  void archive_own(Archive& numbers) override;
   void check_start();
   void begin();
   void choose_loose_range(const Stroke& now);
@@ -31,8 +34,9 @@ class Compress : public Stage {
   double strain_ = 0.015;
   bool may_be_loose_ = true;
 
-  std::optional<Compression> compression_;  ///< from the first step on
-  std::vector<double> starts_;              ///< of the walls, in the step in hand
+  Compression compression_{goal_, strain_};
+  bool has_begun_ = false;
+  std::vector<double> starts_;  ///< of the walls, in the step in hand
 
   std::optional<LeastPressure> least_pressure_;
   double jammed_at_ = HUGE_VAL;  ///< the first density at which the bed carried load

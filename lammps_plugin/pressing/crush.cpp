@@ -12,6 +12,7 @@ namespace powderpress {
 namespace {
 
 constexpr const char* kTabletGroup = "epb_tablet";
+constexpr std::array<const char*, 2> kPlatens{"epb_left", "epb_right"};
 
 /// If the largest body has less of the powder than this, there is no tablet to speak of.
 constexpr double kLeastTablet = 0.5;
@@ -28,6 +29,22 @@ Crush::Crush(Arguments& arguments) : Stage(arguments.lammps(), "diametral") {
       read_common_keyword(arguments, "squeeze, mu or ");
     }
   }
+}
+
+std::string Crush::task() const { return text("crush ", most_squeeze_, " ", friction_); }
+
+void Crush::archive_own(Archive& numbers) { numbers(chips_, crushing_); }
+
+void Crush::prepare_to_go_on() {
+  for (PlacedWall* wall : powder_->walls.all()) {
+    if (std::count(kPlatens.begin(), kPlatens.end(), wall->fix_id()) == 0) wall->withdraw();
+  }
+  for (std::size_t k = 0; k < kPlatens.size(); ++k) {
+    platens_[k] = powder_->walls.named(kPlatens[k]);
+    if (platens_[k] == nullptr) stop(text("the test cannot go on without fix ", kPlatens[k]));
+    hold(*platens_[k]);
+  }
+  group_ = platens_[0]->group();
 }
 
 void Crush::prepare() {
@@ -47,9 +64,9 @@ void Crush::prepare() {
 void Crush::free_tablet() {
   std::vector<PlacedWall*> holding;
   for (PlacedWall* wall : powder_->walls.all()) {
-    if (wall->is_mesh() && !wall->is_withdrawn() && !wall->has_let_go && force_on(*wall) > 0)
+    if (wall->is_mesh() && !wall->is_withdrawn() && !wall->has_let_go() && force_on(*wall) > 0)
       stop(text("wall ", wall->fix_id(), " is a mesh that still holds the tablet; eject it first"));
-    const bool may_hold = !wall->is_withdrawn() && !wall->has_let_go && wall->side().facing < 0;
+    const bool may_hold = !wall->is_withdrawn() && !wall->has_let_go() && wall->side().facing < 0;
     if (may_hold && force_on(*wall) > 0) holding.push_back(wall);
   }
   if (!holding.empty()) Unload(lmp_, holding).run();
@@ -68,13 +85,16 @@ void Crush::group_tablet() {
 
 void Crush::add_platens() {
   const BedExtent tablet(lmp_, group_);
-  for (const int facing : {1, -1}) {
-    const std::string id = facing > 0 ? "epb_left" : "epb_right";
-    const double touching = tablet.touching({0, facing}).value();
-    command(text("fix ", id, " ", kTabletGroup, " wall/epb ", facing > 0 ? "xlo " : "xhi ",
-                 digits(touching), " mu ", digits(friction_)));
-    PlacedWall* platen = platens_[facing > 0 ? 0 : 1] = powder_->walls.named(id);
-    platen->put_at(touching, registry());
+  for (std::size_t k = 0; k < kPlatens.size(); ++k) {
+    const double touching = tablet.touching({0, k == 0 ? 1 : -1}).value();
+    const std::string fix =
+        text(kPlatens[k], " ", kTabletGroup, " wall/epb ", k == 0 ? "xlo " : "xhi ",
+             digits(touching), " mu ", digits(friction_));
+    command("fix " + fix);
+    platens_[k] = powder_->walls.named(kPlatens[k]);
+    platens_[k]->begin_takeover();
+    platens_[k]->set_own_fix(fix);
+    platens_[k]->put_at(touching, registry());
   }
 }
 
@@ -84,14 +104,14 @@ BondCount Crush::bonds(double y) const {
 
 void Crush::plan_step() {
   if (!crushing_) {
-    shape_ = TabletShape::of(powder_->bed(), group_, powder_->communicator());
-    chips_ = 1 - shape_.volume /
+    const TabletShape shape = TabletShape::of(powder_->bed(), group_, powder_->communicator());
+    chips_ = 1 - shape.volume /
                      TabletShape::of(powder_->bed(), kAllAtoms, powder_->communicator()).volume;
     if (1 - chips_ < kLeastTablet) {
       stop(text("there is no tablet to crush: the largest bonded body has ", 1 - chips_,
                 " of the powder"));
     }
-    crushing_.emplace(shape_, bonds(shape_.centre.y), most_squeeze_);
+    crushing_.emplace(shape, bonds(shape.centre.y), most_squeeze_);
   }
   const double closing = crushing_->plan();
   for (PlacedWall* platen : platens_)
@@ -112,8 +132,9 @@ std::vector<Stage::Column> Crush::progress() {
 
 void Crush::report() {
   const bool has_cracked = crushing_->verdict() == Crushing::Verdict::kCracked;
+  const TabletShape& shape = crushing_->start();
   const auto [diameter, thickness] =
-      powder_->size_in_die.value_or(std::array{shape_.diameter(), shape_.thickness()});
+      powder_->press.size_in_die.value_or(std::array{shape.diameter(), shape.thickness()});
   publish("diameter", diameter, "Diameter", kLength);
   publish("thickness", thickness, "Thickness", kLength);
   publish("chips", chips_, "Chips and loose powder", kShare);
@@ -123,7 +144,7 @@ void Crush::report() {
   publish("breaking_force", breaking, has_cracked ? "Breaking force" : "", kForce);
   publish("strength", diametral_stress(breaking, diameter, thickness) * pressure_unit(lmp_),
           has_cracked ? "Tensile strength" : "", kPressure);
-  if (has_cracked && !powder_->was_die_round) {
+  if (has_cracked && !powder_->press.was_die_round) {
     warn(lmp_, text(kName,
                     ": the tablet is not round, so its diameter and strength are those of a "
                     "disc of its size; the breaking force holds as it is"));

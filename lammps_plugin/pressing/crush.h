@@ -14,7 +14,10 @@ class Crush : public Stage {
   void plan_step() override;
 
  private:
+  std::string task() const override;
   void prepare() override;
+  void prepare_to_go_on() override;
+  void archive_own(Archive& numbers) override;
   void free_tablet();
   void group_tablet();
   void add_platens();
@@ -28,7 +31,6 @@ class Crush : public Stage {
   double friction_ = 0;
 
   int group_ = 0;
-  TabletShape shape_;
   double chips_ = 0;  ///< as a share of the volume
   std::array<PlacedWall*, 2> platens_{};
   std::optional<Crushing> crushing_;

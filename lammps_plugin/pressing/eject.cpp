@@ -13,6 +13,10 @@ constexpr double kEmergingStride = 1;
 
 constexpr Side kTop{2, -1};
 
+bool is_upper(const PlacedWall& wall) {
+  return wall.side().axis == kTop.axis && wall.side().facing == kTop.facing;
+}
+
 }  // namespace
 
 Eject::Eject(Arguments& arguments) : Stage(arguments.lammps(), "ejection") {
@@ -30,11 +34,28 @@ PlacedWall& Eject::find_die() const {
   return *powder_->walls.all()[die];
 }
 
+std::string Eject::task() const { return "eject" + ids_of({punch_}); }
+
+void Eject::archive_own(Archive& numbers) {
+  numbers(top_, thickness_, length_scale_, stride_, peak_force_);
+}
+
+void Eject::prepare_to_go_on() {
+  hold(*punch_);
+  withdraw_upper_walls();
+}
+
+void Eject::withdraw_upper_walls() {
+  for (PlacedWall* wall : powder_->walls.all()) {
+    if (is_upper(*wall)) wall->withdraw();
+  }
+}
+
 void Eject::prepare() {
   if (punch_->is_withdrawn()) stop(text("wall ", punch_->fix_id(), " has been withdrawn"));
   hold(*punch_);
   for (PlacedWall* wall : powder_->walls.all()) {
-    if (wall->side().axis == kTop.axis && wall->side().facing == kTop.facing) hold(*wall);
+    if (is_upper(*wall)) hold(*wall);
   }
   survey();
   length_scale_ = length_scale();
@@ -47,9 +68,7 @@ void Eject::prepare() {
     inform(lmp_, text(kName, ": wall ", die.fix_id(), " had no top, and now ends at ", top_));
   }
   if (punch_->wall().position >= top_) stop("the punch is at the die's top already");
-  for (PlacedWall* wall : powder_->walls.all()) {
-    if (wall->side().axis == kTop.axis && wall->side().facing == kTop.facing) wall->withdraw();
-  }
+  withdraw_upper_walls();
 }
 
 void Eject::plan_step() {
@@ -71,7 +90,8 @@ std::vector<Stage::Column> Eject::progress() {
 }
 
 void Eject::report() {
-  punch_->has_let_go = find_die().has_let_go = true;
+  punch_->set_let_go(true);
+  find_die().set_let_go(true);
   publish("position", top_);
   publish("ejection_force", peak_force_, "Ejection force", kForce);
 }

@@ -11,7 +11,11 @@ class Eject : public Stage {
   void plan_step() override;
 
  private:
+  std::string task() const override;
   void prepare() override;
+  void prepare_to_go_on() override;
+  void archive_own(Archive& numbers) override;
+  void withdraw_upper_walls();
   PlacedWall& find_die() const;
   bool observe() override;
   std::vector<Column> progress() override;

@@ -10,7 +10,6 @@
 #include "bed/scales.h"
 #include "fix.h"
 #include "host/commands.h"
-#include "host/output_file.h"
 #include "recording/measurements.h"
 #include "timer.h"
 #include "utils.h"
@@ -35,28 +34,52 @@ Stage::Stage(LAMMPS* lmp, std::string name)
   if (!powder_->is_quasistatic()) stop("it requires fix quasistatic");
   powder_->keep_history();
   registry().keep_up_with_bed(lmp);
+  powder_->press.define_what_is_missing(lmp);
+  for (PlacedWall* wall : powder_->walls.all()) wall->begin_takeover();
 }
 
-// The run is cut short as fix halt would do it.
 void Stage::run() {
   if (lmp_->timer->is_timeout()) return;
-  prepare();
-  name_stage_for_records();
-  {
-    const Roster<StepController>::Seat seat(powder_->controllers, *this);
-    command(text("run ", kMostSteps, " post no"));
+  if (!go_to_bookmark()) {
+    prepare();
+    powder_->press.bookmark.reset();
   }
-  for (PlacedWall* wall : powder_->walls.all()) wall->stay_if_steered();
-  if (!is_over_ && steps_ == kMostSteps)
+  name_stage_for_records();
+  if (!is_over_) take_steps();
+  if (!is_over_ && steps_ >= kMostSteps)
     stop(text("stage ", name_, " has not ended after ", kMostSteps, " load steps"));
   if (!is_over_) {
     return warn(lmp_, text(kName, ": stage ", name_, " was halted after ", steps_,
                            " load steps, and has no results"));
   }
-  lmp_->timer->reset_timeout();
-  inform(lmp_, text("Stage ", name_, " ended after ", steps_, " load steps"));
-  publish("steps", steps_);
-  report();
+  powder_->press.bookmark.reset();
+  powder_->press.define_results(lmp_);
+  inform(lmp_, text("Stage ", name_, " ended after ", steps_, " load steps", summary_));
+}
+
+bool Stage::go_to_bookmark() {
+  const std::optional<PressMemory::Bookmark>& bookmark = powder_->press.bookmark;
+  if (!bookmark || bookmark->task != task()) return false;
+  Archive::restore(bookmark->state, *this);
+  inform(lmp_, text("Stage ", name_, " goes on after its first ", steps_, " load steps"));
+  if (!is_over_) prepare_to_go_on();
+  return true;
+}
+
+// The last force sets how loosely the next step may be solved.
+void Stage::archive(Archive& numbers) {
+  numbers(steps_, is_over_, summary_, powder_->solvers.first().outcome.reference_force);
+  archive_own(numbers);
+}
+
+// The run is cut short as fix halt would do it.
+void Stage::take_steps() {
+  {
+    const Roster<StepController>::Seat seat(powder_->controllers, *this);
+    command(text("run ", kMostSteps, " post no"));
+  }
+  for (PlacedWall* wall : powder_->walls.all()) wall->stay_if_steered();
+  if (is_over_) lmp_->timer->reset_timeout();
 }
 
 void Stage::end_step() {
@@ -64,7 +87,12 @@ void Stage::end_step() {
   is_over_ = observe();
   note_tablet_size();
   print_progress();
-  if (is_over_) lmp_->timer->force_timeout();
+  if (is_over_) {
+    publish("steps", steps_);
+    report();
+    lmp_->timer->force_timeout();
+  }
+  powder_->press.bookmark = {task(), Archive::of(*this)};
 }
 
 void Stage::note_tablet_size() {
@@ -72,10 +100,10 @@ void Stage::note_tablet_size() {
   if (!press.volume || !press.die_section || !(press.upper_force > 0) || !(press.die_force > 0))
     return;
   const double radius = press.die_radius.value_or(std::sqrt(*press.die_section / kPi));
-  powder_->was_die_round =
+  powder_->press.was_die_round =
       press.die_radius || std::abs(*press.die_perimeter / (2 * kPi * radius) - 1) < 0.01;
   if (!press.platen_gap || press.die_radius)
-    powder_->size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
+    powder_->press.size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
 }
 
 void Stage::print_progress() {
@@ -91,7 +119,7 @@ void Stage::print_progress() {
     headings += in_column(column.heading);
     values += in_column(column.value);
   }
-  inform(lmp_, steps_ == 1 ? headings + "\n" + values : values);
+  inform(lmp_, std::exchange(has_headings_, true) ? values : headings + "\n" + values);
   LAMMPS_NS::utils::flush_buffers(lmp_);
 }
 
@@ -121,6 +149,12 @@ std::vector<PlacedWall*> Stage::read_walls(Arguments& arguments) const {
   return walls;
 }
 
+std::string Stage::ids_of(const std::vector<PlacedWall*>& walls) {
+  std::string ids;
+  for (const PlacedWall* wall : walls) ids += " " + wall->fix_id();
+  return ids;
+}
+
 void Stage::read_common_keyword(Arguments& arguments, const std::string& others) {
   if (!arguments.accept("stage")) arguments.reject_keyword(others + "stage");
   name_ = arguments.plain_word("stage");
@@ -145,15 +179,15 @@ void Stage::stop(const std::string& reason, Source source) const {
 }
 
 void Stage::publish(const std::string& name, double value, const std::string& label,
-                    Dimension dimension) const {
-  command(text("variable epb_", name, " equal ", digits(value)));
+                    Dimension dimension) {
+  powder_->press.results[name] = value;
   if (label.empty()) return;
   using Unit = std::pair<double, const char*>;
   constexpr std::array<Unit, 5> kOfSi{
       {{1, ""}, {0.01, " %"}, {1e-3, " mm"}, {1, " N"}, {1e6, " MPa"}}};
   const bool is_si = std::string_view(lmp_->update->unit_style) == "si";
   const auto [size, symbol] = kOfSi[is_si || dimension == kShare ? dimension : kNumber];
-  inform(lmp_, text(label, ": ", std::setprecision(4), value / size, symbol));
+  publish_line(text(label, ": ", std::setprecision(4), value / size, symbol));
 }
 
 }  // namespace powderpress

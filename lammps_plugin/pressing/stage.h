@@ -10,7 +10,8 @@
 
 namespace powderpress {
 
-/// One stage of press/epb: a run of as many load steps as it turns out to need.
+/// One stage of press/epb: a run of as many load steps as it turns out to need. After each step it
+/// leaves a bookmark, from which the same command goes on if a halt or a restart has cut it short.
 class Stage : public StepController {
  public:
   static constexpr const char* kName = "press/epb";
@@ -19,6 +20,9 @@ class Stage : public StepController {
   void run();
 
   void end_step() final;
+
+  /// All that the stage has learnt in its steps so far.
+  void archive(Archive& numbers);
 
  protected:
   static constexpr int kAllAtoms = 1;  ///< the mask of the group all
@@ -31,17 +35,27 @@ class Stage : public StepController {
   /// `name` is for fix record/epb.
   Stage(LAMMPS* lmp, std::string name);
 
-  /// Comes before the run.
+  /// What the stage is to do. It is the same for two commands that mean the same.
+  virtual std::string task() const = 0;
+
+  /// One of these comes before the run: the second if the stage goes on from a bookmark.
   virtual void prepare() = 0;
+  virtual void prepare_to_go_on() = 0;
+
+  virtual void archive_own(Archive& numbers) = 0;
 
   /// Sees the state after a load step. Returns whether the stage is over.
   virtual bool observe() = 0;
 
   virtual std::vector<Column> progress() = 0;
+
+  /// Follows the last step at once, so that a restart file of that step holds the results.
   virtual void report() = 0;
 
   /// Reads the fix IDs of one or more walls.
   std::vector<PlacedWall*> read_walls(Arguments& arguments) const;
+
+  static std::string ids_of(const std::vector<PlacedWall*>& walls);
 
   /// Reads `stage NAME`, or rejects the next word.
   void read_common_keyword(Arguments& arguments, const std::string& others);
@@ -64,14 +78,17 @@ class Stage : public StepController {
 
   enum Dimension { kNumber, kShare, kLength, kForce, kPressure };
 
-  /// Defines the equal-style variable epb_NAME and, given a label, prints it.
+  /// When the stage returns, defines the equal-style variable epb_NAME and prints any label.
   void publish(const std::string& name, double value, const std::string& label = "",
-               Dimension dimension = kNumber) const;
+               Dimension dimension = kNumber);
+  void publish_line(const std::string& line) { summary_ += "\n" + line; }
 
   LAMMPS* lmp_;
   std::shared_ptr<Powder> powder_;
 
  private:
+  bool go_to_bookmark();
+  void take_steps();
   void name_stage_for_records() const;
   void note_tablet_size();
   void print_progress();
@@ -79,6 +96,8 @@ class Stage : public StepController {
   std::string name_;
   int steps_ = 0;
   bool is_over_ = false;
+  bool has_headings_ = false;
+  std::string summary_;
 };
 
 }  // namespace powderpress

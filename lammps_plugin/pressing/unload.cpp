@@ -24,6 +24,14 @@ Unload::Unload(Arguments& arguments) : Stage(arguments.lammps(), "unloading") {
 Unload::Unload(LAMMPS* lmp, std::vector<PlacedWall*> walls)
     : Stage(lmp, "ejection"), walls_(std::move(walls)) {}
 
+std::string Unload::task() const {
+  return text("unload", ids_of(walls_), " ", share_, " ", steps_);
+}
+
+void Unload::archive_own(Archive& numbers) {
+  numbers(step_, first_forces_, last_forces_, first_density_, followers_);
+}
+
 void Unload::prepare() {
   for (PlacedWall* wall : walls_) {
     if (wall->is_withdrawn()) stop(text("wall ", wall->fix_id(), " has been withdrawn"));
@@ -44,14 +52,15 @@ void Unload::note_start() {
     last_forces_.push_back(std::min(first_forces_[w], share_ * like_first));
   }
   first_density_ = density();
-  if (opens_die()) keep_punches_in_touch();
+  if (opens_die()) note_followers();
 }
 
 // A tablet gets thinner as it widens, and its thickness is read from the punches.
-void Unload::keep_punches_in_touch() {
+void Unload::note_followers() {
   for (PlacedWall* wall : powder_->walls.all()) {
     const bool is_named = std::find(walls_.begin(), walls_.end(), wall) != walls_.end();
-    if (!is_named && wall->has_let_go && force_on(*wall) > 0) wall->press_with(force_on(*wall));
+    if (!is_named && wall->has_let_go() && force_on(*wall) > 0)
+      followers_[wall->fix_id()] = force_on(*wall);
   }
 }
 
@@ -64,16 +73,32 @@ void Unload::plan_step() {
         (1 - done) * std::sqrt(first_forces_[w]) + done * std::sqrt(last_forces_[w]);
     walls_[w]->press_with(root * root);
   }
+  for (const auto& [id, force] : followers_) {
+    if (PlacedWall* punch = powder_->walls.named(id)) punch->press_with(force);
+  }
 }
 
 std::vector<Stage::Column> Unload::progress() {
   return {{"Position", walls_[0]->wall().position}, {"Force", force_on(*walls_[0])}};
 }
 
+void Unload::warn_of_parted_punches() {
+  const Chamber chamber = powder_->walls.chamber();
+  for (const int facing : {1, -1}) {
+    const int punch = chamber.wall_at({2, facing});
+    if (punch == Chamber::kAbsent || powder_->walls.all()[punch]->load().contacts > 0) continue;
+    warn(lmp_, text(kName, ": wall ", powder_->walls.all()[punch]->fix_id(),
+                    " does not touch the tablet, so the thickness, density and recovery that "
+                    "follow are those of the room between the walls; put it where it was, or "
+                    "name it in the stage"));
+  }
+}
+
 void Unload::report() {
-  for (PlacedWall* wall : walls_) wall->has_let_go = share_ < 0.01;
+  for (PlacedWall* wall : walls_) wall->set_let_go(share_ < 0.01);
   publish("position", walls_[0]->wall().position);
   if (!first_density_) return;
+  warn_of_parted_punches();
   const double now = density().value();
   const PressReading press = read_press(lmp_, *powder_, kAllAtoms);
   if (press.gap) publish("thickness", *press.gap, "Thickness", kLength);

@@ -14,10 +14,14 @@ class Unload : public Stage {
   void plan_step() override;
 
  private:
+  std::string task() const override;
   void prepare() override;
+  void prepare_to_go_on() override { prepare(); }
+  void archive_own(Archive& numbers) override;
   bool opens_die() const { return walls_[0]->side().axis == Side::kRadial; }
   void note_start();
-  void keep_punches_in_touch();
+  void note_followers();
+  void warn_of_parted_punches();
   bool observe() override { return step_ == steps_; }
   std::vector<Column> progress() override;
   void report() override;
@@ -30,6 +34,7 @@ class Unload : public Stage {
   std::vector<double> first_forces_;
   std::vector<double> last_forces_;
   std::optional<double> first_density_;
+  std::map<std::string, double> followers_;  ///< the forces of punches that keep in touch, by ID
 };
 
 }  // namespace powderpress

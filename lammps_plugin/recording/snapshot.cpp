@@ -113,19 +113,20 @@ void write_chamber(LAMMPS* lmp, const Chamber& chamber, const std::filesystem::p
   if (chamber.volume() && chamber.perimeter() > 0 && !chamber.is_round())
     return OutputFile(lmp, path).replace(is_first ? chamber_as_csv(chamber) : "");
   std::error_code not_there;
-  if (is_first) std::filesystem::remove(path, not_there);  // that of an earlier run in the folder
+  if (is_first)
+    std::filesystem::remove(path, not_there);  // that of an earlier snapshot of this step
 }
 
 }  // namespace
 
 void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesystem::path& folder,
                     LAMMPS_NS::bigint step, const std::string& stage) {
-  write_dump(lmp, folder / text("particles.", step, ".dump"), step, "ATOMS",
+  const SnapshotFiles files(folder, step);
+  write_dump(lmp, files.particles, step, "ATOMS",
              text(kParticleColumns, powder.bed().materials->has_pores() ? kPoreColumns : ""),
              particle_rows(lmp, powder, group));
-  write_dump(lmp, folder / text("contacts.", step, ".dump"), step, "ENTRIES", kContactColumns,
-             contact_rows(powder, group));
-  write_chamber(lmp, powder.walls.chamber(), folder / text("chamber.", step, ".csv"));
+  write_dump(lmp, files.contacts, step, "ENTRIES", kContactColumns, contact_rows(powder, group));
+  write_chamber(lmp, powder.walls.chamber(), files.chamber);
   const Fabric fabric = Fabric::of(powder.bed(), powder.contact_set(), group, Fabric::kDefaultBins,
                                    powder.communicator());
   // Last, so that a snapshot that is listed is whole.

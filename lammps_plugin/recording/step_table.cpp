@@ -1,10 +1,6 @@
 #include "recording/step_table.h"
 
 #include <algorithm>
-#include <cmath>
-#include <cstdlib>
-#include <fstream>
-#include <sstream>
 
 #include "comm.h"
 #include "host/mpi_communicator.h"
@@ -14,8 +10,7 @@
 namespace powderpress {
 namespace {
 
-using CsvRow = std::vector<std::string>;
-constexpr int kLeadingColumns = 2;  // step and stage
+constexpr double kNoStep = -1;
 
 std::optional<double> value_of(const StepTable::Fields& fields, const std::string& name) {
   const auto found = std::find_if(fields.begin(), fields.end(),
@@ -23,46 +18,16 @@ std::optional<double> value_of(const StepTable::Fields& fields, const std::strin
   return found == fields.end() ? std::nullopt : found->second;
 }
 
-/// The header and the rows. A last line that was cut off in writing is cut from the file.
-std::vector<CsvRow> read_finished_lines(const std::filesystem::path& path) {
-  std::vector<CsvRow> lines;
-  std::ifstream file(path);
-  std::uintmax_t finished = 0;
-  for (std::string line; std::getline(file, line) && !file.eof(); finished += line.size() + 1) {
-    std::istringstream stream(line);
-    CsvRow& cells = lines.emplace_back();
-    for (std::string cell; std::getline(stream, cell, ',');) cells.push_back(cell);
-    if (cells.size() < kLeadingColumns) lines.pop_back();
+/// Collective. Fails by name if the first rank cannot do that to the folder.
+template <class Action>
+void on_first_rank(LAMMPS* lmp, Action action) {
+  std::optional<std::string> complaint;
+  try {
+    if (lmp->comm->me == 0) action();
+  } catch (const std::filesystem::filesystem_error& error) {
+    complaint = text("Cannot write ", error.path1().string(), ": ", error.code().message());
   }
-  std::error_code shown_by_the_next_write;
-  if (!lines.empty()) std::filesystem::resize_file(path, finished, shown_by_the_next_write);
-  return lines;
-}
-
-/// Whether a row shows the same bed, by measures that neither walls nor rigid motions change.
-bool shows_bed(const CsvRow& header, const CsvRow& row, const StepTable::Fields& fields) {
-  const auto agrees = [&](const char* name) {
-    const std::size_t column = std::find(header.begin(), header.end(), name) - header.begin();
-    const double now = value_of(fields, name).value_or(0);
-    return column < row.size() &&
-           std::abs(std::strtod(row[column].c_str(), nullptr) - now) <= 1e-6 * now;
-  };
-  return agrees("mean_force") && agrees("bonding_surface");
-}
-
-/// The step that a bed carries on from. One that was read from a restart file repeats the steps
-/// written since, whether or not its timestep has been reset.
-double step_to_go_on_from(const std::vector<CsvRow>& lines, const StepTable::Fields& fields,
-                          double timestep) {
-  std::optional<double> last_match;
-  double step = 0;
-  for (auto row = lines.begin() + 1; row != lines.end(); ++row) {
-    step = std::strtod(row->front().c_str(), nullptr);
-    if (!shows_bed(lines.front(), *row, fields)) continue;
-    if (step == timestep) return step;
-    last_match = step;
-  }
-  return last_match.value_or(timestep == 0 ? step : timestep);
+  fail_if_any(lmp, complaint);
 }
 
 }  // namespace
@@ -70,22 +35,45 @@ double step_to_go_on_from(const std::vector<CsvRow>& lines, const StepTable::Fie
 LAMMPS_NS::bigint StepTable::step() const { return lmp_->update->ntimestep + offset_; }
 
 void StepTable::start(const Fields& fields) {
+  on_first_rank(lmp_, [&] { EarlierRecord(path_.parent_path()).remove_snapshots(); });
   std::string header = "step,stage";
   for (const auto& [name, value] : fields) header += "," + columns_.emplace_back(name);
   OutputFile(lmp_, path_).replace(header + "\n");
 }
 
-bool StepTable::resume(const Fields& fields) {
-  double from = -1;
-  if (lmp_->comm->me == 0) {
-    if (const std::vector<CsvRow> lines = read_finished_lines(path_); !lines.empty()) {
-      columns_.assign(lines.front().begin() + kLeadingColumns, lines.front().end());
-      from = step_to_go_on_from(lines, fields, static_cast<double>(lmp_->update->ntimestep));
-    }
-  }
+bool StepTable::resume(const Fields& fields, bool is_demanded) {
+  double from = kNoStep;
+  on_first_rank(lmp_, [&] {
+    const EarlierRecord record(path_.parent_path());
+    if (!record.is_empty()) from = cut_back(record, fields, is_demanded);
+    if (from != kNoStep) columns_ = record.columns();
+  });
   from = MpiCommunicator(lmp_->world).max_of(from);
-  if (from >= 0) count_on_from(static_cast<LAMMPS_NS::bigint>(from));
-  return from >= 0;
+  if (from != kNoStep) count_on_from(static_cast<LAMMPS_NS::bigint>(from));
+  return from != kNoStep;
+}
+
+/// Returns the step that the bed carries on from, whether or not its timestep has been reset.
+double StepTable::cut_back(const EarlierRecord& record, const Fields& fields,
+                           bool is_demanded) const {
+  const auto timestep = static_cast<double>(lmp_->update->ntimestep);
+  const std::optional<double> shown = record.step_showing(
+      *value_of(fields, "mean_force"), *value_of(fields, "bonding_surface"), timestep);
+  // A record that began with this bed is that of the same deck, which is being run again.
+  if (!is_demanded && shown == record.first_step()) return kNoStep;
+  const double otherwise = timestep == 0 ? record.last_step() : timestep;
+  const double from = shown.value_or(is_demanded ? otherwise : kNoStep);
+  const std::optional<std::filesystem::path> aside = record.cut_back_to(from);
+  if (from == kNoStep) {
+    warn(lmp_, text("fix record/epb: no row of ", path_.string(),
+                    " shows the bed of the restart "
+                    "file, so that record has been moved to ",
+                    aside->string(), "; append yes goes on with a record regardless"));
+  } else {
+    inform(lmp_, text("Fix record/epb goes on from step ", digits(from), " of ", path_.string(),
+                      aside ? "; its later steps are kept in " + aside->string() : ""));
+  }
+  return from;
 }
 
 void StepTable::begin_run() {
@@ -102,7 +90,8 @@ void StepTable::count_on_from(LAMMPS_NS::bigint last_step) {
 
 void StepTable::add_row(const std::string& stage, const Fields& fields) {
   last_step_ = step();
-  std::string row = text(last_step_, ",", stage);
+  // A spreadsheet would take a name that begins with a minus for a formula.
+  std::string row = text(last_step_, stage.front() == '-' ? ",'" : ",", stage);
   for (const std::string& name : columns_) {
     const std::optional<double> value = value_of(fields, name);
     row += "," + (value ? digits(*value) : "");

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "host/messages.h"
+#include "recording/earlier_record.h"
 
 namespace powderpress {
 
@@ -17,12 +18,12 @@ class StepTable {
 
   StepTable(LAMMPS* lmp, std::filesystem::path path) : lmp_(lmp), path_(std::move(path)) {}
 
-  /// Starts the file afresh, with the header for such fields.
+  /// Starts the file afresh, with the header for such fields, and removes earlier snapshots.
   void start(const Fields& fields);
 
   /// Goes on with the file that is there, in its own columns. `fields` describe the present state.
-  /// Returns false if there is no file.
-  bool resume(const Fields& fields);
+  /// Returns false if there is no file or, unless it is demanded, none that has led to that state.
+  bool resume(const Fields& fields, bool is_demanded);
 
   /// At the start of a later run. Steps are numbered by their timestep, but never go back with it:
   /// after reset_timestep they count on, so that nothing recorded is overwritten.
@@ -33,6 +34,7 @@ class StepTable {
   void add_row(const std::string& stage, const Fields& fields);
 
  private:
+  double cut_back(const EarlierRecord& record, const Fields& fields, bool is_demanded) const;
   void count_on_from(LAMMPS_NS::bigint last_step);
 
   LAMMPS* lmp_;

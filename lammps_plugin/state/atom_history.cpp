@@ -217,19 +217,15 @@ void AtomHistory::clear_motion() {
   std::fill_n(shift.begin(), atom->nlocal, Vec3{});
 }
 
-void AtomHistory::write_restart(FILE* file) {
+void AtomHistory::write_totals(RestartWriter& record) {
   walls.keep_up_with_bed(lmp);
   complete();
-  if (comm->me != 0) return;
-  RestartWriter record;
   record.put(static_cast<double>(keys_used_));
   record.put(message_size_);
   walls.write(record);
-  record.write(file);
 }
 
-void AtomHistory::restart(char* block) {
-  RestartReader record(lmp, block);
+void AtomHistory::read_totals(RestartReader& record) {
   keys_used_ = static_cast<Key>(record.get());
   format_read_ = record.format();
   message_size_ = record.get_integer();

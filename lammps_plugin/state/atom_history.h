@@ -33,14 +33,15 @@ class AtomHistory : public LAMMPS_NS::Fix {
   int pack_forward_comm(int n, int* list, double* buffer, int pbc_flag, int* pbc) override;
   void unpack_forward_comm(int n, int first, double* buffer) override;
 
-  void write_restart(FILE* file) override;
-  void restart(char* block) override;
   int pack_restart(int i, double* buffer) override;
   void unpack_restart(int i, int nth) override;
   int size_restart(int i) override;
   int maxsize_restart() override;
   void write_data_header(FILE* file, int mth) override;
   double memory_usage() override;
+
+  /// Whether the deck began from a restart file.
+  bool is_restored() const { return format_read_ > 0; }
 
   /// Collective. Gives keys to new atoms, and tells ghosts their keys and owners.
   void identify_atoms();
@@ -88,6 +89,11 @@ class AtomHistory : public LAMMPS_NS::Fix {
   std::optional<std::vector<Vec3>> destination;
 
   WallRegistry walls;
+
+ protected:
+  /// What a restart file holds apart from the atoms' records. Writing is collective.
+  void write_totals(RestartWriter& record);
+  void read_totals(RestartReader& record);
 
  private:
   enum class Message { kIdentity, kRotation, kCell };

@@ -36,7 +36,33 @@ PlacedWall::PlacedWall(LAMMPS* lmp, std::string fix_id, int group, const Argumen
   has_axle_ = command_.is_roll() || (region_ && command_.has_friction() && region_->rotates());
 }
 
+void PlacedWall::take_up_inheritance() {
+  std::optional<Takeover> stored = std::exchange(inherited_, std::nullopt);
+  if (!stored || stored->command != command_.placement()) return;
+  if (command_.has_top()) stored->top.reset();
+  takeover_ = *stored;
+  if (stored->position) steer_to(*stored->position);
+  if (stored->top) set_top(*stored->top);
+  if (is_withdrawn()) {
+    inform(lmp_, text("Wall ", fix_id_, " stays withdrawn, as press/epb left it"));
+  } else if (stored->position) {
+    inform(lmp_, text("Wall ", fix_id_, " stays at ", *stored->position, ", as press/epb left it"));
+  }
+}
+
+void PlacedWall::begin_takeover() {
+  take_up_inheritance();
+  if (!takeover_.position) takeover_.command = command_.placement();
+}
+
+Takeover PlacedWall::takeover() const {
+  Takeover now = inherited_.value_or(takeover_);
+  if (is_steered_) now.position = wall_.position;
+  return now;
+}
+
 Wall PlacedWall::outline() {
+  take_up_inheritance();
   if (is_driven() && !settled_position_) {
     fail(lmp_, name_ + " has no position yet, as it is given a force or a pressure");
   }
@@ -49,8 +75,8 @@ Wall PlacedWall::outline() {
 
 double PlacedWall::resting_position(WallRegistry& registry) {
   const WallRegistry::Entry* entry = registry.find(fix_id_, command_.shape_name());
-  if (entry != nullptr && entry->position && !is_withdrawn_) return *entry->position;
-  if (!is_driven() && !is_withdrawn_) return command_.setting();
+  if (entry != nullptr && entry->position && !is_withdrawn()) return *entry->position;
+  if (!is_driven() && !is_withdrawn()) return command_.setting();
   const std::optional<double> touching = position_touching_bed();
   if (!touching) fail(lmp_, name_ + ": its group has no atoms to press on");
   return *touching;
@@ -58,12 +84,13 @@ double PlacedWall::resting_position(WallRegistry& registry) {
 
 void PlacedWall::put_at(double position, WallRegistry& registry) {
   steer_to(position);
-  is_withdrawn_ = false;
+  takeover_.is_withdrawn = false;
   WallRegistry::Entry* entry = registry.find(fix_id_, command_.shape_name());
   if (entry != nullptr && entry->position) entry->position = position;
 }
 
 void PlacedWall::steer_to(double position) {
+  takeover_.position = position;
   command_.set(WallCommand::Control::kPosition, position);
   wall_.load.reset();
 }
@@ -91,6 +118,7 @@ std::shared_ptr<const Shape> PlacedWall::bare_shape() const {
 
 void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
                         double largest_radius) {
+  take_up_inheritance();
   const WallRegistry::Entry& entry = registry.claim(fix_id_, command_.shape_name());
   wall_.id = entry.id;
   settled_position_ = entry.position;
@@ -99,7 +127,7 @@ void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
   sight_ = 4 * largest_radius;
   if (region_) last_step_.reset();  // its regions may be gone
 
-  if (is_mesh() && !is_withdrawn_) command_.face_atoms(group_);
+  if (is_mesh() && !is_withdrawn()) command_.face_atoms(group_);
   if (command_.has_constant_form()) coating_ = command_.coating();
   if (region_) {
     wall_.shape = region_->settled_shape(sight_);
@@ -113,13 +141,13 @@ void PlacedWall::resume(WallRegistry& registry, const MaterialTable& materials,
   wall_.group = wall_.shape && position ? group_ : 0;
   wall_.position = position ? *position : position_touching_bed().value_or(0);
   if (!wall_.shape) wall_.shape = bare_shape();
-  if (is_withdrawn_) wall_.shape = std::make_shared<Nowhere>();
+  if (is_withdrawn()) wall_.shape = std::make_shared<Nowhere>();
   wall_.interfaces = materials.against_wall(coating_);
 }
 
 void PlacedWall::aim(const MaterialTable& materials, double present_load) {
   if (lmp_->update->setupflag == 0) last_step_ = wall_;
-  if (is_withdrawn_) {
+  if (is_withdrawn()) {
     start_ = target_ = *(settled_position_ = wall_.position);
     return;
   }
@@ -213,7 +241,7 @@ std::optional<double> PlacedWall::position_touching_bed() const {
 void PlacedWall::settle(WallRegistry& registry) {
   WallRegistry::Entry& entry = registry.claim(fix_id_, command_.shape_name());
   settled_position_ = entry.position = wall_.position;
-  if (is_withdrawn_) entry.position.reset();
+  if (is_withdrawn()) entry.position.reset();
   entry.bed.reset();
   entry.bed_has_changed = false;
   settled_angle_ += (progress_ - settled_progress_) * turn_;

@@ -3,9 +3,11 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "bed/contact.h"
 #include "host/region_wall.h"
+#include "state/press_memory.h"
 #include "state/wall_command.h"
 #include "state/wall_registry.h"
 #include "walls/chamber.h"
@@ -39,6 +41,19 @@ class PlacedWall {
 
   // For press/epb, which overrides the wall's command until the fix is given again.
 
+  /// Hands the wall what the stages had made of it before a restart. It takes that up when it is
+  /// first used, as its variables may be defined later, unless its command now places it otherwise.
+  void inherit(std::optional<Takeover> stored) { inherited_ = std::move(stored); }
+
+  /// Comes before a stage does anything to the wall.
+  void begin_takeover();
+
+  /// For a restart file.
+  Takeover takeover() const;
+
+  /// Marks a wall that a stage has made, by these arguments of the fix command.
+  void set_own_fix(std::string arguments) { takeover_.own_fix = std::move(arguments); }
+
   Side side() const { return command_.side(); }
   int group() const { return group_; }
 
@@ -56,13 +71,14 @@ class PlacedWall {
   /// Turns a force that press_with() gave into the position that it has led to.
   void stay_if_steered();
 
-  bool has_let_go = false;  ///< of the bed, as far as unloading goes
+  bool has_let_go() const { return takeover_.has_let_go; }
+  void set_let_go(bool has_let_go) { takeover_.has_let_go = has_let_go; }
 
-  void set_top(double top) { command_.set_top(top); }
+  void set_top(double top) { command_.set_top(*(takeover_.top = top)); }
 
   /// Between runs. The wall then touches nothing and closes no chamber, until it is put back.
-  void withdraw() { is_withdrawn_ = true; }
-  bool is_withdrawn() const { return is_withdrawn_; }
+  void withdraw() { takeover_.is_withdrawn = true; }
+  bool is_withdrawn() const { return takeover_.is_withdrawn; }
 
   /// Collective. Begins a run's set-up, in which variables cannot be read until there are forces.
   /// Meanwhile the wall stands as it was last settled; as far as that is unknown, it acts on
@@ -117,6 +133,7 @@ class PlacedWall {
   const WallLoad& load();
 
  private:
+  void take_up_inheritance();
   std::shared_ptr<const Shape> bare_shape() const;
   double area_in(const Chamber& chamber) const;
   void start_from_setup();
@@ -127,6 +144,8 @@ class PlacedWall {
   std::string name_;
   int group_;
   WallCommand command_;
+  Takeover takeover_;
+  std::optional<Takeover> inherited_;
   std::optional<RegionWall> region_;
   double sight_ = 0;  ///< how far from a particle a region is searched
 
@@ -136,7 +155,6 @@ class PlacedWall {
   bool has_axle_ = false;
   bool is_new_ = true;
   bool is_steered_ = false;
-  bool is_withdrawn_ = false;
   bool bed_has_changed_ = false;  ///< between runs; for the set-up to act on
   std::optional<double> settled_position_;
   double settled_progress_ = 0;

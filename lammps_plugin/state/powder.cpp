@@ -130,6 +130,8 @@ void Powder::begin_setup() {
 void Powder::begin_step() {
   note_change();
   is_commit_due_ = true;
+  if (controllers.empty()) press.bookmark.reset();
+  press.takeovers.clear();
   for (StepController* controller : controllers.all()) controller->plan_step();
   for (BoxControl* box : boxes.all())
     with_variables(lmp_, [&] { box->aim(normal_stresses(box->name())); });

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <map>
 #include <memory>
 #include <optional>
@@ -9,6 +8,7 @@
 #include "solver/step_policy.h"
 #include "state/bed_checks.h"
 #include "state/box_control.h"
+#include "state/press_memory.h"
 #include "state/run_setup.h"
 
 namespace powderpress {
@@ -36,9 +36,7 @@ class Powder {
   /// By atom type: the share of solid with which fill/epb has weighed particles since the last run.
   std::multimap<int, double> weighed_as;
 
-  /// The diameter and the mean thickness of the tablet when press/epb last had it in the die.
-  std::optional<std::array<double, 2>> size_in_die;
-  bool was_die_round = true;
+  PressMemory press;
 
   /// Fails in the name of `user` if there is no pair_style gran/epb.
   void require_pair(const std::string& user) const;

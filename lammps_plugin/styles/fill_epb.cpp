@@ -175,7 +175,8 @@ void FillEpb::check_fit(SharedFill& fill, bool stands_on_period) const {
 void FillEpb::create_atoms(SharedFill& fill) {
   const std::shared_ptr<Powder> powder = Powder::of(lmp);
   powder->keep_history();  // claims restart data
-  powder->size_in_die.reset();
+  powder->press.size_in_die.reset();
+  powder->press.bookmark.reset();
   if (modify->nfix_restart_peratom > 0 && powder->histories.empty()) {
     fail(lmp,
          text(kFillName, ": cannot add atoms while per-atom data of a restart file is unclaimed"));

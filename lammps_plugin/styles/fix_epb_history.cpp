@@ -1,5 +1,6 @@
 #include "styles/fix_epb_history.h"
 
+#include "comm.h"
 #include "host/atom_access.h"
 #include "pair.h"
 #include "solving/other_fixes.h"
@@ -52,6 +53,23 @@ void FixEpbHistory::post_run() {
     powder_->update_contacts();
   }
   powder_->end_run();
+}
+
+void FixEpbHistory::write_restart(FILE* file) {
+  PressMemory press = powder_->press;
+  for (const PlacedWall* wall : powder_->walls.all())
+    press.takeovers[wall->fix_id()] = wall->takeover();
+  RestartWriter record;
+  write_totals(record);
+  record.put_archived(press);
+  if (comm->me == 0) record.write(file);
+}
+
+void FixEpbHistory::restart(char* block) {
+  constexpr int kFirstWithStages = 5;
+  RestartReader record(lmp, block);
+  read_totals(record);
+  if (record.format() >= kFirstWithStages) record.get_archived(powder_->press);
 }
 
 }  // namespace powderpress

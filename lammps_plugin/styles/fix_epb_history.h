@@ -20,6 +20,8 @@ class FixEpbHistory : public AtomHistory {
   void initial_integrate(int vflag) override;
   void pre_force(int vflag) override;
   void post_run() override;
+  void write_restart(FILE* file) override;
+  void restart(char* block) override;
 
  private:
   bool is_needed() const { return !powder_->pairs.empty(); }

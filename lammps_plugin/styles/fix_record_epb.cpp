@@ -81,7 +81,7 @@ FixRecordEpb::FixRecordEpb(LAMMPS* lmp, int narg, char** arg)
   Arguments arguments(lmp, kRecordName, narg, arg, 3);
   folder_ = arguments.word("the folder");
   while (!arguments.done()) read_keyword(arguments);
-  scalar_flag = global_freq = 1;
+  scalar_flag = global_freq = restart_global = 1;
   extscalar = 0;
 }
 
@@ -110,6 +110,14 @@ int FixRecordEpb::modify_param(int narg, char** arg) {
 
 double FixRecordEpb::compute_scalar() { return test_ && test_->has_cracked() ? 1 : 0; }
 
+void FixRecordEpb::write_restart(FILE* file) {
+  RestartWriter record;
+  record.put_archived(table_ ? test_ : stored_test_);
+  if (comm->me == 0) record.write(file);
+}
+
+void FixRecordEpb::restart(char* block) { RestartReader(lmp, block).get_archived(stored_test_); }
+
 int FixRecordEpb::setmask() { return END_OF_STEP | POST_RUN; }
 
 void FixRecordEpb::init() {
@@ -120,18 +128,30 @@ void FixRecordEpb::init() {
 void FixRecordEpb::setup(int /*vflag*/) {
   // Walls that were defined after this fix must be in place too, if it is to measure now.
   if (!table_ || stage_ == kDiametralStage) powder_->place_walls(powder_->walls.size());
+  const bool is_new = !table_ && !resume_table();
   // A deck may spread its test over many runs, but each press/epb is a test of its own.
-  if (!powder_->controllers.empty()) test_.reset();
+  if (!powder_->controllers.empty() && !powder_->press.bookmark) test_.reset();
   if (!test_) follow_diametral_test();
-  if (table_) return table_->begin_run();
+  if (is_new) start_table();
+  table_->begin_run();
+}
+
+bool FixRecordEpb::resume_table() {
+  StepTable table(lmp, folder_ / "steps.csv");
+  const bool may_resume = append_.value_or(powder_->history().is_restored());
+  if (!may_resume || !table.resume(measure(), append_.has_value())) return false;
+  table_ = table;
+  if (stage_ == kDiametralStage) test_ = stored_test_;
+  return true;
+}
+
+void FixRecordEpb::start_table() {
   const Fields fields = measure();
   StepTable table(lmp, folder_ / "steps.csv");
-  if (!append_ || !table.resume(fields)) {
-    write_description();
-    OutputFile(lmp, folder_ / "snapshots.jsonl").replace("");
-    table.start(fields);
-    table.add_row(stage_, fields);
-  }
+  table.start(fields);
+  write_description();
+  OutputFile(lmp, folder_ / "snapshots.jsonl").replace("");
+  table.add_row(stage_, fields);
   table_ = table;
 }
 

@@ -25,9 +25,13 @@ class FixRecordEpb : public LAMMPS_NS::Fix {
   void post_run() override;
   int modify_param(int narg, char** arg) override;
   double compute_scalar() override;
+  void write_restart(FILE* file) override;
+  void restart(char* block) override;
 
  private:
   void read_keyword(Arguments& arguments);
+  bool resume_table();
+  void start_table();
   void write_description();
   void follow_diametral_test();
   StepTable::Fields measure() const;
@@ -38,11 +42,12 @@ class FixRecordEpb : public LAMMPS_NS::Fix {
   std::optional<double> friction_;
   bool snapshots_ = true;
   int snapshot_interval_ = 0;
-  bool append_ = false;
+  std::optional<bool> append_;
 
   std::shared_ptr<Powder> powder_;
-  std::optional<StepTable> table_;     ///< from the first run on
-  std::optional<CrackDetector> test_;  ///< in the stage of the diametral test
+  std::optional<StepTable> table_;            ///< from the first run on
+  std::optional<CrackDetector> test_;         ///< in the stage of the diametral test
+  std::optional<CrackDetector> stored_test_;  ///< of a restart file, until the first run
   LAMMPS_NS::bigint last_snapshot_ = -1;
 };
 

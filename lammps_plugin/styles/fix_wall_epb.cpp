@@ -32,6 +32,8 @@ FixWallEpb::FixWallEpb(LAMMPS* lmp, int narg, char** arg)
 void FixWallEpb::post_constructor() {
   powder_->keep_history();
   if (!powder_->histories.empty()) wall_.note_bed(powder_->history().walls);
+  wall_.inherit(powder_->press.claim(id));
+  powder_->press.define_what_is_missing(lmp);
 }
 
 int FixWallEpb::setmask() { return PRE_REVERSE | MIN_PRE_REVERSE | POST_FORCE | MIN_POST_FORCE; }

@@ -184,11 +184,12 @@ def _read_steps(path: Path, units: UnitStyle) -> Steps:
         raise UserError(f"{path} is damaged: {error}") from error
     if header[:2] != ["step", "stage"]:
         raise UserError(f"{path} does not begin with the columns step and stage")
-    # A run that was resumed from a restart file repeats some steps; the later rows hold.
+    # In an older folder, a run that was resumed repeats some steps; the later rows hold.
     rows: dict[tuple[str, str], list[float]] = {}
     for number, line in enumerate(lines, start=2):
         if len(line) == len(header):
-            rows[line[0], line[1]] = _numbers([line[0], *line[2:]], f"{path}, line {number}")
+            stage = line[1].removeprefix("'")  # which keeps it from a spreadsheet's formulas
+            rows[line[0], stage] = _numbers([line[0], *line[2:]], f"{path}, line {number}")
         elif line:
             raise UserError(f"{path}, line {number}: {len(line)} values for {len(header)} columns")
     names = ["step", *header[2:]]

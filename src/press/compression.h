@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bed/bed.h"
+#include "support/archive.h"
 #include "support/communicator.h"
 
 namespace powderpress {
@@ -20,6 +21,10 @@ struct Stroke {
   double shrinking_rate = 0;  ///< of the logarithm of the volume, per unit of advance
 
   double pressure() const { return force / area; }
+
+  void archive(Archive& numbers) {
+    numbers(force, area, gap, closing_rate, density, shrinking_rate);
+  }
 };
 
 struct CompressionGoal {
@@ -48,6 +53,9 @@ class Compression {
 
   /// If the planned step has raised the force too far, the step to take in its place.
   std::optional<StrokeStep> revise(const Stroke& tried);
+
+  /// Between two steps.
+  void archive(Archive& numbers) { numbers(start_, is_last_); }
 
  private:
   std::optional<double> final_force(const Stroke& now) const;

@@ -16,6 +16,7 @@ inline double diametral_stress(double force, double diameter, double thickness) 
 /// The one definition of a crack, whoever moves the platens. Its first finding stands.
 class CrackDetector {
  public:
+  CrackDetector() = default;
   explicit CrackDetector(const BondCount& start) : start_(start) {}
 
   /// Takes the state after a step. `gap` is between the platens, and may be off by a constant.
@@ -27,6 +28,11 @@ class CrackDetector {
 
   /// The bonds lost so far, over those that a crack along the loaded diameter would cut.
   double damage() const { return damage_; }
+
+  void archive(Archive& numbers) {
+    numbers(start_.all, start_.crossing, least_gap_, peak_force_, damage_, has_cracked_,
+            has_toppled_);
+  }
 
  private:
   BondCount start_;
@@ -40,6 +46,8 @@ class CrackDetector {
 class Crushing {
  public:
   enum class Verdict { kOpen, kCracked, kFlattened, kToppled };
+
+  Crushing() = default;
 
   /// `most_squeeze` is the share of the diameter after which the tablet counts as flattened.
   Crushing(const TabletShape& shape, const BondCount& bonds, double most_squeeze)
@@ -56,10 +64,17 @@ class Crushing {
   double squeeze() const { return closed_ / start_.diameter(); }
   double damage() const { return detector_.damage(); }
 
+  /// The tablet before the first step.
+  const TabletShape& start() const { return start_; }
+
+  void archive(Archive& numbers) {
+    numbers(start_, detector_, most_squeeze_, closed_, step_, force_, stiffness_);
+  }
+
  private:
   TabletShape start_;
   CrackDetector detector_;
-  double most_squeeze_;
+  double most_squeeze_ = 0;
 
   double closed_ = 0;
   double step_ = 0;

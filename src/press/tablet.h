@@ -4,6 +4,7 @@
 
 #include "bed/contact_set.h"
 #include "solver/linear/halo.h"
+#include "support/archive.h"
 
 namespace powderpress {
 
@@ -29,6 +30,11 @@ struct TabletShape {
 
   /// The angle by which its axis leans towards x. Zero if it is too nearly round to tell.
   double tilt() const;
+
+  void archive(Archive& numbers) {
+    numbers(particles, volume, centre.x, centre.y, centre.z, variance.x, variance.y, variance.z,
+            covariance_xz);
+  }
 };
 
 /// The intact bonds within a group.

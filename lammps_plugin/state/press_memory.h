@@ -1,0 +1,66 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/messages.h"
+#include "support/archive.h"
+
+namespace powderpress {
+
+/// What press/epb has made of a wall, in place of what the wall's command says.
+struct Takeover {
+  std::string command;  ///< see WallCommand::placement()
+  std::optional<double> position;
+  std::optional<double> top;
+  bool is_withdrawn = false;
+  bool has_let_go = false;  ///< of the bed, as far as unloading goes
+  std::string own_fix;      ///< the arguments of its fix command, if a stage made the wall
+
+  void archive(Archive& numbers) {
+    numbers(command, position, top, is_withdrawn, has_let_go, own_fix);
+  }
+};
+
+/// What the stages of press/epb hand on to each other, and through restart files.
+class PressMemory {
+ public:
+  /// A stage as its latest step left it.
+  struct Bookmark {
+    std::string task;  ///< see Stage::task()
+    std::vector<double> state;
+
+    void archive(Archive& numbers) { numbers(task, state); }
+  };
+
+  /// From a stage's first step until it returns, or until another run takes a step.
+  std::optional<Bookmark> bookmark;
+
+  /// The diameter and the mean thickness of the tablet when a stage last had it in the die.
+  std::optional<std::array<double, 2>> size_in_die;
+  bool was_die_round = true;
+
+  /// The values of the variables epb_NAME, by name.
+  std::map<std::string, double> results;
+
+  /// Those of a restart file whose walls have not been given yet, by fix ID.
+  std::map<std::string, Takeover> takeovers;
+
+  void archive(Archive& numbers) {
+    numbers(bookmark, size_in_die, was_die_round, results, takeovers);
+  }
+
+  std::optional<Takeover> claim(const std::string& fix_id);
+
+  /// Collective.
+  void define_results(LAMMPS* lmp) const;
+
+  /// Collective. Defines what the stages had defined before a restart, and no deck would give
+  /// again: their variables and their own walls.
+  void define_what_is_missing(LAMMPS* lmp);
+};
+
+}  // namespace powderpress
