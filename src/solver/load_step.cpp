@@ -28,7 +28,9 @@ bool LoadStepper::reach(SteppingHost& host, const StepSettings& settings, double
   const Tuning::Parts& tuning = settings.solver.tuning.parts;
   const double advance = (to - from) * host.advance_in_radii();
   const double longest = longest_advance(host, tuning);
-  auto parts = static_cast<long>(std::clamp(std::ceil(advance / longest), 1.0, tuning.most_parts));
+  // A stroke of just the longest advance is one part, however its length was rounded.
+  const double needed = std::ceil(advance / longest - 1e-9);
+  auto parts = static_cast<long>(std::clamp(needed, 1.0, tuning.most_parts));
   for (int attempt = 0;; ++attempt, parts *= tuning.more_on_retry) {
     for (long left = parts - 1; left >= 0; --left) {
       host.set_progress(to - (to - from) * static_cast<double>(left) / static_cast<double>(parts));

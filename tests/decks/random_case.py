@@ -27,14 +27,28 @@ INSERTS = {
 }
 
 
-class Case:
-    """A deck that follows from a seed and a number alone."""
+class Dice:
+    """Draws that follow from a seed and a number alone."""
+
+    def __init__(self, seed: int, number: int):
+        self.random = np.random.default_rng([seed, number])
+
+    def chance(self, probability: float) -> bool:
+        return bool(self.random.random() < probability)
+
+    def spread(self, low: float, high: float) -> float:
+        """Evenly over the logarithm."""
+        return float(np.exp(self.random.uniform(np.log(low), np.log(high))))
+
+
+class Case(Dice):
+    """A deck that moves its walls by variables."""
 
     insert_chance = 0.25
     die_is_round = True
 
     def __init__(self, seed: int, number: int):
-        self.random = np.random.default_rng([seed, number])
+        super().__init__(seed, number)
         self.ranks = int(self.random.choice([1, 2, 3, 4], p=[0.6, 0.28, 0.06, 0.06]))
         self.comm_style = self.random.choice(["brick", "tiled"])
         self.count = int(self.random.integers(40, 121))
@@ -55,13 +69,6 @@ class Case:
     def light_load(self) -> float:
         """A punch force that hardly dents the softest powder."""
         return 0.01 * min(each.kappa for each in self.materials) * np.pi * self.die_radius**2
-
-    def chance(self, probability: float) -> bool:
-        return bool(self.random.random() < probability)
-
-    def spread(self, low: float, high: float) -> float:
-        """Evenly over the logarithm."""
-        return float(np.exp(self.random.uniform(np.log(low), np.log(high))))
 
     def friction(self, largest: float) -> float:
         return self.random.uniform(0, largest) if self.has_friction else 0

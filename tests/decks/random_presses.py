@@ -5,6 +5,7 @@ from collections.abc import Callable
 import meshes
 import numpy as np
 from random_case import Case
+from random_tablets import TabletCase
 
 
 class MeshCase(Case):
@@ -149,7 +150,6 @@ class RollCase(Case):
         return path
 
 
-def draw_case(seed: int, number: int) -> Case:
-    """Of every eight, two have meshes, one is a cell and one has a roll."""
-    kind = {2: MeshCase, 4: CellCase, 6: MeshCase, 0: RollCase}.get(number % 8, Case)
-    return kind(seed, number)
+def draw_case(seed: int, number: int) -> Case | TabletCase:
+    kinds = [RollCase, Case, MeshCase, TabletCase, CellCase, Case, MeshCase, TabletCase]
+    return kinds[number % len(kinds)](seed, number)

@@ -15,6 +15,7 @@ import numpy as np
 from deck_harness import Lammps, Output, Table, host_has_mpi
 from random_case import Case
 from random_presses import draw_case
+from random_tablets import TabletCase
 
 CONVERGED = "converged"
 STOPPED = "stopped clearly"
@@ -57,9 +58,13 @@ def changed_forces(before: Table, after: Table, case: Case) -> Iterator[str]:
             yield f"an interlude changed {name} by {change:.3g}"
 
 
-def judge(output: Output, case: Case) -> tuple[str, str]:
+def judge(output: Output, case: Case | TabletCase, folder: Path = Path()) -> tuple[str, str]:
     """The verdict, and the reason for it."""
-    if broken := next(broken_invariants(output.runs, case), None):
+    if isinstance(case, TabletCase):
+        faults = case.broken_invariants(output, folder)
+    else:
+        faults = broken_invariants(output.runs, case)
+    if broken := next(faults, None):
         return FAULTY, broken
     if output.status == 0 and len(output.runs) >= 3:
         return CONVERGED, ""
@@ -67,7 +72,7 @@ def judge(output: Output, case: Case) -> tuple[str, str]:
     return STOPPED if is_clear else FAULTY, output.error or output.text[-500:]
 
 
-def save_meshes(case: Case, folder: Path) -> None:
+def save_meshes(case: Case | TabletCase, folder: Path) -> None:
     for name, triangles in case.meshes.items():
         meshes.save(folder, name, triangles)
 
@@ -76,9 +81,10 @@ def run_case(lammps: Lammps, seed: int, number: int) -> tuple[str, str]:
     case = draw_case(seed, number)
     save_meshes(case, lammps.folder)
     try:
-        return judge(lammps.attempt(case.deck, case.ranks if host_has_mpi() else 1), case)
+        output = lammps.attempt(case.deck, case.ranks if host_has_mpi() else 1)
     except subprocess.TimeoutExpired as hang:
         return FAULTY, str(hang)
+    return judge(output, case, lammps.folder)
 
 
 def main() -> int:
@@ -97,12 +103,12 @@ def main() -> int:
         return 0
 
     verdicts: collections.Counter[str] = collections.Counter()
-    with tempfile.TemporaryDirectory() as folder:
-        for number in range(options.first, options.first + options.cases):
+    for number in range(options.first, options.first + options.cases):
+        with tempfile.TemporaryDirectory() as folder:
             verdict, last_words = run_case(Lammps(Path(folder)), options.seed, number)
-            verdicts[verdict] += 1
-            detail = "" if verdict == CONVERGED else f": {last_words}"
-            print(f"case {number} {verdict}{detail}", flush=True)
+        verdicts[verdict] += 1
+        detail = "" if verdict == CONVERGED else f": {last_words}"
+        print(f"case {number} {verdict}{detail}", flush=True)
     print(", ".join(f"{verdicts[verdict]} {verdict}" for verdict in (CONVERGED, STOPPED, FAULTY)))
     return 1 if verdicts[FAULTY] else 0
 
