@@ -13,11 +13,25 @@
 
 namespace powderpress {
 
+// A controller takes short steps by itself, and may want one undone.
+LammpsHost::LammpsHost(LAMMPS* lmp, Powder& powder, const OtherFixes& others, double longest_strain)
+    : lmp_(lmp),
+      atom_(*lmp->atom),
+      powder_(powder),
+      others_(others),
+      longest_strain_(longest_strain) {
+  if (!powder.bed().has_friction() || !powder.controllers.empty()) return;
+  for (PlacedWall* wall : powder.walls.all()) {
+    if (wall->is_driven()) pushers_.push_back({wall, wall->wall().position});
+  }
+}
+
 void LammpsHost::refresh() {
   update_ghosts_and_lists();
   const Chamber chamber = powder_.walls.chamber();
   const std::vector<PlacedWall*>& walls = powder_.walls.all();
   for (PlacedWall* wall : walls) wall->update_load(chamber);
+  drive_walls();
   if (powder_.bed().has_friction()) powder_.history().share_rotations();
   powder_.collect_contacts();
   drive_periods();
@@ -38,6 +52,33 @@ void LammpsHost::refresh() {
   if (count(&PlacedWall::is_region) > 0) loading_.follows_positions = true;
 }
 
+bool LammpsHost::has_gone_far(const Pusher& pusher) const {
+  const Side side = pusher.wall->side();
+  const double position = pusher.wall->wall().position;
+  const std::optional<double> gap =
+      side.axis == Side::kRadial ? position : powder_.walls.chamber().length(side.axis);
+  return gap && side.facing * (position - pusher.released_at) > longest_strain_ * *gap;
+}
+
+void LammpsHost::drive_walls() {
+  for (Pusher& pusher : pushers_) {
+    if (pusher.held_load || has_gone_far(pusher)) pusher.held_load = pusher.wall->suspend_load();
+  }
+}
+
+bool LammpsHost::has_held_box() const {
+  const auto is_held = [](const Pusher& each) { return each.held_load.has_value(); };
+  return has_held_box_ || std::any_of(pushers_.begin(), pushers_.end(), is_held);
+}
+
+bool LammpsHost::is_short_of_load() {
+  if (has_held_box_) return false;
+  measure_walls();
+  return std::all_of(pushers_.begin(), pushers_.end(), [](const Pusher& each) {
+    return each.wall->load().against(each.wall->side()) < each.held_load.value_or(HUGE_VAL);
+  });
+}
+
 void LammpsHost::drive_periods() {
   for (int axis = 0; axis < 3; ++axis)
     has_held_box_ |=
@@ -49,6 +90,7 @@ void LammpsHost::drive_periods() {
 void LammpsHost::release_box() {
   stretch_when_released_ = stretch_;
   has_held_box_ = false;
+  for (Pusher& pusher : pushers_) pusher = {pusher.wall, pusher.wall->wall().position};
 }
 
 Vec3 LammpsHost::box_lengths() const { return vec3(lmp_->domain->prd); }
@@ -167,7 +209,6 @@ void LammpsHost::commit_part() {
 // Atoms go back by their displacement, as they may have been wrapped or passed to another rank.
 void LammpsHost::roll_back() {
   if (!powder_.boxes.empty()) stretch_box({1 / stretch_.x, 1 / stretch_.y, 1 / stretch_.z});
-  release_box();
   AtomHistory& history = powder_.history();
   for (int i = 0; i < atom_.nlocal; ++i) {
     accumulate(-history.shift[i], atom_.x[i]);
@@ -178,6 +219,7 @@ void LammpsHost::roll_back() {
         Rotation::about((has_committed_ ? 0 : lmp_->update->dt) * vec3(atom_.omega[i]));
   }
   for (PlacedWall* wall : powder_.walls.all()) wall->roll_back();
+  release_box();
 }
 
 }  // namespace powderpress

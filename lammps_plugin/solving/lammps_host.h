@@ -9,12 +9,7 @@ namespace powderpress {
 /// LAMMPS as the solver's host, for the length of one load step.
 class LammpsHost : public SteppingHost {
  public:
-  LammpsHost(LAMMPS* lmp, Powder& powder, const OtherFixes& others, double longest_strain)
-      : lmp_(lmp),
-        atom_(*lmp->atom),
-        powder_(powder),
-        others_(others),
-        longest_strain_(longest_strain) {}
+  LammpsHost(LAMMPS* lmp, Powder& powder, const OtherFixes& others, double longest_strain);
 
   Communicator& communicator() override { return powder_.communicator(); }
   void refresh() override;
@@ -35,15 +30,25 @@ class LammpsHost : public SteppingHost {
   void measure_walls() override;
   void aim_walls() override { powder_.walls.aim(powder_.model().materials); }
   void check_bed() override;
-  bool has_held_box() const override { return has_held_box_; }
+  bool has_held_box() const override;
   void release_box() override;
   Vec3 box_lengths() const override;
+  bool is_short_of_load() override;
 
   /// Collective. Rolls back, and stops the run.
   [[noreturn]] void give_up(const std::string& message, Source source = Source());
 
  private:
+  /// A wall under a force or a pressure, on a rough bed.
+  struct Pusher {
+    PlacedWall* wall;
+    double released_at;
+    std::optional<double> held_load = std::nullopt;
+  };
+
   void update_ghosts_and_lists();
+  bool has_gone_far(const Pusher& pusher) const;
+  void drive_walls();
   void drive_periods();
   void stretch_box(const Vec3& factors);
 
@@ -56,6 +61,7 @@ class LammpsHost : public SteppingHost {
   Vec3 stretch_{1, 1, 1};  ///< of the box by the solver, since the last commit
   Vec3 stretch_when_released_{1, 1, 1};
   bool has_held_box_ = false;
+  std::vector<Pusher> pushers_;
   Loading loading_;
   std::vector<GhostOrigin> ghost_origins_;
 };

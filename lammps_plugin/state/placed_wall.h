@@ -107,6 +107,9 @@ class PlacedWall {
   /// Turns a pressure into a force on the wall's present area.
   void update_load(const Chamber& chamber);
 
+  /// Keeps a driven wall still until the next update_load(). Returns its load.
+  std::optional<double> suspend_load() { return std::exchange(wall_.load, std::nullopt); }
+
   /// Collective. How far the wall may advance on the powder in this step, where that is prescribed.
   double advance() const;
 

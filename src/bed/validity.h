@@ -20,7 +20,7 @@ struct Suspects {
   std::optional<Suspect> coincident;  ///< two centres in one place, so there is no normal
   std::optional<Suspect> engulfed;    ///< an overlap beyond a particle's diameter
   std::optional<Suspect> too_wide;    ///< a contact radius beyond a particle's radius
-  std::optional<Suspect> squeezed_out = std::nullopt;  ///< with pores: a centre well behind a wall
+  std::optional<Suspect> squeezed_out = std::nullopt;  ///< a centre too far behind a wall
 };
 
 /// Walls for which `examine_wall` is false are passed over.

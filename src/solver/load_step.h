@@ -40,10 +40,14 @@ class SteppingHost : public Host {
   /// Does not return if the bed has given way.
   virtual void check_bed() {}
 
-  /// A rough bed's box stretches by Tuning::Steps::longest_strain at a time, and is then held.
+  /// The box of a rough bed, or a wall that presses on it with a force, moves by
+  /// Tuning::Steps::longest_strain at a time, and is then held.
   virtual bool has_held_box() const { return false; }
   virtual void release_box() {}
   virtual Vec3 box_lengths() const { return {}; }
+
+  /// Whether only walls are held, and all of them bear less than their loads.
+  virtual bool is_short_of_load() { return false; }
 };
 
 struct StepSettings {

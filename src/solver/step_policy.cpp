@@ -78,8 +78,8 @@ class DrivenStep {
   }
 
   // A loose bed that went to its pressure at once would pack as if it were smooth, so it is
-  // committed on the way. A jammed one is not, as a box that is held is off the path of its
-  // stresses.
+  // committed on the way. So is a jammed one before a wall that has further to go, but not one in
+  // a box that is held, as that is off the path of its stresses.
   void finish_stretching() {
     const Vec3 start = host_.box_lengths();
     while (outcome_.converged && host_.has_held_box()) {
@@ -89,7 +89,7 @@ class DrivenStep {
       }
       if (report_.runaway_axis) return;
       host_.check_bed();
-      if (!outcome_.is_jammed) host_.commit_part();
+      if (!outcome_.is_jammed || host_.is_short_of_load()) host_.commit_part();
       host_.release_box();
       refine();
     }
@@ -101,6 +101,7 @@ class DrivenStep {
   void relax_at_end() {
     host_.set_progress(1);
     refine();
+    finish_stretching();
   }
 
   SteppingHost& host_;

@@ -219,7 +219,7 @@ struct Tuning {
     double loosest_tolerance = 0.3;
 
     /// Surfaces that were far apart at the last commit have no friction until the next, so a rough
-    /// bed's box stretches by no more than this at a time.
+    /// bed's box, or its gap before a wall under a load, is strained by this much at a time.
     double longest_strain = 0.02;
 
     /// A box that grows by this factor in one step holds a bed that cannot bear its stresses.
