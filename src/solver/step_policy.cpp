@@ -79,7 +79,8 @@ class DrivenStep {
 
   // A loose bed that went to its pressure at once would pack as if it were smooth, so it is
   // committed on the way. So is a jammed one before a wall that has further to go, but not one in
-  // a box that is held, as that is off the path of its stresses.
+  // a box that is held, as that is off the path of its stresses. A retry has no parts to
+  // choose here, so it searches on.
   void finish_stretching() {
     const Vec3 start = host_.box_lengths();
     while (outcome_.converged && host_.has_held_box()) {
@@ -92,6 +93,7 @@ class DrivenStep {
       if (!outcome_.is_jammed || host_.is_short_of_load()) host_.commit_part();
       host_.release_box();
       refine();
+      for (int retry = 0; !outcome_.converged && retry < given_.retries; ++retry) refine();
     }
   }
 

@@ -69,6 +69,11 @@ struct Tuning {
     double usual_iterations_with_cells = 400;
     int iterations_to_start_afresh = 3000;
 
+    /// Short turns also hold back a stack of spheres that rolls down a slight wedge, as under a
+    /// roll, for many radii. So a long search has the first weight for half of its time.
+    int iterations_to_first_sprint = 2000;
+    int iterations_of_sprint = 500;
+
     /// Smooth fines can circle for ever, each time into a face that the last round did not know of.
     /// After so many iterations, a search with cells stays within the skin.
     int iterations_beyond_skin = 300;

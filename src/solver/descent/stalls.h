@@ -22,8 +22,14 @@ struct Stalls {
     return Friction::acts(network) ? std::min(usual, tuning.iterations_to_settle_slip) : usual;
   }
 
+  bool is_sprinting() const {
+    const int since = iterations - tuning.iterations_to_first_sprint;
+    return since >= 0 && since / tuning.iterations_of_sprint % 2 == 0;
+  }
+
   /// How much a turn counts against a move as long, in the limit on a step and in the skin used.
   double weight_of_turns(const Bed& bed) const {
+    if (is_sprinting()) return tuning.first_turn_weight;
     const double doublings =
         std::max(iterations - tuning.usual_iterations, 0.0) / tuning.iterations_to_double;
     const double weight =
