@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "atom.h"
+#include "bed/commit.h"
 #include "comm.h"
 #include "domain.h"
 #include "host/atom_access.h"
@@ -50,6 +51,12 @@ void LammpsHost::refresh() {
 
   // Which flat a face of a region takes over at a seam depends on where the particle is.
   if (count(&PlacedWall::is_region) > 0) loading_.follows_positions = true;
+}
+
+void LammpsHost::grip_new_contacts() {
+  anchor_within_step(bed(), contact_set());
+  powder_.history().reserve_exchange();
+  powder_.collect_contacts();
 }
 
 bool LammpsHost::has_gone_far(const Pusher& pusher) const {

@@ -20,6 +20,7 @@ class LammpsHost : public SteppingHost {
   const std::vector<GhostOrigin>& ghost_origins() const override { return ghost_origins_; }
   void move_to(const Configuration& configuration) override;
   void restart_slip() override { powder_.restart_slip(); }
+  void grip_new_contacts() override;
 
   void set_progress(double fraction) override;
   double advance_in_radii() override;

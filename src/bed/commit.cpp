@@ -219,6 +219,14 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts) {
   });
 }
 
+void anchor_within_step(const Bed& bed, const ContactSet& contacts) {
+  anchor_new_contacts(bed, contacts);
+  ContactTerms::for_each_sliding([&](auto term) {
+    for (int i = 0; i < bed.owned; ++i)
+      (bed.memory[i].*term.kCommitted).resize(term.records(bed.memory[i]).size(), term.kLost);
+  });
+}
+
 void settle_slip(const Bed& bed, const ContactSet& contacts) {
   settle_grips(bed, contacts, [](const Contact& /*contact*/, int /*row*/, bool /*grips*/) {});
 }

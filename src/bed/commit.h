@@ -34,7 +34,11 @@ void anchor_new_contacts(const Bed& bed, const ContactSet& contacts);
 /// any further motion. ContactMemory::roll_back() undoes it, until the next commit.
 void settle_slip(const Bed& bed, const ContactSet& contacts);
 
-/// The same, but `contacts` end as if collected again once the rotations are reset.
+/// Follows settle_slip(), and gives friction to surfaces that have met since the last commit.
+/// ContactMemory::roll_back() takes it away again. `contacts` are out of date afterwards.
+void anchor_within_step(const Bed& bed, const ContactSet& contacts);
+
+/// As settle_slip(), but `contacts` end as if collected again once the rotations are reset.
 void settle_slip_in_place(const Bed& bed, ContactSet& contacts);
 
 }  // namespace powderpress

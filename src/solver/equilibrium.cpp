@@ -36,6 +36,7 @@ void EquilibriumSolver::search(Host& host, bool is_one_body) {
 void EquilibriumSolver::take_reference(Host& host) {
   host.refresh();
   if (stalls().must_settle_slip(host.bed())) host.restart_slip();
+  if (stalls().must_grip_new_contacts(host.bed())) host.grip_new_contacts();
   problem_.pose(host, stack_.bed().network(), stalls().weight_of_turns(host.bed()));
   stack_.restart(exactly_ ? &problem_ : nullptr);
   report({Iteration::Kind::kReference}, iterations_);

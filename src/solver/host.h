@@ -61,6 +61,12 @@ class Host {
     move_to(unturned);
     refresh();
   }
+
+  /// Collective. Follows restart_slip(), and leaves all as that does. See anchor_within_step().
+  virtual void grip_new_contacts() {
+    anchor_within_step(bed(), contact_set());
+    refresh();
+  }
 };
 
 }  // namespace powderpress

@@ -48,6 +48,10 @@ struct Tuning {
     /// Slip is settled after so many iterations, and as often from then on.
     int iterations_to_settle_slip = 40;
 
+    /// Surfaces that have met since the last commit are smooth, so spheres that only such contacts
+    /// hold in place can spin for ever. From so many iterations on, those get friction too.
+    int iterations_to_grip = 1000;
+
     /// The last of a descent, from this multiple of the goal on, needs nearly exact slip. The error
     /// goes as the square of the skin used, which may be this many times the goal.
     double exact_slip_within = 8;

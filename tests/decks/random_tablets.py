@@ -157,8 +157,8 @@ class TabletCase(Dice):
         bounds = {
             "pressure": (0.99 * self.pressure, 1.01 * self.pressure),
             "density": (0.3, 1.1),
-            "recovery": (0, 0.2),
-            "free_density": (0.8 * found["density"], found["density"]),
+            "recovery": (0, 0.5),  # a tablet that falls apart goes back towards its loose bed
+            "free_density": (0.5 * found["density"], found["density"]),
             "ejection_force": (0, load),
             "diameter": (1.999 * self.die_radius, 2.1 * self.die_radius),
             "strength": (0, self.pressure),

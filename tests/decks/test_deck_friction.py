@@ -205,13 +205,20 @@ def test_force_transmission_follows_janssen(lammps):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_step_too_long_for_friction_gets_a_warning_while_it_matters(lammps, ranks):
     at_once, gradually = (
-        lammps.run(
-            filled_die(FRICTIONAL) + SOLVE + readings() + ramp_pressure("upper", 0, 30e6, steps),
-            ranks,
-        )
+        lammps.run(filled_die(FRICTIONAL) + press_to(gap_at(0.75), steps), ranks)
         for steps in (1, 15)
     )
-    assert at_once.last["density"] > gradually.last["density"] + 0.02
+    assert at_once.last["upper"] < 0.8 * gradually.last["upper"]
     (warning,) = at_once.warnings
     assert "load step 1 was too long for friction" in warning
     assert gradually.warnings == []
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_wall_under_a_pressure_keeps_friction_however_far_it_goes(lammps, ranks):
+    start = filled_die(FRICTIONAL, count=300, height=12e-3) + SOLVE + readings()
+    at_once = lammps.run(start + ramp_pressure("upper", 0, 30e6, 1), ranks)
+    stage = "fix upper all wall/epb zhi 1\npress/epb compress upper pressure 30e6\nrun 0"
+    assert at_once.warnings == []
+    assert at_once.last["upper"] == pytest.approx(30e6, rel=2e-3)
+    assert at_once.last["density"] == pytest.approx(lammps.run(start + stage).last["density"], abs=0.012)

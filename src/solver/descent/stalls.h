@@ -18,6 +18,10 @@ struct Stalls {
     return iterations >= tuning.iterations_to_settle_slip && bed.has_friction();
   }
 
+  bool must_grip_new_contacts(const Bed& bed) const {
+    return iterations >= tuning.iterations_to_grip && must_settle_slip(bed);
+  }
+
   int longest_round(const Network& network, int usual) const {
     return Friction::acts(network) ? std::min(usual, tuning.iterations_to_settle_slip) : usual;
   }
