@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from powderpress.checks import number_in
 from powderpress.errors import UserError
-from powderpress.tables.command import number_in
 from powderpress.tables.options import ReadOptions, add_read_options
 from powderpress.units import GPA, KN, MG, MM, MPA, UM
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from powderpress.checks import number_in
 from powderpress.errors import UserError
-from powderpress.tables.command import number_in
 from powderpress.units import KN, MG, MM, MPA, PERCENT
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def _add_goals(add: Any) -> None:
         ("force", 0.001, 1e5, "kN", KN, "of the main compression"),
         ("strength", 0.001, 1000, "MPa", MPA, "a tensile strength to find the force for"),
     ):
-        number = number_in(low, high, unit, size)
+        number = number_in(low, high, unit, size, is_listed=True)
         add(f"--{name}", dest=f"{name}s", nargs="+", type=number, metavar=unit.upper(), help=text)
 
 

@@ -1,13 +1,12 @@
 """The `powderpress sieve` command."""
 
 import argparse
-import math
 import re
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from powderpress.checks import number_in
 from powderpress.errors import UserError
 from powderpress.tables.options import ReadOptions, add_read_options
 from powderpress.units import UM
@@ -32,23 +31,6 @@ def register(subparsers: Any) -> None:
     parser.add_argument("--coarsest", help="size (default: 1.41 times the top sieve)", **size)
     add_read_options(parser)
     parser.set_defaults(run=run)
-
-
-def number_in(low: float, high: float, unit: str = "", size: float = 1) -> Callable[[str], float]:
-    """An argparse type for a number within a range, given in `unit` and returned in SI."""
-
-    def convert(text: str) -> float:
-        try:
-            value = float(text.replace(",", "."))
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high:
-            raise argparse.ArgumentTypeError(
-                f"{text} is not a number from {low:g} to {high:g} {unit}".rstrip()
-            )
-        return value * size
-
-    return convert
 
 
 def as_comment(text: str) -> str:
