@@ -82,7 +82,7 @@ TABLES_LAYERS = [
     ["tables/command.py"],
 ]
 PYTHON_LAYERS = [
-    ["errors.py", "units.py"],
+    ["errors.py", "units.py", "processes.py"],
     ["checks.py", "host.py", "run.py"],
     ["__init__.py", "lammps.py"],
     *TABLES_LAYERS,
