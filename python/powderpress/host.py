@@ -12,9 +12,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from powderpress.errors import UserError
+from powderpress.processes import output_of
 
 COMMAND_VARIABLE = "POWDERPRESS_COMMAND"
 LAUNCHER_VARIABLE = "POWDERPRESS_MPIRUN"
@@ -66,11 +68,16 @@ class Host:
         return [*self.launcher(), "-n", str(ranks), *self.command], defaults | environment
 
     def run(
-        self, options: Sequence[str], ranks: int = 1, folder: Path | None = None, **variables: str
+        self,
+        options: Sequence[str],
+        ranks: int = 1,
+        folder: Path | None = None,
+        stop: Event | None = None,
+        **variables: str,
     ) -> subprocess.CompletedProcess[str]:
-        """To its end, with all that it prints in `stdout`."""
+        """To its end or until `stop` is set, with all that it prints in `stdout`."""
         start, environment = self.launch(ranks)
-        return subprocess.run(
+        with subprocess.Popen(
             [*start, *options],
             cwd=folder,
             env=environment | variables,
@@ -79,8 +86,9 @@ class Host:
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            check=False,
-        )
+        ) as process:
+            output = output_of(process, stop)
+        return subprocess.CompletedProcess(process.args, process.returncode, output)
 
     def launcher(self) -> list[str]:
         if setting := os.environ.get(LAUNCHER_VARIABLE, "").strip():
@@ -123,10 +131,22 @@ def start_lammps(cmdargs: Sequence[str] = (), **keywords: Any) -> Any:
             "of its liblammps.so on LD_LIBRARY_PATH, and its module on PYTHONPATH"
         ) from error
     if not instance.has_style("pair", "gran/epb"):
-        instance.command(f'plugin load "{host.plugin}"')
+        _load_plugin(instance, host.plugin)
     if not instance.has_style("pair", "gran/epb"):
         raise UserError(f"LAMMPS {instance.version()} did not load {host.plugin}")
     return instance
+
+
+def _load_plugin(instance: Any, plugin: Path) -> None:
+    """LAMMPS drops what is not ASCII from a line, but leaves alone what a variable brings in."""
+    name = "POWDERPRESS_PLUGIN_TO_LOAD"
+    os.environ[name] = f'"""{plugin}"""'
+    try:
+        instance.command(f"variable {name} getenv {name}")
+        instance.command(f"plugin load ${{{name}}}")
+        instance.command(f"variable {name} delete")
+    finally:
+        del os.environ[name]
 
 
 def _module_of(host: Host) -> Any:
@@ -162,7 +182,7 @@ def _of_command(command: list[str]) -> Host:
     plugin = folder / _PLUGIN if (folder / _PLUGIN).is_file() else None
     if not (folder / "host.json").is_file():
         return Host(command, plugin)
-    known = json.loads((folder / "host.json").read_text())
+    known = json.loads((folder / "host.json").read_bytes())
 
     def path_of(name: str) -> Path | None:
         return Path(known[name]) if known[name] and Path(known[name]).exists() else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from threading import Event
 
 from powderpress.errors import UserError
 from powderpress.host import COMMAND_VARIABLE, find_host
@@ -18,13 +19,14 @@ def run_deck(
     ranks: int = 1,
     *,
     folder: Path | None = None,
+    stop: Event | None = None,
 ) -> None:
     """Run `deck` with its index variables set, in `folder` or else the current directory."""
     log.parent.mkdir(parents=True, exist_ok=True)
     options = ["-nocite", "-in", str(deck.resolve()), "-log", str(log.resolve())]
     for name, value in variables.items():
         options += ["-var", name, str(value)]
-    finished = find_host().run(options, ranks, folder)
+    finished = find_host().run(options, ranks, folder, stop)
     if finished.returncode != 0:
         cause = _cause(finished.stdout, finished.returncode)
         kind = DeckError if cause.startswith("ERROR") else UserError

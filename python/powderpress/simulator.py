@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
+from threading import Event
 
 from powderpress.host import cores
 from powderpress.lammps import DeckError, run_deck
@@ -71,23 +72,24 @@ class Simulator:
         self._progress(f"[{time.monotonic() - self._started:4.0f} s] {message}")
 
     def _simulate_all(self, purpose: str, jobs: Sequence[Deck], may_fail: bool) -> None:
-        pool = ThreadPoolExecutor(self._workers)
+        pool, stop = ThreadPoolExecutor(self._workers), Event()
         try:
-            futures = [pool.submit(self._simulate, job, may_fail) for job in jobs]
+            futures = [pool.submit(self._simulate, job, may_fail, stop) for job in jobs]
             for done, future in enumerate(as_completed(futures), start=1):
                 future.result()
                 self.simulated += 1
                 self.say(f"{purpose}: run {done} of {len(jobs)}")
         finally:
+            stop.set()
             pool.shutdown(cancel_futures=True)
 
-    def _simulate(self, job: Deck, may_fail: bool) -> None:
+    def _simulate(self, job: Deck, may_fail: bool, stop: Event) -> None:
         folder = self._folder / job.name
         folder.mkdir(parents=True, exist_ok=True)
         deck = folder / job.file
         deck.write_text(job.text, encoding="ascii")
         try:
-            run_deck(deck, {}, folder / "log.lammps", self._ranks, folder=folder)
+            run_deck(deck, {}, folder / "log.lammps", self._ranks, folder=folder, stop=stop)
         except DeckError as error:
             if not (may_fail and is_run_folder(folder)):
                 raise

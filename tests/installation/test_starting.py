@@ -8,6 +8,7 @@ import pytest
 from processes import BUILD, ROOT, SMALL_BED, assert_one_tablet, run
 
 from powderpress.cli import main
+from powderpress.lammps import run_deck
 from powderpress.solver.examples import titles
 
 COMMAND, LMP = BUILD / "bin/powderpress", BUILD / "bin/lmp"
@@ -66,13 +67,31 @@ def test_info_asks_the_plugin_itself(tmp_path):
     assert (done.returncode, "does not load the plugin" in done.stderr) == (2, True)
 
 
-def test_one_call_gives_the_python_module(tmp_path):
+ODD_NAMES = ["plain", "Müller 粉", "a $b ${c} #d &", 'it\'s "so" \\']
+
+
+@pytest.mark.parametrize("name", ODD_NAMES)
+def test_one_call_gives_the_python_module_wherever_it_is_installed(tmp_path, name):
     host = json.loads((BUILD / "lib/powderpress/host.json").read_text())
     if not host["mpich"]:
         pytest.skip("the module of another LAMMPS needs its library on the search path")
+    shutil.copytree(BUILD / "lib/powderpress", tmp_path / name / "lib/powderpress")
+    (tmp_path / name / "bin").mkdir()
+    lmp = shutil.copy(LMP, tmp_path / name / "bin")
     script = "import powderpress; assert powderpress.start_lammps().has_style('fix', 'quasistatic')"
-    variables = {"PYTHONPATH": str(ROOT / "python"), "POWDERPRESS_COMMAND": str(LMP)}
+    variables = {"PYTHONPATH": str(ROOT / "python"), "POWDERPRESS_COMMAND": lmp}
     run(sys.executable, "-c", script, cwd=tmp_path, **variables)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_deck_runs_in_a_folder_of_any_name(tmp_path, monkeypatch, ranks):
+    monkeypatch.setenv("POWDERPRESS_COMMAND", str(LMP))
+    folder = tmp_path / "".join(ODD_NAMES)
+    folder.mkdir()
+    (folder / "in.ü").write_text("atom_style sphere\npair_style gran/epb\nprint done file said\n")
+    run_deck(folder / "in.ü", {}, folder / "log ü", ranks, folder=folder)
+    assert (folder / "said").read_text() == "done\n"
+    assert "gran/epb" in (folder / "log ü").read_text(errors="replace")
 
 
 @pytest.mark.parametrize("name", titles())

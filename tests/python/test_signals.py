@@ -1,0 +1,77 @@
+"""A signal to a command's own process ends its simulations, and whatever they started."""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+import powderpress
+
+FIT = Path(__file__).parent / "fit_format2"
+TABLET = ["--mass", "200", "--diameter", "8", "--jobs", "1"]
+COMMANDS = {
+    "predict": ["predict", FIT, *TABLET, "--pressure", "100", "200"],
+    "calibrate": [
+        *("calibrate", FIT / "tablets.csv", *TABLET),
+        *("--true-density", "1.5", "--measured", "ejected"),
+    ],
+    "study": ["study"],
+}
+
+# As a site's wrapper of LAMMPS would be, which does not pass signals on. Its child has a session of
+# its own, as an MPI rank has, and never ends.
+ENDLESS = """#!/bin/sh
+setsid sh -c 'echo $$ > "$STARTED"; exec sleep 600' &
+wait
+"""
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@pytest.mark.parametrize(
+    ("name", "number"),
+    [
+        ("predict", signal.SIGINT),
+        ("predict", signal.SIGTERM),
+        ("calibrate", signal.SIGHUP),
+        ("study", signal.SIGINT),
+        ("study", signal.SIGTERM),
+    ],
+)
+def test_a_signal_ends_the_simulation_that_is_running(tmp_path, name, number):
+    (tmp_path / "lmp").write_text(ENDLESS)
+    (tmp_path / "lmp").chmod(0o755)
+    os.mkfifo(tmp_path / "started")
+    started = os.open(tmp_path / "started", os.O_RDWR)
+    variables = {
+        "POWDERPRESS_COMMAND": str(tmp_path / "lmp"),
+        "STARTED": str(tmp_path / "started"),
+        "PYTHONPATH": str(Path(powderpress.__file__).parents[1]),
+    }
+    command = subprocess.Popen(
+        [sys.executable, "-m", "powderpress", *COMMANDS[name], "--out", tmp_path / "out"],
+        env=os.environ | variables,
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # a test runner may ignore it
+    )
+    assert select.select([started], [], [], 120)[0], "no simulation began"
+    simulation = psutil.Process(int(os.read(started, 20)))
+    try:
+        command.send_signal(number)
+        assert command.wait(60) == 128 + number
+        assert has_ended(simulation)
+        assert not list(tmp_path.glob("out/**/finished*"))
+    finally:
+        os.close(started)
+        command.kill()
+        with suppress(psutil.NoSuchProcess):
+            simulation.kill()
