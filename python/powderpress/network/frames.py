@@ -64,17 +64,17 @@ def _add_contacts(frame: gsd.hoomd.Frame, snapshot: Snapshot) -> None:
     frame.bonds.types = list(KINDS)
     frame.bonds.typeid = kinds
     frame.bonds.group = np.column_stack([snapshot.index_of(columns.pop(i)) for i in ("id1", "id2")])
-    if len(force) > 0:
-        widths = _widths(force, float(np.median(snapshot.particles["radius"])))
-        _log(
-            frame, "bonds", {"Width": widths, "Color": np.array([*KINDS.values()])[kinds]} | columns
-        )
+    # Even a frame without bonds logs them, or else readers would give it those of the first.
+    widths = _widths(force, snapshot.particles["radius"])
+    _log(frame, "bonds", {"Width": widths, "Color": np.array([*KINDS.values()])[kinds]} | columns)
 
 
-def _widths(force: Array, radius: float) -> Array:
+def _widths(force: Array, radii: Array) -> Array:
     """OVITO would draw a width of zero at its default, which is 0.4 m."""
+    if len(force) == 0:
+        return force
     share = np.abs(force) / (np.abs(force).max() or 1)
-    return np.asarray(WIDEST * radius * np.maximum(share, 0.01))
+    return np.asarray(WIDEST * np.median(radii) * np.maximum(share, 0.01))
 
 
 def _log(frame: gsd.hoomd.Frame, owner: str, columns: dict[str, NDArray[Any]]) -> None:
