@@ -14,6 +14,8 @@ Whatever text goes into a page is escaped there.
 import base64
 import csv
 import math
+import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -42,6 +44,9 @@ BLUE, ORANGE, GREEN, PINK, YELLOW, SKY = COLOURS = (
     "#56b4e9",
 )
 GREY = "#6b7280"
+
+# A spreadsheet would evaluate such a text, and some trim it first.
+_FORMULA = re.compile(r"[\t\r\n]|[\s\0]*[-=+@]")
 
 _PANEL_INCHES = (4.6, 3.4)
 _DOTS_PER_INCH = 130
@@ -101,8 +106,7 @@ def rounded(value: float) -> str:
 
 def _for_csv(cell: Cell) -> str:
     if isinstance(cell, str):
-        is_formula = cell.startswith(("=", "+", "-", "@"))  # a spreadsheet would evaluate it
-        return "'" + cell if is_formula else cell
+        return "'" + cell if _FORMULA.match(unicodedata.normalize("NFKC", cell)) else cell
     return "" if cell is None or math.isnan(cell) else f"{cell:.10g}"
 
 

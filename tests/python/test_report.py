@@ -115,6 +115,34 @@ def test_a_folder_of_runs_is_a_series_in_order_of_pressure(tmp_path):
     assert {"pressure", "compressibility", "strength"} <= {p.stem for p in out.glob("*.png")}
 
 
+def test_the_profiles_of_a_series_are_those_of_ejected_tablets(tmp_path):
+    for name, density in (("a", 0.7), ("b", 0.8), ("c", 0.9)):
+        pressure, thickness = 1e8 * density, SOLID_HEIGHT / density
+        force = 12e6 * np.exp(-7 * (1 - density)) * np.pi * RADIUS * thickness
+        rows = [
+            in_die("compaction", 0.5, 0),
+            in_die("compaction", density + 0.05, pressure),
+            in_die("unloading", density + 0.03, pressure / 1000, die_radius=0.99 * RADIUS),
+            in_die("ejection", density, pressure / 1000, intact_bonds=100),
+        ]
+        write_run(tmp_path / name, rows + between_platens([0, force, force / 9], [100, 90, 80]))
+    tablet(tmp_path / "kept in", 95e6, 0.95, [0, 20, 80, 10])
+    report(tmp_path)
+    out = tmp_path / "report"
+    densities = [row["Relative density, ejected"] for row in rows_of(out / "tablets.csv")]
+    assert densities == ["0.7", "0.8", "0.9", ""]
+    law = [float(row["Value"]) for row in rows_of(out / "compactibility.csv")]
+    assert law == pytest.approx([12, 7], rel=1e-5)
+    assert "no density after ejection is known for kept in" in text_of(out)
+
+
+@pytest.mark.parametrize("text", ["=1", "+A1", "-A1", "@A1", "\t=1", "\r=1", " \n=1", "＝1"])
+def test_no_text_reaches_a_spreadsheet_as_a_formula(tmp_path, text):
+    Table([text, "b-c"], [[text, -1.5]]).write_csv(tmp_path / "table.csv")
+    with (tmp_path / "table.csv").open(encoding="utf-8", newline="") as file:
+        assert list(csv.reader(file)) == [["'" + text, "b-c"], ["'" + text, "-1.5"]]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from matplotlib import colormaps
 
 from powderpress.analysis import laws
 from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.finished import FinishedTablet
 from powderpress.analysis.fits import fit
 from powderpress.analysis.measures import LABELS, measure_all
 from powderpress.analysis.strength import DiametralTest
@@ -23,6 +25,8 @@ IN_DIE = (
     *("rho_max", "punch_MPa", "die_MPa", "transmission", "coordination", "recovery_percent"),
     *("height_recovery_percent", "residual_die_MPa", "plastic_work_J", "elastic_work_J"),
 )
+_LABELS = LABELS | {"rho_ejected": "Relative density, ejected"}
+_COMPACTIBILITY = replace(laws.RYSHKEWITCH, x="rho_ejected", formula="σt = σt,0 exp(−k (1 − ρ))")
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,8 @@ class Series:
 
     @classmethod
     def of(cls, cycles: Sequence[Cycle]) -> Self:
-        measures = measure_all(cycles)
+        ejected = np.array([_density_ejected(cycle) for cycle in cycles])
+        measures = {**measure_all(cycles), "rho_ejected": ejected}
         order = np.argsort(measures["punch_MPa"], kind="stable")
         return cls([cycles[i] for i in order], {k: v[order] for k, v in measures.items()})
 
@@ -43,6 +48,14 @@ class Series:
         names = [cycle.run.name for cycle in self.cycles]
         is_clear = len(set(names)) == len(names)
         return names if is_clear else [str(cycle.run.folder) for cycle in self.cycles]
+
+
+def _density_ejected(cycle: Cycle) -> float:
+    """The profiles of USP <1062> are of tablets out of the die, so no other density stands in."""
+    with suppress(Missing):
+        if (tablet := FinishedTablet.of(cycle)).state == "after ejection":
+            return tablet.density
+    return np.nan
 
 
 def summary(page: Page, series: Series) -> None:
@@ -56,7 +69,7 @@ def summary(page: Page, series: Series) -> None:
         ("tablets", "The tablets.", [k for k in keys if k not in IN_DIE]),
     ):
         if shown:
-            columns = {LABELS[key]: series.measures[key] for key in shown}
+            columns = {_LABELS[key]: series.measures[key] for key in shown}
             page.table(name, Table.of_columns({"Run": series.names()} | columns), caption)
 
 
@@ -82,12 +95,25 @@ def compressibility(page: Page, series: Series) -> None:
     tablets = series.measures
     if np.isnan(tablets["punch_MPa"]).all():
         raise Missing("no run has an upper punch")
+    is_ejected = np.isfinite(tablets["rho_ejected"])
+    if inside := list(compress(series.names(), ~is_ejected)):
+        page.note(
+            "Compressibility and compactibility are those of ejected tablets, and no density after "
+            f"ejection is known for {', '.join(inside)}."
+        )
     figure, (axes,) = new_figure()
-    for key, label, colour in (("rho_max", "Under load", GREY), ("rho_min", "Unloaded", BLUE)):
-        axes.plot(tablets["punch_MPa"], 100 * (1 - tablets[key]), "o-", color=colour, label=label)
-    axes.set(title="Compressibility", xlabel=LABELS["punch_MPa"], ylabel="Porosity (%)")
+    for key, label, style in (
+        ("rho_ejected", "After ejection", {"color": BLUE, "marker": "o"}),
+        ("rho_min", "In the die, unloaded", {"color": GREY, "marker": ".", "linestyle": "--"}),
+        ("rho_max", "In the die, under load", {"color": GREY, "marker": ".", "linestyle": ":"}),
+    ):
+        if (known := np.isfinite(tablets[key])).any():
+            porosity = 100 * (1 - tablets[key][known])
+            axes.plot(tablets["punch_MPa"][known], porosity, label=label, **style)
+    title = "Compressibility" if is_ejected.any() else "In the die only"
+    axes.set(title=title, xlabel=LABELS["punch_MPa"], ylabel="Porosity (%)")
     axes.legend()
-    page.figure("compressibility", figure, "Porosity in the die against compaction pressure.")
+    page.figure("compressibility", figure, "Porosity against compaction pressure.")
 
 
 def strength(page: Page, series: Series) -> None:
@@ -102,14 +128,16 @@ def strength(page: Page, series: Series) -> None:
     tabletability.plot(tablets["punch_MPa"], tablets["strength_MPa"], "o-")
     tabletability.set(title="Tabletability", xlabel=LABELS["punch_MPa"])
     tabletability.set(ylabel=LABELS["strength_MPa"])
-    compactibility.plot(tablets["rho_min"], tablets["strength_MPa"], "o")
-    compactibility.set(title="Compactibility", xlabel=LABELS["rho_min"])
+    compactibility.set_visible(bool(np.isfinite(tablets["rho_ejected"]).any()))
+    compactibility.plot(tablets["rho_ejected"], tablets["strength_MPa"], "o")
+    compactibility.set(title="Compactibility", xlabel=_LABELS["rho_ejected"])
     compactibility.set(ylabel=LABELS["strength_MPa"])
-    fits = page.gather({"Compactibility fit": partial(fit, laws.RYSHKEWITCH, tablets)})
+    fits = page.gather({"Compactibility fit": partial(fit, _COMPACTIBILITY, tablets)})
     for each in fits:
         plot_fit(compactibility, each)
         compactibility.legend()
-    page.figure("strength", figure, "Tensile strength against pressure, and against density.")
+    caption = "Tensile strength against pressure, and against the density after ejection."
+    page.figure("strength", figure, caption)
     if fits:
         page.table("compactibility", fit_table(fits), "The window is in density.")
 
