@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 import sys
 import tomllib
 
@@ -51,6 +52,37 @@ def installed(folder, what, cwd=None, **variables):
     run(sys.executable, "-m", "venv", folder / "an environment")
     run(folder / "an environment/bin/pip", "install", "--no-compile", what, cwd=cwd, **variables)
     return folder / "an environment" / "bin"
+
+
+@pytest.fixture(scope="module")
+def lowest():
+    if sys.version_info[:2] != (3, 11):
+        pytest.skip("the oldest releases have wheels only for the oldest Python")
+    made = subprocess.check_output([ROOT / "scripts/python-env", "lowest"], text=True)
+    return f"{made.strip()}/bin/python"
+
+
+@pytest.mark.slow
+def test_the_lowest_versions_that_are_allowed_work(lowest):
+    """These tests use every dependency between them."""
+    tests = ["tables", "workbooks", "fits", "network", "signals", "report"]
+    paths = [ROOT / f"tests/python/test_{name}.py" for name in tests]
+    quick = ["-q", "-p", "no:cacheprovider", "-k", "not slow and not partial and not too_many"]
+    run(lowest, "-m", "pytest", *quick, *paths, PYTHONPATH=str(ROOT / "python"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("project", [".", "python"])
+def test_the_lowest_build_backends_read_the_project_without_a_warning(
+    lowest, repository, tmp_path, project
+):
+    settings = tomllib.loads((repository / project / "pyproject.toml").read_text())
+    backend = settings["build-system"]["build-backend"]
+    script = f"import sys, {backend}; {backend}.prepare_metadata_for_build_wheel(sys.argv[1])"
+    done = run(lowest, "-c", script, tmp_path, cwd=repository / project)
+    assert "Warning" not in done.stderr
+    (metadata,) = tmp_path.glob("*.dist-info/METADATA")
+    assert "License-Expression: GPL-2.0-or-later" in metadata.read_text()
 
 
 @pytest.fixture(scope="module")
