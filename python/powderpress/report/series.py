@@ -102,14 +102,14 @@ def compressibility(page: Page, series: Series) -> None:
             f"ejection is known for {', '.join(inside)}."
         )
     figure, (axes,) = new_figure()
-    for key, label, style in (
-        ("rho_ejected", "After ejection", {"color": BLUE, "marker": "o"}),
-        ("rho_min", "In the die, unloaded", {"color": GREY, "marker": ".", "linestyle": "--"}),
-        ("rho_max", "In the die, under load", {"color": GREY, "marker": ".", "linestyle": ":"}),
+    for key, label, style, colour in (
+        ("rho_ejected", "After ejection", "o-", BLUE),
+        ("rho_min", "In the die, unloaded", ".--", GREY),
+        ("rho_max", "In the die, under load", ".:", GREY),
     ):
         if (known := np.isfinite(tablets[key])).any():
             porosity = 100 * (1 - tablets[key][known])
-            axes.plot(tablets["punch_MPa"][known], porosity, label=label, **style)
+            axes.plot(tablets["punch_MPa"][known], porosity, style, color=colour, label=label)
     title = "Compressibility" if is_ejected.any() else "In the die only"
     axes.set(title=title, xlabel=LABELS["punch_MPa"], ylabel="Porosity (%)")
     axes.legend()
