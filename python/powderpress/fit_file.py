@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -88,7 +89,7 @@ class Fit:
 
     @property
     def name(self) -> str:
-        return self.folder.resolve().name
+        return unicodedata.normalize("NFC", self.folder.resolve().name)
 
     @property
     def has_pores(self) -> bool:

@@ -1,6 +1,21 @@
+import tempfile
+
 import pytest
+from hypothesis import HealthCheck, configuration, settings
 
 from powderpress import page
+
+# The same examples every time, however busy the machine is, and nothing written into the tree.
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("repeatable")
+_HYPOTHESIS_HOME = tempfile.TemporaryDirectory()
+configuration.set_hypothesis_home_dir(_HYPOTHESIS_HOME.name)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -44,17 +44,23 @@ def assert_are_the_tablets(rows):
     assert rows.density == pytest.approx(DENSITIES, rel=1e-3)
 
 
-def save_workbook(path, rows, merges=(), hidden_rows=(), hidden_columns=()):
-    """Rows and columns count from 0. A merge is its top, bottom, left and right."""
+def save_workbook(path, rows, merges=(), hidden_rows=(), hidden_columns=(), **more):
+    """Rows and columns count from 0. A merge is its top, bottom, left and right.
+
+    Excel's files may also have `formats`, by column.
+    """
     save_as = {".xlsx": _save_xlsx, ".xls": _save_xls, ".ods": _save_ods}[path.suffix]
-    save_as(path, rows, merges, hidden_rows, hidden_columns)
+    save_as(path, rows, merges, hidden_rows, hidden_columns, **more)
     return path
 
 
-def _save_xlsx(path, rows, merges, hidden_rows, hidden_columns):
+def _save_xlsx(path, rows, merges, hidden_rows, hidden_columns, formats=None):
     book = openpyxl.Workbook()
     for row in rows:
         book.active.append(row)
+    for k, code in (formats or {}).items():
+        for cell in book.active[get_column_letter(k + 1)]:
+            cell.number_format = code
     for top, bottom, left, right in merges:
         book.active.merge_cells(None, top + 1, left + 1, bottom + 1, right + 1)
     for k in hidden_rows:
@@ -64,12 +70,13 @@ def _save_xlsx(path, rows, merges, hidden_rows, hidden_columns):
     book.save(path)
 
 
-def _save_xls(path, rows, merges, hidden_rows, hidden_columns):
+def _save_xls(path, rows, merges, hidden_rows, hidden_columns, formats=None):
     book = xlwt.Workbook(encoding="utf-8")
     sheet = book.add_sheet("Sheet", cell_overwrite_ok=True)
     for k, row in enumerate(rows):
         for column, value in enumerate(row):
-            sheet.write(k, column, value)
+            code = (formats or {}).get(column, "General")
+            sheet.write(k, column, value, xlwt.easyxf(num_format_str=code))
     for merge in merges:
         sheet.merge(*merge)
     for k in hidden_rows:
@@ -85,7 +92,8 @@ def _save_ods(path, rows, merges, hidden_rows, hidden_columns):
         sheet.append_column(_hidden_if(odfdo.Column(), k in hidden_columns))
     for k, values in enumerate(rows):
         row = odfdo.Row()
-        row.set_values(values)
+        for value in values:
+            row.append(value if isinstance(value, odfdo.Cell) else odfdo.Cell(value))
         sheet.append_row(_hidden_if(row, k in hidden_rows))
     sheet.append_row(odfdo.Row(width=1, repeated=1_000_000))  # as LibreOffice ends a sheet
     for top, bottom, left, right in merges:

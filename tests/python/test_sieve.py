@@ -53,7 +53,7 @@ def test_states_what_it_assumes_for_the_open_ends(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("Mesh,Retained (g)\n35,1\n60,2\n", "'Mesh' has no unit"),
+        ("Sieve,Retained (g)\n355,1\n250,2\n", "'Sieve' has no unit"),
         ("Size (um),Retained (%)\n500,20\n355,70\n250,90\n", "180.0%.*--column cumulative="),
         ("Size (um),Passing (%)\n500,20\n355,70\n250,90\n", "--column retained="),
         (RETAINED.replace("355", "500"), "line 4: the opening of 500 um comes twice"),

@@ -285,7 +285,10 @@ def test_a_workbook_is_read_as_it_is_seen(tmp_path, suffix):
     found = read(save_workbook(tmp_path / f"table{suffix}", rows, merges, [5], [3]))
     assert found.values == pytest.approx(PRESSURES[[0, 0, 1]])
     assert found.density == pytest.approx(DENSITIES[[0, 0, 1]])
-    assert found.notes == (f"table{suffix}: line 6 hidden in the sheet, and not read.",)
+    assert found.notes == (
+        f"table{suffix}: lines 4, 5 merged in 'Force (kN)'.",
+        f"table{suffix}: line 6 hidden in the sheet, and not read.",
+    )
 
 
 STRENGTH = 2 * 88.26 / (math.pi * 10e-3 * 3.83e-3)

@@ -1,11 +1,12 @@
-"""A table in a random layout reads as the clean one. A damaged one gives no traceback."""
+"""A table in any layout reads as the clean one. A damaged one gives no traceback."""
 
 import csv
 import io
-import random
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from lab_files import AREA, save_workbook
 from test_size_exports import EXPORTS, SIEVES
 from test_table_meaning import LAYOUTS, QUESTIONS
@@ -44,42 +45,45 @@ DECOYS = {
 STATISTICS = [("Mean", "SD"), ("Average", "Std. dev."), ("MW", "Stabw"), ("", ""), ("x̄", "s")]
 
 
-def clean_tablets(rng):
-    force = np.array([rng.uniform(2e3, 25e3) for _ in range(rng.randint(4, 12))])
-    mass = np.array([rng.gauss(350e-6, 3e-6) for _ in force])
+@st.composite
+def clean_tablets(draw):
+    """Their forces differ, or else the mean and the deviation could be those of any row."""
+    force = 100.0 * np.array(
+        draw(st.lists(st.integers(20, 250), min_size=4, max_size=12, unique=True))
+    )
+    mass = np.array([draw(st.floats(340e-6, 360e-6)) for _ in force])
     thickness = mass / 1540 / AREA / (0.95 - 0.4 * np.exp(-force / 9e3))
     return {"force": force, "thickness": thickness, "mass": mass, "hardness": force / 90}
 
 
-def laid_out(tablets, rng):
+@st.composite
+def layouts(draw, tablets):
     """Rows of texts and numbers."""
     count = len(tablets["force"])
     columns = []
     for name, values in tablets.items():
-        unit, size = rng.choice(list(WRITTEN[name][1].items()))
-        columns.append((rng.choice(WRITTEN[name][0]), unit, values / size))
-    for name in rng.sample(sorted(DECOYS), rng.randint(0, 3)):
+        unit, size = draw(st.sampled_from(list(WRITTEN[name][1].items())))
+        columns.append((draw(st.sampled_from(WRITTEN[name][0])), unit, values / size))
+    for name in draw(st.lists(st.sampled_from(sorted(DECOYS)), max_size=3, unique=True)):
         columns.append((name, DECOYS[name][0], np.full(count, DECOYS[name][1])))
-    rng.shuffle(columns)
-    names, units, values = zip(*columns, strict=True)
-    form = rng.choice(["{} ({})", "{} [{}]", "{}({})", None])
+    names, units, values = zip(*draw(st.permutations(columns)), strict=True)
+    form = draw(st.sampled_from(["{} ({})", "{} [{}]", "{}({})", None]))
     header = [list(map(form.format, names, units))] if form else [list(names), list(units)]
     body = [list(row) for row in zip(*values, strict=True)]
     labels = ["Tablet", *[""] * (len(header) - 1), *(f"{k + 1}" for k in range(count))]
-    if rng.random() < 0.5:
+    if statistics := draw(st.none() | st.sampled_from(STATISTICS)):
         body += [list(np.mean(values, axis=1)), list(np.std(values, axis=1, ddof=1))]
-        labels += rng.choice(STATISTICS)
+        labels += statistics
     body = [[float(f"{value:.7g}") for value in row] for row in body]
     rows = [[label, *row] for label, row in zip(labels, header + body, strict=True)]
     above = [["Compaction study"], ["Operator", "Ann"], ["Punch diameter (mm)", 10], []]
-    return above[rng.randint(0, 2) :] + rows
+    return above[draw(st.integers(0, 2)) :] + rows
 
 
-def saved(rows, folder, rng):
-    if suffix := rng.choice([".xlsx", ".xls", ".ods", "", "", "", ""]):
-        return save_workbook(folder / f"table{suffix}", rows)
-    delimiter, mark = rng.choice([",.", ";,", ";.", "\t,", "\t."])
-    spread = rng.choice(["", "", f" ± 0{mark}1"])
+@st.composite
+def as_text(draw, rows):
+    delimiter, mark = draw(st.sampled_from([",.", ";,", ";.", "\t,", "\t."]))
+    spread = draw(st.sampled_from(["", f" ± 0{mark}1"]))
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter).writerows(
         [
@@ -88,16 +92,19 @@ def saved(rows, folder, rng):
         ]
         for row in rows
     )
-    encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-    (folder / "table.csv").write_bytes(text.getvalue().encode(encoding, "ignore"))
-    return folder / "table.csv"
+    encoding = draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+    return text.getvalue().encode(encoding, "ignore")
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_a_random_layout_reads_as_the_clean_table(tmp_path, seed):
-    rng = random.Random(seed)
-    tablets = clean_tablets(rng)
-    path = saved(laid_out(tablets, rng), tmp_path, rng)
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".xls", ".ods"])
+@settings(max_examples=40)
+@given(tablets=clean_tablets(), data=st.data())
+def test_any_layout_reads_as_the_clean_table(tmp_path, suffix, tablets, data):
+    rows, path = data.draw(layouts(tablets)), tmp_path / f"table{suffix}"
+    if suffix == ".csv":
+        path.write_bytes(data.draw(as_text(rows)))
+    else:
+        save_workbook(path, rows)
     columns = read_tablets(path, Tablet(1540), ReadOptions(), "ejected").columns
     force, thickness, mass, hardness = tablets.values()
     expected = {
@@ -108,19 +115,20 @@ def test_a_random_layout_reads_as_the_clean_table(tmp_path, seed):
     assert columns == {name: pytest.approx(each, rel=1e-4) for name, each in expected.items()}
 
 
-PIECES = [*',;\t\n"-.0 ±<(', "\n\n", "1e308", "1e-320", "nan", "Mean", "Pan", "%", "mm", "999"]
+PIECES = [*',;\t\n"-.0 ±<(/#½', "\n\n", "1e308", "1e-320", "nan", "Mean", "Pan", "%", "mm", "999"]
+PIECES += [" mesh", " in", "No. ", "radius", "Over "]
 
 
-def damaged(text, rng):
-    for _ in range(rng.randint(1, 5)):
-        start, lines = rng.randrange(len(text) + 1), text.splitlines(keepends=True) or [""]
-        text = rng.choice(
-            [
-                text[:start] + rng.choice(PIECES) + text[start + rng.randint(0, 6) :],
-                text[:start] + text[start + rng.randint(1, 30) :],
-                "".join(rng.choices(lines, k=len(lines))),
-                text + rng.choice(lines),
-            ]
+@st.composite
+def damaged(draw, texts):
+    text = draw(st.sampled_from(texts))
+    for _ in range(draw(st.integers(1, 5))):
+        start, lines = draw(st.integers(0, len(text))), text.splitlines(keepends=True) or [""]
+        kept = st.integers(start, start + 30).map(lambda end, text=text: text[end:])
+        text = draw(
+            st.tuples(st.just(text[:start]), st.sampled_from(["", *PIECES]), kept).map("".join)
+            | st.lists(st.sampled_from(lines), max_size=len(lines) + 1).map("".join)
+            | st.sampled_from(lines).map(text.__add__)
         )
     return text
 
@@ -145,10 +153,9 @@ SAMPLES += [text for text, _, _ in QUESTIONS.values()]
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(10))
-def test_a_damaged_table_gives_finite_numbers_or_a_message(tmp_path, seed):
-    rng = random.Random(seed)
-    for _ in range(30):
-        (tmp_path / "table.csv").write_text(damaged(rng.choice(SAMPLES), rng), encoding="utf-8")
-        for said in read_every_way(tmp_path / "table.csv"):
-            assert said.startswith("refused") or not ("nan" in said or "inf" in said)
+@settings(max_examples=300)
+@given(damaged(SAMPLES))
+def test_a_damaged_table_gives_finite_numbers_or_a_message(tmp_path, text):
+    (tmp_path / "table.csv").write_text(text, encoding="utf-8")
+    for said in read_every_way(tmp_path / "table.csv"):
+        assert said.startswith("refused") or not ("nan" in said or "inf" in said)

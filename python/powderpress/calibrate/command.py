@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from powderpress.checks import number_in
 from powderpress.errors import UserError
-from powderpress.tables.options import ReadOptions, add_read_options
+from powderpress.tables.options import SIZES_PREFIX, ReadOptions, add_read_options
 from powderpress.units import GPA, KN, MG, MM, MPA, UM
 
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ def register(subparsers: Any) -> None:
         description="Fit a powder's parameters to its densities, recoveries and strengths, by "
         "simulating small beds. Give a real powder --pores or --measured ejected. Tables are text, "
         ".xlsx, .xls or .ods.",
-        epilog="The options for an ambiguous table have twins for the other two tables: "
-        "--strength-unit, --recovery-sheet and so on.",
+        epilog="The options for an ambiguous table have twins for the other tables: "
+        "--strength-unit, --recovery-sheet, --sizes-column and so on.",
     )
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="pressure and density, or force and thickness")
@@ -52,7 +52,7 @@ def register(subparsers: Any) -> None:
     add("--particles", type=int, metavar="N", help="in a simulated tablet (default: to suit)")
     add("--beds", type=int, default=3, metavar="N", help="to average over (default: 3)")
     add("--jobs", type=int, metavar="N", help="runs at once (default: all cores)")
-    for prefix in ("", "strength-", "recovery-"):
+    for prefix in ("", "strength-", "recovery-", SIZES_PREFIX):
         add_read_options(parser, prefix)
     parser.set_defaults(run=run)
 
@@ -94,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(*data.accounts, sep="\n", file=sys.stderr if arguments.check else sys.stdout, flush=True)
     if arguments.check:
         print(data.as_text())
-        for note in (*data.notes, *data.warnings):
+        for note in (*data.notes, *data.warnings, *(request.sizes.notes if request.sizes else ())):
             print(f"Note: {note}", file=sys.stderr)
     else:
         print(request.run(out))
@@ -108,11 +108,12 @@ def _request(arguments: argparse.Namespace) -> "Request":
     given = {name: getattr(arguments, option) for name, option in _GIVEN_BY.items()}
     prefixes = {"table": "", "strength": "strength-", "recovery": "recovery-"}
     sizes = Sizes.equal(arguments.particle_size) if arguments.particle_size else None
+    of_sizes = ReadOptions.from_arguments(arguments, SIZES_PREFIX)
     same = ("strength", "recovery", "pores", "measured", "diameter", "mass", "particles", "beds")
     return Request(
         arguments.file,
         arguments.true_density,
-        sizes=Sizes.parse(arguments.sizes) if arguments.sizes else sizes,
+        sizes=Sizes.parse(arguments.sizes, of_sizes) if arguments.sizes else sizes,
         given={name: value for name, value in given.items() if value is not None},
         window=arguments.window and tuple(arguments.window),
         read_options={k: ReadOptions.from_arguments(arguments, v) for k, v in prefixes.items()},

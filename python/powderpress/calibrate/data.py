@@ -50,6 +50,11 @@ class PressData:
                 f"{pressure.source.name}: the rows after line {loading.lines[-1]} are unloading, "
                 f"up to line {pressure.lines[-1]}."
             )
+        if recovery and unloading:
+            notes.append(
+                f"{pressure.source.name}: its unloading gives way to the recoveries of "
+                f"{recovery.source.name}."
+            )
         if recovery:
             unloading = Unloading.complete(recovery)
         accounts = dict.fromkeys(table.account for table in tables if table.account)

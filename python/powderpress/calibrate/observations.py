@@ -1,6 +1,6 @@
 """Measurements as a user will ask for them: each quantity against the pressure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,7 @@ from powderpress.calibrate.levels import Levels, levels_of
 from powderpress.calibrate.window import Window, within
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.account import Account
+from powderpress.tables.account import Account, listed_lines
 from powderpress.tables.press import Measurements, TabletRows
 from powderpress.units import MPA
 
@@ -78,11 +78,18 @@ class Observations:
     ) -> Self:
         loading, unloading, notes = _split_stroke(main)
         found = {each.kind: each for table in (loading, strength) if table for each in _of(table)}
+        if unloading and (recovery or "recovery" in found):
+            notes.append(f"{main.source.name}: its unloading gives way to the measured recoveries.")
         if recovery:
             unloading = Unloading.complete(recovery)
         if unloading and (recovery or "recovery" not in found):
             found["recovery"] = _against_pressure(unloading, found.get("density"))
         notes += [*(strength.notes if strength else ()), *(recovery.notes if recovery else ())]
+        for table in filter(None, (loading, strength)):
+            for kind in filter(table.columns.__contains__, KINDS):
+                notes += _unused(
+                    kind, table.source, table.lines[np.isfinite(table.columns[kind])], found
+                )
         observations = cls(
             tuple(found[kind] for kind in KINDS if kind in found),
             tuple(dict.fromkeys(notes)),
@@ -96,7 +103,8 @@ class Observations:
         every = {each.kind: each for each in _of_press_data(data, data.loading)}
         fitted = tuple(_of_press_data(within(data, window), data.loading))
         outside = tuple(every[x.kind].rows(~np.isin(every[x.kind].lines, x.lines)) for x in fitted)
-        observations = cls(fitted, data.notes, data.accounts, data.warnings, window, outside)
+        notes = (*data.notes, *_unused("density", data.loading.source, data.loading.lines, every))
+        observations = cls(fitted, notes, data.accounts, data.warnings, window, outside)
         observations._check()
         return observations
 
@@ -135,6 +143,21 @@ class Observations:
                 f"{ejected.source}, line {ejected.lines[np.argmax(ejected.values)]}: an ejected "
                 f"tablet has a relative density of {ejected.values.max():.3f}; check --true-density"
             )
+
+
+def _unused(
+    kind: str, source: Path, lines: NDArray[np.int_], found: Mapping[str, Observed]
+) -> list[str]:
+    """A note on those of a table's values that the fit does not get."""
+    taken = found.get(kind)
+    if taken and taken.source != source:
+        return [f"{source.name}: its {KINDS[kind].label} gives way to that of {taken.source.name}."]
+    unused = np.setdiff1d(lines, taken.lines if taken else [])
+    reason = "as it or what it is measured against is missing, or not above zero"
+    said = (
+        f"{source.name}: the {KINDS[kind].label} of {listed_lines(unused)} is not used, {reason}."
+    )
+    return [said] if len(unused) else []
 
 
 def _split_stroke(table: TabletRows) -> tuple[TabletRows, Unloading | None, list[str]]:

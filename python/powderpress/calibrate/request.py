@@ -136,6 +136,9 @@ class Request:
         if self.strength:
             strength = read_strength(self.strength, self._tablet, self._options("strength"))
         data = PressData.of(compaction.pressure, recovery, strength)
+        if self.recovery and compaction.recovery:
+            note = f"{self.table.name}: its recovery gives way to that of {self.recovery.name}."
+            data = replace(data, notes=(*data.notes, note))
         return replace(data, warnings=(*filter(None, [sign]), *hints_for(data))), compaction.tablet
 
     def _read_against_pressure(self) -> tuple[Observations, Tablet]:
@@ -183,4 +186,5 @@ class Request:
             f"The tablets are taken to be {mass / MG:.3g} mg and {diameter / MM:.4g} mm, of "
             f"particles of {material.sizes}; that is partly assumed (give {', '.join(lacking)})."
         )
-        return Design(((material, 1),), mass, diameter), [note] if lacking else []
+        notes = [*material.sizes.notes, *([note] if lacking else [])]
+        return Design(((material, 1),), mass, diameter), notes

@@ -42,6 +42,7 @@ def notes_of(outcome: Outcome, names: Mapping[Path, str]) -> Iterator[str]:
         fit, name = ingredient.fit, names[ingredient.fit.folder]
         if fit.origin["E"] == "assumed":
             yield f"The springback of {name} was not measured, so its recovery is assumed."
+        yield from ingredient.sizes.notes if ingredient.sizes else ()
         if ingredient.sizes and ingredient.sizes != fit.sizes:
             yield (
                 f"{name} was fitted as particles of {fit.sizes}. With {ingredient.sizes}, its "

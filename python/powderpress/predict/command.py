@@ -3,11 +3,13 @@
 import argparse
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from powderpress.checks import number_in
 from powderpress.errors import UserError
+from powderpress.tables.options import SIZES_PREFIX, ReadOptions, add_read_options
 from powderpress.units import KN, MG, MM, MPA, PERCENT
 
 if TYPE_CHECKING:
@@ -26,6 +28,8 @@ def register(subparsers: Any) -> None:
         help="predict tablets of calibrated powders",
         description="Predict a round tablet's density, thickness, strength and ejection force, "
         "from one or more fits of powderpress calibrate.",
+        epilog="An ambiguous sieve table takes the options of powderpress sieve, as --sizes-unit, "
+        "--sizes-column and so on.",
     )
     add = parser.add_argument
     add("fits", nargs="*", metavar=_FIT, help="the powders; one may leave its fraction open")
@@ -37,6 +41,7 @@ def register(subparsers: Any) -> None:
     _add_goals(parser.add_mutually_exclusive_group(required=True).add_argument)
     _add_press(parser.add_argument_group("press and powder").add_argument)
     _add_effort(parser.add_argument_group("effort").add_argument)
+    add_read_options(parser, SIZES_PREFIX)
     parser.set_defaults(run=run)
 
 
@@ -77,7 +82,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     lists = ([arguments.fits] if arguments.fits else []) + arguments.blend
     blends = [[Ingredient.parse(text) for text in texts] for texts in lists]
-    blends = _overridden(blends, "sizes", arguments.sizes, Sizes.parse)
+    options = ReadOptions.from_arguments(arguments, SIZES_PREFIX)
+    blends = _overridden(blends, "sizes", arguments.sizes, partial(Sizes.parse, options=options))
     blends = _overridden(blends, "true_density", arguments.true_density, _true_density)
     given = {name: getattr(arguments, name) for name in _SAME_NAMES}
     request = Request(blends, **{name: value for name, value in given.items() if value is not None})

@@ -1,10 +1,22 @@
 """What was taken from a table for each quantity, and what was passed over."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 _MOST_NAMED = 20
+
+
+def listed_lines(lines: Iterable[int], noun: str = "line") -> str:
+    """As in "lines 2, 5 to 9"."""
+    numbers = sorted(set(map(int, lines)))
+    parts: list[str] = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
+    more = f" and more, {len(numbers)} in all," if len(parts) > _MOST_NAMED else ""
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(parts[:_MOST_NAMED])}{more}"
 
 
 @dataclass(frozen=True)

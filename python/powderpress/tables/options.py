@@ -1,11 +1,14 @@
 """The options that settle what a table leaves ambiguous."""
 
 import argparse
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+NO_COLUMN = "none"
+SIZES_PREFIX = "sizes-"
 
 _OF_PRESS = ("compliance", "initial_gap", "peak_gap")
 
@@ -23,6 +26,12 @@ class ReadOptions:
     initial_gap: float | None = None  # between the punches, in a stroke's first row
     peak_gap: float | None = None  # and at its peak
 
+    def __post_init__(self) -> None:
+        """An accent may be typed as a letter of its own. A file's cells have it composed."""
+        for name in ("sheet", "powder"):
+            object.__setattr__(self, name, getattr(self, name) and _composed(getattr(self, name)))
+        object.__setattr__(self, "columns", {k: _composed(v) for k, v in self.columns.items()})
+
     def flag(self, name: str) -> str:
         return f"--{self.prefix}{name}"
 
@@ -36,7 +45,12 @@ class ReadOptions:
         of_press: dict[str, Any] = {
             name: getattr(arguments, name, None) for name in _OF_PRESS if not prefix
         }
-        return replace(read, powder=given("powder") or arguments.powder, **of_press)
+        shared = None if prefix == SIZES_PREFIX else arguments.powder
+        return replace(read, powder=given("powder") or shared, **of_press)
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
 
 
 def add_read_options(parser: argparse.ArgumentParser, prefix: str = "") -> None:
@@ -49,7 +63,9 @@ def add_read_options(parser: argparse.ArgumentParser, prefix: str = "") -> None:
         )
 
     repeated = {"action": "append", "default": [], "type": _assignment}
-    add("column", "its column, by heading or from 1", metavar="QUANTITY=COLUMN", **repeated)
+    add(
+        "column", "its column, by heading or from 1, or none", metavar="QUANTITY=COLUMN", **repeated
+    )
     add("unit", "its unit, as in pressure=MPa", metavar="QUANTITY=UNIT", **repeated)
     add("powder", "one of several: NAME or COLUMN=VALUE; all pools them", metavar="NAME")
     add("sheet", "the sheet of a workbook", metavar="NAME")

@@ -27,8 +27,8 @@ class Dimension:
         return _size_of(unit, self)
 
 
-PRESSURE = Dimension("Pa", "MPa, Pa, kPa, GPa, N/mm2, bar, psi", (1, 1e9), is_weighed=True)
-FORCE = Dimension("N", "kN, N, daN, kp, kgf, lbf, tonne", (9e-3, 1e6), is_weighed=True)
+PRESSURE = Dimension("Pa", "MPa, Pa, kPa, GPa, N/mm2, bar, psi, tsi", (1, 1e9), is_weighed=True)
+FORCE = Dimension("N", "kN, N, daN, kp, kgf, lbf, tonne, short_ton", (9e-3, 1e6), is_weighed=True)
 LENGTH = Dimension("m", "mm, um, cm, m, inch", (1e-9, 1))
 MASS = Dimension("kg", "mg, g, kg", (1e-9, 1))
 DENSITY = Dimension("kg/m**3", "g/cm3, kg/m3", (1, 1e5))
@@ -45,13 +45,18 @@ _PREFIXED = {"pascal", "bar", "newton", "force_gram", "gram", "meter", "liter", 
 _PLAIN = {
     *("pound_force_per_square_inch", "kip_per_square_inch", "standard_atmosphere", "kip"),
     *("force_kilogram", "force_pound", "force_metric_ton", "pound", "metric_ton"),
-    *("micron", "inch", "thou", "cubic_centimeter"),
+    *("ounce", "foot", "micron", "inch", "thou", "cubic_centimeter"),
 }
+_TONS = {"shortton": "short_ton", "longton": "long_ton", "metricton": "metric_ton"}
 _SPELLINGS = {
     "kp": "kgf",
     "kilopond": "kgf",
     "sc": "7.005 N",  # Strong-Cobb
     "scu": "7.005 N",
+    "tsi": "short_ton/in2",  # as powder metallurgy's standards have it
+    "kpsi": "ksi",
+    "pcf": "lb/ft3",
+    "megapond": "1000 kgf",
     "gcc": "g/cc",
     "gml": "g/ml",
     "gcm3": "g/cm3",
@@ -74,6 +79,8 @@ _MULTIPLIER = re.compile(
         "N", r"10\^-?\d|1[eE][+-]?\d|1/10{1,6}|0[.,]0{0,5}1|1[,. ]?000|10{1,6}(?!\d)|7\.005"
     )
 )
+_TONS_PER_INCH = re.compile(r"tf? ?/ ?in.*", re.IGNORECASE)  # which are hardly metric
+_LONG_OR_SHORT = re.compile(r"\b(short|long|metric)[ _-]tons?(?:[ _-]?force|f)?", re.IGNORECASE)
 _TERM = re.compile(r"([^\W\d_]+)\^?-?([123])?")
 _SUPERSCRIPTS = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LONGEST = 30
@@ -81,6 +88,14 @@ _LONGEST = 30
 
 def is_unit(text: str) -> bool:
     return any(dimension.size_of(text) for dimension in _DIMENSIONS)
+
+
+def size_of_given(unit: str, dimension: Dimension) -> float | None:
+    """A user may define a unit that we do not know, as in "13.79 MPa"."""
+    if match := re.fullmatch(r"(\d+(?:\.\d+)?) ?([^\W\d].*)", unit):
+        size = dimension.size_of(match[2])
+        return dimension.size_of(unit) or (size and float(match[1]) * size) or None
+    return dimension.size_of(unit)
 
 
 def has_multiplier(text: str) -> bool:
@@ -96,6 +111,8 @@ def _size_of(text: str, dimension: Dimension) -> float | None:
     if dimension is FRACTION:
         folded = text.casefold()
         return PERCENT if _PERCENT.fullmatch(folded) else 1 if _FRACTION.fullmatch(folded) else None
+    if _TONS_PER_INCH.fullmatch(text):
+        return None
     multiplier, text = _split_multiplier(_SPELLINGS.get(text.casefold(), text))
     low, high = dimension.sizes
     sizes = (size for unit in _meanings(text) if (size := _size_in(unit, dimension)))
@@ -122,6 +139,7 @@ def _split_multiplier(text: str) -> tuple[float, str]:
 
 def _meanings(text: str) -> Iterator[Any]:
     """Of one term, or of one over another: no unit that we read is a product."""
+    text = _LONG_OR_SHORT.sub(lambda match: f"{match[1].lower()}ton", text)
     words = [word for word in re.split(r"[ /_.·⋅*]+", text) if word.casefold() != "per"]
     terms = [match for word in words if (match := _TERM.fullmatch(word))]
     if len(terms) != len(words) or len(terms) not in (1, 2) or terms[0][2]:
@@ -137,6 +155,8 @@ def _meanings(text: str) -> Iterator[Any]:
 def _units_spelt(word: str) -> list[Any]:
     """As written first, and then with a prefix in the other case."""
     registry, word = _registry(), _SPELLINGS.get(word.casefold(), word)
+    if word in _TONS:
+        return [registry.Quantity(1, _TONS[word])]
     is_deliberate = word in ("mPa", "mN")
     spellings = [word] if is_deliberate else [word, word.lower(), word.capitalize()]
     return [

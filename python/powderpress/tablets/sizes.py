@@ -1,22 +1,27 @@
 """A powder's distribution of particle sizes."""
 
-from dataclasses import dataclass
+import re
+from argparse import ArgumentTypeError
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import NormalDist
 from typing import Self
 
 import numpy as np
 
+from powderpress.checks import number_in
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.options import ReadOptions
-from powderpress.tables.sieve import read_sieves
+from powderpress.tables.options import SIZES_PREFIX, ReadOptions
+from powderpress.tables.sieve import SIZE_RANGE, read_sieves
 from powderpress.units import UM
 
 _CLASSES = 20
 _SHARES = np.linspace(0, 1, _CLASSES + 1)
 _TAIL = 0.01  # of the mass, beyond which a distribution is cut off
-_RANGE = (1 * UM, 1e4 * UM)
+_MICROMETRES = tuple(round(each / UM) for each in SIZE_RANGE)
+_LIMITS = "from {} to {} um".format(*_MICROMETRES)
+_OF_THE_ENDS = re.compile(r" \(--\w+ sets this\)|; --finest sets a limit")
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Sizes:
     """Diameters in metres. Equal shares of the mass lie between each two."""
 
     edges: tuple[float, ...]
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # on reading its table
 
     @classmethod
     def equal(cls, diameter: float) -> Self:
@@ -38,26 +44,38 @@ class Sizes:
         return cls._of(d50 * widths ** (scores / normal.inv_cdf(0.9)))
 
     @classmethod
-    def of_sieves(cls, path: Path) -> Self:
-        classes = read_sieves(path, ReadOptions())
-        passing = np.concatenate([[0], np.cumsum(classes.fractions)]) / classes.fractions.sum()
-        shares = _SHARES.clip(_TAIL, 1 - _TAIL)
-        return cls._of(np.exp(np.interp(shares, passing, np.log(classes.edges))))
+    def of_sieves(cls, path: Path, options: ReadOptions | None = None) -> Self:
+        classes = read_sieves(path, options or ReadOptions(prefix=SIZES_PREFIX))
+        tenths = classes.quantiles(np.array([0.1, 0.5, 0.9]))
+        if not SIZE_RANGE[0] <= tenths[0] <= tenths[-1] <= SIZE_RANGE[1]:
+            found = "/".join(f"{each / UM:.3g}" for each in tenths)
+            raise UserError(f"{path} gives a D10/D50/D90 of {found} um, but each must be {_LIMITS}")
+        entries = classes.account.entries() if classes.account else ()
+        account = "; ".join(f"{what}: {where}" for what, where in entries) + "."
+        # Only the command sieve has options for the ends of a distribution.
+        notes = [_OF_THE_ENDS.sub("", note) for note in classes.notes]
+        name = f"{path.name}: "
+        sizes = cls._of(classes.quantiles(_SHARES.clip(_TAIL, 1 - _TAIL)))
+        return replace(
+            sizes, notes=tuple(name + each.removeprefix(name) for each in (account, *notes))
+        )
 
     @classmethod
-    def parse(cls, text: str) -> Self:
+    def parse(cls, text: str, options: ReadOptions | None = None) -> Self:
         """D50 or D10/D50/D90 in micrometres, or the name of a sieve table."""
+        words = text.split("/")
+        number = number_in(_MICROMETRES[0], _MICROMETRES[1], "um", UM)
+        numbers, reason = [], ""
         try:
-            numbers = [float(word.replace(",", ".")) * UM for word in text.split("/")]
-        except ValueError:
+            numbers = [number(word) for word in words]
+        except ArgumentTypeError as error:
             if Path(text).is_file():
-                return cls.of_sieves(Path(text))
-            numbers = []
-        is_valid = all(_RANGE[0] <= each <= _RANGE[1] for each in numbers)
-        if len(numbers) not in (1, 3) or not is_valid or numbers != sorted(numbers):
+                return cls.of_sieves(Path(text), options)
+            reason = f" ({error})" if "," in text else ""
+        if len(numbers) not in (1, 3) or numbers != sorted(numbers):
             raise UserError(
-                f"the sizes '{text}' are neither D50 nor a rising D10/D50/D90, from 1 to 10000 um, "
-                "nor the name of a sieve table"
+                f"the sizes '{text}' are neither D50 nor a rising D10/D50/D90, {_LIMITS}, nor the "
+                f"name of a sieve table{reason}"
             )
         return cls.equal(*numbers) if len(numbers) == 1 else cls.percentiles(*numbers)
 

@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice, tee
 from pathlib import Path
 
 from powderpress.errors import UserError
@@ -38,12 +39,12 @@ def read_grids(path: Path, options: ReadOptions) -> list[Grid]:
     content = _read_bytes(path)
     if not is_workbook(content):
         text = INVISIBLE.sub("", _decode(path, content, options))
-        return [Grid(_split(path, text, each), delimiter=each) for each in _DELIMITERS]
+        return [_text_grid(path, text, each) for each in _DELIMITERS]
     sheets = read_sheets(path, content)
     if options.sheet is None:
-        return [sheet.as_grid() for sheet in sheets if not sheet.is_hidden]
+        return [sheet.as_grid(sheets) for sheet in sheets if not sheet.is_hidden]
     if chosen := [each for each in sheets if each.name.casefold() == options.sheet.casefold()]:
-        return [chosen[0].as_grid()]
+        return [chosen[0].as_grid(sheets)]
     names = ", ".join(sheet.name for sheet in sheets)
     raise UserError(f"{path} has no sheet '{options.sheet}', only {names}")
 
@@ -97,6 +98,11 @@ def _evident_encoding(content: bytes) -> str | None:
     return None
 
 
+def _text_grid(path: Path, text: str, delimiter: str) -> Grid:
+    rows, whole = tee(_split(path, text, delimiter))
+    return Grid(rows, whole, delimiter=delimiter)
+
+
 def _split(path: Path, text: str, delimiter: str) -> Iterator[Row]:
     check_extent(path, max(text.count("\n"), text.count("\r")))
     text, delimiter = _aligned(text, delimiter)
@@ -106,7 +112,9 @@ def _split(path: Path, text: str, delimiter: str) -> Iterator[Row]:
         for texts in reader:
             if reader.line_num > line and _swallows_rows(texts, delimiter):
                 raise UserError(f"{path}, line {line}: a quotation mark is not closed")
-            row = Row(line, [Cell.of_text(text) for text in texts[:MOST_COLUMNS]])
+            # One cell too many stays, to refuse the file if this is its delimiter.
+            kept = [*texts[:MOST_COLUMNS], *islice(filter(None, texts[MOST_COLUMNS:]), 1)]
+            row = Row(line, [Cell.of_text(text) for text in kept])
             line = reader.line_num + 1
             if row.texts:
                 yield row

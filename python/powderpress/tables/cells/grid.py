@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,9 @@ MOST_ROWS = 100_000
 MOST_COLUMNS = 1000
 
 INVISIBLE = re.compile("[\0\ufeff\u200b\u200e\u200f\x1a]")
+_MISSING = re.compile(
+    r"|[-–—?./]+|n\.? ?/?[abdm]\.?|k\. ?a\.|nan|null|none|#[^\W\d]+/?\w*[!?]?", re.I
+)
 
 
 def too_large(path: Path, complaint: str) -> UserError:
@@ -34,10 +38,23 @@ def check_extent(path: Path, rows: int, columns: int = 0) -> None:
 class Cell:
     text: str
     stored: Numeral | None = None  # a workbook's own number, which needs no parsing
+    fault: str = ""  # why it cannot be read, though it holds a number
+    span: int = 1  # the rows that it is merged over
 
     @staticmethod
     def of_text(text: str) -> "Cell":
-        return Cell(" ".join(INVISIBLE.sub("", text).split())) if text else EMPTY
+        if not text:
+            return EMPTY
+        return Cell(" ".join(unicodedata.normalize("NFC", INVISIBLE.sub("", text)).split()))
+
+    @staticmethod
+    def unreadable(text: str, fault: str) -> "Cell":
+        return Cell(text, Numeral.exact(math.nan), fault)
+
+    @property
+    def is_missing(self) -> bool:
+        """Empty, or marked as having no value."""
+        return bool(_MISSING.fullmatch(self.text))
 
     @cached_property
     def numeral(self) -> Numeral | None:
@@ -73,7 +90,9 @@ class Grid:
     """One way to see a file: a sheet, or its text split at one delimiter. Skips empty rows."""
 
     rows: Iterator[Row]
+    whole: Iterable[Row]  # the same again, for the ledger
     sheet: str | None = None
     delimiter: str | None = None
     hidden_lines: tuple[int, ...] = ()  # they are not among the rows
     hidden_columns: frozenset[int] = frozenset()
+    other_sheets: tuple[str, ...] = ()  # that hold numbers

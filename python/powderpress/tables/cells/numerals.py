@@ -13,6 +13,8 @@ _SPREAD = re.compile(r" ?(?:Â?±|\+ ?/? ?-) ?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)? ?(
 _REMARK = re.compile(r" ?\((?:n ?= ?|± ?|sd ?)?[\d.,]+ ?%?\)|\*+$", re.IGNORECASE)
 _PLAIN = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")  # most of a long recording
 _LONGEST = 60
+_INCHES = re.compile(r'(?P<number>.*?\d) ?(?:"|″|′′|”|\'\'|in\.?|inch(?:es)?)', re.IGNORECASE)
+_FRACTION = re.compile(r"(?:(\d{1,2})[ -]+)?(\d{1,2}) ?/ ?(2|4|8|16|32|64)")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 
 
@@ -41,12 +43,31 @@ class Numeral:
         return next(iter(self.readings)) if len(self.readings) == 1 else None
 
 
+def plain_digits(text: str) -> str:
+    """1½ becomes 1 1/2, which is not eleven halves."""
+    text = unicodedata.normalize("NFKC", re.sub(r"(?<=\d)(?=[¼-¾⅛-⅞])", " ", text))
+    return text.replace("\N{MINUS SIGN}", "-").replace("\N{FRACTION SLASH}", "/").strip()
+
+
+def parse_fraction(text: str) -> float | None:
+    """3/8 or 1 1/2, as an inch is divided. 4/8 is no fraction, but a range."""
+    if match := _FRACTION.fullmatch(text):
+        whole, above, below = (int(each or 0) for each in match.groups())
+        if above % 2 and above < below:
+            return whole + above / below
+    return None
+
+
 def parse_numeral(text: str) -> Numeral | None:
     if not 0 < len(text) <= _LONGEST:
         return None
     if _PLAIN.fullmatch(text):
         return Numeral({".": float(text)})
-    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip().lstrip("'")
+    text = plain_digits(text).lstrip("'")
+    if inches := _INCHES.fullmatch(text):
+        if fraction := parse_fraction(inches["number"]):
+            return Numeral.exact(fraction, "inch")
+        text = inches["number"] + " inch"
     spread = _SPREAD.search(text)
     match = _NUMERAL.fullmatch(_GROUPING_SPACE.sub("", _REMARK.sub("", _SPREAD.sub("", text))))
     if match is None:

@@ -7,9 +7,8 @@ from pathlib import Path
 from powderpress.errors import UserError
 from powderpress.tables.cells import Row
 from powderpress.tables.columns.header import Header, Wanted
-from powderpress.tables.columns.quantities import Heading
+from powderpress.tables.columns.neighbours import rows_of_other_tables, start_of_footer
 from powderpress.tables.columns.summaries import summary_lines
-from powderpress.tables.columns.words import words_of
 
 _ROWS_FOR_MARK = 200
 
@@ -18,23 +17,36 @@ _ROWS_FOR_MARK = 200
 class Body:
     rows: list[Row] = field(default_factory=list)
     sections: dict[int, str] = field(default_factory=dict)  # the title over each line
-    others: list[Row] = field(default_factory=list)
+    skipped: list[Row] = field(default_factory=list)  # text and summaries among the rows
+    footer: list[Row] = field(default_factory=list)
+    other_tables: list[Row] = field(default_factory=list)
     is_titled: bool = False  # whether a title below the header opens the first section
+
+    @property
+    def others(self) -> list[Row]:
+        return sorted([*self.skipped, *self.footer, *self.other_tables], key=lambda row: row.line)
 
 
 def read_body(path: Path, header: Header, wanted: Wanted) -> Body:
-    body, rows = Body(), header.body()
-    end = _end_of_table(path, rows, header, wanted)
-    body.rows = [row for row in rows[:end] if not _is_remark(row)]
-    body.is_titled = _is_remark(rows[0]) and len(set(rows[0].texts)) == 1
-    body.sections = dict(_sections(header, rows[:end]))
-    summaries = summary_lines(body.rows, _likely_mark(body.rows))
-    body.rows = [row for row in body.rows if row.line not in summaries]
-    kept = {row.line for row in body.rows}
-    body.others = [row for row in rows if row.line not in kept]
+    body, every = Body(), header.body()
+    body.other_tables = list(rows_of_other_tables(path, every, header, wanted))
+    rows = _without(every, body.other_tables)
+    end = start_of_footer(rows, wanted)
+    rows, body.footer = rows[:end], rows[end:]
+    body.is_titled = _is_remark(every[0]) and len(set(every[0].texts)) == 1
+    body.sections = dict(_sections(header, every))
+    numbered = [r for r in rows if not _is_remark(r) or (r.has_number and wanted.is_entry(r))]
+    summaries = summary_lines(numbered, _likely_mark(numbered), wanted.is_entry)
+    body.rows = [row for row in numbered if row.line not in summaries]
+    body.skipped = _without(rows, body.rows)
     for row in body.rows if header.grid.sheet is None else ():
         _check_width(path, row, len(header.headings))
     return body
+
+
+def _without(rows: list[Row], others: list[Row]) -> list[Row]:
+    lines = {row.line for row in others}
+    return [row for row in rows if row.line not in lines]
 
 
 def _is_remark(row: Row) -> bool:
@@ -59,36 +71,6 @@ def _likely_mark(rows: list[Row]) -> str:
     numerals = (cell.numeral for row in rows[:_ROWS_FOR_MARK] for cell in row.cells)
     marks = [numeral.evident_mark for numeral in numerals if numeral]
     return "," if marks.count(",") > marks.count(".") else "."
-
-
-def _end_of_table(path: Path, rows: list[Row], header: Header, wanted: Wanted) -> int:
-    """Settings or results may follow it. A second table like it must not be lost."""
-    own = [row.texts for row in header.rows]
-    end = len(rows)
-    for index, row in enumerate(rows):
-        if row.has_number or row.texts in own:
-            continue
-        headings = [Heading.parse(text) for text in row.texts]
-        if wanted.recognised(headings) > 1:
-            if index == 0 or wanted.needs_met(headings) == len(wanted.needs):
-                raise UserError(
-                    f"{path}, line {row.line}: a second table begins; give each a file or a sheet"
-                )
-            end = min(end, index)
-    return _start_of_footer(rows[:end])
-
-
-def _start_of_footer(rows: list[Row]) -> int:
-    """After an empty line, rows that all begin with words where the table has numbers."""
-    end = len(rows)
-    for index in range(len(rows) - 1, 0, -1):
-        first = next(cell for cell in rows[index].cells if cell.text)
-        if first.numeral or not first.text[0].isalpha() or "pan" in words_of(first.text):
-            break
-        above = rows[index - 1]
-        if rows[index].line > above.line + 1 and above.has_number and rows[0][0].numeral:
-            end = index
-    return end
 
 
 def _check_width(path: Path, row: Row, width: int) -> None:

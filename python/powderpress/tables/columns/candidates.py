@@ -9,7 +9,7 @@ from powderpress.errors import UserError
 from powderpress.tables.cells import Row
 from powderpress.tables.columns.header import Header
 from powderpress.tables.columns.quantities import Quantity
-from powderpress.tables.options import ReadOptions
+from powderpress.tables.options import NO_COLUMN, ReadOptions
 
 _MERITS = {
     "peak": 3,
@@ -79,7 +79,7 @@ class Columns:
             for k in range(len(self.headings))
             if any(row[k].text.casefold() == name.casefold() for row in self._header.rows)
         ]
-        if not columns:
+        if not columns and name.casefold() != NO_COLUMN:
             raise UserError(f"{self._path} has no column '{name}', only {self.listed()}")
         return columns
 

@@ -1,6 +1,6 @@
 """Finds the table in a file: its sheet or delimiter, and its header among titles and settings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
@@ -24,6 +24,8 @@ class Wanted:
     quantities: Sequence[Quantity]
     needs: Sequence[Sequence[Quantity]]
     options: ReadOptions
+    rivals: Sequence[Sequence[Quantity]] | None = None  # the needs of a second table of its kind
+    is_entry: Callable[[Row], bool] = lambda _: False  # a measurement, though labelled in words
 
     def recognised(self, headings: Sequence[Heading]) -> int:
         chosen = {column.casefold() for column in self.options.columns.values()}
@@ -33,11 +35,20 @@ class Wanted:
         )
 
     def needs_met(self, headings: Sequence[Heading]) -> int:
-        def is_there(quantity: Quantity) -> bool:
-            name = self.options.columns.get(quantity.name, "").casefold()
-            return any(quantity.resembles(h) or h.text.casefold() == name != "" for h in headings)
+        return sum(self._is_met(group, headings, Quantity.resembles) for group in self.needs)
 
-        return sum(any(map(is_there, group)) for group in self.needs)
+    def are_named(self, needs: Sequence[Sequence[Quantity]], headings: Sequence[Heading]) -> bool:
+        """Whether each has a heading that would be taken for it, and not only a similar one."""
+        return all(self._is_met(group, headings, Quantity.is_named_by) for group in needs)
+
+    def _is_met(
+        self,
+        group: Sequence[Quantity],
+        headings: Sequence[Heading],
+        fits: Callable[[Quantity, Heading], bool],
+    ) -> bool:
+        chosen = {self.options.columns.get(each.name, "").casefold() for each in group} - {""}
+        return any(h.text.casefold() in chosen or any(fits(q, h) for q in group) for h in headings)
 
 
 @dataclass(frozen=True)
@@ -61,7 +72,12 @@ def find_header(path: Path, grids: Sequence[Grid], wanted: Wanted) -> Header:
             f"{path} has no table: it needs a header of two or more columns, within its first "
             f"{ROWS_SEARCHED} rows, and numbers below"
         )
-    best = max(headers, key=lambda header: (header.merit[:2], not header.is_turned, header.merit))
+
+    def rank(header: Header) -> tuple[object, ...]:
+        is_split = any(len(row.texts) > 1 for row in header.rows_below)  # by the right delimiter
+        return is_split, header.merit[:2], not header.is_turned, header.merit
+
+    best = max(headers, key=rank)
     sheets = [each.grid.sheet for each in headers if each.merit[:2] == (best.merit[0], True)]
     if best.grid.sheet and len(sheets) > 1:
         raise UserError(
@@ -73,11 +89,19 @@ def find_header(path: Path, grids: Sequence[Grid], wanted: Wanted) -> Header:
 
 def _best_header(grid: Grid, wanted: Wanted) -> Header | None:
     rows = list(islice(grid.rows, ROWS_SEARCHED))
-    best = max(_headers(grid, rows, wanted), key=lambda header: header.merit, default=None)
+    best = _first_of_the_best(list(_headers(grid, rows, wanted)), wanted)
     if best and best.merit[0] == len(wanted.needs):
         return best
     turned = _turned_header(grid, rows, wanted) if len(rows) < ROWS_SEARCHED else None
     return _header_beside_settings(grid, rows, wanted) or turned or best
+
+
+def _first_of_the_best(headers: list[Header], wanted: Wanted) -> Header | None:
+    def rank(header: Header) -> tuple[object, ...]:
+        return header.merit[:2], wanted.are_named(wanted.needs, header.headings), header.merit
+
+    best = max(headers, key=rank, default=None)
+    return next((each for each in headers if best and each.headings == best.headings), None)
 
 
 def _header_beside_settings(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None:
@@ -102,7 +126,7 @@ def _turned_header(grid: Grid, rows: list[Row], wanted: Wanted) -> Header | None
     full = [row for row in rows if 2 * len(row.texts) > width > 2]
     columns = range(max((len(row.cells) for row in full), default=0))
     turned = [Row(k + 1, [row[k] for row in full]) for k in columns if k not in grid.hidden_columns]
-    turned = [row for row in turned if row.texts][:ROWS_SEARCHED]
+    turned = [row for row in turned if row.texts]
     header = next(_headers(replace(grid, hidden_columns=frozenset()), turned, wanted), None)
     if header is None or header.merit != (len(wanted.needs), True, True):
         return None
@@ -200,6 +224,7 @@ def _sharing_units(texts: list[str]) -> list[str]:
     texts = list(texts)
     for k in range(1, len(texts)):
         is_bare_unit = texts[k][:1] in ("(", "[") and is_unit(texts[k])
-        if is_bare_unit and texts[k - 1] and not Heading.parse(texts[k - 1]).unit:
+        before = Heading.parse(texts[k - 1])
+        if is_bare_unit and before.text and not before.unit and before.words != ("mesh",):
             texts[k - 1] = texts[k] = _with_unit(texts[k - 1], texts[k])
     return texts

@@ -18,7 +18,7 @@ SECTION = "section"
 _NAMES_OF_POWDERS = "material formulation"
 _NAMES_OF_SAMPLES = "sample name id label batch lot"
 _NAME = re.compile(r"[^\W\d_]{3,}")
-_LEVELS = frozenset({"low", "mid", "medium", "high", "start", "middle", "end"})
+_LEVELS = frozenset({"low", "mid", "medium", "high", "start", "middle", "end", "block"})
 _MOST_LISTED = 8
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Self
 
 from powderpress.tables.columns.words import spell, words_of
-from powderpress.tables.unit_names import Dimension, is_unit
+from powderpress.tables.unit_names import LENGTH, Dimension, is_unit
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WITH_SPREAD = re.compile(r"(?<=\S) ?(?:±|\+ ?/? ?-) ?(?:s\.?d\.?|sem?|std\w*|s|σ)?(?!\w)", re.I)
@@ -42,6 +42,8 @@ class Heading:
 
 def _split_unit(text: str) -> tuple[str, str]:
     """The name and the unit. One in brackets comes first, then a percent sign, then last words."""
+    if len(text) > 1 and text.isalpha() and LENGTH.size_of(text):  # Microns
+        return text, text
     brackets = list(_BRACKETS.finditer(text))
     for bracket in reversed(brackets):
         for part in (bracket[1], *re.split(r"[,;] ", bracket[1])):
@@ -70,6 +72,7 @@ class Quantity:
     with_unit: str = ""  # keywords that count only beside a unit of the right kind
     rather: str = ""  # among several columns, each of these words speaks for one
     title: str = ""  # where its name would not tell a reader enough
+    despite: str = ""  # words that rule out any other quantity
 
     @property
     def label(self) -> str:
@@ -80,10 +83,12 @@ class Quantity:
 
     def is_named_by(self, heading: Heading) -> bool:
         return self.resembles(heading) and not (
-            heading.terms & _NEVER
-            or heading.has(self.unless)
-            or (self.only_with and not heading.has(self.only_with))
+            self.words_against(heading) or (self.only_with and not heading.has(self.only_with))
         )
+
+    def words_against(self, heading: Heading) -> list[str]:
+        against = {*_NEVER, *self.unless.split()} - {*self.despite.split()}
+        return sorted(heading.terms & against)
 
     def resembles(self, heading: Heading) -> bool:
         """With a unit of another kind it is something else: "Strength (N)" is no stress."""

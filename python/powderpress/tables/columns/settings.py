@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import NamedTuple
 
-from powderpress.tables.cells import Cell, Numeral, Row
+from powderpress.tables.cells import Cell, Ledger, Numeral, Row
 from powderpress.tables.columns.quantities import Heading, Quantity
 from powderpress.tables.columns.readings import Readings
 from powderpress.tables.columns.words import words_of
 
-_IN_TEXT = re.compile(r"(?P<name>[^\d:=;,|]+(?:\([^)]*\))?)[:= ]+(?P<value>[\d.,]*\d ?[^\s,;|]*)")
+_IN_TEXT = re.compile(
+    r"(?P<name>[^\d:=;,|]+(?:\([^)]*\))?)[:= ]+"
+    r"(?P<value>(?:(?:\d[ -])?\d+/\d+|[\d.,]*\d) ?[^\s,;|]*)"
+)
 _MOST_ROWS = 500
 
 
@@ -19,6 +22,7 @@ _MOST_ROWS = 500
 class Setting:
     line: int
     heading: Heading
+    cell: Cell
     numeral: Numeral
     unit_behind: str = ""  # in the next cell
 
@@ -42,11 +46,13 @@ class Surroundings:
     above: Sequence[Row]
     others: Sequence[Row]  # among the table's rows, and below them
     readings: Readings
+    ledger: Ledger
 
     def stated(self, quantity: Quantity) -> Iterator[Stated]:
         for each in chain(_settings_in(self.above), _settings_in(self.others[:_MOST_ROWS])):
             size = each.size_of_unit(quantity)
-            if size and (value := self.readings.of_setting(each.numeral)):
+            if size and (value := self.readings.of_setting(each.cell, each.heading, each.line)):
+                self.ledger.settle([each.cell])
                 yield Stated(value * size, f"'{each.heading.text}' on line {each.line}", each.line)
 
     def saying(self, *groups: str) -> str | None:
@@ -74,7 +80,7 @@ def _are_names_over_values(names: Row, row: Row) -> bool:
 def _under_names(names: Row, row: Row) -> Iterator[Setting]:
     for k, cell in enumerate(row.cells):
         if cell.numeral:
-            yield Setting(row.line, Heading.parse(names[k].text), cell.numeral)
+            yield Setting(row.line, Heading.parse(names[k].text), cell, cell.numeral)
 
 
 def _beside_names(row: Row) -> Iterator[Setting]:
@@ -82,10 +88,10 @@ def _beside_names(row: Row) -> Iterator[Setting]:
     for name, value, behind in zip(cells, cells[1:], [*cells[2:], Cell("")], strict=False):
         if value.numeral and not name.numeral and not behind.numeral:
             heading = Heading.parse(name.text.rstrip(":= "))
-            yield Setting(row.line, heading, value.numeral, behind.text)
+            yield Setting(row.line, heading, value, value.numeral, behind.text)
 
 
 def _in_text(line: int, text: str) -> Iterator[Setting]:
     for match in _IN_TEXT.finditer(text[:300]):
-        if numeral := Cell(match["value"].removesuffix(".")).numeral:
-            yield Setting(line, Heading.parse(match["name"].strip()), numeral)
+        if (cell := Cell(match["value"].removesuffix("."))).numeral:
+            yield Setting(line, Heading.parse(match["name"].strip()), cell, cell.numeral)

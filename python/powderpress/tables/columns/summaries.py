@@ -42,8 +42,8 @@ _LIKE_ROWS: Sequence[Statistic] = (
 )
 
 
-def summary_lines(rows: Sequence[Row], mark: str) -> set[int]:
-    """A table that has nothing but statistics keeps its means."""
+def summary_lines(rows: Sequence[Row], mark: str, is_entry: Callable[[Row], bool]) -> set[int]:
+    """A table that has nothing but statistics keeps its means. An entry is one only by label."""
     labels = {_name_in(row) for row in rows if not _LIKELY & set(_words_before_numbers(row))}
     lines = {row.line for row in rows if _is_labelled(row, labels)}
     leads = {tuple(_words_before_numbers(row)) for row in rows}
@@ -53,8 +53,8 @@ def summary_lines(rows: Sequence[Row], mark: str) -> set[int]:
         means = [row for row in rows if any("mean" in words_of(text) for text in row.texts)]
         return lines - {row.line for row in means}
     if len(rows) <= _MOST_ROWS_TESTED:
-        lines |= _found_by_values(rows, lines, mark)
-    return lines | _odd_neighbours(rows, lines) | _odd_ending(rows)
+        lines |= _found_by_values(rows, lines, mark, is_entry)
+    return lines | _odd_neighbours(rows, lines, is_entry) | _odd_ending(rows, is_entry)
 
 
 def _words_before_numbers(row: Row) -> list[str]:
@@ -74,12 +74,15 @@ def _is_labelled(row: Row, labels: set[tuple[str, ...]]) -> bool:
     return bool(leading & _CERTAIN or (leading & _LIKELY and _name_in(row) in labels))
 
 
-def _found_by_values(rows: Sequence[Row], labelled: set[int], mark: str) -> set[int]:
+def _found_by_values(
+    rows: Sequence[Row], labelled: set[int], mark: str, is_entry: Callable[[Row], bool]
+) -> set[int]:
     """A row may equal a statistic by chance. So it must also stand apart, or beside another."""
     found: set[int] = set()
     block: list[Row] = []
     for before, row, after in zip([rows[0], *rows], rows, [*rows[1:], None], strict=False):
-        if row[0].text.startswith(("<", ">")) or "pan" in words_of(row[0].text):
+        if is_entry(row):
+            block.append(row)
             continue
         follows_one = before.line in found
         is_apart = follows_one or _stands_apart(row, before)
@@ -99,7 +102,7 @@ def _stands_apart(row: Row, before: Row) -> bool:
 
 
 def _is_word(cell: Cell) -> bool:
-    return _shape(cell) == (True, False, False) and "pan" not in words_of(cell.text)
+    return _shape(cell) == (True, False, False)
 
 
 def _shape(cell: Cell) -> tuple[bool, bool, bool]:
@@ -136,28 +139,31 @@ def _rounding(cell: Cell, mark: str) -> float:
     return 0.51 * 10.0 ** -len(decimals[1]) if decimals else min(0.51, abs(cell.value(mark)) / 10)
 
 
-def _odd_neighbours(rows: Sequence[Row], found: set[int]) -> set[int]:
+def _odd_neighbours(
+    rows: Sequence[Row], found: set[int], is_entry: Callable[[Row], bool]
+) -> set[int]:
     """Below a statistic, a label that is unlike those of the numbered rows is one more."""
     shapes = Counter(_shape(row[0]) for row in rows if row.line not in found)
     odd: set[int] = set()
     for usual, _ in shapes.most_common(1):
         for before, row in pairwise(rows):
-            is_text = row[0].text[:1].isalpha() and "pan" not in words_of(row[0].text)
+            is_text = row[0].text[:1].isalpha() and not is_entry(row)
             is_odd = usual[2] and is_text and _shape(row[0]) != usual
             if is_odd and (before.line in found or before.line in odd):
                 odd.add(row.line)
     return odd - found
 
 
-def _odd_ending(rows: Sequence[Row]) -> set[int]:
+def _odd_ending(rows: Sequence[Row], is_entry: Callable[[Row], bool]) -> set[int]:
     """Numbered rows may end in some with a word for a number, or in blank ones that show zeros."""
 
     def is_odd(before: Row, row: Row) -> bool:
         number, last = row[0].value("."), before[0].value(".")
         values = [cell.value(".") for cell in row.cells[1:] if cell.text]
-        return _is_word(row[0]) or (number == last + 1 and len(values) > 1 and not any(values))
+        is_unused = number == last + 1 and len(values) > 1 and not any(values)
+        return is_unused or (_is_word(row[0]) and not is_entry(row))
 
-    if not rows or not rows[0][0].numeral:
+    if not rows or not (rows[0][0].numeral or is_entry(rows[0])):
         return set()
     ending = takewhile(lambda pair: is_odd(*pair), reversed(list(pairwise(rows))))
     return {row.line for _, row in ending}

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import compress
+from itertools import compress, pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tables.account import Account
-from powderpress.tables.cells import read_grids
+from powderpress.tables.account import Account, listed_lines
+from powderpress.tables.cells import Ledger, Row, read_grids
 from powderpress.tables.columns.body import read_body
 from powderpress.tables.columns.candidates import Columns
 from powderpress.tables.columns.header import Wanted, find_header
@@ -24,7 +25,7 @@ from powderpress.tables.columns.readings import Readings, Relabel, as_it_is
 from powderpress.tables.columns.settings import Stated, Surroundings
 from powderpress.tables.columns.words import words_of
 from powderpress.tables.options import ReadOptions
-from powderpress.tables.unit_names import DENSITY, FRACTION, LENGTH
+from powderpress.tables.unit_names import DENSITY, FRACTION, LENGTH, is_unit
 
 Mask = NDArray[np.bool_]
 
@@ -42,23 +43,34 @@ class Table:
         quantities: Sequence[Quantity],
         options: ReadOptions,
         needs: Sequence[Sequence[Quantity]] = (),
+        **traits: Any,  # further fields of Wanted
     ) -> None:
         self.path = path
         self.options = options
-        self.notes: list[str] = []  # what the user should know of how the table was read
+        self._notes: list[str] = []
         self._taken: dict[str, tuple[str, list[int]]] = {}  # by a quantity's label
         self._reasons: dict[int, str] = {}  # why a column was passed over
         self._passed_over: dict[str, list[int]] = {}  # by a quantity's label
         _check_option_names(quantities, options)
-        wanted = Wanted(quantities, needs, options)
+        wanted = Wanted(quantities, needs, options, **traits)
         self._header = find_header(path, read_grids(path, options), wanted)
-        self._body = read_body(path, self._header, wanted)
+        self.body = read_body(path, self._header, wanted)
+        self._ledger = Ledger(path, self._header.grid)
         self._note_layout()
         self._keep_one_powder()
-        self.columns = Columns(path, self._header, self._body.rows, options)
-        self.readings = Readings(path, self._header, self._body.rows, options)
-        self.lines = np.array([row.line for row in self._body.rows])
-        self.surroundings = Surroundings(self._header.rows_above, self._body.others, self.readings)
+        self.columns = Columns(path, self._header, self.body.rows, options)
+        self.readings = Readings(path, self._header, self.body.rows, wanted)
+        self.lines = np.array([row.line for row in self.body.rows])
+        above, others = self._header.rows_above, self.body.others
+        self.surroundings = Surroundings(above, others, self.readings, self._ledger)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know of how the table was read, and which numbers were not."""
+        # The account names each of these columns, as taken or as passed over.
+        self._ledger.settle_rows(self.body.rows, self.columns.filled)
+        remarks = self._ledger.remarks("row" if self._header.is_turned else "line")
+        return [f"{self.path.name}: {text}" for text in (*self._notes, *remarks)]
 
     def first_of(self, *quantities: Quantity) -> Quantity | None:
         """The first that has a column, with those that the user named a column for ahead."""
@@ -96,8 +108,12 @@ class Table:
     def filled_down(self, quantity: Quantity, values: Array) -> Array:
         """A value may be typed once for all rows, or once for each group of replicates."""
         column = self._best(quantity)[0]
-        is_typed = np.array([bool(row[column].text) for row in self._body.rows])
-        if np.sum(is_typed) == 1:
+        is_typed = np.array([bool(row[column].text) for row in self.body.rows])
+        if np.sum(is_typed) == 1 < len(is_typed):
+            line = self.lines[is_typed][0]
+            self.note(
+                f"'{self.heading(quantity)}' is only on line {line}, and is taken for all rows."
+            )
             return np.full_like(values, values[is_typed][0])
         if not is_typed[0] or is_typed[-1] or np.any(is_typed[1:] & is_typed[:-1]):
             return values
@@ -109,12 +125,12 @@ class Table:
 
     def rows_saying(self, words: str) -> Mask:
         wanted = set(words.split())
-        texts = ([c.text for c in row.cells if not c.numeral] for row in self._body.rows)
+        texts = ([c.text for c in row.cells if not c.numeral] for row in self.body.rows)
         return np.array([any(wanted & set(words_of(text)) for text in each) for each in texts])
 
     def groupings(self) -> list[Grouping]:
         """The labels that rows have in columns which gave no quantity."""
-        every = groupings_of(self._body, self.columns)
+        every = groupings_of(self.body, self.columns)
         return [each for each in every if not self._is_taken(each.column)]
 
     def take(self, quantity: Quantity, columns: Sequence[int], bare_unit: str = "") -> None:
@@ -123,6 +139,8 @@ class Table:
         unit = f"in {' and '.join(units)}" if units else bare
         mean = "the mean of " if self.columns.are_replicates(columns) else ""
         self.record(quantity.label, f"{mean}{self.columns.listed(columns)}, {unit}", columns)
+        for column in columns:
+            self._note_cells(quantity, column)
 
     def record(self, what: str, origin: str, columns: Sequence[int] = ()) -> None:
         self._taken[what] = origin, list(columns)
@@ -142,13 +160,13 @@ class Table:
     @contextmanager
     def trial(self) -> Iterator[None]:
         """For a look at columns that are not needed: it leaves no record, and may fail."""
-        taken, notes = dict(self._taken), list(self.notes)
+        taken, notes = dict(self._taken), list(self._notes)
         try:
             yield
         except UserError:
             pass
         finally:
-            self._taken, self.notes = taken, notes
+            self._taken, self._notes = taken, notes
 
     def account(self) -> Account:
         others = (
@@ -176,40 +194,85 @@ class Table:
             index = int(np.argmin(is_valid))
             raise UserError(f"{self.path}, line {self.lines[index]}: {complaint(index)}")
 
-    def lacks(self, wanted: str, quantity: Quantity) -> UserError:
+    def lacks(self, wanted: str, *quantities: Quantity) -> UserError:
+        """A heading that only resembles one of them is not offered, but explained."""
+        against = {
+            k: words[0]
+            for k, heading in enumerate(self.columns.headings)
+            for each in quantities
+            if each.resembles(heading) and (words := each.words_against(heading))
+        }
+        others = "".join(
+            f"; {self.columns.quoted(k)} is something else, as it says '{word}'"
+            for k, word in against.items()
+        )
+        choices = (f"{self.options.flag('column')} {each.name}=HEADING" for each in quantities)
         return UserError(
-            f"{self.path} has no filled column of {wanted} among {self.columns.listed()}; name one "
-            f"with {self.options.flag('column')} {quantity.name}=HEADING"
+            f"{self.path} has no filled column of {wanted} among {self.columns.listed()}{others}; "
+            f"if one holds it under another name, give {' or '.join(choices)}"
         )
 
-    def choice(self, quantity: Quantity) -> str:
-        """The option that would settle on its column."""
-        return f"{self.options.flag('column')} {quantity.name}={self._best(quantity)[0] + 1}"
+    def choice(self, quantity: Quantity, column: int | None = None) -> str:
+        """The option that would settle on its column, or on that one."""
+        column = self._best(quantity)[0] if column is None else column
+        return f"{self.options.flag('column')} {quantity.name}={column + 1}"
 
     def note(self, text: str) -> None:
-        if (note := f"{self.path.name}: {text}") not in self.notes:
-            self.notes.append(note)
+        if text not in self._notes:
+            self._notes.append(text)
 
     def note_lines(self, what: str, lines: Sequence[int]) -> None:
         if lines:
-            listed = ", ".join(map(str, lines[:8])) + (", ..." if len(lines) > 8 else "")
-            self.note(f"line{'s' if len(lines) > 1 else ''} {listed} {what}.")
+            self.note(f"{listed_lines(lines)} {what}.")
+
+    def _leave_out(self, rows: Sequence[Row], what: str) -> None:
+        self.note_lines(what, [row.line for row in rows])
+        self._ledger.settle_rows(rows)
 
     def _note_layout(self) -> None:
+        body = self.body
         if self._header.is_turned:
             self.note("the table runs across, so a line's number is that of a column.")
-        self.note_lines("skipped as text or a summary", [row.line for row in self._body.others])
-        self.note_lines("hidden in the sheet, and not read", self._header.grid.hidden_lines)
-        if not self._body.rows:
+        self._ledger.settle_rows(self._header.rows)
+        self._leave_out([*body.skipped, *body.footer], "skipped as text or a summary")
+        self._leave_out(body.other_tables, "passed over as another table")
+        if not body.rows:
             raise UserError(f"{self.path} has nothing but text and summaries below its header")
 
     def _keep_one_powder(self) -> None:
-        columns = Columns(self.path, self._header, self._body.rows, self.options)
-        is_kept, by = rows_of_one_powder(self.path, self._body, columns, self.options)
-        self._body.rows = list(compress(self._body.rows, is_kept))
+        rows = self.body.rows
+        columns = Columns(self.path, self._header, rows, self.options)
+        is_kept, by = rows_of_one_powder(self.path, self.body, columns, self.options)
+        self.body.rows = list(compress(rows, is_kept))
+        others = [row for row, is_own in zip(rows, is_kept, strict=True) if not is_own]
+        self._leave_out(others, "left out as another powder's")
+        self._note_blocks({*self._header.grid.hidden_lines, *(row.line for row in others)})
         if by:
             origin = f"'{by.labels[is_kept.index(True)]}' in '{by.name}'"
             self.record("powder", origin, [] if by.column is None else [by.column])
+        if by and by.column is not None and not all(row[by.column].text for row in self.body.rows):
+            self.note(f"an empty cell of '{by.name}' repeats the one above.")
+
+    def _note_blocks(self, left_out: set[int]) -> None:
+        """An empty line after each row parts nothing."""
+        pairs = list(pairwise(row.line for row in self.body.rows))
+        starts = [b for a, b in pairs if not left_out.issuperset(range(a + 1, b))]
+        if len(pairs) < 2 or len({b - a for a, b in pairs}) > 1:
+            self.note_lines("joined to the rows above, across a gap or a text", starts)
+
+    def _note_cells(self, quantity: Quantity, column: int) -> None:
+        """Where a column is not read as it stands in the file."""
+        heading, name = self.columns.headings[column], self.columns.quoted(column)
+        merged = [row.line for row in self.body.rows if row[column].span > 1]
+        self.note_lines(f"merged in {name}", merged)
+        if column in self._header.grid.hidden_columns and not self._header.is_turned:
+            self.note(f"{name} is hidden in the sheet, but was read.")
+        if self.is_named(quantity) and (words := quantity.words_against(heading)):
+            self.note(f"{name} is read as the {quantity.label}, though it says '{words[0]}'.")
+        given = self.options.units.get(quantity.name, heading.unit)
+        sizes = {quantity.units.size_of(each) for each in (given, heading.unit)}
+        if is_unit(heading.unit) and len(sizes) > 1:
+            self.note(f"{name} is read in {given}, as {self.options.flag('unit')} says.")
 
     def _is_taken(self, column: int | None) -> bool:
         return any(column in columns for _, columns in self._taken.values())
@@ -223,6 +286,7 @@ class Table:
         self, columns: list[int], quantity: Quantity, bare_unit: str, relabel: Relabel
     ) -> Array:
         """Replicates give their mean, and columns that say the same give the first."""
+        self.readings.require_readable(columns)
         each = np.full((len(columns), len(self.lines)), np.nan)
         with self.trial():
             each = np.array([self.readings.read(k, quantity, bare_unit, relabel) for k in columns])
@@ -238,9 +302,9 @@ class Table:
             self._reasons |= dict.fromkeys(columns[1:], "says the same")
             return np.asarray(each[0])
         found = " and ".join(f"'{self.columns.headings[k].text}' (column {k + 1})" for k in columns)
+        choices = " or ".join(self.choice(quantity, k) for k in columns)
         raise UserError(
-            f"{self.path}: {found} could each be the {quantity.label}; choose with "
-            f"{self.choice(quantity)}, for example"
+            f"{self.path}: {found} could each be the {quantity.label}; choose with {choices}"
         )
 
 

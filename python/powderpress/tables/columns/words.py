@@ -27,6 +27,8 @@ _PHRASES = {
     "density": r"masse volumique|densite|rho|ρ",
     "tensile strength": r"resistance (a la|en) (traction|rupture diametrale)",
     "hardness": r"durete|resistance a (la rupture|l ecrasement)",
+    "us sieve": r"(u ?s ?a? )?(std|standard) (?:sieve|screen)",
+    "us mesh": r"(u ?s ?a? )?(std|standard) mesh",
     "sd": (
         r"standard (deviation|error)|st(d|and)? ?(dev\w*|abw\w*)|standardabweichung|s d|std|stdv"
         r"|ecart type|rsd|srel|cv|vk|sem|variance|varianz|coefficient of variation|deviation"
@@ -87,7 +89,12 @@ _PHRASES = {
     "tare": r"empty|leer|vide",
     "gross": r"brut",
     "number": r"nombre|count",
-    "pan": r"receiver|fond|receptacle|fines|base|^bottom$",
+    "pan": r"receiver|collect(or|eur|ing)|catch(er|pan)?|fond|receptacle|fines|base|^bottom$",
+    "log": r"log ?(10|2)",
+    "radius": r"radii|rayon|halbmesser|(half|semi) ?(diameter|size)",
+    "bending": r"transverse|trs|flexur(e|al)|flexion|bend|modulus of rupture|mor|[34] ?(point|pt)",
+    "green": r"(a|en) (vert|cru)",
+    "indentation": r"rockwell|vickers|brinell|knoop|shore|hr[a-h]|hv ?\d*|hbw?",
 }
 
 # German joins these into one word. Its last part names the quantity.
@@ -101,6 +108,7 @@ _GERMAN_NOUNS = {
     "hoe?he": "height",
     "abstand": "gap",
     "durchmesser": "diameter",
+    "radius": "radius",
     "masse|gewicht|einwaage": "mass",
     "dichte": "density",
     "porositae?t": "porosity",
@@ -147,6 +155,9 @@ _GERMAN_PREFIXES = {
     "soll": "target",
     "leer": "tare",
     "steg": "band",
+    "biege": "bending",
+    "grue?n": "green",
+    "sinter": "sintered",
     "korn|partikel": "particle",
 }
 _STEMS = _GERMAN_NOUNS | _GERMAN_PREFIXES

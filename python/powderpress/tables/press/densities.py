@@ -39,9 +39,7 @@ class Densities:
         self._pass_over_constants()
         offered = self._offered()
         if not offered:
-            raise self.table.lacks(
-                "density, relative density, porosity or thickness", self.ways.absolute
-            )
+            raise self.table.lacks("density, relative density, porosity or thickness", *self.ways)
         source, *others = offered
         density = self.by(source)
         for other in others:

@@ -34,7 +34,7 @@ class Loads:
         self._pass_over_a_gauge(force)
         source = table.first_of(PRESSURE, force) or table.first_of(LOWER_PRESSURE, LOWER_FORCE)
         if source is None:
-            raise table.lacks("pressure or force", PRESSURE)
+            raise table.lacks("pressure or force", PRESSURE, force)
         pressure = self._of_punch(source)
         if source is PRESSURE and table.has(force):
             other = force, partial(self._of_punch, force)

@@ -21,7 +21,7 @@ _OTHER_LOADS = (
     "hydraulic air pneumatic vacuum line supply"
 )
 _OTHER_SIZES = "pre fill initial cup cap depth ejection particle change"
-_OTHER_DENSITIES = f"{_OTHER_SIZES} true bulk tapped tap poured skeletal helium absolute"
+_OTHER_DENSITIES = f"{_OTHER_SIZES} true bulk tapped tap poured skeletal helium absolute sintered"
 
 
 class Geometry(NamedTuple):
@@ -91,14 +91,22 @@ RECOVERY = Quantity(
     "recovery", units.FRACTION, "recovery", "er ier", "radial ejected", rather="indie"
 )
 
-STRENGTH = Quantity("strength", units.PRESSURE, "strength tensile", "ts σt sigmat", "yield shear")
-HARDNESS = Quantity("breaking_force", units.FORCE, BREAKING)
+_OTHER_TESTS = "bending indentation sintered"
+STRENGTH = Quantity(
+    "strength",
+    units.PRESSURE,
+    "strength tensile",
+    "ts σt sigmat",
+    f"yield shear compressive pressurestrength {_OTHER_TESTS}",
+    rather="tensile",
+)
+HARDNESS = Quantity("breaking_force", units.FORCE, BREAKING, unless=_OTHER_TESTS)
 BREAKING_FORCE = Quantity(
     "force",
     units.FORCE,
     f"force load {BREAKING}",
     "f fmax",
-    "compaction compression press punch main pre ejection upper lower",
+    f"compaction compression press punch main pre ejection upper lower {_OTHER_TESTS}",
     rather=BREAKING,
     title="breaking force",
 )

@@ -62,10 +62,11 @@ def check_one_powder(table: Table, x: Array, y: Array, allowed: float) -> None:
 
     The curves are of y against ln x, and `allowed` is the largest offset in y between them.
     """
-    if table.options.powder:
-        return
     for grouping in (each.by_stems() for each in table.groupings()):
         if _offset(grouping.labels, x, y) > allowed:
+            if table.options.powder:
+                table.note(f"its rows are pooled, though they lie on different curves {grouping}.")
+                continue
             raise UserError(
                 f"{table.path} may hold several powders, as its rows lie on different curves "
                 f"{grouping}; {grouping.advice(table.options)}"

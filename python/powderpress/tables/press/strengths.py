@@ -9,12 +9,14 @@ import numpy as np
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.columns import Quantity, Table, highest
+from powderpress.tables.options import NO_COLUMN
 from powderpress.tables.press.quantities import BREAKING, MASS, STRENGTH, Layout
 from powderpress.tables.press.redundancy import Tolerance, cross_check
 from powderpress.tables.press.tablet_sizes import TabletSizes
 from powderpress.units import MPA
 
 _AGREEMENT = Tolerance(0.05, 1.5)  # a convex tablet has a formula of its own
+_DIAMETRAL = "tensile ts σt sigmat brazilian splitting hardness"
 _STRONGEST = 30 * MPA  # of ordinary tablets and green compacts
 _STRONGEST_SOLID = 3000 * MPA
 
@@ -30,7 +32,8 @@ class Strengths:
         table, hardness = self.table, self.layout.hardness
         source = table.first_of(STRENGTH, hardness)
         if source is None:
-            raise table.lacks("tensile strength or breaking force", STRENGTH)
+            raise table.lacks("tensile strength or breaking force", STRENGTH, hardness)
+        self._require_a_diametral_test(source)
         if source is STRENGTH:
             return self._as_given(density)
         if density is None:
@@ -42,6 +45,20 @@ class Strengths:
         strength = self._of_hardness(density)
         self._require_a_testers_force(strength)
         return strength
+
+    def _require_a_diametral_test(self, source: Quantity) -> None:
+        """Powder metallurgy breaks a green bar in bending, which gives a higher strength."""
+        table = self.table
+        is_metallurgy = any(each.has("green") for each in table.columns.headings)
+        heading = table.heading_of(source)
+        is_clear = heading.has(_DIAMETRAL) or "diametr" in heading.text.casefold()
+        if is_metallurgy and not (is_clear or table.is_named(source)):
+            raise UserError(
+                f"{table.path}: '{table.heading(source)}' of a green compact is mostly that of a "
+                "bar in bending, which is no tensile strength. If it is, leave it out with "
+                f"{table.options.flag('column')} {source.name}={NO_COLUMN}; only if discs were "
+                f"split across their diameter, give {table.choice(source)}"
+            )
 
     def _as_given(self, density: Array | None) -> Array:
         table, hardness = self.table, self.layout.hardness

@@ -87,7 +87,12 @@ class TabletSizes:
     def _column(self, quantity: Quantity) -> Array | None:
         if not self.table.has(quantity):
             return None
-        return self.table.filled_down(quantity, self.table.positive_values(quantity))
+        values = self.table.filled_down(quantity, self.table.positive_values(quantity))
+        heading = self.table.heading_of(quantity)
+        if quantity is not MASS and heading.has("radius r") and not heading.has("diameter"):
+            self.table.note(f"'{heading.text}' holds radii, which were doubled.")
+            return 2 * values
+        return values
 
     def _stated(self, name: str, given: float | None, *quantities: Quantity) -> Array | None:
         """An option comes before the settings, of which each holds until the next."""

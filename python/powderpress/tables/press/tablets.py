@@ -206,6 +206,8 @@ class TabletReader:
         if stroke := self._stroke:
             for remark, rows in stroke.remarks:
                 self.table.note("lines {} to {} {}.".format(*sorted(self.lines[rows]), remark))
+            is_whole = np.isfinite(self.columns["pressure"] + self.columns["density"])
+            self.table.note_lines("left out for an empty cell", self.lines[~is_whole].tolist())
             self.lines = self.lines[stroke.first_rows]
             self.columns = {name: stroke.means(each) for name, each in self.columns.items()}
             self.columns["pressure"] = stroke.pressure

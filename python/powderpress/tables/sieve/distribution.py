@@ -12,6 +12,7 @@ from powderpress.tables.account import Account
 from powderpress.units import UM
 
 SUM_TOLERANCE = 0.03  # of shares that should add up to 1: losses in sieving, and rounding
+SIZE_RANGE = (1 * UM, 1e4 * UM)  # of a powder's D10, D50 and D90
 
 _PAN_RATIO = 0.5
 _TOP_RATIO = math.sqrt(2)  # the next sieve of the standard series
@@ -26,6 +27,11 @@ class SizeClasses:
     fractions: Array
     notes: list[str]
     account: Account | None = None
+
+    def quantiles(self, shares: Array) -> Array:
+        """The diameters that such shares of the mass are finer than."""
+        passing = np.r_[0, np.cumsum(self.fractions)] / self.fractions.sum()
+        return np.asarray(np.exp(np.interp(shares, passing, np.log(self.edges))))
 
     def as_arguments(self) -> str:
         pairs = zip(self.edges, self.fractions, strict=False)

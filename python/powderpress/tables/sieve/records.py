@@ -9,11 +9,11 @@ import numpy as np
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.account import Account
-from powderpress.tables.cells import Grid, Row, read_grids
-from powderpress.tables.columns import POOLED, ROWS_SEARCHED, spell, words_of
+from powderpress.tables.cells import Grid, Ledger, Row, read_grids
+from powderpress.tables.columns import POOLED, ROWS_SEARCHED, Heading, spell, words_of
 from powderpress.tables.options import DECIMAL_MARKS, ReadOptions
 from powderpress.tables.sieve.distribution import SUM_TOLERANCE, Distribution, edges_around
-from powderpress.tables.sieve.quantities import OF_BASIS
+from powderpress.tables.sieve.quantities import OF_BASIS, RADIUS
 from powderpress.tables.unit_names import LENGTH
 from powderpress.units import UM
 
@@ -30,8 +30,9 @@ class _Records:
     columns: list[int]
     mark: str
     rows: list[Row]
+    ledger: Ledger
 
-    def read(self) -> tuple[Distribution, Account]:
+    def read(self) -> tuple[Distribution, list[str], Account]:
         rows = self._chosen()
         each = [self._distribution(row) for row in rows]
         passing = np.cumsum([one.shares for one in each], axis=1)
@@ -51,7 +52,23 @@ class _Records:
         )
         extent = f"lines {rows[0].line} to {rows[-1].line}"
         shares = np.mean([one.shares for one in each], axis=0)
-        return replace(each[0], shares=shares), Account(self.path, extent, taken, ())
+        account = Account(self.path, extent, taken, ())
+        return replace(each[0], shares=shares), self._notes(rows), account
+
+    def _notes(self, used: list[Row]) -> list[str]:
+        self.ledger.settle_rows([self.headers[-1], *used], self.columns)
+        radii = ["its sizes are radii, and were doubled."] if self._are_radii() else []
+        return [f"{self.path.name}: {text}" for text in (*radii, *self.ledger.remarks())]
+
+    def _titles(self) -> list[str]:
+        """Over the sizes, and just before them, unless that heads a column of results."""
+        first = self.columns[0]
+        is_labelled = first > 0 and not any(row[first - 1].numeral for row in self.rows)
+        label = [self.headers[-1][first - 1].text] if is_labelled else []
+        return [*(header[first].text for header in self.headers), *label]
+
+    def _are_radii(self) -> bool:
+        return any({*RADIUS.split()} & {*words_of(text)} for text in self._titles())
 
     def _chosen(self) -> list[Row]:
         choice = (self.options.powder or POOLED).casefold()
@@ -73,7 +90,10 @@ class _Records:
     def _distribution(self, row: Row) -> Distribution:
         """An empty first cell leaves each share under its upper size, and an empty last one under
         its lower. Shares under every size are a density, at the middle of each class."""
-        sizes = self._unit() * _values(self.headers[-1], self.columns, self.mark)
+        unit = self._unit() * (2 if self._are_radii() else 1)
+        sizes = unit * _values(self.headers[-1], self.columns, self.mark)
+        if fault := next(filter(None, (row[k].fault for k in self.columns)), ""):
+            raise UserError(f"{self.path}, line {row.line}: a share {fault}")
         values = _values(row, self.columns, self.mark)
         known = values[np.isfinite(values)]
         if np.isnan(values[1:-1]).any() or known.min() < 0 or known.sum() <= 0:
@@ -105,12 +125,19 @@ class _Records:
         given = self.options.units.get("opening")
         if given and not LENGTH.size_of(given):
             raise UserError(f"'{given}' is no unit of length, such as {LENGTH.usual}")
-        titles = (header[k].text for header in self.headers for k in self.columns[:1])
-        words = [given or "", *(w for t in titles for w in spell(t) if w.casefold() != "in")]
+        titles = [Heading.parse(text) for text in self._titles()]
+        if any(each.has("mesh") and not LENGTH.size_of(each.unit) for each in titles):
+            raise UserError(f"{self.path}: give its mesh numbers a row each, or give the openings")
+        words = [
+            given or "",
+            *(w for t in self._titles() for w in spell(t) if w.casefold() != "in"),
+        ]
         return next(filter(None, (LENGTH.size_of(word) for word in words)), UM)
 
 
-def read_size_records(path: Path, options: ReadOptions) -> tuple[Distribution, Account] | None:
+def read_size_records(
+    path: Path, options: ReadOptions
+) -> tuple[Distribution, list[str], Account] | None:
     """None if the file is not laid out so."""
     found = (_records_in(path, options, grid) for grid in read_grids(path, options))
     records = next(filter(None, found), None)
@@ -128,7 +155,9 @@ def _records_in(path: Path, options: ReadOptions, grid: Grid) -> _Records | None
             below = [r for r in rest if 2 * sum(bool(r[k].numeral) for k in columns) > len(columns)]
             below = [each for each in below if each[columns[-1]].text != row[columns[-1]].text]
             headers = rows[max(index - 2, 0) : index + 1]
-            return _Records(path, options, headers, columns, mark, below) if below else None
+            if not below:
+                return None
+            return _Records(path, options, headers, columns, mark, below, Ledger(path, grid))
     return None
 
 

@@ -1,13 +1,13 @@
-"""A size analysis with a row for each class, whose weights may include the sieves."""
+"""A size analysis with a row for each class."""
 
 from dataclasses import dataclass, replace
-from itertools import permutations
 
 import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
 from powderpress.tables.columns import Heading, Mask, Quantity, Table
+from powderpress.tables.sieve.bounds import Bounds, read_bounds
 from powderpress.tables.sieve.distribution import SUM_TOLERANCE, Distribution, edges_around
 from powderpress.tables.sieve.quantities import (
     CUMULATIVE,
@@ -16,20 +16,16 @@ from powderpress.tables.sieve.quantities import (
     OF_BASIS,
     OPENING,
     PASSING,
-    SAMPLE,
-    TARE,
-    Bounds,
-    read_bounds,
+    RETAINED,
 )
+from powderpress.tables.sieve.skipped import require_no_mass_skipped
+from powderpress.tables.sieve.weights import net_weights, on_each_sieve
 from powderpress.units import UM
 
 _NOT_SIEVED = "volume vol number area surface frequency p3 p2 p0 q3 q2 q0 q channel chan"
 _CENTRES = "mean mid middle centre center xm"
 
-_BALANCE = 1e-3  # of a sieve's weight, by which an empty one may seem to have lost some
-_HEAVIEST = 3  # sieve of a stack, over the lightest
-_LOSS = 0.03
-_MOST_COLUMNS = 12
+_GRAM = 1e-3
 
 
 @dataclass(frozen=True)
@@ -45,11 +41,24 @@ class SizeRows:
 
     def distribution(self) -> Distribution:
         bounds, amounts = self._sorted_rows()
+        if self.source is MASS and not self._heading.has("cumulative"):
+            self._require_no_percentages(amounts)
         if self.source is MASS and bounds.upper is None:
-            sizes, amounts = _on_each_sieve(self.table, bounds.lower, amounts)
+            sizes, amounts = on_each_sieve(self.table, bounds.lower, amounts)
             bounds = Bounds(sizes)
         found = (self._of_sums if self._is_summed else self._of_classes)(bounds, amounts)
         return replace(found, power=self._power, is_sieved=self.is_sieved).with_open_ends()
+
+    def _require_no_percentages(self, weights: Array) -> None:
+        """Without a unit, a running sum that reaches 100 % would pass for masses."""
+        table, whole = self.table, weights.max() / _GRAM
+        is_sum = _is_monotonic(weights) and np.isclose(whole, [1, 100], SUM_TOLERANCE).any()
+        if is_sum and not (table.has_unit(MASS) or table.is_named(MASS)):
+            raise self._error(
+                f"has no unit, and rises to {whole:g} as a running sum does; give "
+                f"{self._choice_as(CUMULATIVE)}, or if it is what each sieve holds, "
+                f"{self._choice_as(MASS)}"
+            )
 
     @property
     def _power(self) -> int:
@@ -72,33 +81,78 @@ class SizeRows:
     def _sorted_rows(self) -> tuple[Bounds, Array]:
         bounds = read_bounds(self.table)
         sizes = bounds.lower
-        amounts = self._amounts(blocks=len(sizes) // len(self.table.lines))
+        amounts = self._counted_once(self._amounts(blocks=len(sizes) // len(self.table.lines)))
         if np.isnan(sizes[1::2]).all() and np.isnan(amounts[::2]).all():  # shares between sizes
             amounts = np.r_[amounts[1:], np.nan]
         self._refuse((sizes < 0) | (amounts < 0), "a value is negative")
         if not self._is_summed:
-            empty = f"'{self.table.heading(OPENING)}' is empty; write 'pan' or 0 for the pan"
-            self._refuse(np.isnan(sizes) & (amounts > 0), empty)
-            amounts[(sizes == np.nanmax([0, *sizes])) & np.isnan(amounts)] = 0  # it ends a class
+            self._require_sizes(sizes, amounts)
+            is_end = (sizes == np.nanmax([0, *sizes])) & np.isnan(amounts)  # of the last class
+            amounts[is_end] = 0
+            if self.is_sieved:
+                self.table.note_lines("empty, and taken to hold nothing", self._lines(is_end))
+        if self.is_sieved and not self._is_summed:
+            require_no_mass_skipped(self.table, self.source, has_pan=0 in sizes)
+        if len(sizes) == len(self.table.lines):
+            self._require_end_at_pan(sizes)
         order = np.argsort(sizes, kind="stable")
         for row in order[1:][np.diff(sizes[order]) == 0][:1]:
-            twice = f"the opening of {sizes[row] / UM:g} um comes twice"
-            self._refuse(np.arange(len(sizes)) == row, f"{twice}; for two powders, give --powder")
+            what = f"the opening of {sizes[row] / UM:g} um" if sizes[row] else "the pan"
+            twice = f"{what} comes twice; for two powders, give {self.table.options.flag('powder')}"
+            self._refuse(np.arange(len(sizes)) == row, twice)
         if len(sizes) == len(self.table.lines):
             self.table.complete_rows(sizes, amounts)
+        else:
+            in_part = self._lines(np.isnan(sizes) != np.isnan(amounts))
+            self.table.note_lines("used only in part, for an empty cell", in_part)
         order = order[np.isfinite(sizes + amounts)[order]]
         if not np.any(sizes[order] > 0):
             raise UserError(f"{self.table.path} has no sieve, only a pan")
         return bounds.rows(order), amounts[order]
 
     def _refuse(self, is_wrong: Mask, complaint: str) -> None:
-        by_line = is_wrong.reshape(-1, len(self.table.lines)).any(axis=0)
-        self.table.require(np.asarray(~by_line), lambda _: complaint)
+        self.table.require(~np.isin(self.table.lines, self._lines(is_wrong)), lambda _: complaint)
+
+    def _lines(self, which: Mask) -> list[int]:
+        """Of classes that may stand in blocks side by side."""
+        return [*map(int, np.resize(self.table.lines, len(which))[which])]
+
+    def _require_sizes(self, sizes: Array, amounts: Array) -> None:
+        """Only a row at an end of the stack can be its pan, and one that equals the rest is not."""
+        for row in np.flatnonzero(np.isnan(sizes) & (amounts > 0))[:1]:
+            advice = "write its opening"
+            if np.isclose(2 * amounts[row], np.nansum(amounts), rtol=SUM_TOLERANCE / 2, atol=0):
+                advice = "it equals the sum of the others, so write 'Total' if that is what it is"
+            elif 0 not in sizes and not 0 < row < np.flatnonzero(np.isfinite(sizes)).max(initial=0):
+                advice += ", or write 'pan' if it is the pan"
+            empty = f"'{self.table.heading(OPENING)}' is empty; {advice}"
+            self._refuse(np.arange(len(sizes)) == row, empty)
+
+    def _require_end_at_pan(self, sizes: Array) -> None:
+        """Of a stack that runs down to it."""
+        lines, pans = self.table.lines, np.flatnonzero(sizes == 0)
+        if len(pans) == 1 and pans[0] > 0 and np.any(np.diff(lines[: pans[0] + 1]) == 1):
+            is_apart = lines - lines[pans[0]] > np.arange(len(lines)) - pans[0]
+            self._refuse(
+                is_apart & (lines > lines[pans[0]]) & (sizes > 0),
+                "a second table begins below the pan; give each table a header or a file",
+            )
+
+    def _counted_once(self, amounts: Array) -> Array:
+        """Sieves whose cells are merged were weighed together."""
+        columns, rows = self.table.columns.best(self.source), self.table.body.rows
+        if len(amounts) == len(rows):
+            columns = columns[:1]
+        spans = np.array([row[k].span for k in columns for row in rows])
+        if self._is_summed or self._heading.has("cumulative density") or spans.max() == 1:
+            return amounts
+        self.table.note("a merged amount counts once, and is shared evenly among its rows.")
+        return np.asarray(amounts / spans)
 
     def _amounts(self, blocks: int) -> Array:
         """Masses are only compared with each other, so a missing unit does not matter."""
         if self.source is GROSS and blocks == 1:
-            return _net_weights(self.table)
+            return net_weights(self.table)
         is_mass = self.source in (MASS, GROSS)
         amounts = self._of_blocks(blocks, "g" if is_mass else "fraction")
         if not (is_mass or self.table.has_unit(self.source)) and np.any(amounts > 1):
@@ -139,10 +193,15 @@ class SizeRows:
         is_count = self._heading.has("number") and not self.table.has_unit(self.source)
         has_any_sum = self.source in (MASS, GROSS) or is_count or self._heading.has("density")
         if amounts.sum() == 0 or not (has_any_sum or abs(amounts.sum() - 1) <= SUM_TOLERANCE):
-            raise self._error(
-                f"adds up to {amounts.sum():.1%}; add the pan's row, or if it is cumulative give "
-                f"{self.table.options.flag('column')} cumulative=HEADING"
-            )
+            advice = ""
+            if amounts.sum() < 1:
+                advice += "; add any row that is missing, such as the pan's"
+            if _is_monotonic(amounts):
+                advice += f"; if it is a running sum, give {self._choice_as(CUMULATIVE)}"
+            raise self._error(f"adds up to {amounts.sum():.1%}{advice}")
+
+    def _choice_as(self, quantity: Quantity) -> str:
+        return self.table.choice(quantity, self.table.columns.best(self.source)[0])
 
     def _of_ranges(self, bounds: Bounds, upper: Array, shares: Array) -> Distribution:
         """251-355 follows 180-250 closely enough. A class that is left out holds nothing."""
@@ -176,7 +235,7 @@ class SizeRows:
         if not (rises or is_held_back):
             raise self._error(
                 "does not change with the opening as a cumulative one must; if it is what each "
-                f"sieve holds, give {self.table.options.flag('column')} retained=HEADING"
+                f"sieve holds, give {self._choice_as(RETAINED)}"
             )
         return np.clip(1 - amounts if is_held_back else amounts, 0, 1)
 
@@ -184,60 +243,5 @@ class SizeRows:
         return UserError(f"{self.table.path}: the column '{self._heading.text}' {complaint}")
 
 
-def is_gross(table: Table) -> bool:
-    """Whether the weights include their sieves. Headings for that vary, so the values tell."""
-    if table.is_named(GROSS) or table.is_named(MASS):
-        return table.is_named(GROSS)
-    weights, tares = _weights_by_column(table), table.columns.candidates(TARE)
-    for gross, tare in permutations(weights, 2):
-        is_net = table.columns.headings[tare].has("net retained") and tare not in tares
-        if not is_net and _is_tare(weights[tare], weights[gross], tare in tares):
-            table.columns.reserve([gross], GROSS)
-            table.columns.reserve([tare], TARE)
-            return True
-    table.columns.reserve(tares, TARE)
-    if table.has(MASS) and table.heading_of(MASS).has("gross sievesample sieveretained withsample"):
-        raise table.lacks(f"the tare to take off '{table.heading(MASS)}'", TARE)
-    return False
-
-
-def _net_weights(table: Table) -> Array:
-    gross, tare = (table.values(each, bare_unit="g") for each in (GROSS, TARE))
-    return np.where(gross > (1 - _BALANCE) * tare, np.maximum(gross - tare, 0), gross - tare)
-
-
-def _on_each_sieve(table: Table, sizes: Array, weights: Array) -> tuple[Array, Array]:
-    """Of rising sizes. A stated sample weight gives a missing pan, and shows a running sum."""
-    sample = table.setting(SAMPLE) if table.has_unit(MASS) else None
-    is_falling = bool(np.all(np.diff(weights) <= 0))
-    is_too_much = sample and weights.sum() > (1 + _LOSS) * sample.value
-    if is_falling and (table.heading_of(MASS).has("cumulative") or is_too_much):
-        table.note(f"'{table.heading(MASS)}' is read as all that is coarser than each sieve.")
-        weights = -np.diff(weights, append=0)
-    elif table.heading_of(MASS).has("cumulative"):
-        raise UserError(f"{table.path}: '{table.heading(MASS)}' does not fall as the opening grows")
-    rest = sample.value - weights.sum() if sample else 0
-    if sample and abs(rest) > _LOSS * sample.value:
-        if sizes[0] > 0 and rest > 0:
-            table.note(f"what the sieves lack of {sample.origin} is taken to have passed them all.")
-            return np.r_[0, sizes], np.r_[rest, weights]
-        table.note(f"the fractions add up to {1 - rest / sample.value:.0%} of {sample.origin}.")
-    return sizes, weights
-
-
-def _weights_by_column(table: Table) -> dict[int, Array]:
-    weights = {}
-    for k in table.columns.filled[:_MOST_COLUMNS]:
-        heading = table.columns.headings[k]
-        if MASS.units.size_of(heading.unit) or any(q.is_named_by(heading) for q in (MASS, TARE)):
-            with table.trial():
-                weights[k] = table.readings.read(k, MASS, "g")
-    return weights
-
-
-def _is_tare(tare: Array, gross: Array, is_called_so: bool) -> bool:
-    is_known = np.isfinite(tare + gross)
-    tare, gross = tare[is_known], gross[is_known]
-    if not (len(tare) and np.all(gross >= (1 - _BALANCE) * tare) and gross.sum() > tare.sum() > 0):
-        return False
-    return is_called_so or (tare.max() < _HEAVIEST * tare.min() and gross.sum() < 1.5 * tare.sum())
+def _is_monotonic(amounts: Array) -> bool:
+    return bool(np.all(np.diff(amounts) >= 0) or np.all(np.diff(amounts) <= 0))
