@@ -10,8 +10,30 @@
 namespace powderpress {
 namespace {
 
-double particles_per_mass(const Ingredient& ingredient) {
-  return ingredient.mass_fraction / (ingredient.density * ingredient.sizes.mean_volume());
+double particle_mass(const Ingredient& ingredient) {
+  return ingredient.density * ingredient.sizes.mean_volume();
+}
+
+int nearest(double count) { return static_cast<int>(std::lround(count)); }
+
+/// No size may lie between two modes, so the finer ones make up for the coarser.
+std::vector<Portion> weigh_powder(const Ingredient& powder, double mass, Random& random) {
+  std::vector<Portion> portions;
+  double share_left = 1;
+  auto modes = powder.sizes.modes();
+  for (; !modes.empty(); modes.pop_back()) {
+    const auto& [share, sizes] = modes.back();
+    const Ingredient mode{powder.type, share, powder.density, sizes};
+    const double goal = mass * share / share_left;
+    int count = nearest(goal / particle_mass(mode));
+    if (modes.size() > 1) count = std::min(count, static_cast<int>(mass / particle_mass(mode)));
+    if (modes.size() == 1 && portions.empty()) count = std::max(count, 1);
+    share_left -= share;
+    if (count <= 0) continue;
+    portions.emplace_back(mode, count, random).weigh_out(goal);
+    mass -= portions.back().mass();
+  }
+  return portions;
 }
 
 }  // namespace
@@ -29,51 +51,102 @@ Blend::Blend(std::vector<Ingredient> ingredients) : ingredients_(std::move(ingre
 
 double Blend::count_for(double mass) const {
   double count = 0;
-  for (const Ingredient& ingredient : ingredients_) count += mass * particles_per_mass(ingredient);
+  for (const Ingredient& each : ingredients_)
+    count += mass * each.mass_fraction / particle_mass(each);
   return count;
 }
 
-template <class Visit>
-void Blend::for_each_quantile(int count, Random& random, Visit visit) const {
+double Blend::volume_for(double mass) const {
+  double volume = 0;
+  for (const Ingredient& each : ingredients_) volume += mass * each.mass_fraction / each.density;
+  return volume;
+}
+
+double Blend::smallest_diameter() const {
+  double smallest = HUGE_VAL;
+  for (const Ingredient& each : ingredients_) smallest = std::min(smallest, each.sizes.smallest());
+  return smallest;
+}
+
+double Blend::largest_diameter() const {
+  double largest = 0;
+  for (const Ingredient& each : ingredients_) largest = std::max(largest, each.sizes.largest());
+  return largest;
+}
+
+// Each powder gets its nearest number, and the most numerous takes up the difference. One that is
+// due less than half a particle gets one if that brings the running total to the next.
+std::vector<int> Blend::counts_among(int count) const {
   const double mass = count / count_for(1);
-  int drawn = 0;
-  double due = 0;  // rounding the running total keeps the sum exact
-  for (const Ingredient& ingredient : ingredients_) {
-    due += mass * particles_per_mass(ingredient);
-    const auto share = static_cast<int>(std::lround(due)) - drawn;
-    if (share == 0 && ingredient.mass_fraction > 0) {
-      throw std::invalid_argument(text("among ", count, " particles, none is left for the powder ",
-                                       "with mass fraction ", ingredient.mass_fraction));
-    }
-    for (int k = 0; k < share; ++k) visit(ingredient, (k + random.uniform()) / share);
-    drawn += share;
+  std::vector<int> counts;
+  double before = 0;
+  for (const Ingredient& each : ingredients_) {
+    const double due = mass * each.mass_fraction / particle_mass(each);
+    counts.push_back(due < 1 && nearest(before + due) > nearest(before) ? 1 : nearest(due));
+    before += due;
   }
+  const int excess = std::accumulate(counts.begin(), counts.end(), -count);
+  *std::max_element(counts.begin(), counts.end()) -= excess;
+  for (std::size_t k = 0; k < counts.size(); ++k) {
+    if (counts[k] > 0 || ingredients_[k].mass_fraction == 0) continue;
+    throw std::invalid_argument(text("among ", count, " particles, none is left for the powder ",
+                                     "with mass fraction ", ingredients_[k].mass_fraction));
+  }
+  return counts;
+}
+
+/// Without the powders that have no share.
+std::vector<std::size_t> Blend::heaviest_particles_first() const {
+  std::vector<std::size_t> order;
+  for (std::size_t k = 0; k < ingredients_.size(); ++k) {
+    if (ingredients_[k].mass_fraction > 0) order.push_back(k);
+  }
+  std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+    return particle_mass(ingredients_[a]) > particle_mass(ingredients_[b]);
+  });
+  return order;
+}
+
+Charge Blend::count_out(int count, Random& random) const {
+  const std::vector<int> counts = counts_among(count);
+  const std::vector<std::size_t> order = heaviest_particles_first();
+  Charge charge{std::vector<std::vector<Portion>>(counts.size())};
+  double whole = count / count_for(1);
+  double share_done = 0;
+  for (const std::size_t k : order) {
+    Portion& portion = charge.powders[k].emplace_back(ingredients_[k], counts[k], random);
+    if (order.size() > 1) portion.weigh_out(ingredients_[k].mass_fraction * whole);
+    share_done += ingredients_[k].mass_fraction;
+    whole = charge.mass() / share_done;
+  }
+  return charge;
+}
+
+// Up to half of the tolerance is let pass, and no powder changes by more than half. Otherwise a
+// trace of lubricant would be doubled or dropped for the sake of a part of one coarse particle.
+Charge Blend::weigh_out(double mass, Random& random) const {
+  counts_among(nearest(count_for(mass)));  // refuses a powder that would get no particle
+  Charge charge{std::vector<std::vector<Portion>>(ingredients_.size())};
+  double due = mass;
+  for (const std::size_t k : heaviest_particles_first()) {
+    const double rounding = particle_mass(ingredients_[k]) / 2;
+    const double let_pass = std::clamp(kTolerance * mass - rounding, 0.0, kTolerance / 2 * mass);
+    const double lack = mass - due - charge.mass();
+    const double to_make_up = lack - std::clamp(lack, -let_pass, let_pass);
+    const double own = ingredients_[k].mass_fraction * mass;
+    const double factor = std::clamp(1 + to_make_up / std::max(due, own), 0.5, 1.5);
+    charge.powders[k] = weigh_powder(ingredients_[k], factor * own, random);
+    due -= own;
+  }
+  return charge;
 }
 
 std::vector<Grain> Blend::draw(int count, Random& random) const {
   return draw_share(count, random, 0, 1);
 }
 
-// The sizes are drawn twice: first only to get to the numbers that shuffle them.
 std::vector<Grain> Blend::draw_share(int count, Random& random, int first, int stride) const {
-  Random again = random;
-  for_each_quantile(count, random, [](const Ingredient& /*ingredient*/, double /*quantile*/) {});
-  std::vector<int> order(count);
-  std::iota(order.begin(), order.end(), 0);
-  random.shuffle(order);
-  std::vector<std::pair<int, int>> wanted;  // the place before the shuffle, and that in the share
-  for (int k = first; k < count; k += stride) wanted.emplace_back(order[k], k / stride);
-  std::sort(wanted.begin(), wanted.end());
-
-  std::vector<Grain> grains(wanted.size());
-  auto next = wanted.begin();
-  int place = 0;
-  for_each_quantile(count, again, [&](const Ingredient& ingredient, double quantile) {
-    if (next == wanted.end() || next->first != place++) return;
-    const double diameter = ingredient.sizes.diameter_at(quantile);
-    grains[(next++)->second] = {ingredient.type, diameter / 2, ingredient.density};
-  });
-  return grains;
+  return count_out(count, random).draw_share(random, first, stride);
 }
 
 }  // namespace powderpress

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "support/range.h"
@@ -94,6 +95,24 @@ SizeDistribution SizeDistribution::sieves(const std::vector<double>& openings,
                        kNonNegative.check("the mass on a sieve", retained[k])});
   }
   return SizeDistribution(classes);
+}
+
+std::vector<std::pair<double, SizeDistribution>> SizeDistribution::modes() const {
+  const auto is_empty = [](const Class& size) { return size.mass == 0; };
+  const auto mass_of = [](auto first, auto last) {
+    return std::accumulate(first, last, 0.0,
+                           [](double sum, const Class& size) { return sum + size.mass; });
+  };
+  std::vector<std::pair<double, SizeDistribution>> modes;
+  for (auto first = classes_.begin(); first != classes_.end();) {
+    const auto last = std::find_if(first, classes_.end(), is_empty);
+    if (last != first) {
+      modes.emplace_back(mass_of(first, last) / mass_of(classes_.begin(), classes_.end()),
+                         SizeDistribution({first, last}));
+    }
+    first = std::find_if_not(last, classes_.end(), is_empty);
+  }
+  return modes;
 }
 
 double SizeDistribution::diameter_at(double fraction) const {

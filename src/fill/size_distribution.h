@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 namespace powderpress {
@@ -34,6 +35,11 @@ class SizeDistribution {
   double diameter_at(double fraction) const;
 
   double mean_volume() const { return 1 / particles_below_.back(); }
+  double smallest() const { return classes_.front().smallest; }
+  double largest() const { return classes_.back().largest; }
+
+  /// The parts between empty sieves, from the finest up, each with its share of the mass.
+  std::vector<std::pair<double, SizeDistribution>> modes() const;
 
  private:
   explicit SizeDistribution(std::vector<Class> classes);

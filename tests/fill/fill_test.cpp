@@ -104,6 +104,68 @@ TEST(Blend, RefusesBadFractionsAndAPowderLeftWithoutParticles) {
   EXPECT_EQ(two_powders(1, 0).draw(20, random).size(), 20U);
 }
 
+TEST(Blend, WeighsOutAnySizesWithinAThousandthAndKeepsTheirDistribution) {
+  using Sizes = SizeDistribution;
+  for (const Sizes& sizes :
+       {Sizes::log_normal(1, 2), Sizes::percentiles(0.2, 1, 1.5), Sizes::uniform(0.9, 1.1),
+        Sizes::log_normal(1, 1.02), Sizes::sieves({0.1, 0.15, 1, 1.01}, {1, 0, 3})}) {
+    for (int seed = 1; seed <= 20; ++seed) {
+      Random random(seed);
+      const double mass = random.uniform(10, 30);
+      const Charge charge = Blend({{1, 1, 1, sizes}}).weigh_out(mass, random);
+      double all = 0;
+      double fine = 0;
+      const double median = sizes.diameter_at(0.5);
+      for (const Grain& grain : charge.draw_share(random, 0, 1)) {
+        all += sphere_volume(grain.radius);
+        fine += 2 * grain.radius < median ? 1 : 0;
+      }
+      EXPECT_NEAR(all / mass, 1, 1e-3);
+      if (charge.count() > 200) {
+        EXPECT_NEAR(fine / charge.count(), 0.5, 0.05);
+      }
+    }
+  }
+}
+
+TEST(Blend, GivesAWidePowderItsShareAmongACountOfParticles) {
+  const Blend blend({{1, 0.6, 1, SizeDistribution::log_normal(1, 2)},
+                     {2, 0.3, 2, SizeDistribution::single(0.2)},
+                     {3, 0.1, 1, SizeDistribution::uniform(0.1, 0.3)}});
+  for (int seed = 1; seed <= 20; ++seed) {
+    Random random(seed);
+    const Charge charge = blend.count_out(600, random);
+    EXPECT_EQ(charge.count(), 600);
+    for (std::size_t k = 0; k < 3; ++k)
+      EXPECT_NEAR(charge.mass_of(k) / charge.mass(), blend.ingredients()[k].mass_fraction, 2e-3);
+  }
+}
+
+TEST(Blend, MakesUpForCoarseSpheresWithFinesButKeepsATrace) {
+  Random random(3);
+  const auto weighed = [&](double fines, double spheres) {
+    const double mass = spheres * sphere_volume(0.5) / (1 - fines);
+    const Charge charge = Blend({{1, fines, 1, SizeDistribution::single(0.03)},
+                                 {2, 1 - fines, 1, SizeDistribution::single(1)}})
+                              .weigh_out(mass, random);
+    return std::pair(charge.mass() / mass, charge.mass_of(0) / mass);
+  };
+  EXPECT_NEAR(weighed(0.5, 3.4).first, 1, 0.006);
+  EXPECT_NEAR(weighed(0.005, 100.4).second, 0.005, 1e-4);
+}
+
+TEST(Blend, DrawsOnePowderByCountFromEquallyLikelyRangesAndNothingElse) {
+  const SizeDistribution sizes = SizeDistribution::log_normal(1, 2);
+  Random random(4);
+  Random again = random;
+  std::vector<double> radii(50);
+  for (int k = 0; k < 50; ++k) radii[k] = sizes.diameter_at((k + again.uniform()) / 50) / 2;
+  again.shuffle(radii);
+  const std::vector<Grain> grains = Blend({{1, 1, 1, sizes}}).draw(50, random);
+  for (int k = 0; k < 50; ++k) EXPECT_EQ(grains[k].radius, radii[k]);
+  EXPECT_EQ(random.uniform(), again.uniform());
+}
+
 /// Dykstra's alternating projections: slow, but sure.
 Vec3 project_in_turn(Vec3 point, const std::vector<HalfSpace>& half_spaces) {
   std::vector<double> push(half_spaces.size());
