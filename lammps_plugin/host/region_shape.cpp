@@ -55,7 +55,14 @@ class RegionShape::Query {
 
   /// Finds the contacts within range, and returns their number.
   int look_from(const Vec3& point, double range) const {
-    return region_.surface(point.x, point.y, point.z, range);
+    int count = region_.surface(point.x, point.y, point.z, range);
+    if (count > 0 || region_.interior == 0 || std::string_view(region_.style) != "ellipsoid")
+      return count;
+    // LAMMPS may miss an ellipsoid's inside over a range that is longer than a semi-axis.
+    range = std::min(range, norm(vec3(shape_.lmp_->domain->prd)));
+    for (int halvings = 0; count == 0 && halvings < 8; ++halvings)
+      count = region_.surface(point.x, point.y, point.z, range /= 2);
+    return count;
   }
 
   const RegionContact& contact(int c) const { return region_.contact[c]; }
@@ -104,6 +111,18 @@ class RegionShape::Query {
     return eye;
   }
 
+  /// The surface counts as inside.
+  Vec3 nearest_inside(const Vec3& point) const {
+    constexpr double kEverywhere = 1e10;
+    region_.interior ^= 1;
+    const int count = look_from(point, kEverywhere * shape_.range_);
+    region_.interior ^= 1;
+    if (count == 0) return point;
+    const auto is_nearer = [](const RegionContact& a, const RegionContact& b) { return a.r < b.r; };
+    return point -
+           from_surface(*std::min_element(region_.contact, region_.contact + count, is_nearer));
+  }
+
  private:
   static LAMMPS_NS::Region& find(const RegionShape& shape) {
     LAMMPS_NS::Region* region = shape.lmp_->domain->get_region_by_id(shape.id_);
@@ -136,18 +155,6 @@ class RegionShape::Query {
     return std::nullopt;
   }
 
-  /// The surface counts as inside.
-  Vec3 nearest_inside(const Vec3& point) const {
-    constexpr double kEverywhere = 1e10;
-    region_.interior ^= 1;
-    const int count = look_from(point, kEverywhere * shape_.range_);
-    region_.interior ^= 1;
-    if (count == 0) return point;
-    const auto is_nearer = [](const RegionContact& a, const RegionContact& b) { return a.r < b.r; };
-    return point -
-           from_surface(*std::min_element(region_.contact, region_.contact + count, is_nearer));
-  }
-
   const RegionShape& shape_;
   LAMMPS_NS::Region& region_;
   RegionPose own_pose_;
@@ -172,6 +179,24 @@ Spin RegionShape::spin_of(int /*face*/) const {
 }
 
 bool RegionShape::admits(const Vec3& point) const { return Query(*this).admits(point); }
+
+// A convex body's nearest place to a distant point is its extreme in that direction. LAMMPS's own
+// bounds are missing for a region that is turned inside out, moves or changes shape.
+Bounds RegionShape::extent() const {
+  const double size = norm(vec3(lmp_->domain->prd));
+  const RegionShape body(lmp_, id_, true, pose_, size);
+  const Query query(body);
+  const Vec3 off_any_axis = vec3(lmp_->domain->boxlo) + size * Vec3{0.113, 0.127, 0.131};
+  const auto extreme = [&](int axis, int sign) {
+    const Vec3 outward = sign * size * Vec3::unit(axis);
+    const Vec3 rough = query.nearest_inside(off_any_axis + 1e5 * outward);
+    if (!(norm(rough - off_any_axis) < 1e3 * size)) return sign * HUGE_VAL;
+    const double exact = query.nearest_inside(rough + 1e-3 * outward)[axis];
+    return std::abs(exact - rough[axis]) < 1e-4 * size ? exact : rough[axis];
+  };
+  return {{extreme(0, -1), extreme(1, -1), extreme(2, -1)},
+          {extreme(0, 1), extreme(1, 1), extreme(2, 1)}};
+}
 
 bool RegionShape::has_surface_near(const Vec3& point) const {
   const Query query(*this);

@@ -47,6 +47,7 @@ class RegionShape : public Part {
   Vec3 origin(double /*position*/) const override { return pose_.shift; }
   Spin spin_of(int face) const override;
   bool admits(const Vec3& point) const override;
+  Bounds extent() const override;
 
   /// False if the region's dimensions are not numbers, or leave the powder no room.
   bool has_surface_near(const Vec3& point) const;

@@ -91,7 +91,7 @@ void RegionWall::check_piece(const Piece& piece) const {
   if (own.openflag != 0) {
     fail(lmp_, text(command_, ": region ", piece.id,
                     " has an open face, so there is no inside to push particles back to; extend "
-                    "the region beyond the powder instead"));
+                    "the region beyond the powder instead, as to INF, and leave out open"));
   }
   if (has_friction_ && own.varshape != 0) {
     fail(lmp_, text(command_, ": friction (", listed(ContactTerms::surface_keywords()),
@@ -117,6 +117,7 @@ void RegionWall::aim(int group) {
   }
   for (std::size_t k = 0; k < pieces_.size(); ++k) {
     Piece& piece = pieces_[k];
+    if (region(piece.id).varshape != 0 || lmp_->update->whichflag == 0) last_ = {};
     region(piece.id).prematch();
     piece.target = RegionPose::of(region(piece.id));
     piece.start = settled_.try_emplace(piece.id, piece.target).first->second;
@@ -177,12 +178,20 @@ RegionWall::Poses RegionWall::poses_at(double progress) const {
 }
 
 std::shared_ptr<const Shape> RegionWall::shape_in(const Poses& poses, double range) const {
+  const auto is_same = [](const auto& a, const auto& b) {
+    return a == b && a.second.turn == b.second.turn;
+  };
+  if (last_.shape && range == last_.range &&
+      std::equal(poses.begin(), poses.end(), last_.poses.begin(), last_.poses.end(), is_same))
+    return last_.shape;
   SpaceBuilder builder(lmp_, poses, range);
   const Space space = builder.space_of(region(id_));
-  if (space.part) return space.part;
-  return checked(lmp_, text(command_, ", region ", id_), [&] {
+  const auto join = [&]() -> std::shared_ptr<const Shape> {
     return std::make_shared<Compound>(space, builder.faces(), range, RegionShape::hair(lmp_));
-  });
+  };
+  last_ = {poses, range,
+           space.part ? space.part : checked(lmp_, text(command_, ", region ", id_), join)};
+  return last_.shape;
 }
 
 std::shared_ptr<const Shape> RegionWall::shape(double progress, double range) const {
@@ -190,6 +199,7 @@ std::shared_ptr<const Shape> RegionWall::shape(double progress, double range) co
 }
 
 std::shared_ptr<const Shape> RegionWall::settled_shape(double range) const {
+  last_ = {};  // a deck may have defined the regions again
   Poses poses;
   for (const Piece& piece : take_apart()) {
     const Region& own = region(piece.id);

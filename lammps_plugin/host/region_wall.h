@@ -69,6 +69,16 @@ class RegionWall {
   bool has_friction_;
   std::vector<Piece> pieces_;
   Poses settled_;
+
+  /// A wall that stands still keeps one shape through a run, so that what is found of it can be
+  /// kept.
+  struct Built {
+    Poses poses;
+    double range = 0;
+    std::shared_ptr<const Shape> shape;
+  };
+
+  mutable Built last_;
 };
 
 }  // namespace powderpress

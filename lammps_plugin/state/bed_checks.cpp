@@ -38,6 +38,26 @@ std::optional<std::string> BedChecks::accuse(const std::optional<Suspect>& suspe
               after_value...);
 }
 
+void BedChecks::begin_run(bool is_quasistatic) {
+  is_quasistatic_ = is_quasistatic;
+  if (copy_.bed().materials->types() > 0) former_ = FormerBed(copy_.bed());
+}
+
+void BedChecks::check_history() {
+  const Alteration found =
+      std::exchange(former_, {}).compare(copy_.bed(), copy_.contacts(), ranks_);
+  if (found.causes.empty()) return;
+  warn(lmp_, text("The bed was pressed before a change of ", listed(found.causes, " and of "), ". ",
+                  std::lround(found.flats),
+                  " of its flats now act as if they had been made with the new value, so it may "
+                  "shrink, swell or crack for no physical cause; make the change before pressing"));
+}
+
+/// In dynamics, a region that moves would have to be examined in every timestep.
+Chamber BedChecks::watched_chamber() const {
+  return is_quasistatic_ ? walls_.chamber() : walls_.chamber_without_regions();
+}
+
 void BedChecks::check_start() {
   std::vector<bool> is_new;
   for (const PlacedWall* wall : walls_.all()) is_new.push_back(wall->is_new());
@@ -51,7 +71,7 @@ void BedChecks::check_start() {
 }
 
 void BedChecks::check_images(double cutoff) {
-  const Chamber walls_alone(walls_.current(), {});
+  const Chamber walls_alone(walls_.placed(), {});
   const bool has_die = walls_alone.wall_at({Side::kRadial, -1}) != Chamber::kAbsent;
   // Each of two particles sinks into its wall by up to a quarter of its radius, and its cell
   // reaches as far again.
@@ -80,11 +100,12 @@ void BedChecks::check_friction() {
        "without drag; give pair_coeff a mu as well");
 }
 
-void BedChecks::check_tooling() {
+void BedChecks::check_tooling(double cutoff) {
   const Chamber chamber = walls_.chamber();
   const auto warn_once = [&](const std::optional<std::string>& message) {
     if (message && tooling_warnings_.insert(*message).second) warn(lmp_, *message);
   };
+  for (const std::string& misfit : misfits_of_regions(cutoff)) warn_once(misfit);
   for (const Side side : {Side{2, 1}, Side{2, -1}}) {
     if (chamber.wall_at(side) != Chamber::kAbsent && chamber.footprint())
       warn_once(misfit_of_punch(chamber, side));
@@ -100,6 +121,35 @@ void BedChecks::check_tooling() {
   }
 }
 
+std::vector<std::string> BedChecks::misfits_of_regions(double cutoff) const {
+  const Tooling tooling = walls_.tooling();
+  const Chamber chamber = tooling.chamber();
+  const auto owner_of = [&](int w) -> const PlacedWall& {
+    return *walls_.all()[tooling.owners()[w]];
+  };
+  std::vector<std::string> misfits;
+  for (const int w : tooling.intruders()) {
+    if (chamber.volume() || is_quasistatic_)
+      misfits.push_back(describe_intruder(owner_of(w), chamber.volume().has_value()));
+  }
+  for (int end = walls_.size(); end < static_cast<int>(tooling.walls().size()); ++end) {
+    const Wall& own = tooling.walls()[end];
+    const Side side = own.shape->side();
+    const Bounds& bed = walls_.survey_of(owner_of(end))->bed;
+    if (std::abs((side.facing > 0 ? bed.low.z : bed.high.z) - own.position) > cutoff) continue;
+    for (int w = 0; w < end; ++w) {
+      const Wall& other = tooling.walls()[w];
+      if (other.shape->side().axis != 2 || std::abs(other.position - own.position) > cutoff / 10)
+        continue;
+      misfits.push_back(text("Walls ", owner_of(w).fix_id(), " and ", owner_of(end).fix_id(),
+                             " both close the chamber at z = ", other.position,
+                             ", so the powder meets two walls there, and their forces are added; "
+                             "extend the die's region beyond the punch"));
+    }
+  }
+  return misfits;
+}
+
 std::optional<std::string> BedChecks::misfit_of_punch(const Chamber& chamber, Side side) const {
   constexpr double kLeastCover = 0.95;
   const PlacedWall& punch = *walls_.all()[chamber.wall_at(side)];
@@ -111,6 +161,7 @@ std::optional<std::string> BedChecks::misfit_of_punch(const Chamber& chamber, Si
   }
   if (chamber.bore() == nullptr) return std::nullopt;
   const PlacedWall& die = *walls_.all()[chamber.wall_at({Side::kRadial, -1})];
+  if (die.is_region()) return std::nullopt;
   const Vec3 middle = chamber.footprint()->centre();
   std::vector<Touch> ends;
   die.wall().shape->find_obstacles({middle.x, middle.y, punch.wall().position}, 0,
@@ -122,7 +173,7 @@ std::optional<std::string> BedChecks::misfit_of_punch(const Chamber& chamber, Si
 }
 
 std::optional<double> BedChecks::density() {
-  const std::optional<double> volume = walls_.chamber().volume();
+  const std::optional<double> volume = watched_chamber().volume();
   if (!volume) return std::nullopt;
   const LAMMPS_NS::Atom& atom = *lmp_->atom;
   int groups = 0;
@@ -171,7 +222,7 @@ bool BedChecks::all_have_pores() const {
 }
 
 std::optional<std::string> BedChecks::chamber_fault() {
-  const Chamber chamber = walls_.chamber();
+  const Chamber chamber = watched_chamber();
   for (int axis = 0; axis < 3; ++axis) {
     if (chamber.length(axis).value_or(1) > 0) continue;
     return text("Walls ", walls_.all()[chamber.wall_at({axis, 1})]->fix_id(), " and ",
@@ -235,6 +286,16 @@ void BedChecks::check_atoms(const PairModel& model) {
     }
   }
   fail_if_any(lmp_, complaint);
+}
+
+std::string describe_intruder(const PlacedWall& wall, bool has_volume) {
+  return text(
+      "The region of wall ", wall.fix_id(),
+      " stands in the chamber and is neither its die nor a flat punch, so ",
+      has_volume ? "densities and pressures do not allow for the room that it takes"
+                 : "there is no density",
+      "; make a core rod part of the die with region intersect, and write a shaped punch as "
+      "zlo or zhi with cap, bevel or mesh");
 }
 
 void check_box(LAMMPS* lmp, double cutoff) {

@@ -4,6 +4,7 @@
 #include <set>
 #include <string>
 
+#include "bed/former_bed.h"
 #include "bed/validity.h"
 #include "host/mpi_communicator.h"
 #include "state/bed_copy.h"
@@ -18,6 +19,15 @@ class BedChecks {
   BedChecks(LAMMPS* lmp, const BedCopy& copy, const WallSet& walls)
       : lmp_(lmp), ranks_(lmp->world), copy_(copy), walls_(walls) {}
 
+  /// Before the bed takes up what the deck has changed.
+  void begin_run(bool is_quasistatic);
+
+  /// Says what the history of a restart file was made with.
+  void remember(const PairModel& model) { former_ = {model.materials, model.law}; }
+
+  /// Before a run. Warns if the deck has changed what pressed contacts are made of.
+  void check_history();
+
   /// Before a run. No particle may lie behind a wall that is new.
   void check_start();
 
@@ -27,8 +37,8 @@ class BedChecks {
   /// Before a run of load steps. Warns of a rough wall on a powder that can only roll along it.
   void check_friction();
 
-  /// Before a run. Warns of a mesh that does not fit the rest of the tooling.
-  void check_tooling();
+  /// Before a run. Warns of a mesh or a region that does not fit the rest of the tooling.
+  void check_tooling(double cutoff);
 
   /// After the walls or the box have moved.
   void check_chamber();
@@ -44,6 +54,8 @@ class BedChecks {
   std::optional<double> density();
 
  private:
+  Chamber watched_chamber() const;
+  std::vector<std::string> misfits_of_regions(double cutoff) const;
   std::string cause_of_crushing();
   std::optional<std::string> misfit_of_punch(const Chamber& chamber, Side side) const;
   std::string lack_of_cell(const std::optional<Suspect>& suspect) const;
@@ -58,12 +70,17 @@ class BedChecks {
   MpiCommunicator ranks_;
   const BedCopy& copy_;
   const WallSet& walls_;
+  FormerBed former_;
+  bool is_quasistatic_ = false;
   bool warned_of_density_ = false;
   bool warned_of_width_ = false;
   bool warned_of_images_ = false;
   bool warned_of_smooth_powder_ = false;
   std::set<std::string> tooling_warnings_;  ///< those given so far
 };
+
+/// For one of Tooling::intruders().
+std::string describe_intruder(const PlacedWall& wall, bool has_volume);
 
 /// Fails if a particle could touch two periodic images of another, which would share one history.
 void check_box(LAMMPS* lmp, double cutoff);

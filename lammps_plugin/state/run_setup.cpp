@@ -14,8 +14,10 @@ RunSetup::RunSetup(LAMMPS* lmp, Powder& powder, BedCopy& copy)
 void RunSetup::begin() {
   walls_placed_ = 0;
   powder_.history().clear_motion();
+  powder_.checks().begin_run(powder_.is_quasistatic());
   copy_.adopt(powder_.model());
   walls_.put_in_order();
+  walls_.locate_beds();
   powder_.history().walls.keep_up_with_bed(lmp_);
   // Half the cutoff covers the largest radius, that of particles yet to be poured included.
   for (PlacedWall* wall : walls_.all())
@@ -68,7 +70,8 @@ bool RunSetup::place_wall(PlacedWall& wall) {
 void RunSetup::finish() {
   if (!walls_.empty() || powder_.is_quasistatic()) powder_.checks().check_chamber();
   powder_.checks().check_start();
-  powder_.checks().check_tooling();
+  powder_.checks().check_history();
+  powder_.checks().check_tooling(powder_.model().largest_cutoff);
   if (powder_.is_quasistatic()) powder_.checks().check_friction();
   powder_.checks().check_images(powder_.model().largest_cutoff);
   if (!powder_.bed().has_friction() || lmp_->update->nsteps == 0) return;

@@ -30,6 +30,8 @@ void load_wall(LAMMPS* lmp, const Powder& powder, PlacedWall& wall,
                          atom.rmass[i] * lmp->force->mvv2e, damping, approach);
   };
   WallLoad load;
+  WallSurvey* survey = powder.walls.survey_of(wall);
+  if (survey != nullptr) survey->forget_loads();
   const ContactRange range =
       ContactRange::at_wall(powder.contact_set(), powder.walls.index_of(wall));
   for_each_contact(powder.bed(), powder.contact_set(), range, [&](const Contact& contact) {
@@ -41,6 +43,11 @@ void load_wall(LAMMPS* lmp, const Powder& powder, PlacedWall& wall,
     load.energy += contact.energy();
     load.contacts += contact.normal_force() != 0 ? 1 : 0;
     if (wall.has_axle()) load.torque += torque_on_wall(powder.bed(), contact, on_particle);
+    if (survey != nullptr) {
+      const Vec3& centre = powder.bed().configuration.position[contact.first()];
+      survey->add_load(centre - contact.distance() * contact.normal(), contact.normal(),
+                       contact.normal_force() + dashpot, 1e-3 * contact.touching());
+    }
     if (visit) visit(contact, on_particle);
   });
   wall.set_load(load);

@@ -22,9 +22,13 @@ void ComputeEpbPress::compute_vector() {
   const bool is_opened =
       std::any_of(walls.begin(), walls.end(), std::mem_fn(&PlacedWall::is_withdrawn));
   if (!press.volume && !is_opened) {
+    const std::vector<int> intruders = powder().walls.tooling().intruders();
+    if (!intruders.empty())
+      fail(lmp, name() + ": " + describe_intruder(*walls[intruders[0]], false));
     fail(lmp, name() +
                   " needs a closed chamber: along each axis two wall/epb planes or a periodic "
-                  "boundary, or a zcylinder for x and y");
+                  "boundary, or for x and y a zcylinder, a mesh with a bore or one region that is "
+                  "closed all round");
   }
   set_vector({press.relative_density.value_or(0), press.upper_pressure.value_or(0),
               press.lower_pressure.value_or(0), press.die_pressure.value_or(0),

@@ -41,7 +41,7 @@ struct Footprint {
     if (floor == Chamber::kAbsent || !sides) {
       throw std::invalid_argument(
           "the walls must include a zlo, and either a zcylinder or all of xlo, xhi, ylo and yhi; a "
-          "mesh with a bore or periodic sides serve too");
+          "mesh with a bore, periodic sides, and a region that is closed there serve too");
     }
     low = {sides->low.x, sides->low.y, walls[floor].position + walls[floor].shape->lead()};
     high = {sides->high.x, sides->high.y, low.z};
@@ -70,8 +70,9 @@ class Pile {
         footprint_(walls, box),
         grid_(footprint_.low, footprint_.high, largest_radius),
         horizon_((2 + kSight + kLongestMove) * largest_radius),
-        has_mesh_(std::any_of(walls.begin(), walls.end(),
-                              [](const Wall& wall) { return wall.shape->is_thin(); })) {
+        may_have_steps_(footprint_.bore != nullptr ||
+                        std::any_of(walls.begin(), walls.end(),
+                                    [](const Wall& wall) { return wall.shape->is_thin(); })) {
     for (const double period : {footprint_.periods.x, footprint_.periods.y}) {
       if (period == 0 || period > horizon_) continue;
       throw std::invalid_argument(text("the periodic box is ", period,
@@ -107,7 +108,7 @@ class Pile {
     Sphere sphere = throw_in((1 + kClearance) * radius, random);
     sphere.centre.z = std::max(sphere.centre.z, floor_);
     sphere.centre.z = grid_.landing_height(sphere);
-    for (int rises = 0; has_mesh_ && rises < kMostMoves && !is_free(sphere); ++rises)
+    for (int rises = 0; may_have_steps_ && rises < kMostMoves && !is_free(sphere); ++rises)
       sphere.centre.z += radius / 4;
     roll(sphere);
     add({sphere.centre, radius});
@@ -198,7 +199,7 @@ class Pile {
   Footprint footprint_;
   SphereGrid grid_;
   double horizon_;  ///< how far a sphere looks for the centres of others
-  bool has_mesh_;
+  bool may_have_steps_;
   double floor_ = -HUGE_VAL;
   std::vector<Sphere> nearby_;
   std::vector<HalfSpace> obstacles_;

@@ -1,5 +1,7 @@
 #include "statistics/press_reading.h"
 
+#include <algorithm>
+
 namespace powderpress {
 namespace {
 
@@ -60,6 +62,33 @@ PressReading PressReading::of(const Chamber& chamber, const std::vector<Wall>& w
     reading.die_perimeter = chamber.perimeter();
   }
   return reading;
+}
+
+// An end takes its load from the wall that it belongs to, and the whole of it if that is all the
+// wall is. Where several walls bear the powder at one end, they are read as one punch.
+PressReading PressReading::of(const Tooling& tooling, std::vector<WallLoad> loads,
+                              const std::vector<double>& on_ends, double solid_volume) {
+  const Chamber chamber = tooling.chamber();
+  const std::vector<int>& owners = tooling.owners();
+  const std::size_t given = loads.size();
+  loads.resize(owners.size());
+  for (std::size_t w = given; w < owners.size(); ++w) {
+    const Side side = tooling.walls()[w].shape->side();
+    const int owner = owners[w];
+    const bool is_whole =
+        owner != chamber.wall_at(Chamber::kDie) &&
+        std::count(owners.begin() + static_cast<long>(given), owners.end(), owner) == 1;
+    const double force = is_whole ? loads[owner].against(side) : on_ends[w - given];
+    loads[owner].force.z += side.facing * force;
+    loads[owner].normal_force -= force;
+    loads[chamber.wall_at(side)].force.z -= side.facing * force;
+  }
+  for (std::size_t w = 0; w < given; ++w) {
+    const Side side = tooling.walls()[w].shape->side();
+    if (side.axis == 2 && tooling.is_end(chamber.wall_at(side)))
+      loads[chamber.wall_at(side)].force += loads[w].force;
+  }
+  return of(chamber, tooling.walls(), loads, solid_volume);
 }
 
 }  // namespace powderpress

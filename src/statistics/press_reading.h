@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "walls/chamber.h"
+#include "walls/tooling.h"
 
 namespace powderpress {
 
@@ -26,6 +26,11 @@ struct PressReading {
   /// `loads` has one entry for each wall that the chamber was made from.
   static PressReading of(const Chamber& chamber, const std::vector<Wall>& walls,
                          const std::vector<WallLoad>& loads, double solid_volume);
+
+  /// `loads` has one entry for each wall that the tooling was made from, and `on_ends` the force on
+  /// the level face of each floor and ceiling that was found in those.
+  static PressReading of(const Tooling& tooling, std::vector<WallLoad> loads,
+                         const std::vector<double>& on_ends, double solid_volume);
 };
 
 }  // namespace powderpress

@@ -41,18 +41,22 @@ double Bore::perimeter(double z, int facing) const {
   return measure_at(slab_at(z, facing), &Section::perimeter, z);
 }
 
-double Bore::integral(Measure measure, double from, double to) const {
+template <class PerHeight>
+double Bore::integral(PerHeight per_height, double from, double to) const {
   const auto part = [&](const Slab& slab, double low, double high) {
     low = std::max(low, from);
     high = std::min(high, to);
-    return high > low ? (high - low) * measure_at(slab, measure, (low + high) / 2) : 0;
+    return high > low ? (high - low) * per_height(slab, (low + high) / 2) : 0;
   };
   double sum = part(slabs_.front(), from, bottom()) + part(slabs_.back(), top(), to);
   for (const Slab& slab : slabs_) sum += part(slab, slab.bottom, slab.top);
   return sum;
 }
 
-double Bore::volume(double from, double to) const { return integral(&Section::area, from, to); }
+double Bore::volume(double from, double to) const {
+  return integral([](const Slab& slab, double z) { return measure_at(slab, &Section::area, z); },
+                  from, to);
+}
 
 std::pair<double, double> Bore::stretch_within(double x, double y, double from, double to) const {
   std::pair stretch(to, from);
@@ -65,8 +69,15 @@ std::pair<double, double> Bore::stretch_within(double x, double y, double from, 
   return stretch;
 }
 
+// A band of the wall shows the perimeter to the side, and the growth of the area to the top.
 double Bore::wall_area(double from, double to) const {
-  double sum = integral(&Section::perimeter, from, to);
+  const auto band = [](const Slab& slab, double z) {
+    const double growth = (slab.upper.area() - slab.lower.area()) /
+                          (2 * Slab::kGaussPoint * (slab.top - slab.bottom));
+    const bool is_within = z > slab.bottom && z < slab.top;
+    return std::hypot(measure_at(slab, &Section::perimeter, z), is_within ? growth : 0);
+  };
+  double sum = integral(band, from, to);
   const double rounding = 1e-6 * (top() - bottom());
   for (const Slab& slab : slabs_) {
     if (slab.top > from + rounding && slab.top < to - rounding)

@@ -38,7 +38,7 @@ class Bore {
   /// The lowest and the highest place between two heights at which a line along z is in the bore.
   std::pair<double, double> stretch_within(double x, double y, double from, double to) const;
 
-  /// Of the wall, with its steps.
+  /// Of the wall, with its steps and its slope.
   double wall_area(double from, double to) const;
 
  private:
@@ -46,7 +46,10 @@ class Bore {
 
   const Slab& slab_at(double z, int facing) const;
   static double measure_at(const Slab& slab, Measure measure, double z);
-  double integral(Measure measure, double from, double to) const;
+
+  /// Of per_height(slab, z).
+  template <class PerHeight>
+  double integral(PerHeight per_height, double from, double to) const;
 
   std::vector<Slab> slabs_;
   Bounds bounds_;

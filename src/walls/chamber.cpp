@@ -5,10 +5,6 @@
 namespace powderpress {
 namespace {
 
-constexpr Side kDie{Side::kRadial, -1};
-constexpr Side kLower{2, 1};
-constexpr Side kUpper{2, -1};
-
 std::optional<double> product(std::optional<double> first, std::optional<double> second) {
   if (first && second) return *first * *second;
   return std::nullopt;
@@ -26,12 +22,22 @@ Chamber::Chamber(const std::vector<Wall>& walls, const Vec3& periods, const Vec3
       bound = {static_cast<int>(w), wall.position, wall.shape};
     }
   }
-  const auto is_absent = [&](Side side) { return wall_at(side) == kAbsent; };
-  constexpr std::array<Side, 5> kAround{{kDie, {0, 1}, {0, -1}, {1, 1}, {1, -1}}};
   const auto bored = std::find_if(walls.begin(), walls.end(),
                                   [](const Wall& wall) { return wall.shape->bore() != nullptr; });
-  if (bored != walls.end() && std::all_of(kAround.begin(), kAround.end(), is_absent))
+  if (bored != walls.end() && !has_sides())
     bounds_[slot(kDie)] = {static_cast<int>(bored - walls.begin()), 0, bored->shape};
+}
+
+bool Chamber::has_sides() const {
+  constexpr std::array<Side, 5> kAround{{kDie, {0, 1}, {0, -1}, {1, 1}, {1, -1}}};
+  return std::any_of(kAround.begin(), kAround.end(),
+                     [&](Side side) { return wall_at(side) != kAbsent; });
+}
+
+void Chamber::renumber(const std::vector<int>& indices) {
+  for (Bound& each : bounds_) {
+    if (each.wall != kAbsent) each.wall = indices[each.wall];
+  }
 }
 
 std::optional<double> Chamber::length(int axis) const {
@@ -66,7 +72,8 @@ bool Chamber::is_round() const {
 std::optional<double> Chamber::volume() const {
   const auto is_open = [](const Bound& each) { return each.shape && !each.shape->closes_side(); };
   std::optional<double> volume = product(area(kUpper), length(2));
-  if (!volume || std::any_of(bounds_.begin(), bounds_.end(), is_open)) return std::nullopt;
+  if (!volume || is_obstructed_ || std::any_of(bounds_.begin(), bounds_.end(), is_open))
+    return std::nullopt;
   if (bore() != nullptr && *volume > 0) volume = bore()->volume(end_at(kLower), end_at(kUpper));
   return *volume + cup_volume(kLower) + cup_volume(kUpper);
 }
@@ -79,10 +86,17 @@ double Chamber::cup_volume(Side side) const {
 }
 
 Shape::Cover Chamber::cover_of(Side side) const {
-  const Shape& punch = *bound(side).shape;
-  if (bore() != nullptr) return punch.cover(bore()->section(end_at(side), side.facing).samples());
-  if (die_radius()) return punch.cover(Section::unit_disc(), *die_radius());
-  return punch.cover(Section::rectangle(footprint().value_or(Bounds{{}, {}})).samples());
+  return bound(side).shape->cover(samples_at(end_at(side), side.facing));
+}
+
+std::vector<Section::Sample> Chamber::samples_at(double z, int facing) const {
+  if (bore() != nullptr) return bore()->section(z, facing).samples();
+  const std::optional<double> radius = die_radius();
+  if (!radius) return Section::rectangle(footprint().value_or(Bounds{{}, {}})).samples();
+  std::vector<Section::Sample> samples = Section::unit_disc();
+  for (Section::Sample& each : samples)
+    each = {*radius * each.x, *radius * each.y, *radius * *radius * each.area, each.is_at_edge};
+  return samples;
 }
 
 double Chamber::share_covered(Side side) const { return cover_of(side).share; }

@@ -13,6 +13,9 @@ namespace powderpress {
 class Chamber {
  public:
   static constexpr int kAbsent = -1;
+  static constexpr Side kDie{Side::kRadial, -1};
+  static constexpr Side kLower{2, 1};
+  static constexpr Side kUpper{2, -1};
 
   /// `periods` holds the box's length along each periodic axis, and zero along the others; `corner`
   /// is where the box begins. Of several walls on one side, the innermost counts. A wall with a
@@ -21,6 +24,18 @@ class Chamber {
 
   /// The index of the wall on a side, or kAbsent.
   int wall_at(Side side) const { return bounds_[slot(side)].wall; }
+
+  /// Whether there is a die, or any wall across x or y.
+  bool has_sides() const;
+
+  /// For walls that stand in for others: wall_at() is to give `indices[k]` for the k-th.
+  void renumber(const std::vector<int>& indices);
+
+  /// For a chamber that something of unknown size stands in. It then has no volume.
+  void obstruct() { is_obstructed_ = true; }
+
+  /// Where the wall on a side stands, or else where the box ends.
+  double end_at(Side side) const;
 
   /// The distance between two opposite walls, or else the period.
   std::optional<double> length(int axis) const;
@@ -45,6 +60,10 @@ class Chamber {
   /// The extent along x and y, if there is one.
   std::optional<Bounds> footprint() const;
 
+  /// Points that cover the cross-section just above a height, or just below it if `facing` is
+  /// negative. The footprint must be known.
+  std::vector<Section::Sample> samples_at(double z, int facing) const;
+
   /// The share of the cross-section that the punch on a side covers. The footprint must be known.
   double share_covered(Side side) const;
 
@@ -66,8 +85,6 @@ class Chamber {
   static int slot(Side side) { return 2 * side.axis + (side.facing > 0 ? 0 : 1); }
   const Bound& bound(Side side) const { return bounds_[slot(side)]; }
 
-  /// Where the wall on a side stands, or else where the box ends.
-  double end_at(Side side) const;
   Shape::Cover cover_of(Side side) const;
   double cup_volume(Side side) const;
   std::optional<double> die_area() const;
@@ -75,6 +92,7 @@ class Chamber {
   std::array<Bound, 10> bounds_;
   Vec3 periods_;
   Vec3 corner_;
+  bool is_obstructed_ = false;
 };
 
 }  // namespace powderpress

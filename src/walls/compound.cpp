@@ -35,7 +35,10 @@ struct Spot {
 /// All spots near one point, and which of them push.
 class Survey {
  public:
-  Survey(const Solids& solids, const Vec3& point) : wall_(solids), point_(point) {
+  Survey(const Solids& solids, const Vec3& point) : Survey(solids, point, solids.range) {}
+
+  Survey(const Solids& solids, const Vec3& point, double range)
+      : wall_(solids), point_(point), range_(range) {
     for (const Space& solid : wall_.left_by) {
       const std::size_t first = spots_.size();
       add_facets(solid);
@@ -64,7 +67,7 @@ class Survey {
     for (const Space& member : space.members) add_facets(member);
     if (!space.part) return;
     std::vector<int> faces;
-    space.part->faces_near(point_, 0, wall_.range, faces);
+    space.part->faces_near(point_, 0, range_, faces);
     for (const int face : faces) {
       const Facet facet{&space, face};
       spots_.push_back({facet.number(), {facet}, facet.touch(point_)});
@@ -105,7 +108,7 @@ class Survey {
     for (std::size_t s = first; s < spots_.size(); ++s) {
       Spot& spot = spots_[s];
       spot.pushes = spot.touch.distance >= 0 && has_foot_on_solid(spot, solid);
-      if (std::abs(spot.touch.distance) < wall_.range / 2) facets.push_back(spot.facets[0]);
+      if (std::abs(spot.touch.distance) < range_ / 2) facets.push_back(spot.facets[0]);
     }
     for (auto a = facets.begin(); a != facets.end(); ++a) {
       for (auto b = a + 1; b != facets.end(); ++b) {
@@ -168,6 +171,7 @@ class Survey {
 
   const Solids& wall_;
   Vec3 point_;
+  double range_;
   std::vector<Spot> spots_;
 };
 
@@ -225,6 +229,27 @@ void Compound::faces_near(const Vec3& point, double /*position*/, double range,
     if (distance < range && std::find(faces.begin(), faces.end(), spot.number) == faces.end())
       faces.push_back(spot.number);
   }
+}
+
+// The survey looks no further than it has to, as its work grows with the cube of the facets seen.
+void Compound::find_obstacles(const Vec3& point, double /*position*/, double range,
+                              std::vector<Touch>& obstacles) const {
+  const Survey survey(solids_, point, std::min(solids_.range, 2 * range));
+  for (const Spot& spot : survey.spots()) {
+    if (spot.pushes && spot.touch.distance < range) obstacles.push_back(spot.touch);
+  }
+}
+
+Room Compound::room() const {
+  const auto admits = [this](const Vec3& point) {
+    return std::all_of(solids_.left_by.begin(), solids_.left_by.end(),
+                       [&](const Space& space) { return space.admits(point); });
+  };
+  Room room{admits, {}};
+  for (std::size_t face = 0; face < parts_.size(); ++face) {
+    if (face == 0 || parts_[face] != parts_[face - 1]) room.parts.push_back(parts_[face]->extent());
+  }
+  return room;
 }
 
 void Compound::faces_adjoining(int face, const Vec3& point, std::vector<int>& faces) const {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "walls/cavity.h"
 #include "walls/shape.h"
 
 namespace powderpress {
@@ -13,6 +14,9 @@ class Part : public Shape {
  public:
   /// Whether the point is on the powder's side.
   virtual bool admits(const Vec3& point) const = 0;
+
+  /// Of its convex side; infinite where that has no end, or is not known.
+  virtual Bounds extent() const { return {Bounds{}.high, Bounds{}.low}; }
 };
 
 /// The space that is left to the powder, as unions and intersections of parts.
@@ -53,10 +57,15 @@ class Compound : public Shape {
   Touch touch(int face, const Vec3& point, double position) const override;
   void faces_near(const Vec3& point, double position, double range,
                   std::vector<int>& faces) const override;
+  void find_obstacles(const Vec3& point, double position, double range,
+                      std::vector<Touch>& obstacles) const override;
   void faces_adjoining(int face, const Vec3& point, std::vector<int>& faces) const override;
   Vec3 origin(double position) const override { return origin_of(0, position); }
   Vec3 origin_of(int face, double position) const override;
   Spin spin_of(int face) const override { return part_of(face).spin_of(0); }
+
+  /// Lives as long as the compound.
+  Room room() const;
 
  private:
   void add_solids(const Space& space);
