@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <functional>
+#include <iomanip>
 #include <numeric>
 #include <tuple>
 
@@ -13,6 +14,7 @@
 #include "host/mpi_communicator.h"
 #include "library.h"
 #include "state/powder.h"
+#include "styles/plausibility.h"
 #include "walls/punch.h"
 
 namespace powderpress {
@@ -59,8 +61,8 @@ void FillEpb::command(int narg, char** arg) {
   if (atom->radius_flag == 0 || atom->rmass_flag == 0)
     arguments.reject("it requires atom_style sphere");
   Random random(arguments.integer("the seed", Range::from(1)));
-  std::vector<Wall> walls = read_walls(arguments);
-  const bool stands_on_period = add_periodic_floor(walls);
+  Mould mould = read_walls(arguments);
+  const Headroom headroom = headroom_over(mould);
   const bool by_mass = arguments.accept("mass");
   if (!by_mass && !arguments.accept("count"))
     arguments.reject_keyword("count, mass or a wall's ID");
@@ -73,32 +75,97 @@ void FillEpb::command(int narg, char** arg) {
       ingredients.push_back(read_ingredient(arguments));
     } while (!arguments.done());
     const Blend blend(ingredients);
-    const double count = by_mass ? std::round(blend.count_for(amount)) : amount;
-    kCountRange.check("the number of particles in that mass", count);
-    SharedFill fill(blend, static_cast<int>(count), random, MpiCommunicator(world));
-    fill.deposit(walls, existing_spheres(), periodic_box(), random);
-    check_fit(fill, stands_on_period);
+    headroom.check_size(blend.smallest_diameter());
+    if (by_mass) {
+      headroom.check_volume(blend, blend.volume_for(amount), true);
+      kCountRange.check("the number of particles in that mass",
+                        std::round(blend.count_for(amount)));
+    }
+    const Charge charge = by_mass ? blend.weigh_out(amount, random)
+                                  : blend.count_out(static_cast<int>(amount), random);
+    headroom.check_size(2 * charge.largest_radius());
+    headroom.check_volume(blend, charge.volume(), by_mass);
+    warn_of_misses(blend, charge, by_mass ? std::optional(amount) : std::nullopt);
+    SharedFill fill(charge, random, MpiCommunicator(world));
+    fill.deposit(mould.walls, existing_spheres(), periodic_box(), random,
+                 [&](const Sphere& particle) { headroom.check(particle); });
     create_atoms(fill);
   });
 }
 
 // A mesh that is a closed body is filled itself, if nothing else holds the powder in.
-std::vector<Wall> FillEpb::read_walls(Arguments& arguments) const {
+FillEpb::Mould FillEpb::read_walls(Arguments& arguments) const {
   if (!arguments.accept("walls")) {
     if (domain->nonperiodic == 0) return {};
     arguments.reject_keyword("walls");
   }
   const std::vector<PlacedWall*> named = Powder::of(lmp)->walls.named_next(arguments);
-  const auto outlines = [&] {
-    std::vector<Wall> walls;
-    walls.reserve(named.size());
-    for (PlacedWall* wall : named) walls.push_back(wall->outline());
-    return walls;
-  };
+  Mould mould = mould_of(named);
   const auto mesh = std::find_if(named.begin(), named.end(), std::mem_fn(&PlacedWall::is_mesh));
-  if (mesh != named.end() && !Chamber(outlines(), periodic_box().periods).footprint())
-    (*mesh)->turn_inside_out();
-  return outlines();
+  if (mesh == named.end() || Chamber(mould.walls, periodic_box().periods).footprint()) return mould;
+  (*mesh)->turn_inside_out();
+  return mould_of(named);
+}
+
+FillEpb::Mould FillEpb::mould_of(const std::vector<PlacedWall*>& named) const {
+  std::vector<Wall> outlines;
+  std::vector<WallSurvey> surveys(named.size());
+  std::vector<WallSurvey*> of_regions;
+  for (std::size_t w = 0; w < named.size(); ++w) {
+    surveys[w].bed.high.z = domain->boxhi[2];  // as far as the powder may rise
+    outlines.push_back(named[w]->outline());
+    of_regions.push_back(named[w]->is_region() ? &surveys[w] : nullptr);
+  }
+  const Vec3 periods = periodic_box().periods;
+  const Tooling tooling(outlines, of_regions, {vec3(domain->boxlo), vec3(domain->boxhi)},
+                        {periods.x, periods.y, 0});
+  Mould mould;
+  for (int w = 0; w < static_cast<int>(tooling.walls().size()); ++w) {
+    const Wall& wall = tooling.walls()[w];
+    if (tooling.is_end(w) && wall.shape->side().facing < 0) {
+      mould.ceilings.emplace_back(named[tooling.owners()[w]]->fix_id(), wall);
+    } else {
+      mould.walls.push_back(wall);
+    }
+  }
+  return mould;
+}
+
+// A punch that has met particles before keeps its distance from a new layer, and one that is not
+// constant may be meant to start from the bed. Any other would stop the run if it buried a
+// particle.
+Headroom FillEpb::headroom_over(Mould& mould) const {
+  const bool stands_on_period = add_periodic_floor(mould.walls);
+  Headroom headroom(lmp, mould.walls, periodic_box(), stands_on_period);
+  for (const auto& [fix_id, ceiling] : mould.ceilings) headroom.add_lid(fix_id, ceiling, 0);
+  for (PlacedWall* wall : Powder::of(lmp)->walls.all()) {
+    const bool is_punch = wall->side().axis == 2 && wall->side().facing < 0;
+    if (!is_punch || atom->natoms > 0 || wall->group() != 1 || !wall->is_constant()) continue;
+    const Wall punch = wall->outline();
+    if (punch.shape->closes_side()) headroom.add_lid(wall->fix_id(), punch, 1);
+  }
+  return headroom;
+}
+
+void FillEpb::warn_of_misses(const Blend& blend, const Charge& charge,
+                             std::optional<double> mass) const {
+  constexpr double kOfTrace = 0.1;  // a small share is missed long before it is off by a hundredth
+  if (mass && std::abs(charge.mass() / *mass - 1) > Blend::kTolerance) {
+    warn(lmp, text(kFillName, ": a mass of ", *mass, " was asked for, but the nearest in whole ",
+                   "particles is ", charge.mass(), " (", charge.count(), " of them, ",
+                   std::setprecision(2), std::showpos, 100 * (charge.mass() / *mass - 1), " %)"));
+  }
+  for (std::size_t k = 0; k < charge.powders.size(); ++k) {
+    const Ingredient& powder = blend.ingredients()[k];
+    if (const std::optional<std::string> doubt = doubt_about_density(lmp, powder.density))
+      warn(lmp, text(kFillName, ": ", *doubt));
+    const double share = charge.mass_of(k) / charge.mass();
+    const double miss = std::abs(share - powder.mass_fraction);
+    if (miss <= std::min(Blend::kTolerance, kOfTrace * powder.mass_fraction)) continue;
+    warn(lmp, text(kFillName, ": the powder of type ", powder.type, " was to have ",
+                   powder.mass_fraction, " of the mass, but whole particles give it ",
+                   std::setprecision(3), share, "; take more particles"));
+  }
 }
 
 // The sides of a tilted box are not filled.
@@ -150,26 +217,6 @@ std::vector<Sphere> FillEpb::existing_spheres() const {
            std::tie(b.centre.z, b.centre.y, b.centre.x);
   });
   return spheres;
-}
-
-void FillEpb::check_fit(SharedFill& fill, bool stands_on_period) const {
-  std::array low{HUGE_VAL, HUGE_VAL, HUGE_VAL};
-  std::array high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
-  for (int first = 0; first < fill.count(); first += SharedFill::kBatch) {
-    for (const SharedFill::Particle& particle : fill.batch(first)) {
-      for (int axis = 0; axis < 3; ++axis) {
-        low[axis] = std::min(low[axis], particle.centre[axis]);
-        high[axis] = std::max(high[axis], particle.centre[axis]);
-      }
-      if (stands_on_period) high[2] = std::max(high[2], particle.centre.z + particle.grain.radius);
-    }
-  }
-  for (int axis = 0; axis < 3; ++axis) {
-    if (low[axis] >= domain->boxlo[axis] && high[axis] < domain->boxhi[axis]) continue;
-    fail(lmp, text(kFillName, ": the powder spans ", low[axis], " to ", high[axis], " along ",
-                   "xyz"[axis], ", but the box only ", domain->boxlo[axis], " to ",
-                   domain->boxhi[axis]));
-  }
 }
 
 void FillEpb::create_atoms(SharedFill& fill) {

@@ -1,9 +1,14 @@
 #pragma once
 
+#include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "command.h"
 #include "host/arguments.h"
+#include "state/placed_wall.h"
+#include "styles/headroom.h"
 #include "styles/shared_fill.h"
 
 namespace powderpress {
@@ -17,11 +22,19 @@ class FillEpb : public LAMMPS_NS::Command {
   void command(int narg, char** arg) override;
 
  private:
-  std::vector<Wall> read_walls(Arguments& arguments) const;
+  /// The walls to fill, and the ceilings of those that are regions, each with its fix ID.
+  struct Mould {
+    std::vector<Wall> walls;
+    std::vector<std::pair<std::string, Wall>> ceilings;
+  };
+
+  Mould read_walls(Arguments& arguments) const;
+  Mould mould_of(const std::vector<PlacedWall*>& named) const;
+  Headroom headroom_over(Mould& mould) const;
+  void warn_of_misses(const Blend& blend, const Charge& charge, std::optional<double> mass) const;
   Ingredient read_ingredient(Arguments& arguments) const;
   double solid_share_of(int type) const;
   std::vector<Sphere> existing_spheres() const;
-  void check_fit(SharedFill& fill, bool stands_on_period) const;
   PeriodicBox periodic_box() const;
   bool add_periodic_floor(std::vector<Wall>& walls) const;
   void create_atoms(SharedFill& fill);

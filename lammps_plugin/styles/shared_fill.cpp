@@ -6,14 +6,15 @@
 
 namespace powderpress {
 
-SharedFill::SharedFill(const Blend& blend, int count, Random& random, MpiCommunicator ranks)
+SharedFill::SharedFill(const Charge& charge, Random& random, MpiCommunicator ranks)
     : ranks_(std::move(ranks)),
-      count_(count),
-      grains_(blend.draw_share(count, random, ranks_.rank(), ranks_.size())),
+      count_(charge.count()),
+      grains_(charge.draw_share(random, ranks_.rank(), ranks_.size())),
       centres_(grains_.size()) {}
 
 void SharedFill::deposit(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
-                         const PeriodicBox& box, Random& random) {
+                         const PeriodicBox& box, Random& random,
+                         const std::function<void(const Sphere&)>& check) {
   std::array extremes{-HUGE_VAL, 0.0};
   for (const Grain& grain : grains_)
     extremes = {std::max(extremes[0], -grain.radius), std::max(extremes[1], grain.radius)};
@@ -24,6 +25,7 @@ void SharedFill::deposit(const std::vector<Wall>& walls, const std::vector<Spher
     for (const Particle& particle : batch(first)) radii.push_back(particle.grain.radius);
     const std::vector<Vec3> centres = deposition.add(radii, random);
     for (int k = 0; k < static_cast<int>(centres.size()); ++k) {
+      check({centres[k], radii[k]});
       if (holds(first + k)) centres_[(first + k) / ranks_.size()] = centres[k];
     }
   }

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
-#include "fill/blend.h"
+#include "fill/charge.h"
 #include "fill/deposition.h"
 #include "host/mpi_communicator.h"
 
@@ -19,10 +20,12 @@ class SharedFill {
 
   static constexpr int kBatch = 1 << 15;
 
-  SharedFill(const Blend& blend, int count, Random& random, MpiCommunicator ranks);
+  SharedFill(const Charge& charge, Random& random, MpiCommunicator ranks);
 
+  /// Every rank calls check(particle) for each, a batch at a time.
   void deposit(const std::vector<Wall>& walls, const std::vector<Sphere>& already_there,
-               const PeriodicBox& box, Random& random);
+               const PeriodicBox& box, Random& random,
+               const std::function<void(const Sphere&)>& check);
 
   int count() const { return count_; }
 

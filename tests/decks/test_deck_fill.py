@@ -5,8 +5,10 @@ import pytest
 from closed_form import MATERIAL_1, MATERIAL_2, RADIUS
 from deck_harness import vectors
 from deck_parts import (
+    DENSITY,
     DIE_RADIUS,
     INSTRUMENTS,
+    MASS,
     assert_in_equilibrium,
     empty_box,
     empty_die,
@@ -121,3 +123,56 @@ def test_a_bilayer_of_unlike_powders_presses(lammps):
     assert bed["z"][upper].min() > np.median(bed["z"][lower])
     assert bed["z"][lower].max() < np.median(bed["z"][upper])
     assert bed["c_each[2]"][lower].mean() > 2 * bed["c_each[2]"][upper].mean()
+
+
+def fill_by(amount, *powders, seed=1):
+    return f"fill/epb {seed} walls die lower {amount} {' '.join(powders)}\n"
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_wide_distribution_has_its_mass_in_few_particles(lammps, seed):
+    wide = "powder 1 1 density 1560 lognormal 116e-6 2"
+    output = lammps.run(
+        empty_die() + fill_by("mass 1e-7", wide, seed=seed) + "print '@ $(mass(all))'"
+    )
+    assert output.printed == pytest.approx([1e-7], rel=1e-3)
+    assert output.warnings == []
+
+
+COARSE = f"density {DENSITY} diameter {2 * RADIUS}"
+
+
+def test_what_whole_particles_cannot_meet_is_said_with_its_figures(lammps):
+    (warning,) = lammps.run(
+        empty_die() + fill_by(f"mass {10.4 * MASS}", f"powder 1 1 {COARSE}")
+    ).warnings
+    assert "10 of them, -3.8 %" in warning
+    blend = f"powder 1 0.25 {COARSE}", f"powder 2 0.75 {COARSE}"
+    first, second = lammps.run(empty_die(types=2) + fill_by("count 9", *blend)).warnings
+    assert "type 1 was to have 0.25 of the mass, but whole particles give it 0.222" in first
+    assert "type 2" in second
+
+
+@pytest.mark.parametrize(
+    ("amount", "sizes", "punch", "complaint"),
+    [
+        ("mass 1e-6", "1.56 diameter 116e-6", 1, "cannot fit|density amounts to 1.56 kg/m^3"),
+        ("mass 300", "1560 diameter 116e-6", 1, "cannot fit|the mass and the walls|units si"),
+        ("count 1000", "1560 diameter 0.116", 1, "0.116 does not fit|0.0022 apart|units si"),
+        ("count 100000", "1560 diameter 1e-3", 1, "cannot fit|the diameters and the walls"),
+        ("mass 25e-6", "1560 diameter 20e-6", 1, "cannot fit below the top of the box|more height"),
+        ("mass 6e-6", "1560 diameter 20e-6", 1e-3, "cannot fit below wall upper at z = 0.001"),
+        ("mass 5e-6", "1560 diameter 200e-6", 1.2e-3, "rises past wall upper at z = 0.0012"),
+        ("mass 19e-6", "1560 diameter 200e-6", 1, "rises past the top of the box"),
+    ],
+)
+def test_powder_that_cannot_fit_is_refused_with_its_cause(lammps, amount, sizes, punch, complaint):
+    upper = f"fix upper all wall/epb zhi {punch}\n"
+    error = lammps.error(empty_die() + upper + fill_by(amount, f"powder 1 1 density {sizes}"))
+    assert all(part in error for part in complaint.split("|")), error
+
+
+def test_a_density_in_another_unit_is_doubted_even_if_the_powder_fits(lammps):
+    light = fill_by("count 5", "powder 1 1 density 1.56 diameter 4e-4")
+    (warning,) = lammps.run(empty_die() + light).warnings
+    assert "density amounts to 1.56 kg/m^3" in warning
