@@ -10,6 +10,9 @@ class CommSettings : LAMMPS_NS::Comm {
   /// LAMMPS checks this setting only against full neighbour lists.
   static bool reduces_ghosts(const Comm& comm) { return comm.*&CommSettings::multi_reduce != 0; }
 
+  /// The index of the only group whose atoms have ghosts; 0 is all.
+  static int ghost_group(const Comm& comm) { return comm.*&CommSettings::bordergroup; }
+
   /// Call when a fix has raised its maxexchange. comm_style tiled makes room for the larger atom,
   /// but then goes back to its first allowance, and overruns the next buffer that it grows. With
   /// that allowance just short of the need, it still makes the room, and keeps enough of it.

@@ -1,6 +1,7 @@
 #include "styles/amendments.h"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <memory>
 #include <string_view>
@@ -126,12 +127,9 @@ class OnlyDump {
   int count_;
 };
 
-std::atomic<LAMMPS_NS::Output::DumpCreator> original_dump;
-
 // A format for the whole line is the one that any dump_modify of the user's overrides.
-LAMMPS_NS::Dump* make_dump(LAMMPS* lmp, int narg, char** arg) {
+LAMMPS_NS::Dump* with_whole_ids(LAMMPS_NS::Dump* dump, LAMMPS* lmp, int narg, char** arg) {
   constexpr int kFirstColumn = 5;
-  LAMMPS_NS::Dump* dump = original_dump.load()(lmp, narg, arg);
   std::string line;
   bool has_ids = false;
   for (const std::string& column : expand_wildcards(lmp, narg - kFirstColumn, arg + kFirstColumn)) {
@@ -146,13 +144,27 @@ LAMMPS_NS::Dump* make_dump(LAMMPS* lmp, int narg, char** arg) {
   return dump;
 }
 
+constexpr std::array kLocalDumps{"local", "local/gz", "local/zstd"};
+
+/// The compressed styles are there only if LAMMPS was built with them.
+template <std::size_t kStyle>
+void amend_dump(LAMMPS* lmp) {
+  using Creator = LAMMPS_NS::Output::DumpCreator;
+  static std::atomic<Creator> original;
+  const auto entry = lmp->output->dump_map->find(kLocalDumps[kStyle]);
+  const Creator wrapper = [](LAMMPS* host, int narg, char** arg) {
+    return with_whole_ids(original.load()(host, narg, arg), host, narg, arg);
+  };
+  if (entry != lmp->output->dump_map->end()) wrap(entry->second, wrapper, original);
+  if constexpr (kStyle + 1 < kLocalDumps.size()) amend_dump<kStyle + 1>(lmp);
+}
+
 }  // namespace
 
 void amend_commands(LAMMPS* lmp) {
   Amended<set_up_if_changed>::install(lmp, "run");
   Amended<release_atoms>::install(lmp, "replicate");
-  wrap<LAMMPS_NS::Output::DumpCreator>(lmp->output->dump_map->at("local"), make_dump,
-                                       original_dump);
+  amend_dump<0>(lmp);
 }
 
 }  // namespace powderpress

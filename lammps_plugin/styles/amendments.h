@@ -9,7 +9,7 @@ namespace powderpress {
 ///
 /// - `run ... pre no` is set up after all if the deck has changed what the set-up rests on.
 /// - `replicate` is not held up by an empty history, and says why it cannot copy a real one.
-/// - `dump local` writes the atom IDs of compute epb/contacts in full.
+/// - `dump local`, compressed or not, writes the atom IDs of compute epb/contacts in full.
 void amend_commands(LAMMPS* lmp);
 
 }  // namespace powderpress

@@ -12,11 +12,11 @@
 #include "comm.h"
 #include "domain.h"
 #include "host/atom_access.h"
-#include "host/comm_settings.h"
 #include "law/dynamics.h"
 #include "memory.h"
 #include "neighbor.h"
 #include "state/stored_materials.h"
+#include "styles/lammps_features.h"
 #include "styles/plausibility.h"
 
 namespace powderpress {
@@ -140,6 +140,7 @@ void PairGranEpb::check_change_of_pores(int type, const Material& next) const {
 
 void PairGranEpb::init_style() {
   check_settings();
+  check_lammps_features(lmp, model_.materials, warned_of_computes_);
   check_point_particles();
   check_weighing();
   attach_history();
@@ -176,9 +177,6 @@ void PairGranEpb::check_settings() const {
   if (std::strcmp(force->pair_style, "hybrid/scaled") == 0 ||
       std::strcmp(force->pair_style, "hybrid/molecular") == 0) {
     fail(lmp, text(kName, " does not support pair_style ", force->pair_style));
-  }
-  if (CommSettings::reduces_ghosts(*comm)) {
-    fail(lmp, text(kName, " does not support comm_modify reduce/multi"));
   }
 }
 
@@ -308,6 +306,7 @@ void PairGranEpb::read_restart_settings(FILE* file) {
   model_.damping_ratio = record.get();
   model_.restart_had_history = record.get() != 0;
   model_.materials = read_materials(record);
+  powder_->checks().remember(model_);
 }
 
 }  // namespace powderpress

@@ -2,6 +2,8 @@
 
 #include <array>
 #include <memory>
+#include <set>
+#include <string>
 
 #include "bed/lone_pair.h"
 #include "pair.h"
@@ -44,6 +46,7 @@ class PairGranEpb : public LAMMPS_NS::Pair {
   void for_each_pair_tile(const TileVisit& visit) const;
   void apply_forces(const ContactTile& tile);
   void tally(const ContactTile& tile);
+  void tell_tally_computes(const Contact& contact, const Vec3& force);
   void tally_cells();
   void renew_forces();
   ContactTile::Column<double> dashpots_of(const ContactTile& tile) const;
@@ -52,6 +55,7 @@ class PairGranEpb : public LAMMPS_NS::Pair {
   PairModel model_;
   Roster<PairModel>::Seat seat_;
 
+  std::set<std::string> warned_of_computes_;
   bool warned_of_radius_ = false;
   bool hinted_timestep_ = false;
   std::vector<std::array<Vec3, 2>> applied_in_setup_;  ///< with pores: force and torque, by atom

@@ -2,6 +2,7 @@
 #include "bed/cells.h"
 #include "host/atom_access.h"
 #include "law/dynamics.h"
+#include "styles/lammps_features.h"
 #include "styles/pair_gran_epb.h"
 
 namespace powderpress {
@@ -9,6 +10,7 @@ namespace powderpress {
 void PairGranEpb::compute(int eflag, int vflag) {
   ev_init(eflag, vflag);
   tallied_ = {eflag, vflag};
+  did_tally_flag = 1;
   if (powder_->is_commit_due()) return commit_and_compute();
   powder_->update_contacts();
   const bool may_be_renewed = update->setupflag != 0 && model_.materials.has_pores();
@@ -52,6 +54,7 @@ void PairGranEpb::renew_forces() {
     accumulate(-applied_in_setup_[i][0], atom->f[i]);
     accumulate(-applied_in_setup_[i][1], atom->torque[i]);
   }
+  for (int k = 0; k < num_tally_compute; ++k) list_tally_compute[k]->init();  // clears its sums
   compute(tallied_[0], tallied_[1]);
 }
 
@@ -103,6 +106,19 @@ void PairGranEpb::tally(const ContactTile& tile) {
     const Vec3 branch = contact.distance() * contact.normal();
     ev_tally_xyz(contact.first(), contact.second(), atom->nlocal, 0, contact.energy(), 0, force.x,
                  force.y, force.z, branch.x, branch.y, branch.z);
+    tell_tally_computes(contact, force);
+  }
+}
+
+// LAMMPS does so only for central forces.
+void PairGranEpb::tell_tally_computes(const Contact& contact, const Vec3& force) {
+  for (int k = 0; k < num_tally_compute; ++k) {
+    LAMMPS_NS::Compute& listener = *list_tally_compute[k];
+    const bool is_whole = tallies_any_force(listener);
+    const Vec3 along = is_whole ? force : contact.distance() * contact.normal();
+    const double multiple = is_whole ? 1 : dot(force, contact.normal()) / contact.distance();
+    listener.pair_tally_callback(contact.first(), contact.second(), atom->nlocal, 0,
+                                 contact.energy(), 0, multiple, along.x, along.y, along.z);
   }
 }
 
