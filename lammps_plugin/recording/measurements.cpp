@@ -13,8 +13,8 @@ PressReading read_press(LAMMPS* lmp, Powder& powder, int group) {
     if (!wall->wall().shape) fail(lmp, wall->name() + " has no force before a run");
     loads.push_back(wall->load());
   }
-  PressReading reading = PressReading::of(powder.walls.chamber(), powder.walls.current(), loads,
-                                          solid_volume(powder.bed(), group, powder.communicator()));
+  PressReading reading =
+      powder.walls.read(loads, solid_volume(powder.bed(), group, powder.communicator()));
   for (auto* pressure : {&reading.upper_pressure, &reading.lower_pressure, &reading.die_pressure}) {
     if (*pressure) **pressure *= pressure_unit(lmp);
   }
