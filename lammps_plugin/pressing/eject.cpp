@@ -27,7 +27,11 @@ PlacedWall& Eject::find_die() const {
   const int die = powder_->walls.chamber().wall_at({Side::kRadial, -1});
   if (die == Chamber::kAbsent)
     stop("eject needs a die, a wall of shape zcylinder or a mesh with a bore");
-  return *powder_->walls.all()[die];
+  PlacedWall& wall = *powder_->walls.all()[die];
+  if (wall.is_region())
+    stop(text("eject cannot give wall ", wall.fix_id(),
+              " a top, as it is a region; write a zcylinder or a mesh"));
+  return wall;
 }
 
 void Eject::prepare() {

@@ -110,7 +110,9 @@ std::vector<PlacedWall*> Stage::read_walls(Arguments& arguments) const {
   }
   for (const PlacedWall* wall : walls) {
     if (wall->is_region())
-      arguments.reject(text("wall ", wall->fix_id(), " is a region, which it cannot move"));
+      arguments.reject(text("wall ", wall->fix_id(),
+                            " is a region, which it cannot move; write a punch as zlo or zhi, and "
+                            "a die that is to open as zcylinder"));
     if (wall->is_mesh()) {
       arguments.reject(text("wall ", wall->fix_id(),
                             " is a mesh, which it cannot move; free a tablet from it with eject"));
