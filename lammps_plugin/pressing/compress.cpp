@@ -82,6 +82,8 @@ Stroke Compress::stroke() {
   if (!gap) stop(text("no wall stands opposite wall ", walls_[0]->fix_id()));
   const std::optional<double> volume = chamber.volume();
   if (!volume && goal_.kind != CompressionGoal::kForce) {
+    if (chamber.has_ejected())
+      stop("the tablet has been ejected, so no die holds it; only a force can press it now");
     stop(
         "a pressure or a density needs walls or periodic boundaries all around the powder; "
         "give a force");

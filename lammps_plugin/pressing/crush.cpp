@@ -133,10 +133,10 @@ std::vector<Stage::Column> Crush::progress() {
 void Crush::report() {
   const bool has_cracked = crushing_->verdict() == Crushing::Verdict::kCracked;
   const TabletShape& shape = crushing_->start();
-  const auto [diameter, thickness] =
-      powder_->press.size_in_die.value_or(std::array{shape.diameter(), shape.thickness()});
+  const auto [diameter, thickness, overall] = powder_->press.size_in_die.value_or(
+      TabletSize{shape.diameter(), shape.thickness(), shape.thickness()});
   publish("diameter", diameter, "Diameter", kLength);
-  publish("thickness", thickness, "Thickness", kLength);
+  publish_thickness(overall, thickness, "Mean thickness, with the cups spread over it");
   publish("chips", chips_, "Chips and loose powder", kShare);
   publish("cracked", has_cracked ? 1 : 0);
   publish("peak_force", crushing_->peak_force());

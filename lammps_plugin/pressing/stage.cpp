@@ -103,7 +103,8 @@ void Stage::note_tablet_size() {
   powder_->press.was_die_round =
       press.die_radius || std::abs(*press.die_perimeter / (2 * kPi * radius) - 1) < 0.01;
   if (!press.platen_gap || press.die_radius)
-    powder_->press.size_in_die = {2 * radius, *press.volume / (kPi * radius * radius)};
+    powder_->press.size_in_die = {2 * radius, *press.volume / (kPi * radius * radius),
+                                  powder_->walls.chamber().thickness().value()};
 }
 
 void Stage::print_progress() {
@@ -178,6 +179,13 @@ void Stage::command(const std::string& line) const { run_quietly(lmp_, line); }
 
 void Stage::stop(const std::string& reason, Source source) const {
   fail(lmp_, text(kName, ": ", reason), source);
+}
+
+// Decks use epb_thickness as the band after unload, and as the mean after crush.
+void Stage::publish_thickness(double overall, double other, const std::string& label_of_other) {
+  publish("overall_thickness", overall, "Thickness", kLength);
+  const bool has_cups = std::abs(overall - other) > 1e-9 * overall;
+  publish("thickness", other, has_cups ? label_of_other : "", kLength);
 }
 
 void Stage::publish(const std::string& name, double value, const std::string& label,

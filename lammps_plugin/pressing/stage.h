@@ -81,6 +81,7 @@ class Stage : public StepController {
   /// When the stage returns, defines the equal-style variable epb_NAME and prints any label.
   void publish(const std::string& name, double value, const std::string& label = "",
                Dimension dimension = kNumber);
+  void publish_thickness(double overall, double other, const std::string& label_of_other);
   void publish_line(const std::string& line) { summary_ += "\n" + line; }
 
   LAMMPS* lmp_;

@@ -101,7 +101,8 @@ void Unload::report() {
   warn_of_parted_punches();
   const double now = density().value();
   const PressReading press = read_press(lmp_, *powder_, kAllAtoms);
-  if (press.gap) publish("thickness", *press.gap, "Thickness", kLength);
+  if (const std::optional<double> overall = powder_->walls.chamber().thickness())
+    publish_thickness(*overall, press.gap.value(), "Band between the cups");
   if (opens_die()) {
     publish("diameter", 2 * walls_[0]->wall().position, "Diameter", kLength);
     return publish("free_density", now, "Relative density of the tablet");

@@ -221,6 +221,12 @@ bool BedChecks::all_have_pores() const {
   return true;
 }
 
+bool BedChecks::has_overflowed(const Chamber& chamber) const {
+  if (!chamber.footprint() || chamber.wall_at(Chamber::kDie) == Chamber::kAbsent) return false;
+  const PlacedWall& die = *walls_.all()[chamber.wall_at(Chamber::kDie)];
+  return BedExtent(lmp_, die.group()).touching(Chamber::kUpper) > die.wall().shape->top();
+}
+
 std::optional<std::string> BedChecks::chamber_fault() {
   const Chamber chamber = watched_chamber();
   for (int axis = 0; axis < 3; ++axis) {
@@ -238,6 +244,10 @@ std::optional<std::string> BedChecks::chamber_fault() {
                     all_have_pores() ? "" : "; with pores yes in pair_coeff, a dense bed resists"));
   }
   if (found <= kAbsurdDensity) return std::nullopt;
+  if (has_overflowed(chamber)) {
+    return text("The walls leave a relative density of ", found, when(),
+                ", as the powder has left the die over its top");
+  }
   return text(walls_.empty() ? "The box leaves" : "The walls leave", " a relative density of ",
               found, when(), ", past what the contact law can describe (at most ", kAbsurdDensity,
               ")", cause_of_crushing());

@@ -56,6 +56,7 @@ class BedChecks {
  private:
   Chamber watched_chamber() const;
   std::vector<std::string> misfits_of_regions(double cutoff) const;
+  bool has_overflowed(const Chamber& chamber) const;
   std::string cause_of_crushing();
   std::optional<std::string> misfit_of_punch(const Chamber& chamber, Side side) const;
   std::string lack_of_cell(const std::optional<Suspect>& suspect) const;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <map>
 #include <optional>
 #include <string>
@@ -25,6 +24,14 @@ struct Takeover {
   }
 };
 
+struct TabletSize {
+  double diameter = 0;
+  double mean_thickness = 0;     ///< with the cups spread over it
+  double overall_thickness = 0;  ///< from crown to crown
+
+  void archive(Archive& numbers) { numbers(diameter, mean_thickness, overall_thickness); }
+};
+
 /// What the stages of press/epb hand on to each other, and through restart files.
 class PressMemory {
  public:
@@ -39,8 +46,8 @@ class PressMemory {
   /// From a stage's first step until it returns, or until another run takes a step.
   std::optional<Bookmark> bookmark;
 
-  /// The diameter and the mean thickness of the tablet when a stage last had it in the die.
-  std::optional<std::array<double, 2>> size_in_die;
+  /// The tablet when a stage last had it in the die.
+  std::optional<TabletSize> size_in_die;
   bool was_die_round = true;
 
   /// The values of the variables epb_NAME, by name.

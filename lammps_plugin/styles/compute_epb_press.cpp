@@ -21,7 +21,7 @@ void ComputeEpbPress::compute_vector() {
   const std::vector<PlacedWall*>& walls = powder().walls.all();
   const bool is_opened =
       std::any_of(walls.begin(), walls.end(), std::mem_fn(&PlacedWall::is_withdrawn));
-  if (!press.volume && !is_opened) {
+  if (!press.volume && !is_opened && !powder().walls.chamber().has_ejected()) {
     const std::vector<int> intruders = powder().walls.tooling().intruders();
     if (!intruders.empty())
       fail(lmp, name() + ": " + describe_intruder(*walls[intruders[0]], false));

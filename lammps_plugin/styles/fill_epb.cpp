@@ -62,7 +62,7 @@ void FillEpb::command(int narg, char** arg) {
     arguments.reject("it requires atom_style sphere");
   Random random(arguments.integer("the seed", Range::from(1)));
   Mould mould = read_walls(arguments);
-  const Headroom headroom = headroom_over(mould);
+  Headroom headroom = headroom_over(mould);
   const bool by_mass = arguments.accept("mass");
   if (!by_mass && !arguments.accept("count"))
     arguments.reject_keyword("count, mass or a wall's ID");
@@ -137,12 +137,12 @@ FillEpb::Mould FillEpb::mould_of(const std::vector<PlacedWall*>& named) const {
 Headroom FillEpb::headroom_over(Mould& mould) const {
   const bool stands_on_period = add_periodic_floor(mould.walls);
   Headroom headroom(lmp, mould.walls, periodic_box(), stands_on_period);
-  for (const auto& [fix_id, ceiling] : mould.ceilings) headroom.add_lid(fix_id, ceiling, 0);
+  for (const auto& [fix_id, ceiling] : mould.ceilings) headroom.add_ceiling(fix_id, ceiling);
   for (PlacedWall* wall : Powder::of(lmp)->walls.all()) {
     const bool is_punch = wall->side().axis == 2 && wall->side().facing < 0;
     if (!is_punch || atom->natoms > 0 || wall->group() != 1 || !wall->is_constant()) continue;
     const Wall punch = wall->outline();
-    if (punch.shape->closes_side()) headroom.add_lid(wall->fix_id(), punch, 1);
+    if (punch.shape->closes_side()) headroom.add_punch(wall->fix_id(), punch);
   }
   return headroom;
 }

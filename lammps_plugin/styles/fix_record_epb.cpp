@@ -192,7 +192,8 @@ Fields FixRecordEpb::measure() const {
   const BedStatistics bed =
       BedStatistics::of(powder_->bed(), powder_->contact_set(), groupbit, powder_->communicator());
   for (const Fields& more :
-       {bed_fields(bed), solver_fields(lmp, *powder_), die_fields(press), test_fields(test_)})
+       {bed_fields(bed), solver_fields(lmp, *powder_), die_fields(press), test_fields(test_),
+        Fields{{"thickness", powder_->walls.chamber().thickness()}}})
     fields.insert(fields.end(), more.begin(), more.end());
   return fields;
 }

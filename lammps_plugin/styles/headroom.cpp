@@ -27,9 +27,9 @@ Headroom::Headroom(LAMMPS* lmp, std::vector<Wall> walls, const PeriodicBox& box,
 }
 
 // A punch that stands at the floor or below it has yet to be given its place.
-void Headroom::add_lid(const std::string& fix_id, const Wall& lid, double allowed_overlap) {
-  if (lid.position > Chamber(walls_, {}).end_at(Chamber::kLower))
-    lids_.push_back({"wall " + fix_id, lid, allowed_overlap});
+void Headroom::add_lid(Lid lid) {
+  if (lid.wall.position > Chamber(walls_, {}).end_at(Chamber::kLower))
+    lids_.push_back(std::move(lid));
 }
 
 void Headroom::check_size(double diameter) const {
@@ -81,13 +81,17 @@ std::string Headroom::likely_cause(const Blend& blend, double excess, bool is_by
               " and the walls are given in units ", lmp_->update->unit_style);
 }
 
-void Headroom::check(const Sphere& particle) const {
+void Headroom::check(const Sphere& particle) {
   const auto& [centre, radius] = particle;
-  for (const Lid& lid : lids_) {
+  for (Lid& lid : lids_) {
     const double face = lid.wall.position + lid.wall.shape->depth_at(centre.x, centre.y);
     if (!(centre.z + radius * (1 - 2 * lid.allowed_overlap) >= face)) continue;
-    throw std::invalid_argument(text("the loose powder rises past ", lid.name, " at z = ",
-                                     lid.wall.position, "; give it more height, or take less"));
+    const std::string complaint =
+        text("the loose powder rises past ", lid.name, " at z = ", lid.wall.position,
+             "; give it more height, or take less");
+    if (!lid.may_move) throw std::invalid_argument(complaint);
+    warn(lmp_, "fill/epb: " + complaint + ", or the next run will stop");
+    lid.wall.position = HUGE_VAL;  // once is enough
   }
   const LAMMPS_NS::Domain& domain = *lmp_->domain;
   for (int axis = 0; axis < 3; ++axis) {

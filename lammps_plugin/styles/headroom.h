@@ -17,8 +17,13 @@ class Headroom {
   /// below its top.
   Headroom(LAMMPS* lmp, std::vector<Wall> walls, const PeriodicBox& box, bool stands_on_period);
 
-  /// A wall that faces down. Particles may reach into it by a share of their diameter.
-  void add_lid(const std::string& fix_id, const Wall& lid, double allowed_overlap);
+  /// Walls that face down. A deck may yet move a punch, which is no part of the fill.
+  void add_ceiling(const std::string& fix_id, const Wall& ceiling) {
+    add_lid({"wall " + fix_id, ceiling, 0});
+  }
+  void add_punch(const std::string& fix_id, const Wall& punch) {
+    add_lid({"wall " + fix_id, punch, 1, true});
+  }
 
   // Before depositing:
 
@@ -27,16 +32,18 @@ class Headroom {
   /// Refuses particles of that volume in all, if no packing would make them fit.
   void check_volume(const Blend& blend, double volume, bool is_by_mass) const;
 
-  /// After depositing.
-  void check(const Sphere& particle) const;
+  /// After depositing. A punch that the particle is wholly behind gets only a warning.
+  void check(const Sphere& particle);
 
  private:
   struct Lid {
     std::string name;
     Wall wall;
-    double allowed_overlap;
+    double allowed_overlap;  ///< of a particle with it, in diameters
+    bool may_move = false;
   };
 
+  void add_lid(Lid lid);
   double room_below(Wall lid, double lift) const;
   std::string likely_cause(const Blend& blend, double excess, bool is_by_mass) const;
 

@@ -47,6 +47,7 @@ class UnitStyle:
 
 _LENGTHS = (
     *("gap", "upper_position", "lower_position", "die_radius", "platen_gap", "die_perimeter"),
+    "thickness",
     *("bottom", "top"),
     *("radius", "x", "y", "z", "overlap", "a", "aP", "aB"),
 )

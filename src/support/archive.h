@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <map>
 #include <optional>
 #include <string>
@@ -61,11 +60,6 @@ class Archive {
   template <class First, class Second>
   void pass(std::pair<First, Second>& pair) {
     (*this)(pair.first, pair.second);
-  }
-
-  template <class Value, std::size_t kSize>
-  void pass(std::array<Value, kSize>& values) {
-    for (Value& value : values) pass(value);
   }
 
   template <class Value>

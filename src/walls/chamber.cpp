@@ -72,10 +72,33 @@ bool Chamber::is_round() const {
 std::optional<double> Chamber::volume() const {
   const auto is_open = [](const Bound& each) { return each.shape && !each.shape->closes_side(); };
   std::optional<double> volume = product(area(kUpper), length(2));
-  if (!volume || is_obstructed_ || std::any_of(bounds_.begin(), bounds_.end(), is_open))
+  if (!volume || is_obstructed_ || has_ejected() ||
+      std::any_of(bounds_.begin(), bounds_.end(), is_open))
     return std::nullopt;
   if (bore() != nullptr && *volume > 0) volume = bore()->volume(end_at(kLower), end_at(kUpper));
   return *volume + cup_volume(kLower) + cup_volume(kUpper);
+}
+
+bool Chamber::has_ejected() const {
+  return bound(kDie).shape && bound(kLower).shape && end_at(kLower) >= bound(kDie).shape->top();
+}
+
+std::optional<double> Chamber::thickness() const {
+  if (!length(2) || !footprint()) return std::nullopt;
+  return *length(2) + cup_depth(kLower) + cup_depth(kUpper);
+}
+
+// At the edge, a mesh may show the clearance around its tip.
+double Chamber::cup_depth(Side side) const {
+  const std::shared_ptr<const Shape>& punch = bound(side).shape;
+  if (!punch || punch->is_flat()) return 0;
+  if (punch->is_round() && die_radius()) return punch->depth_at(0, 0);
+  std::optional<double> deepest;
+  for (const Section::Sample& sample : samples_at(end_at(side), side.facing)) {
+    const double depth = punch->depth_at(sample.x, sample.y);
+    if (!sample.is_at_edge && depth > deepest.value_or(-HUGE_VAL)) deepest = depth;
+  }
+  return deepest.value_or(0);
 }
 
 double Chamber::cup_volume(Side side) const {

@@ -48,8 +48,14 @@ class Chamber {
   /// Whether the die and the punches are all round about the z axis.
   bool is_round() const;
 
-  /// Includes the cups of shaped punches.
+  /// Includes the cups of shaped punches. There is none once a tablet has been ejected.
   std::optional<double> volume() const;
+
+  /// Whether the lower punch has risen to the die's top.
+  bool has_ejected() const;
+
+  /// Of a tablet that fills the chamber, from crown to crown.
+  std::optional<double> thickness() const;
 
   /// The area of a side, projected for a shaped punch.
   std::optional<double> area(Side side) const;
@@ -87,6 +93,7 @@ class Chamber {
 
   Shape::Cover cover_of(Side side) const;
   double cup_volume(Side side) const;
+  double cup_depth(Side side) const;
   std::optional<double> die_area() const;
 
   std::array<Bound, 10> bounds_;

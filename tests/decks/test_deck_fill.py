@@ -162,7 +162,6 @@ def test_what_whole_particles_cannot_meet_is_said_with_its_figures(lammps):
         ("count 100000", "1560 diameter 1e-3", 1, "cannot fit|the diameters and the walls"),
         ("mass 25e-6", "1560 diameter 20e-6", 1, "cannot fit below the top of the box|more height"),
         ("mass 6e-6", "1560 diameter 20e-6", 1e-3, "cannot fit below wall upper at z = 0.001"),
-        ("mass 5e-6", "1560 diameter 200e-6", 1.2e-3, "rises past wall upper at z = 0.0012"),
         ("mass 19e-6", "1560 diameter 200e-6", 1, "rises past the top of the box"),
     ],
 )
@@ -170,6 +169,14 @@ def test_powder_that_cannot_fit_is_refused_with_its_cause(lammps, amount, sizes,
     upper = f"fix upper all wall/epb zhi {punch}\n"
     error = lammps.error(empty_die() + upper + fill_by(amount, f"powder 1 1 density {sizes}"))
     assert all(part in error for part in complaint.split("|")), error
+
+
+def test_a_punch_that_is_buried_may_still_be_moved(lammps):
+    deck = empty_die() + "fix upper all wall/epb zhi 1.2e-3\n"
+    deck += fill_by("mass 5e-6", "powder 1 1 density 1560 diameter 200e-6")
+    (warning,) = lammps.run(deck + "\nfix upper all wall/epb zhi 4e-3\nrun 0").warnings
+    assert "rises past wall upper at z = 0.0012" in warning
+    assert "outside the wall" in lammps.error(deck + "\nrun 0")
 
 
 def test_a_density_in_another_unit_is_doubted_even_if_the_powder_fits(lammps):

@@ -221,4 +221,6 @@ def test_a_wall_under_a_pressure_keeps_friction_however_far_it_goes(lammps, rank
     stage = "fix upper all wall/epb zhi 1\npress/epb compress upper pressure 30e6\nrun 0"
     assert at_once.warnings == []
     assert at_once.last["upper"] == pytest.approx(30e6, rel=2e-3)
-    assert at_once.last["density"] == pytest.approx(lammps.run(start + stage).last["density"], abs=0.012)
+    assert at_once.last["density"] == pytest.approx(
+        lammps.run(start + stage).last["density"], abs=0.012
+    )

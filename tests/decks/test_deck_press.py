@@ -379,3 +379,46 @@ def test_a_body_that_springs_off_its_punch_does_not_coast(lammps):
         write_dump all custom out.dump id z
     """)
     assert lammps.dump("out.dump")["z"][0] < 1.5 * RADIUS
+
+
+def test_a_convex_tablet_is_as_thick_as_from_crown_to_crown(lammps):
+    cup = f"cap {DIE_RADIUS} 3e-4"
+    output = lammps.run(f"""
+        {filled_die(FRICTIONAL, lower=cup)}
+        fix upper all wall/epb zhi 1.0 {cup}
+        {SOLVE + RECORD}
+        press/epb compress upper pressure 60e6
+        press/epb unload upper
+        {results("overall_thickness", "thickness")}
+        print "@ $(bound(all,zmax)-bound(all,zmin))"
+        press/epb unload die
+        press/epb crush squeeze 0.01
+        {results("overall_thickness")}
+    """)
+    overall, band, between_centres, crushed = output.printed
+    assert overall == pytest.approx(band + 6e-4)
+    assert between_centres + RADIUS < overall < between_centres + 3 * RADIUS
+    assert f"Thickness: {overall * 1e3:.4g} mm\nBand between the cups" in output.text
+    assert f"Thickness: {crushed * 1e3:.4g} mm\nMean thickness" in output.text
+    reported = FinishedTablet.of(Cycle(Run.read(lammps.folder / "out")))
+    assert reported.overall_thickness == pytest.approx(crushed)
+
+
+EJECTED = ready(die_mu=0.1, height=7e-3) + "press/epb compress upper pressure 40e6\n"
+EJECTED += "press/epb unload upper\npress/epb eject lower\n"
+
+
+@pytest.mark.parametrize("goal", ["pressure 80e6", "density 0.95"])
+def test_an_ejected_tablet_has_no_pressure_or_density_to_be_pressed_to(lammps, goal):
+    assert "has been ejected" in lammps.error(EJECTED + f"press/epb compress upper {goal}")
+
+
+def test_an_ejected_tablet_can_be_loaded_along_its_axis(lammps):
+    output = lammps.run(EJECTED + "press/epb compress upper force 5\n" + results("force"))
+    assert output.printed == pytest.approx([5], rel=5e-3)
+    assert np.isnan(steps_of(lammps)["relative_density"][-1])
+
+
+def test_powder_that_is_pressed_out_over_the_die_is_named_as_the_cause(lammps):
+    deck = ready(die="top 2e-4") + "press/epb compress upper pressure 80e6"
+    assert "left the die over its top" in lammps.error(deck.replace("f f f", "m m m"))

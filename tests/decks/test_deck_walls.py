@@ -198,3 +198,18 @@ def test_a_region_presses_a_bed_as_die_and_punches_do(lammps, pressed):
     assert regions["load"] > 100
     assert regions["load"] == pytest.approx(separate["load"], rel=1e-9)
     assert separate["fmax"] < 1e-6
+
+
+@pytest.mark.parametrize("is_fine", [False, True])
+def test_only_a_fine_under_a_coarse_particle_may_have_its_centre_behind_a_wall(lammps, is_fine):
+    output = lammps.attempt(f"""
+        {empty_box()}{sphere(0, 0, RADIUS)}{sphere(0, 0, 4.9 * RADIUS, 3 * RADIUS) * is_fine}
+        {powder()}
+        variable z equal ramp(0,{1.02 * RADIUS})
+        fix floor all wall/epb zlo v_z
+        fix hold all setforce 0 0 0
+        {SOLVE}
+        run 4
+    """)
+    assert (output.status == 0) == is_fine
+    assert ("at step 4, so the centre is well behind the wall" in output.text) != is_fine

@@ -20,6 +20,7 @@ class FinishedTablet:
     density: float
     diameter: float  # NaN without a round die
     thickness: float  # with the cups of shaped punches spread over it
+    overall_thickness: float = math.nan  # from crown to crown; older folders do not have it
 
     @classmethod
     def of(cls, cycle: Cycle) -> Self:
@@ -34,7 +35,8 @@ class FinishedTablet:
         radius, volume = float(round_radius(rows)[-1]), float(rows["volume"][-1])
         section = math.pi * radius**2 if radius > 0 else float(rows["die_section"][-1])
         thickness = volume / section if section > 0 else float(rows["gap"][-1])
-        return cls(state, float(rows["relative_density"][-1]), 2 * radius, thickness)
+        density, overall = (float(rows[name][-1]) for name in ("relative_density", "thickness"))
+        return cls(state, density, 2 * radius, thickness, overall)
 
     @classmethod
     def _ejected(cls, cycle: Cycle) -> Self:
@@ -48,7 +50,8 @@ class FinishedTablet:
             raise Missing("the run has no snapshots around its ejection")
         x, y, z = _stretches(snapshots["unloading"], snapshots["ejection"])
         diameter, thickness = inside.diameter * math.sqrt(x * y), inside.thickness * z
-        return cls("after ejection", inside.density / (x * y * z), diameter, thickness)
+        density, overall = inside.density / (x * y * z), inside.overall_thickness * z
+        return cls("after ejection", density, diameter, thickness, overall)
 
 
 def round_radius(rows: Steps) -> Array:

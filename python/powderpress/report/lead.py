@@ -58,6 +58,19 @@ def _description(run: Run) -> str:
     )
 
 
+def _size(tablet: FinishedTablet) -> Iterator[Fact]:
+    thickness, name = tablet.overall_thickness, "thickness"
+    if np.isnan(thickness):
+        thickness, name = tablet.thickness, "mean thickness"
+    elif not np.isclose(thickness, tablet.thickness, rtol=1e-6, atol=0):
+        name = "thickness from crown to crown"
+    if np.isfinite(tablet.diameter + thickness):
+        size = f"{tablet.diameter / MM:.2f} × {thickness / MM:.2f} mm"
+        yield Fact("Size", size, f"diameter × {name}, {tablet.state}")
+    elif np.isfinite(thickness):
+        yield Fact("Thickness", f"{thickness / MM:.2f} mm", f"{name}, {tablet.state}")
+
+
 def _facts(cycle: Cycle, tablet: Measures) -> Iterator[Fact]:
     weight = Fact("Weight", f"{rounded(cycle.run.description['mass'] / MG)} mg")
     try:
@@ -65,11 +78,7 @@ def _facts(cycle: Cycle, tablet: Measures) -> Iterator[Fact]:
     except Missing:
         yield weight
     else:
-        if np.isfinite(finished.diameter + finished.thickness):
-            size = f"{finished.diameter / MM:.2f} × {finished.thickness / MM:.2f} mm"
-            yield Fact("Size", size, f"diameter × thickness, {finished.state}")
-        elif np.isfinite(finished.thickness):
-            yield Fact("Thickness", f"{finished.thickness / MM:.2f} mm", f"mean, {finished.state}")
+        yield from _size(finished)
         yield weight
         porosity = f"{(1 - finished.density) / PERCENT:.1f} %"
         yield Fact(f"Porosity {finished.state}", porosity, f"solid fraction {finished.density:.3f}")

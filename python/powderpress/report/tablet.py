@@ -64,7 +64,9 @@ def diametral_test(page: Page, cycle: Cycle) -> None:
             "The tablet is not round. Its breaking force holds, but the strength is that of a "
             "disc of its size, and serves only to compare tablets of this shape."
         )
-    size = f"d = {test.diameter / MM:.3f} mm and t = {test.thickness / MM:.3f} mm"
+    size = (
+        f"d = {test.diameter / MM:.3f} mm and a mean thickness of t = {test.thickness / MM:.3f} mm"
+    )
     figure, (force, bonds) = new_figure(2)
     force.plot(test.travel / MM, test.force, color=BLUE)
     force.set(xlabel="Platen travel (mm)", ylabel="Platen force (N)")
