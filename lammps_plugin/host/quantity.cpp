@@ -45,10 +45,13 @@ std::string formulas_from(LAMMPS* lmp, const std::string& name, std::set<std::st
 
 }  // namespace
 
-std::string Quantity::definition(LAMMPS* lmp) const {
+std::string Quantity::word() const {
+  return is_constant() ? text(std::setprecision(12), constant_) : "v_" + variable_;
+}
+
+std::string Quantity::formulas(LAMMPS* lmp) const {
   std::set<std::string> seen;
-  return is_constant() ? text(std::setprecision(12), constant_)
-                       : formulas_from(lmp, variable_, seen);
+  return is_constant() ? "" : formulas_from(lmp, variable_, seen);
 }
 
 // Through the library interface, as the variable.h that 4 Jul 2026 installs does not compile.

@@ -22,8 +22,11 @@ class Quantity {
   /// Collective. Fails if the variable is missing, or its value is out of range or differs by rank.
   double value(LAMMPS* lmp) const;
 
-  /// The constant, or the formulas of the variable and of all that it refers to. It evaluates none.
-  std::string definition(LAMMPS* lmp) const;
+  /// The constant, or the variable's name.
+  std::string word() const;
+
+  /// Of the variable and of all that it refers to. It evaluates none of them.
+  std::string formulas(LAMMPS* lmp) const;
 
  private:
   double constant_ = 0;

@@ -38,7 +38,7 @@ PlacedWall::PlacedWall(LAMMPS* lmp, std::string fix_id, int group, const Argumen
 
 void PlacedWall::take_up_inheritance() {
   std::optional<Takeover> stored = std::exchange(inherited_, std::nullopt);
-  if (!stored || stored->command != command_.placement()) return;
+  if (!stored || stored->formulas != command_.formulas()) return;
   if (command_.has_top()) stored->top.reset();
   takeover_ = *stored;
   if (stored->position) steer_to(*stored->position);
@@ -52,7 +52,9 @@ void PlacedWall::take_up_inheritance() {
 
 void PlacedWall::begin_takeover() {
   take_up_inheritance();
-  if (!takeover_.position) takeover_.command = command_.placement();
+  if (takeover_.position) return;
+  takeover_.placement = command_.placement();
+  takeover_.formulas = command_.formulas();
 }
 
 Takeover PlacedWall::takeover() const {

@@ -41,9 +41,9 @@ class PlacedWall {
 
   // For press/epb, which overrides the wall's command until the fix is given again.
 
-  /// Hands the wall what the stages had made of it before a restart. It takes that up when it is
-  /// first used, as its variables may be defined later, unless its command now places it otherwise.
-  void inherit(std::optional<Takeover> stored) { inherited_ = std::move(stored); }
+  /// Claims what the stages had made of the wall before a restart. It is taken up when the wall is
+  /// first used, as its variables may be defined later, unless those then have other formulas.
+  void inherit(PressMemory& memory) { inherited_ = memory.claim(fix_id_, command_.placement()); }
 
   /// Comes before a stage does anything to the wall.
   void begin_takeover();

@@ -12,7 +12,7 @@ namespace powderpress {
 
 /// What press/epb has made of a wall, in place of what the wall's command says.
 struct Takeover {
-  std::string command;  ///< see WallCommand::placement()
+  std::string placement, formulas;  ///< of that command; see WallCommand
   std::optional<double> position;
   std::optional<double> top;
   bool is_withdrawn = false;
@@ -20,7 +20,7 @@ struct Takeover {
   std::string own_fix;      ///< the arguments of its fix command, if a stage made the wall
 
   void archive(Archive& numbers) {
-    numbers(command, position, top, is_withdrawn, has_let_go, own_fix);
+    numbers(placement, formulas, position, top, is_withdrawn, has_let_go, own_fix);
   }
 };
 
@@ -60,7 +60,8 @@ class PressMemory {
     numbers(bookmark, size_in_die, was_die_round, results, takeovers);
   }
 
-  std::optional<Takeover> claim(const std::string& fix_id);
+  /// Hands a takeover to the first wall that has its ID and its placement.
+  std::optional<Takeover> claim(const std::string& fix_id, const std::string& placement);
 
   /// Collective.
   void define_results(LAMMPS* lmp) const;

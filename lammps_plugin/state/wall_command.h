@@ -39,10 +39,12 @@ class WallCommand {
   bool has_top() const { return top_.has_value(); }
   void set_top(double top) { top_ = Quantity(top); }
 
-  /// The same for two commands that put a wall in the same place, or under the same load.
+  /// The same for two commands that put a wall in the same place, or under the same load, if
+  /// their variables have the same formulas.
   std::string placement() const {
-    return text(shape_name_, " ", static_cast<int>(control_), " ", setting_.definition(lmp_));
+    return text(shape_name_, " ", static_cast<int>(control_), " ", setting_.word());
   }
+  std::string formulas() const { return setting_.formulas(lmp_); }
 
   // Whether these can be had without evaluating a variable:
   bool has_constant_setting() const { return setting_.is_constant(); }

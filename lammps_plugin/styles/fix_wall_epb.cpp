@@ -32,7 +32,7 @@ FixWallEpb::FixWallEpb(LAMMPS* lmp, int narg, char** arg)
 void FixWallEpb::post_constructor() {
   powder_->keep_history();
   if (!powder_->histories.empty()) wall_.note_bed(powder_->history().walls);
-  wall_.inherit(powder_->press.claim(id));
+  wall_.inherit(powder_->press);
   powder_->press.define_what_is_missing(lmp);
 }
 

@@ -162,6 +162,12 @@ def test_a_wall_stays_unless_it_is_given_a_new_place(lammps, double_ended, lines
     assert found["lower"] == pytest.approx(lower or left["lower"], rel=1e-12)
 
 
+def test_a_line_that_a_later_one_replaces_does_not_count(lammps, double_ended):
+    start, left = double_ended
+    found = lammps.run(f"{start}fix upper all wall/epb zhi 1.0\n{WALLS}{SOLVE}{PLACES}").last
+    assert found == pytest.approx(left, rel=1e-12)
+
+
 def test_a_new_place_may_come_from_a_variable_of_a_variable(lammps):
     walls = WALLS.replace("equal 4e-3", "equal 2*v_half") + "variable half equal ${h}\n"
     deck = "variable h index 2e-3\n" + empty_die(FRICTIONAL) + walls + fill() + SOLVE + PRESS
