@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "support/bounds.h"
 #include "support/text.h"
 
 namespace powderpress {
@@ -74,22 +75,51 @@ void check_head(std::string_view head, std::size_t size) {
   const std::size_t held = (size - kHeadSize) / kFacetSize;
   if (held < count)
     refuse("it is cut short or not STL: its header counts ", count, " facets, but it holds ", held);
-  if (count > 0 && held > count)
-    refuse("it is damaged: its header counts ", count, " facets, but it holds ", held);
-  check_count(held, "");
+  check_count(count > 0 ? count : held, "");
 }
 
-// Programs that write as they go leave the count at zero.
-std::vector<Triangle> parse_binary(std::string_view bytes) {
-  std::vector<Triangle> triangles((bytes.size() - kHeadSize) / kFacetSize);
-  for (std::size_t f = 0; f < triangles.size(); ++f) {
-    for (int k = 0; k < 3; ++k) {
-      const std::size_t at = kHeadSize + f * kFacetSize + (k + 1) * kVectorSize;
-      triangles[f][k] = {float_at(bytes, at), float_at(bytes, at + 4), float_at(bytes, at + 8)};
-      if (!std::isfinite(norm(triangles[f][k])))
-        refuse("facet ", f + 1, " has a corner that is not finite");
-    }
+Triangle facet_at(std::string_view bytes, std::size_t at) {
+  const auto corner = [&](int k) {
+    const std::size_t first = at + (k + 1) * kVectorSize;
+    return Vec3{float_at(bytes, first), float_at(bytes, first + 4), float_at(bytes, first + 8)};
+  };
+  return {corner(0), corner(1), corner(2)};
+}
+
+/// Whether bytes begin with facets of about the size and the place of others, and so are no
+/// padding.
+bool holds_facets(std::string_view bytes, const std::vector<Triangle>& others) {
+  constexpr std::size_t kLookedAt = 4;
+  Bounds bounds;
+  for (const Triangle& triangle : others) bounds.include(triangle[0]);
+  for (const Vec3& corner : others[0]) bounds.include(corner);
+  const double size = bounds.longest_side();
+  const auto is_near = [&](const Vec3& corner) {
+    return norm(corner - bounds.centre()) < 1e3 * size;
+  };
+  for (std::size_t f = 0; f < std::min(kLookedAt, bytes.size() / kFacetSize); ++f) {
+    const Triangle facet = facet_at(bytes, f * kFacetSize);
+    if (std::all_of(facet.begin(), facet.end(), is_near) &&
+        norm(area_vector(facet)) > 1e-10 * size * size)
+      return true;
   }
+  return false;
+}
+
+// Programs that write as they go leave the count at zero. Others fill the file up to a whole block.
+std::vector<Triangle> parse_binary(std::string_view bytes) {
+  const std::size_t count = word_at(bytes, kTitleSize);
+  const std::size_t held = (bytes.size() - kHeadSize) / kFacetSize;
+  std::vector<Triangle> triangles(count > 0 ? count : held);
+  for (std::size_t f = 0; f < triangles.size(); ++f) {
+    triangles[f] = facet_at(bytes, kHeadSize + f * kFacetSize);
+    if (!std::isfinite(norm(triangles[f][0]) + norm(triangles[f][1]) + norm(triangles[f][2])))
+      refuse("facet ", f + 1, " has a corner that is not finite");
+  }
+  const std::string_view rest = bytes.substr(kHeadSize + triangles.size() * kFacetSize);
+  const std::string_view after_head = rest.substr(std::min(kHeadSize, rest.size()));
+  if (count > 0 && (holds_facets(rest, triangles) || holds_facets(after_head, triangles)))
+    refuse("it is damaged: its header counts ", count, " facets, but it holds ", held);
   return triangles;
 }
 
@@ -98,6 +128,7 @@ class AsciiParser {
   explicit AsciiParser(std::string_view bytes) : rest_(bytes) {
     digits_.imbue(std::locale::classic());
     if (rest_.rfind("\xef\xbb\xbf", 0) == 0) rest_.remove_prefix(3);
+    rest_ = rest_.substr(0, rest_.find_last_not_of('\0') + 1);
   }
 
   std::vector<Triangle> parse() {
@@ -120,13 +151,20 @@ class AsciiParser {
   /// Moves on to the next word. Returns false at the end.
   bool advance() {
     constexpr char kEndOfFileInDos = 26;
-    while (!rest_.empty() && (is_blank(rest_[0]) || rest_[0] == kEndOfFileInDos)) {
+    while (!rest_.empty() &&
+           (is_blank(rest_[0]) || rest_[0] == kEndOfFileInDos || is_at_comment())) {
       line_ += rest_[0] == '\n' ? 1 : 0;
-      rest_.remove_prefix(1);
+      rest_.remove_prefix(is_at_comment() ? std::min(rest_.size(), rest_.find_first_of("\r\n"))
+                                          : 1);
     }
     word_ = rest_.substr(0, std::find_if(rest_.begin(), rest_.end(), is_blank) - rest_.begin());
     rest_.remove_prefix(word_.size());
     return !word_.empty();
+  }
+
+  bool is_at_comment() const {
+    return std::string_view("#;%!").find(rest_[0]) != std::string_view::npos ||
+           rest_.rfind("//", 0) == 0;
   }
 
   bool is(std::string_view keyword) const {
