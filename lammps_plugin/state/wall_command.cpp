@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "bed/terms/list.h"
 #include "host/atom_access.h"
 #include "walls/die.h"
 #include "walls/punch.h"
 #include "walls/roll.h"
+#include "walls/sliding_mesh.h"
 
 namespace powderpress {
 
@@ -15,8 +17,8 @@ WallCommand::WallCommand(Arguments arguments)
     : lmp_(arguments.lammps()), command_(arguments.command()) {
   read_shape(arguments);
   while (!arguments.done()) read_keyword(arguments);
-  if (mesh_file_ && side_.axis == 2) mesh_punch_ = mesh_file_->as_punch(side_.facing);
-  if (mesh_file_ && side_.axis != 2) mesh_wall_ = mesh_file_->as_wall();
+  if (mesh_file_ && side_.axis != Side::kNone) mesh_punch_ = mesh_file_->as_punch(side_.facing);
+  if (mesh_file_ && side_.axis == Side::kNone) mesh_wall_ = mesh_file_->as_wall();
 }
 
 void WallCommand::read_shape(Arguments& arguments) {
@@ -37,7 +39,7 @@ void WallCommand::read_shape(Arguments& arguments) {
   if (arguments.accept("mesh")) {
     shape_name_ = "mesh";
     profile_ = Profile::kMesh;
-    mesh_file_.emplace(arguments);
+    mesh_file_.emplace(arguments, 2);
     return;
   }
   if (!arguments.accept("region")) {
@@ -83,7 +85,8 @@ bool WallCommand::accept_surface(Arguments& arguments) {
 }
 
 bool WallCommand::accept_profile(Arguments& arguments) {
-  if (profile_ != Profile::kFlat) return mesh_file_ && mesh_file_->accept(arguments);
+  if (profile_ != Profile::kFlat)
+    return mesh_file_ && (mesh_file_->accept(arguments) || accept_slide(arguments));
   const bool is_punch = side_.axis == 2;
   if (is_punch && arguments.accept("cap")) {
     profile_ = Profile::kCap;
@@ -94,9 +97,9 @@ bool WallCommand::accept_profile(Arguments& arguments) {
     radius_ = arguments.quantity("the bevel's radius", kPositive);
     bevel_width_ = arguments.quantity("the bevel's width", kPositive);
     cup_depth_ = arguments.quantity("the bevel's depth", kPositive);
-  } else if (is_punch && arguments.accept("mesh")) {
+  } else if (side_.axis < Side::kRadial && arguments.accept("mesh")) {
     profile_ = Profile::kMesh;
-    mesh_file_.emplace(arguments);
+    mesh_file_.emplace(arguments, side_.axis);
   } else if ((is_punch || side_.axis == 0) && arguments.accept("roll")) {
     profile_ = Profile::kRoll;
     radius_ = arguments.quantity("the roll's radius", kPositive);
@@ -107,22 +110,47 @@ bool WallCommand::accept_profile(Arguments& arguments) {
   return profile_ != Profile::kFlat;
 }
 
+bool WallCommand::accept_slide(Arguments& arguments) {
+  if (side_.axis != Side::kNone || !arguments.accept("slide")) return false;
+  slide_ = read_direction(arguments, "the direction of slide");
+  setting_ = arguments.quantity("the distance of slide", Range::any());
+  return true;
+}
+
 /// Those that could come next.
 std::vector<std::string> WallCommand::keywords_of_shape() const {
   if (side_.axis == Side::kRadial) return {"top"};
   if (profile_ == Profile::kFlat && side_.axis == 2) return {"cap", "bevel", "mesh", "roll"};
-  if (mesh_file_) return {MeshFile::kKeywords.begin(), MeshFile::kKeywords.end()};
-  if (profile_ == Profile::kFlat && side_.axis == 0) return {"roll"};
-  return {};
+  if (profile_ == Profile::kFlat && side_.axis == 1) return {"mesh"};
+  if (profile_ == Profile::kFlat && side_.axis == 0) return {"mesh", "roll"};
+  if (!mesh_file_) return {};
+  std::vector<std::string> keywords(MeshFile::kKeywords.begin(), MeshFile::kKeywords.end());
+  if (side_.axis == Side::kNone) keywords.emplace_back("slide");
+  return keywords;
 }
 
 double WallCommand::setting() const {
   return setting_.value(lmp_) / (control_ == Control::kPressure ? pressure_unit(lmp_) : 1);
 }
 
-std::shared_ptr<const Shape> WallCommand::shape() const {
+void WallCommand::face_atoms(int group) {
+  if (slide_) {
+    group_to_face_ = group;
+  } else {
+    mesh_wall_ = mesh_file_->facing_atoms(mesh_wall_, group, {});
+  }
+}
+
+std::shared_ptr<const Shape> WallCommand::slid_mesh() {
+  const double distance = setting();
+  if (const std::optional<int> group = std::exchange(group_to_face_, std::nullopt))
+    mesh_wall_ = mesh_file_->facing_atoms(mesh_wall_, *group, distance * *slide_);
+  return std::make_shared<SlidingMesh>(mesh_wall_, *slide_, distance);
+}
+
+std::shared_ptr<const Shape> WallCommand::shape() {
   if (mesh_punch_) return mesh_punch_;
-  if (mesh_wall_) return mesh_wall_;
+  if (mesh_wall_) return slide_ ? slid_mesh() : mesh_wall_;
   return checked(lmp_, command_, [&]() -> std::shared_ptr<const Shape> {
     if (side_.axis == Side::kRadial)
       return std::make_shared<Die>(top_ ? top_->value(lmp_) : HUGE_VAL);
@@ -138,6 +166,7 @@ std::shared_ptr<const Shape> WallCommand::shape() const {
 
 bool WallCommand::has_constant_form() const {
   std::vector<std::optional<Quantity>> all{radius_, bevel_width_, cup_depth_, top_, toughness_};
+  if (slide_) all.emplace_back(setting_);
   for (const auto& [name, quantity] : surface_) all.emplace_back(quantity);
   return std::all_of(all.begin(), all.end(),
                      [](const auto& each) { return !each || each->is_constant(); });

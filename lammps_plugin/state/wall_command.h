@@ -26,7 +26,7 @@ class WallCommand {
   double setting() const;
 
   /// The geometry now, of a wall that is not a region.
-  std::shared_ptr<const Shape> shape() const;
+  std::shared_ptr<const Shape> shape();
 
   Coating coating() const;
 
@@ -50,8 +50,8 @@ class WallCommand {
   bool is_mesh() const { return mesh_wall_ != nullptr; }
 
   /// For such a wall. See MeshFile::facing_atoms().
-  void face_atoms(int group) { mesh_wall_ = mesh_file_->facing_atoms(mesh_wall_, group); }
-  void turn_inside_out() { mesh_wall_ = turned_inside_out(*mesh_wall_); }
+  void face_atoms(int group);
+  void turn_inside_out() { mesh_wall_ = mesh_file_->inside_out(*mesh_wall_); }
 
   /// See Shape::lead().
   double lead() const { return mesh_punch_ ? mesh_punch_->lead() : 0; }
@@ -70,6 +70,8 @@ class WallCommand {
   void read_keyword(Arguments& arguments);
   bool accept_surface(Arguments& arguments);
   bool accept_profile(Arguments& arguments);
+  bool accept_slide(Arguments& arguments);
+  std::shared_ptr<const Shape> slid_mesh();
   std::vector<std::string> keywords_of_shape() const;
 
   LAMMPS* lmp_;
@@ -88,6 +90,8 @@ class WallCommand {
   std::optional<MeshFile> mesh_file_;
   std::shared_ptr<const MeshPunch> mesh_punch_;
   std::shared_ptr<const MeshWall> mesh_wall_;
+  std::optional<Vec3> slide_;         ///< the direction in which the setting moves that wall
+  std::optional<int> group_to_face_;  ///< once a variable has told where it is
 };
 
 }  // namespace powderpress

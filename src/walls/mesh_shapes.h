@@ -1,6 +1,8 @@
 #pragma once
 
+#include <map>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "walls/bore.h"
@@ -10,12 +12,13 @@
 
 namespace powderpress {
 
-/// A punch across z whose face is a mesh. The mesh's z = 0 is at its position.
+/// A punch whose face is a mesh. The zero of the mesh's axis is at its position.
 class MeshPunch : public Plane {
  public:
   /// The mesh may be the face alone or a whole body. Throws std::invalid_argument if it shows the
   /// powder no area.
-  MeshPunch(int facing, Mesh mesh);
+  MeshPunch(Side side, Mesh mesh);
+  MeshPunch(int facing, Mesh mesh) : MeshPunch({2, facing}, std::move(mesh)) {}  ///< across z
 
   const Mesh& mesh() const { return surface_.mesh(); }
 
@@ -33,6 +36,9 @@ class MeshPunch : public Plane {
   double cup_volume(double die_radius) const override;
 
  private:
+  /// Whether a point of the mesh's space lies behind the face, as seen from the powder.
+  bool hides(const Vec3& place) const;
+
   ContactSurface surface_;
   Relief relief_;
 };
@@ -62,10 +68,12 @@ class MeshWall : public Shape {
     return !has_back_ && surface_.locate(point).side < 0;
   }
   const Bore* bore() const override { return bore_ ? &*bore_ : nullptr; }
+  const Bore* bore_along(int axis) const override;
   double top() const override { return bore_ ? bore_->top() : HUGE_VAL; }
 
  private:
   std::optional<Bore> bore_;
+  mutable std::map<int, std::optional<Bore>> lying_bores_;  ///< by axis, once they are asked for
   bool has_back_;
   ContactSurface surface_;
 };

@@ -26,6 +26,12 @@ Section Section::rectangle(const Bounds& bounds) {
   return Section({{a, b}, {b, c}, {c, d}, {d, a}});
 }
 
+Section Section::moved(const Vec3& offset) const {
+  std::vector<Segment> outline = outline_;
+  for (Segment& segment : outline) segment = {segment.from + offset, segment.to + offset};
+  return Section(std::move(outline));
+}
+
 std::vector<double> Section::crossings(double y) const {
   std::vector<double> crossings;
   for (const auto& [from, to] : outline_) {

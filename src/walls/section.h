@@ -26,6 +26,8 @@ class Section {
   explicit Section(std::vector<Segment> outline);
   static Section rectangle(const Bounds& bounds);
 
+  Section moved(const Vec3& offset) const;
+
   double area() const { return area_; }  ///< negative if the outline runs clockwise
   double perimeter() const { return perimeter_; }
   const Bounds& bounds() const { return bounds_; }

@@ -98,14 +98,15 @@ class Shape {
   /// False for a wall that stands on a side, but lets the powder pass.
   virtual bool closes_side() const { return true; }
 
-  // Of a punch across z:
+  // Of a punch:
   virtual bool is_flat() const { return true; }
   virtual bool is_round() const { return true; }  ///< about the z axis
 
   /// The volume that it holds behind its position, inside a die of the given radius.
   virtual double cup_volume(double /*die_radius*/) const { return 0; }
 
-  /// How far the face lies behind the position; NaN where there is none.
+  /// How far the face lies behind the position; NaN where there is none. Across x, the place is
+  /// given by y and z, and across y by z and x.
   virtual double depth_at(double /*x*/, double /*y*/) const { return 0; }
 
   /// How far the face reaches ahead of the position.
@@ -129,12 +130,20 @@ class Shape {
   /// The inside of a die that is not a plain cylinder, or null.
   virtual const Bore* bore() const { return nullptr; }
 
+  /// The same for a die that lies along x or y, in coordinates that end with that axis.
+  virtual const Bore* bore_along(int /*axis*/) const { return nullptr; }
+
   /// The height at which the wall ends.
   virtual double top() const { return HUGE_VAL; }
 
  protected:
   virtual int face_count() const { return 1; }
 };
+
+/// A point in the cyclic order of coordinates that ends with `axis`.
+inline Vec3 ending_with(int axis, const Vec3& point) {
+  return {point[(axis + 1) % 3], point[(axis + 2) % 3], point[axis]};
+}
 
 /// A point's distance from the z axis, and the unit vector away from that axis.
 struct Radial {

@@ -58,6 +58,16 @@ def block(outline, size, bottom, top):
     return swept(outline, [*corners, corners[0]])
 
 
+def brick(low, high):
+    half = swept(SQUARE, [(0, -1), (1, -1), (1, 1), (0, 1)])
+    return np.add(low, np.subtract(high, low) * (half + 1) / 2)
+
+
+def covered_twice(outline, profile):
+    """As a whole profile gives it, from side to side, when it is revolved by a whole turn."""
+    return np.concatenate([swept(outline, profile), swept(outline[::-1], profile)])
+
+
 def cap(radius, depth, rings, sides):
     """The face of an upper punch, which reaches a little past its rim."""
     sphere = (radius**2 + depth**2) / (2 * depth)

@@ -271,9 +271,87 @@ def test_a_file_in_millimetres_is_scaled_shifted_and_mirrored(lammps):
     assert [end["x"], end["z"]] == pytest.approx([0.1 * force, force], rel=1e-4)
 
 
+def test_a_sphere_slides_on_a_floor_that_is_covered_twice_as_on_one_cover(lammps):
+    floor = meshes.covered_twice(meshes.circle(12), [(0, 0), (1e-3, 0), (2.5e-3, 0)])
+    path = np.array([[x, 0, RADIUS - 10e-6] for x in np.linspace(-0.1e-3, 1.3e-3, 15)])
+    pressing = WALL.loading(10e-6)
+    forces = dragged(lammps, floor, path, f"mu {MU}")
+    np.testing.assert_allclose(forces, [[-MU * pressing, 0, pressing]] * 14, atol=1e-3 * pressing)
+
+
+def plates(half, beyond):
+    """Around a square. Each butts against the next, or passes through it."""
+    plate = meshes.brick((half, -half - beyond, -0.5e-3), (1.3 * half, 1.4 * half, 4.5e-3))
+    quarter_turn = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
+    return np.concatenate([plate @ np.linalg.matrix_power(quarter_turn, k) for k in range(4)])
+
+
+@pytest.mark.parametrize(("beyond", "ranks"), [(0, 1), (0.5e-3, 2)])
+def test_tooling_of_several_bodies_and_covers_presses_as_clean_tooling(lammps, beyond, ranks):
+    """The bed is pressed in the one, and then felt by both."""
+    half, profile = 0.95e-3, [(0, 0.2e-3), (0.6e-3, 0.15e-3), (1.5e-3, 0)]
+    stem = meshes.brick((-0.4e-3, -0.3e-3, 1e-3 - beyond), (0.3e-3, 0.4e-3, 2e-3))
+    head = meshes.covered_twice(meshes.circle(16), [*profile, (1.5e-3, 1e-3), (0, 1e-3)])
+    die = meshes.save(lammps.folder, "plates", plates(half, beyond))
+    punch = meshes.save(lammps.folder, "punch", np.concatenate([head, stem]))
+    clean = (
+        meshes.save(lammps.folder, "die", meshes.block(meshes.SQUARE, half, -0.5e-3, 4.5e-3)),
+        meshes.save(lammps.folder, "face", meshes.swept(meshes.circle(16), profile)),
+    )
+    anew = "unfix die\nunfix upper\n" + "".join(
+        f"""
+        fix die{k} all wall/epb {around}
+        fix upper{k} all wall/epb zhi $(v_epb_position) {above}
+        run 0
+        unfix die{k}
+        unfix upper{k}
+        """
+        for k, (around, above) in enumerate([(die, punch), clean])
+    )
+    output = lammps.run(
+        f"""
+        {filled_die().replace(ROUND, die)}
+        fix upper all wall/epb zhi 4e-3 {punch}
+        {SOLVE + readings()}
+        press/epb compress upper pressure 40e6
+        print "@ $(v_epb_force)"
+        {anew}
+    """,
+        ranks,
+    )
+    assert output.warnings == []
+    assert output.printed[0] == pytest.approx(40e6 * 4 * half**2, rel=2e-3)
+    assert output.ends[-2] == pytest.approx(output.ends[-1], rel=1e-5)
+
+
+@pytest.mark.parametrize("is_filled", [True, False])
+def test_a_closed_box_of_plates_holds_the_powder_that_is_in_it(lammps, is_filled):
+    half = 1.15e-3
+    lids = [
+        meshes.brick((-1.4e-3, -1.4e-3, z), (1.4e-3, 1.4e-3, z + 0.3e-3)) for z in (-8e-4, 4.4e-3)
+    ]
+    box = meshes.save(lammps.folder, "box", np.concatenate([plates(half, 0), *lids]))
+    deck = (
+        filled_die().replace(ROUND, box)
+        if is_filled
+        else f"{filled_die()}fix die all wall/epb {box}\n"
+    )
+    end = lammps.run(f"{deck}fix upper all wall/epb zhi 4e-3\n{readings()}run 0", 2).last
+    assert end["density"] == pytest.approx(SOLID / (4 * half**2 * 4e-3))
+    assert end["fmax"] == 0
+
+
 FLAT = meshes.height_field(lambda x, y: 0 * x, 1.5e-3, 1.5e-3, 6)
 TUBE = meshes.tube(meshes.circle(24), DIE_RADIUS * 1.05, -0.5e-3, 4e-3)
 CUP = meshes.swept(meshes.circle(24), [(0, 0), (DIE_RADIUS * 1.05, 0), (DIE_RADIUS * 1.05, 4e-3)])
+TURN = np.linspace(0, 2 * np.pi, 25)
+BAND = 1e-3 * meshes.strip(  # of Moebius
+    *(
+        np.column_stack([r * np.cos(TURN), r * np.sin(TURN), side * np.sin(TURN / 2)])
+        for side in (-0.2, 0.2)
+        for r in [1 + side * np.cos(TURN / 2)]
+    )
+)
 PUNCH = "fix upper all wall/epb zhi 4e-3 mesh part.stl"
 DIE = "fix die all wall/epb mesh part.stl"
 
@@ -302,7 +380,11 @@ def test_a_doubtful_mesh_is_named(lammps, triangles, command, words):
         (FLAT, "fix upper all wall/epb zhi 0 mesh none.stl", "mesh none.stl: it cannot be read"),
         (FLAT, "fix upper all wall/epb zhi 0 mesh in.deck", "it is not STL"),
         (1e3 * FLAT, PUNCH, "scale 1e-3 turns millimetres into metres"),
-        (FLAT, "fix side all wall/epb xlo 0 mesh part.stl", "unknown keyword mesh"),
+        (FLAT, "fix side all wall/epb xlo 0 mesh part.stl", "must lie across x; it may need rot"),
+        (FLAT, "fix side all wall/epb zcylinder 1 mesh part.stl", "unknown keyword mesh"),
+        (FLAT, PUNCH + " rotate axis 0 0 0 angle 90", "is no direction"),
+        (FLAT, PUNCH + " slide 0 0 1 0", "unknown keyword slide"),
+        (BAND, DIE, "joins the front of the surface to its back"),
         (TUBE, PUNCH, "all its facets are upright"),
         (TUBE, DIE + " shift 0.8e-3 0 0\nrun 0", "is behind the wall"),
         (TUBE, f"{DIE}\n{SOLVE}press/epb unload die", "is a mesh, which it cannot move"),

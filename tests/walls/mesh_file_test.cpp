@@ -10,7 +10,7 @@
 #include "support/testing.h"
 #include "walls/chamber.h"
 #include "walls/die.h"
-#include "walls/mesh/bodies.h"
+#include "walls/mesh/mending.h"
 #include "walls/mesh/stl.h"
 #include "walls/mesh_shapes.h"
 #include "walls/shapes_for_meshes.h"
@@ -18,39 +18,13 @@
 namespace powderpress::meshes {
 namespace {
 
-std::string as_ascii(const Triangles& triangles) {
-  std::string file = "solid part\n";
-  for (const Triangle& triangle : triangles) {
-    file += " facet normal 0 0 1\n  outer loop\n";
-    for (const Vec3& c : triangle)
-      file += text(std::scientific, "   vertex ", c.x, " ", c.y, " ", c.z, "\n");
-    file += "  endloop\n endfacet\n";
-  }
-  return file + "endsolid part\n";
-}
-
-std::string as_binary(const Triangles& triangles, std::string title = "part") {
-  title.resize(80, ' ');
-  const auto put = [&](auto value) {
-    title.append(reinterpret_cast<const char*>(&value), sizeof value);
-  };
-  put(static_cast<std::uint32_t>(triangles.size()));
-  for (const Triangle& triangle : triangles) {
-    for (const Vec3& vector : {Vec3{NAN, 0, 0}, triangle[0], triangle[1], triangle[2]}) {
-      for (int axis = 0; axis < 3; ++axis) put(static_cast<float>(vector[axis]));
-    }
-    put(std::uint16_t{0});
-  }
-  return title;
-}
-
 /// A solid die with a bore of radius 2 from z = 0 to 6.
 Triangles solid_die(int sides = 12) {
   return revolved({{2, 0, 0}, {2, 0, 6}, {3, 0, 6}, {3, 0, 0}, {2, 0, 0}}, sides);
 }
 
 MeshWall wall_of(const Triangles& triangles) {
-  return MeshWall(face_likely_powder(without_inner_faces(Mesh(triangles))));
+  return MeshWall(face_likely_powder(mended(Mesh(triangles))));
 }
 
 void expect_the_solid_die(const Triangles& triangles, const std::string& variant) {
@@ -76,26 +50,35 @@ TEST(Stl, EveryDialectGivesTheSameDie) {
   for (char& letter : shouted) letter = static_cast<char>(std::toupper(letter));
   std::string uncounted = as_binary(solid_die());
   uncounted.replace(80, 4, 4, '\0');
-  const std::vector<std::string> files{ascii,
-                                       shouted,
-                                       "\xef\xbb\xbf" + ascii,
-                                       ascii + "\x1a",
-                                       with("\n", "\r\n"),
-                                       with("\n", "\r"),
-                                       with("\n", " "),
-                                       with(" +", "\t"),
-                                       with("\\.", ","),
-                                       with("normal 0 0 1", ""),
-                                       with("normal 0 0 1", "normal nan -nan(ind) 1.#QNAN"),
-                                       with("vertex ([0-9])", "vertex +$1"),
-                                       with("e([+-]0)", "D$1"),
-                                       with(" part", ""),
-                                       with(" part", " my facet of a die v2"),
-                                       with("endfacet", "endfacet\nendsolid\nsolid next"),
-                                       as_binary(solid_die()),
-                                       as_binary(solid_die(), "solid part\n facet normal"),
-                                       uncounted,
-                                       as_binary(solid_die()) + "\r\n"};
+  const std::vector<std::string> files{
+      ascii,
+      shouted,
+      "\xef\xbb\xbf" + ascii,
+      ascii + "\x1a",
+      with("\n", "\r\n"),
+      with("\n", "\r"),
+      with("\n", " "),
+      with(" +", "\t"),
+      with("\\.", ","),
+      with("normal 0 0 1", ""),
+      with("normal 0 0 1", "normal nan -nan(ind) 1.#QNAN"),
+      with("vertex ([0-9])", "vertex +$1"),
+      with("e([+-]0)", "D$1"),
+      with(" part", ""),
+      with(" part", " my facet of a die v2"),
+      with("endfacet", "endfacet\nendsolid\nsolid next"),
+      as_binary(solid_die()),
+      as_binary(solid_die(), "solid part\n facet normal"),
+      uncounted,
+      "# by hand\n# in mm\n" + ascii + "# the end",
+      with("endloop", "endloop # of three\n// and so on"),
+      ascii + std::string(300, '\0'),
+      as_binary(solid_die()) + "\r\n",
+      as_binary(solid_die()) + std::string(4096, '\0'),
+      as_binary(solid_die()) + std::string(100, ' '),
+      as_binary(solid_die()) + std::string(512, '\xff'),
+      as_binary(solid_die(), "solid") +
+          "endsolid, as written by some program for some part of some machine"};
   for (std::size_t k = 0; k < files.size(); ++k)
     expect_the_solid_die(parse_stl(files[k]), text("dialect ", k));
 }
@@ -109,6 +92,7 @@ TEST(Stl, ADamagedFileIsRefusedWithItsFault) {
       {ascii.substr(0, ascii.find("outer loop", 500)), "cut short"},
       {ascii.substr(0, ascii.find("endsolid")), "without endsolid"},
       {binary.substr(0, 1000), "counts 96 facets, but it holds 18"},
+      {binary + binary.substr(84, 100), "counts 96 facets, but it holds 98"},
       {binary + binary, "counts 96 facets, but it holds 193"},
       {as_binary({{Vec3{0, 0, NAN}, {}, {}}}), "facet 1 has a corner that is not finite"},
       {"solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 1e999", "line 4 has \"1e999\""},
@@ -207,15 +191,6 @@ TEST(MeshRepair, FaultsOfCadFilesChangeNothing) {
   expect_the_solid_die(cracked, "T-junctions");
   expect_the_solid_die(slivered, "slivers");
   expect_the_solid_die(solid_die() + flipped, "every facet twice");
-}
-
-Triangles box(const Vec3& low, const Vec3& high) {
-  Triangles unit =
-      revolved({{0, 0, 0}, {std::sqrt(0.5), 0, 0}, {std::sqrt(0.5), 0, 1}, {0, 0, 1}}, 4);
-  for (Triangle& triangle : unit) {
-    for (Vec3& corner : triangle) corner = low + scaled(high - low, corner + Vec3{0.5, 0.5, 0});
-  }
-  return unit;
 }
 
 TEST(MeshRepair, BodiesThatTouchAreOneDie) {

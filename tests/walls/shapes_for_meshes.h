@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <string>
 #include <vector>
 
+#include "support/text.h"
 #include "walls/mesh/triangle.h"
 
 namespace powderpress::meshes {
@@ -52,6 +55,41 @@ inline double polygon_area(double radius, int sides) {
 inline Triangles operator+(Triangles first, const Triangles& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
+}
+
+inline Triangles box(const Vec3& low, const Vec3& high) {
+  Triangles unit =
+      revolved({{0, 0, 0}, {std::sqrt(0.5), 0, 0}, {std::sqrt(0.5), 0, 1}, {0, 0, 1}}, 4);
+  for (Triangle& triangle : unit) {
+    for (Vec3& corner : triangle) corner = low + scaled(high - low, corner + Vec3{0.5, 0.5, 0});
+  }
+  return unit;
+}
+
+inline std::string as_ascii(const Triangles& triangles) {
+  std::string file = "solid part\n";
+  for (const Triangle& triangle : triangles) {
+    file += " facet normal 0 0 1\n  outer loop\n";
+    for (const Vec3& c : triangle)
+      file += text(std::scientific, "   vertex ", c.x, " ", c.y, " ", c.z, "\n");
+    file += "  endloop\n endfacet\n";
+  }
+  return file + "endsolid part\n";
+}
+
+inline std::string as_binary(const Triangles& triangles, std::string title = "part") {
+  title.resize(80, ' ');
+  const auto put = [&](auto value) {
+    title.append(reinterpret_cast<const char*>(&value), sizeof value);
+  };
+  put(static_cast<std::uint32_t>(triangles.size()));
+  for (const Triangle& triangle : triangles) {
+    for (const Vec3& vector : {Vec3{NAN, 0, 0}, triangle[0], triangle[1], triangle[2]}) {
+      for (int axis = 0; axis < 3; ++axis) put(static_cast<float>(vector[axis]));
+    }
+    put(std::uint16_t{0});
+  }
+  return title;
 }
 
 }  // namespace powderpress::meshes

@@ -1,11 +1,12 @@
 #pragma once
 
-#include "walls/mesh/mesh.h"
+#include <utility>
+
+#include "walls/mesh/mending.h"
 
 namespace powderpress {
 
-/// Makes one body of closed ones that lie face to face, as an insert does in its casing. If they do
-/// not cover each other's faces exactly, they are left as they are.
-Mesh without_inner_faces(Mesh mesh);
+/// The released name of mended().
+inline Mesh without_inner_faces(Mesh mesh) { return mended(std::move(mesh)); }
 
 }  // namespace powderpress

@@ -45,6 +45,7 @@ ContactSurface::Junction ContactSurface::junction_at(int edge) const {
 // some of its facets, and so cannot tell.
 void ContactSurface::describe_vertices() {
   vertex_normals_.resize(mesh_.vertices());
+  is_at_crack_.resize(mesh_.vertices());
   vertex_junctions_.assign(mesh_.vertices(), Junction::kWithinSurface);
   for (int edge = 0; edge < 3 * mesh_.facets(); ++edge) {
     const int before = edge - edge % 3 + (edge + 2) % 3;
@@ -53,15 +54,18 @@ void ContactSurface::describe_vertices() {
     for (const int vertex : {mesh_.start_of(edge), mesh_.end_of(edge)}) {
       Junction junction = junction_at(edge);
       const int other = mesh_.across(edge);
-      if (other != Mesh::kNone && vertex != mesh_.start_of(other) && vertex != mesh_.end_of(other))
+      if (other != Mesh::kNone && vertex != mesh_.start_of(other) &&
+          vertex != mesh_.end_of(other)) {
         junction = std::max(junction, Junction::kCrease);
+        is_at_crack_[vertex] = true;
+      }
       vertex_junctions_[vertex] = std::max(vertex_junctions_[vertex], junction);
     }
   }
 }
 
 // The end of a surface is seen from all sides, so only a point squarely behind it counts as such.
-int ContactSurface::side_of(const Foot& foot) const {
+int ContactSurface::side_of(const Vec3& point, const Foot& foot) const {
   constexpr double kSquarely = -0.7;
   const int edge = 3 * foot.facet + foot.which;
   Vec3 normal = mesh_.normal(foot.facet);
@@ -76,7 +80,33 @@ int ContactSurface::side_of(const Foot& foot) const {
   if (junction == Junction::kRim) return 0;
   const double least =
       junction == Junction::kCrease ? kSquarely * norm(normal) * foot.distance() : 0;
-  return dot(foot.offset, normal) < least ? -1 : 1;
+  if (dot(foot.offset, normal) >= least) return 1;
+  return may_mislead(foot.facet) ? side_by_squarest(point, foot.distance()) : -1;
+}
+
+bool ContactSurface::may_mislead(int facet) const {
+  if (mesh_.shells()[mesh_.shell_of(facet)].is_trusted) return true;
+  for (int edge = 3 * facet; edge < 3 * facet + 3; ++edge) {
+    if (is_at_crack_[mesh_.start_of(edge)]) return true;
+  }
+  return false;
+}
+
+// Among cracks, a sliver may face the wrong way, and so may a scrap of a second cover. A broad
+// facet that squarely faces the point outweighs them; failing that, the one that is seen most
+// squarely.
+int ContactSurface::side_by_squarest(const Vec3& point, double distance) const {
+  std::vector<Foot> feet;
+  for (const FacetTree& tree : trees_) tree.find_all(point, distance + 2 * mesh_.crack(), feet);
+  double squarest = 0;
+  for (const Foot& foot : feet) {
+    const double width = least_height(mesh_.triangle(foot.facet)) / 2;
+    const double height = dot(foot.offset, mesh_.normal(foot.facet)) / foot.distance2;
+    if (width > mesh_.crack() && height * foot.distance() > 0.99) return 1;
+    const double weighed = std::min(width / mesh_.crack(), 1.0) * height;
+    if (std::abs(weighed) > std::abs(squarest)) squarest = weighed;
+  }
+  return squarest < 0 ? -1 : 1;
 }
 
 Touch ContactSurface::plain_touch(const Foot& foot, int side) const {
@@ -113,7 +143,7 @@ Touch ContactSurface::touch(int face, const Vec3& centre, const Probe& probe) co
     return *as_before;
   const Foot foot = trees_[face].nearest(centre);
   if (!foot) return {HUGE_VAL, Vec3::unit(2)};
-  const int side = has_back_ && foot.distance() > probe.radius / 2 ? 0 : side_of(foot);
+  const int side = has_back_ && foot.distance() > probe.radius / 2 ? 0 : side_of(centre, foot);
   if (!is_sphere || side < 0 || foot.distance() < 1e-6 * probe.radius)
     return plain_touch(foot, side);
   hint_for(face, centre, probe.radius) = {face, mesh_.triangle(foot.facet),
@@ -128,9 +158,10 @@ void ContactSurface::faces_near(const Vec3& point, double range, std::vector<int
   for (int surface = 0; surface < static_cast<int>(trees_.size()); ++surface) {
     const Foot foot = trees_[surface].nearest(point, range);
     if (foot.distance2 < closest.distance2) closest = foot;
-    if (foot && (has_back_ || side_of(foot) >= 0)) faces.push_back(surface);
+    if (foot && (has_back_ || side_of(point, foot) >= 0)) faces.push_back(surface);
   }
-  if (closest && !has_back_ && side_of(closest) < 0) faces.push_back(surface_of_[closest.facet]);
+  if (closest && !has_back_ && side_of(point, closest) < 0)
+    faces.push_back(surface_of_[closest.facet]);
 }
 
 // A foot that is not in front of the tangent plane at a nearer one is no obstacle of its own.
@@ -141,7 +172,7 @@ void ContactSurface::find_obstacles(const Vec3& point, double range,
   const auto is_nearer = [](const Foot& a, const Foot& b) { return a.distance2 < b.distance2; };
   while (!feet.empty()) {
     const Foot foot = *std::min_element(feet.begin(), feet.end(), is_nearer);
-    const Touch touch = plain_touch(foot, has_back_ ? 0 : side_of(foot));
+    const Touch touch = plain_touch(foot, has_back_ ? 0 : side_of(point, foot));
     obstacles.push_back(touch);
     if (touch.distance <= 0) return;
     const auto is_hidden = [&](const Foot& other) {
@@ -161,12 +192,13 @@ Foot ContactSurface::nearest(const Vec3& point) const {
 
 ContactSurface::Location ContactSurface::locate(const Vec3& point) const {
   const Foot foot = nearest(point);
-  return foot ? Location{mesh_.shell_of(foot.facet), side_of(foot), foot.distance()} : Location{};
+  return foot ? Location{mesh_.shell_of(foot.facet), side_of(point, foot), foot.distance()}
+              : Location{};
 }
 
 void ContactSurface::add_face_passed(const Vec3& point, std::vector<int>& faces) const {
   const Foot foot = nearest(point);
-  if (!foot || side_of(foot) >= 0) return;
+  if (!foot || side_of(point, foot) >= 0) return;
   const int face = surface_of_[foot.facet];
   if (std::find(faces.begin(), faces.end(), face) == faces.end()) faces.push_back(face);
 }

@@ -54,7 +54,9 @@ class ContactSurface {
   Junction junction_at(int edge) const;
   void describe_vertices();
   Foot nearest(const Vec3& point) const;
-  int side_of(const Foot& foot) const;
+  int side_of(const Vec3& point, const Foot& foot) const;
+  bool may_mislead(int facet) const;
+  int side_by_squarest(const Vec3& point, double distance) const;
   Touch plain_touch(const Foot& foot, int side) const;
 
   Mesh mesh_;
@@ -63,6 +65,7 @@ class ContactSurface {
   std::vector<FacetTree> trees_;  ///< by surface
   std::vector<Vec3> vertex_normals_;
   std::vector<Junction> vertex_junctions_;
+  std::vector<bool> is_at_crack_;    ///< by vertex
   mutable std::vector<Hint> hints_;  ///< a hash table, which changes the time taken and no result
 };
 

@@ -5,6 +5,7 @@
 
 #include "support/bounds.h"
 #include "support/vectorise.h"
+#include "walls/mesh/mesh.h"
 
 namespace powderpress {
 namespace {
@@ -144,16 +145,32 @@ POWDERPRESS_KERNEL void find_nearest(const Search& search, double range, Foot& n
   });
 }
 
+Vec3 direction_of(const Node::Axis& axis, int lane) {
+  return {axis.x[lane], axis.y[lane], axis.z[lane]};
+}
+
 }  // namespace
 
 FacetTree::FacetTree(const std::vector<Triangle>& triangles, const std::vector<int>& numbers) {
+  for (std::size_t k = 0; k < triangles.size(); ++k)
+    facets_.push_back({triangles[k], {}, numbers[k]});
+  grow();
+}
+
+FacetTree::FacetTree(const Mesh& mesh) {
+  for (int facet = 0; facet < mesh.facets(); ++facet)
+    facets_.push_back({mesh.triangle(facet), {}, facet});
+  grow();
+}
+
+void FacetTree::grow() {
   Bounds bounds;
-  for (std::size_t k = 0; k < triangles.size(); ++k) {
-    const Vec3 area = area_vector(triangles[k]);
-    facets_.push_back({triangles[k], (1 / norm(area)) * area, numbers[k]});
-    for (const Vec3& corner : triangles[k]) bounds.include(corner);
+  for (Facet& facet : facets_) {
+    const Vec3 area = area_vector(facet.triangle);
+    facet.normal = (1 / norm(area)) * area;
+    for (const Vec3& corner : facet.triangle) bounds.include(corner);
   }
-  if (!triangles.empty()) {
+  if (!facets_.empty()) {
     centre_ = bounds.centre();
     unit_ = bounds.longest_side();
   }
@@ -225,6 +242,65 @@ void FacetTree::find_all(const Vec3& point, double range, std::vector<Foot>& fee
   double range2 = range * range;
   const Search search(nodes_, facets_, centre_, unit_, point);
   search.run(range2, [&](const Foot& foot) { feet.push_back(foot); });
+}
+
+template <class Enters, class Visit>
+void FacetTree::descend(int node, const Enters& enters, const Visit& visit) const {
+  for (int lane = 0; lane < kBranches; ++lane) {
+    if (nodes_[node].axes[0].half_width[lane] < 0 || !enters(nodes_[node], lane)) continue;
+    const int branch = nodes_[node].branch[lane];
+    branch < 0 ? visit(facets_[~branch]) : descend(branch, enters, visit);
+  }
+}
+
+std::vector<int> FacetTree::around(const Triangle& triangle, double range) const {
+  Triangle in_tree = triangle;
+  for (Vec3& corner : in_tree) corner = (1 / unit_) * (corner - centre_);
+  const auto enters = [&](const Node& node, int lane) {
+    return std::all_of(node.axes.begin(), node.axes.end(), [&](const Node::Axis& axis) {
+      const Vec3 along = direction_of(axis, lane);
+      const auto [low, high] =
+          std::minmax({dot(along, in_tree[0]), dot(along, in_tree[1]), dot(along, in_tree[2])});
+      const double reach = axis.half_width[lane] + range / unit_;
+      return low < axis.middle[lane] + reach && high > axis.middle[lane] - reach;
+    });
+  };
+  std::vector<int> found;
+  descend(0, enters, [&](const Facet& facet) { found.push_back(facet.number); });
+  return found;
+}
+
+FacetTree::Hit FacetTree::first_hit(const Vec3& from, const Vec3& direction, double margin,
+                                    double margin_from) const {
+  const Vec3 in_tree = (1 / unit_) * (from - centre_);
+  Hit hit;
+  const auto enters = [&](const Node& node, int lane) {
+    double entry = 0;
+    double exit = hit.distance / unit_;
+    for (const Node::Axis& axis : node.axes) {
+      const double slowness = 1 / (dot(direction_of(axis, lane), direction) + 1e-30);
+      const double middle = (axis.middle[lane] - dot(direction_of(axis, lane), in_tree)) * slowness;
+      const double half = (axis.half_width[lane] + margin / unit_) * std::abs(slowness);
+      entry = std::max(entry, middle - half);
+      exit = std::min(exit, middle + half);
+    }
+    return entry <= exit;
+  };
+  descend(0, enters, [&](const Facet& facet) {
+    const double distance =
+        dot(facet.triangle[0] - from, facet.normal) / dot(direction, facet.normal);
+    if (!(distance > 0 && distance < hit.distance)) return;
+    const Foot foot = foot_on(facet.triangle, facet.normal, from + distance * direction);
+    if (foot.kind == Foot::kInside || (distance > margin_from && foot.distance() < margin))
+      hit = {distance, facet.normal};
+  });
+  return hit;
+}
+
+bool meets_cover(const Mesh& mesh, const FacetTree& tree, const Vec3& from, const Vec3& direction) {
+  const FacetTree::Hit hit = tree.first_hit(from, direction, 0, 0);
+  return hit.distance < mesh.faceting_error() &&
+         std::abs(dot(hit.normal, direction)) > kParallelCosine;
 }
 
 }  // namespace powderpress

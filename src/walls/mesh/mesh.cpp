@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <queue>
 #include <stdexcept>
 #include <tuple>
 #include <unordered_map>
+#include <utility>
 
 #include "support/range.h"
 #include "walls/mesh/facet_tree.h"
+#include "walls/shape.h"
 
 namespace powderpress {
 namespace {
@@ -58,39 +61,13 @@ class Welder {
   std::unordered_multimap<std::uint64_t, int> cells_;
 };
 
-/// By facet: whether an earlier one has the same corners, in the same order unless `either_way`.
-std::vector<bool> find_repeats(const std::vector<std::array<int, 3>>& facets, bool either_way) {
-  std::vector<std::pair<std::array<int, 3>, std::size_t>> sorted;
-  for (std::array<int, 3> corners : facets) {
-    std::rotate(corners.begin(), std::min_element(corners.begin(), corners.end()), corners.end());
-    if (either_way) std::sort(corners.begin(), corners.end());
-    sorted.emplace_back(corners, sorted.size());
-  }
-  std::sort(sorted.begin(), sorted.end());
-  std::vector<bool> is_repeat(facets.size());
-  for (std::size_t k = 1; k < sorted.size(); ++k)
-    is_repeat[sorted[k].second] = sorted[k].first == sorted[k - 1].first;
-  return is_repeat;
-}
-
-// Facets back to back are the faces of two bodies that touch, unless nearly all of them are so.
-void drop_repeats(std::vector<std::array<int, 3>>& facets) {
-  std::vector<bool> is_repeat = find_repeats(facets, true);
-  const auto repeats = static_cast<double>(std::count(is_repeat.begin(), is_repeat.end(), true));
-  if (repeats == 0) return;
-  if (repeats < 0.45 * static_cast<double>(facets.size())) is_repeat = find_repeats(facets, false);
-  std::size_t kept = 0;
-  for (std::size_t k = 0; k < facets.size(); ++k) {
-    if (!is_repeat[k]) facets[kept++] = facets[k];
-  }
-  facets.resize(kept);
-}
-
 }  // namespace
 
-Mesh::Mesh(const std::vector<Triangle>& triangles) {
+Mesh::Mesh(const std::vector<Triangle>& triangles, std::vector<bool> is_trusted)
+    : is_trusted_(std::move(is_trusted)) {
   weld(triangles);
   if (corners_.empty()) throw std::invalid_argument("none of its facets has any area");
+  drop_repeats();
   pair_edges();
   close_cracks();
   find_shells();
@@ -104,19 +81,59 @@ void Mesh::weld(const std::vector<Triangle>& triangles) {
   }
   if (!(bounds_.longest_side() > 0)) return;
   Range::from(1e-30).up_to(1e30).check("its size", bounds_.longest_side());
+  crack_ = kWidestCrack * bounds_.longest_side();
   Welder welder(bounds_, vertices_);
-  for (const Triangle& given : triangles) {
-    corners_.push_back(
-        {welder.number_of(given[0]), welder.number_of(given[1]), welder.number_of(given[2])});
+  for (int k = 0; k < static_cast<int>(triangles.size()); ++k) {
+    const auto& [a, b, c] = triangles[k];
+    corners_.push_back({welder.number_of(a), welder.number_of(b), welder.number_of(c)});
     const Triangle welded = triangle(facets() - 1);
     const double hair = kSameVertex * bounds_.longest_side();
-    if (!(2 * norm(area_vector(welded)) > hair * norm(longest_edge(welded)))) corners_.pop_back();
+    if (2 * norm(area_vector(welded)) > hair * norm(longest_edge(welded))) {
+      given_as_.push_back(k);
+    } else {
+      corners_.pop_back();
+    }
   }
-  drop_repeats(corners_);
 }
 
-// Where bodies touch, their facets pair up in the order of the file. Where an odd number meet, each
-// leads on to the next.
+void Mesh::drop_repeats() {
+  std::vector<std::pair<std::array<int, 3>, int>> sorted;
+  for (std::array<int, 3> corners : corners_) {
+    std::sort(corners.begin(), corners.end());
+    sorted.emplace_back(corners, sorted.size());
+  }
+  std::sort(sorted.begin(), sorted.end());
+  std::vector<bool> is_repeat(facets());
+  for (int k = 1; k < facets(); ++k)
+    is_repeat[sorted[k].second] = sorted[k].first == sorted[k - 1].first;
+  int kept = 0;
+  for (int facet = 0; facet < facets(); ++facet) {
+    if (is_repeat[facet]) continue;
+    corners_[kept] = corners_[facet];
+    given_as_[kept++] = given_as_[facet];
+  }
+  corners_.resize(kept);
+  given_as_.resize(kept);
+}
+
+Vec3 Mesh::inward(int edge) const {
+  const Vec3 direction = cross(area_vector(triangle(edge / 3)), along(edge));
+  return (1 / norm(direction)) * direction;
+}
+
+bool Mesh::is_welded(int edge) const {
+  return is_seam(edge) && std::minmax({start_of(edge), end_of(edge)}) ==
+                              std::minmax({start_of(across_[edge]), end_of(across_[edge])});
+}
+
+double Mesh::breadth_of_seam(int edge) const {
+  return std::min(least_height(triangle(edge / 3)), least_height(triangle(across_[edge] / 3)));
+}
+
+bool Mesh::disagree(int edge, int other) const {
+  return is_trusted(edge / 3) && is_trusted(other / 3) && dot(along(edge), along(other)) > 0;
+}
+
 void Mesh::pair_edges() {
   std::vector<std::tuple<int, int, int>> edges;
   edges.reserve(3 * corners_.size());
@@ -132,81 +149,108 @@ void Mesh::pair_edges() {
   };
   for (std::size_t begin = 0, end = 0; begin < edges.size(); begin = end) {
     while (end < edges.size() && ends(end) == ends(begin)) ++end;
+    if (end - begin == 2 && disagree(std::get<2>(edges[begin]), std::get<2>(edges[begin + 1])))
+      continue;
     for (std::size_t k = begin; k < end && end - begin > 1; ++k) {
-      const bool is_crowded = (end - begin) % 2 == 1;
-      const std::size_t next = k + 1 < end ? k + 1 : begin;
-      across_[std::get<2>(edges[k])] =
-          std::get<2>(edges[is_crowded ? next : begin + ((k - begin) ^ 1U)]);
-      is_crowded_[std::get<2>(edges[k])] = is_crowded;
+      across_[std::get<2>(edges[k])] = std::get<2>(edges[k + 1 < end ? k + 1 : begin]);
+      is_crowded_[std::get<2>(edges[k])] = end - begin > 2;
     }
   }
 }
 
-// Faces that were cut into facets one by one meet along edges that share no corners.
-void Mesh::close_cracks() {
+/// How far the middle of an edge is from another edge, or infinity if they are not parallel.
+double Mesh::gap_to(int edge, int other) const {
   constexpr double kLeastCosine = 0.95;
-  std::vector<int> rim;
+  if (other / 3 == edge / 3 || std::abs(dot(along(other), along(edge))) <
+                                   kLeastCosine * norm(along(other)) * norm(along(edge)))
+    return HUGE_VAL;
+  return distance_to_segment(middle_of(edge), vertices_[start_of(other)], vertices_[end_of(other)]);
+}
+
+/// The edges along one, of the facets in a tree, with their gaps.
+std::vector<std::pair<double, int>> Mesh::edges_along(int edge, const FacetTree& tree) const {
+  const double widest = std::min(crack_, norm(along(edge)) / 4);
+  std::vector<Foot> feet;
+  tree.find_all(middle_of(edge), widest, feet);
+  std::vector<std::pair<double, int>> edges;
+  for (const Foot& foot : feet) {
+    for (int other = 3 * foot.facet; other < 3 * foot.facet + 3; ++other) {
+      if (const double gap = gap_to(edge, other); gap <= widest) edges.emplace_back(gap, other);
+    }
+  }
+  std::sort(edges.begin(), edges.end());
+  return edges;
+}
+
+// Faces that were cut into facets one by one meet along edges that share no corners. So may bodies
+// that touch along an edge, where a trusted facet then finds another that runs the same way.
+void Mesh::close_cracks() {
+  std::vector<int> loose;
   std::vector<int> numbers;
   std::vector<Triangle> triangles;
   for (int edge = 0; edge < 3 * facets(); ++edge) {
-    if (across_[edge] != kNone) continue;
-    rim.push_back(edge);
+    const bool is_loose =
+        across_[edge] == kNone ||
+        (is_trusted(edge / 3) && dot(inward(edge), inward(across_[edge])) > -kParallelCosine);
+    if (!is_loose) continue;
+    loose.push_back(edge);
     if (!numbers.empty() && numbers.back() == edge / 3) continue;
     numbers.push_back(edge / 3);
     triangles.push_back(triangle(edge / 3));
   }
   const FacetTree tree(triangles, numbers);
   const std::vector<int> paired = across_;
-  std::vector<Foot> feet;
-  for (const int edge : rim) {
-    const Vec3 middle = vertices_[start_of(edge)] + 0.5 * along(edge);
-    double gap = std::min(kWidestCrack * bounds_.longest_side(), norm(along(edge)) / 4);
-    feet.clear();
-    tree.find_all(middle, gap, feet);
-    for (const Foot& foot : feet) {
-      for (int other = 3 * foot.facet; other < 3 * foot.facet + 3; ++other) {
-        const Vec3 direction = (1 / norm(along(other))) * along(other);
-        const double own_gap = std::max(
-            foot.distance(), norm(tangential(middle - vertices_[start_of(other)], direction)));
-        if (other / 3 == edge / 3 || paired[other] != kNone || own_gap > gap ||
-            std::abs(dot(direction, along(edge))) < kLeastCosine * norm(along(edge)))
-          continue;
+  for (const int edge : loose) {
+    for (const auto& [gap, other] : edges_along(edge, tree)) {
+      if (folds(edge, other) || is_crowded_[edge]) continue;
+      if (disagree(edge, other)) {
+        is_crowded_[edge] = true;
+        across_[edge] = edge;
+      } else if (across_[edge] == kNone && paired[other] == kNone) {
         across_[edge] = other;
-        gap = own_gap;
       }
     }
   }
 }
 
-// Two facets agree if they run along their edge in opposite directions.
+// Two facets agree if they run along their edge in opposite directions. The broadest seams are the
+// surest, and are crossed first. Trusted facets all agree, whatever lies between them.
+void Mesh::grow_shell(int first, const std::vector<std::vector<int>>& one_way,
+                      std::vector<double>& signs) {
+  std::priority_queue<std::tuple<double, int, int>> pending;  // a breadth, from an edge, to another
+  std::vector<int> members;
+  double trusted_sign = 0;
+  const auto enter = [&](int facet, double sign) {
+    if (is_trusted(facet) && trusted_sign == 0) trusted_sign = sign;
+    signs[facet] = is_trusted(facet) ? trusted_sign : sign;
+    shell_of_[facet] = static_cast<int>(shells_.size());
+    members.push_back(facet);
+    for (int edge = 3 * facet; edge < 3 * facet + 3; ++edge) {
+      if (is_seam(edge) && shell_of_[across_[edge] / 3] == kNone)
+        pending.emplace(breadth_of_seam(edge), edge, across_[edge]);
+    }
+    for (const int edge : one_way[facet])
+      pending.emplace(breadth_of_seam(edge), across_[edge], edge);
+  };
+  for (enter(first, 1); !pending.empty();) {
+    const auto [breadth, from, to] = pending.top();
+    pending.pop();
+    if (shell_of_[to / 3] == kNone)
+      enter(to / 3, -std::copysign(1.0, dot(along(from), along(to))) * signs[from / 3]);
+  }
+  shells_.emplace_back().is_trusted = trusted_sign != 0;
+  for (const int facet : members) signs[facet] *= std::copysign(1.0, trusted_sign);
+}
+
 void Mesh::find_shells() {
   std::vector<std::vector<int>> one_way(facets());  // seams that lead to a facet, but not back
   for (int edge = 0; edge < 3 * facets(); ++edge) {
     if (is_seam(edge) && across_[across_[edge]] != edge) one_way[across_[edge] / 3].push_back(edge);
   }
   shell_of_.assign(facets(), kNone);
-  std::vector<double> signs(facets(), 1);
-  std::vector<int> pending;
-  const auto cross_seam = [&](int from, int to) {
-    if (shell_of_[to / 3] != kNone) return;
-    shell_of_[to / 3] = shell_of_[from / 3];
-    signs[to / 3] = dot(along(from), along(to)) < 0 ? signs[from / 3] : -signs[from / 3];
-    pending.push_back(to / 3);
-  };
-  for (int first = 0; first < facets(); ++first) {
-    if (shell_of_[first] != kNone) continue;
-    shell_of_[first] = static_cast<int>(shells_.size());
-    shells_.emplace_back();
-    for (pending = {first}; !pending.empty();) {
-      const int facet = pending.back();
-      pending.pop_back();
-      for (int edge = 3 * facet; edge < 3 * facet + 3; ++edge) {
-        if (is_seam(edge)) cross_seam(edge, across_[edge]);
-      }
-      for (const int edge : one_way[facet]) cross_seam(across_[edge], edge);
-    }
-  }
+  std::vector<double> signs(facets());
   for (int facet = 0; facet < facets(); ++facet) {
+    if (shell_of_[facet] == kNone) grow_shell(facet, one_way, signs);
     const Vec3 area = area_vector(triangle(facet));
     normals_.push_back((signs[facet] / norm(area)) * area);
   }
@@ -231,6 +275,20 @@ void Mesh::measure_shells() {
 bool Mesh::is_closed() const {
   return std::all_of(shells_.begin(), shells_.end(),
                      [](const Shell& shell) { return shell.is_closed; });
+}
+
+bool Mesh::is_mended() const {
+  return std::any_of(shells_.begin(), shells_.end(),
+                     [](const Shell& shell) { return shell.is_trusted; });
+}
+
+void Mesh::stand_on(int axis) {
+  const auto turn = [axis](auto&... vectors) { ((vectors = ending_with(axis, vectors)), ...); };
+  turn(bounds_.low, bounds_.high);
+  for (Vec3& vertex : vertices_) turn(vertex);
+  for (Vec3& normal : normals_) turn(normal);
+  for (Shell& shell : shells_) turn(shell.bounds.low, shell.bounds.high, shell.area_vector);
+  for (Hole& hole : holes_) turn(hole.centre);
 }
 
 void Mesh::turn_over(const std::vector<bool>& is_marked) {

@@ -2,21 +2,35 @@
 
 #include <algorithm>
 
+#include "walls/shape.h"
+
 namespace powderpress {
 
-Relief::Relief(const Mesh& mesh, int facing)
-    : low_{mesh.bounds().low.x, mesh.bounds().low.y, 0},
-      per_length_{kCells / mesh.bounds().sides().x, kCells / mesh.bounds().sides().y,
-                  -1.0 * facing},
+Relief::Relief(const Mesh& mesh, int facing, int axis)
+    : low_(tangential(ending_with(axis, mesh.bounds().low), Vec3::unit(2))),
       depths_(static_cast<std::size_t>(kCells) * kCells, NAN) {
+  const Vec3 sides = ending_with(axis, mesh.bounds().sides());
+  per_length_ = {kCells / sides.x, kCells / sides.y, -1.0 * facing};
+  const auto in_cells = [&](const Vec3& point) {
+    return scaled(per_length_, ending_with(axis, point) - low_);
+  };
   for (int facet = 0; facet < mesh.facets(); ++facet) {
-    if (std::abs(mesh.normal(facet).z) < 1e-6) continue;
+    if (std::abs(mesh.normal(facet)[axis]) < 1e-6) continue;
     Triangle triangle = mesh.triangle(facet);
     for (Vec3& corner : triangle) {
-      corner = scaled(per_length_, corner - low_);
+      corner = in_cells(corner);
       least_depth_ = std::min(least_depth_, corner.z);
     }
     draw(triangle);
+    // The back of a body must not show through a crack in its face.
+    for (int edge = 3 * facet; edge < 3 * facet + 3; ++edge) {
+      if (!mesh.is_seam(edge) || mesh.is_welded(edge)) continue;
+      const Vec3 start = mesh.vertex(mesh.start_of(edge));
+      const Vec3 end = mesh.vertex(mesh.end_of(edge));
+      const Vec3 over = -mesh.crack() * mesh.inward(edge);
+      draw({in_cells(start), in_cells(end), in_cells(end + over)});
+      draw({in_cells(start), in_cells(end + over), in_cells(start + over)});
+    }
   }
 }
 

@@ -6,13 +6,14 @@
 
 namespace powderpress {
 
-/// A mesh as seen along z from the powder: on a fine grid, how far behind z = 0 its first facet is.
+/// A mesh as seen along an axis from the powder: on a fine grid, how far its first facet is behind
+/// the zero of that axis.
 class Relief {
  public:
-  /// `facing` is +1 if the powder is above the mesh, else -1.
-  Relief(const Mesh& mesh, int facing);
+  /// `facing` is +1 if the powder is on the high side of the mesh, else -1.
+  Relief(const Mesh& mesh, int facing, int axis = 2);
 
-  /// NaN where there is no facet.
+  /// At a place along the next two axes. NaN where there is no facet.
   double depth_at(double x, double y) const;
 
   /// The least depth anywhere. Infinite for a mesh that shows only its edge.

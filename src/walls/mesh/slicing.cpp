@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <map>
+#include <unordered_map>
 #include <utility>
-
-#include "support/disjoint_sets.h"
 
 namespace powderpress {
 namespace {
@@ -13,92 +12,167 @@ bool crosses(const Mesh& mesh, int edge, double z) {
   return (mesh.vertex(mesh.start_of(edge)).z < z) != (mesh.vertex(mesh.end_of(edge)).z < z);
 }
 
+// In one order, so that all facets at the edge find the very same point.
 Vec3 crossing_of(const Mesh& mesh, int edge, double z) {
-  const Vec3& start = mesh.vertex(mesh.start_of(edge));
-  return start + ((z - start.z) / mesh.along(edge).z) * mesh.along(edge);
+  const auto [first, last] = std::minmax({mesh.start_of(edge), mesh.end_of(edge)});
+  const Vec3& start = mesh.vertex(first);
+  const Vec3 along = mesh.vertex(last) - start;
+  return start + ((z - start.z) / along.z) * along;
 }
 
-/// The curves in which a mesh crosses a height. They go straight on over its holes.
+/// The curves in which a mesh crosses a height. They go straight on over its cracks and holes.
 class Level {
  public:
-  Level(const Mesh& mesh, double z)
-      : mesh_(mesh), z_(z), facets_(facets_across(mesh, z)), curves_(facets_.size()) {
-    for (int k = 0; k < static_cast<int>(facets_.size()); ++k) cut_through(k);
-    for (const Mesh::Hole& hole : mesh.holes()) bridge(hole);
+  Level(const Mesh& mesh, double z) : mesh_(mesh), z_(z) {
+    for (int facet = 0; facet < mesh.facets(); ++facet) {
+      if (crosses(mesh, 3 * facet, z) || crosses(mesh, 3 * facet + 1, z)) cut_through(facet);
+    }
   }
 
-  /// Those that close on themselves.
-  std::vector<Section> loops() {
-    std::map<int, std::vector<Section::Segment>> outlines;
-    for (const auto& [k, segment] : segments_) outlines[curves_.find(k)].push_back(segment);
-    for (const auto& [edge, end] : loose_ends_) outlines.erase(curves_.find(end.facet));
+  /// Those that close on themselves. Several curves may run into one loop.
+  std::vector<Section> loops() const {
     std::vector<Section> loops;
-    loops.reserve(outlines.size());
-    for (auto& [curve, outline] : outlines) loops.emplace_back(std::move(outline));
+    std::vector<int> walk_of(cuts_.size(), Mesh::kNone);
+    std::vector<int> next(cuts_.size());
+    for (int first = 0; first < static_cast<int>(cuts_.size()); ++first) {
+      int k = first;
+      for (; k != Mesh::kNone && walk_of[k] == Mesh::kNone; k = next[k]) {
+        walk_of[k] = first;
+        next[k] = after(k);
+      }
+      if (k != Mesh::kNone && walk_of[k] == first) loops.push_back(loop_from(k, next));
+    }
     return loops;
   }
 
  private:
-  struct LooseEnd {
-    int facet;  ///< in facets_
-    bool is_start;
+  /// Through one facet, whose front is on its left.
+  struct Cut {
+    Vec3 from;
+    Vec3 to;
+    int last_edge;
+
+    /// How far along it a point is, from 0 to 1.
+    double share_at(const Vec3& point) const {
+      return std::clamp(dot(point - from, to - from) / (squared_norm(to - from) + 1e-300), 0.0,
+                        1.0);
+    }
+
+    Vec3 nearest_to(const Vec3& point) const { return from + share_at(point) * (to - from); }
   };
 
-  static std::vector<int> facets_across(const Mesh& mesh, double z) {
-    std::vector<int> facets;
-    for (int facet = 0; facet < mesh.facets(); ++facet) {
-      if (crosses(mesh, 3 * facet, z) || crosses(mesh, 3 * facet + 1, z)) facets.push_back(facet);
+  Section loop_from(int first, const std::vector<int>& next) const {
+    std::vector<Section::Segment> outline;
+    for (int k = first; outline.empty() || k != first; k = next[k]) {
+      const Cut& cut = cuts_[next[k]];
+      const Vec3 entry = cut.nearest_to(cuts_[k].to);
+      if (squared_norm(entry - cuts_[k].to) > 0) outline.push_back({cuts_[k].to, entry});
+      outline.push_back({entry, cut.to});
     }
-    return facets;
+    return Section(std::move(outline));
   }
 
-  // The facet's front is on the left of its segment.
-  void cut_through(int k) {
+  void cut_through(int facet) {
     std::array<int, 2> edges{};
     int found = 0;
-    for (int edge = 3 * facets_[k]; edge < 3 * facets_[k] + 3; ++edge) {
+    for (int edge = 3 * facet; edge < 3 * facet + 3; ++edge) {
       if (crosses(mesh_, edge, z_)) edges[found++] = edge;
     }
-    const auto at = [&](int end) { return crossing_of(mesh_, edges[end], z_); };
-    if (cross(at(1) - at(0), mesh_.normal(facets_[k])).z < 0) std::swap(edges[0], edges[1]);
-    segments_.push_back({k, {at(0), at(1)}});
-    for (const int edge : edges) {
-      if (mesh_.across(edge) == Mesh::kNone) {
-        loose_ends_[edge] = {k, edge == edges[0]};
-        continue;
-      }
-      const auto next = std::lower_bound(facets_.begin(), facets_.end(), mesh_.across(edge) / 3);
-      if (next != facets_.end() && *next == mesh_.across(edge) / 3)
-        curves_.join(k, static_cast<int>(next - facets_.begin()));
-    }
+    const bool is_anticlockwise = dot(area_vector(mesh_.triangle(facet)), mesh_.normal(facet)) > 0;
+    if ((mesh_.along(edges[0]).z > 0) != is_anticlockwise) std::swap(edges[0], edges[1]);
+    cut_from_[edges[0]] = static_cast<int>(cuts_.size());
+    cuts_.push_back({crossing_of(mesh_, edges[0], z_), crossing_of(mesh_, edges[1], z_), edges[1]});
   }
 
-  void bridge(const Mesh::Hole& hole) {
-    std::optional<std::pair<int, Vec3>> first;
-    for (const int edge : hole.edges) {
-      const auto end = loose_ends_.extract(edge);
-      if (end.empty()) continue;
-      const auto [k, is_start] = end.mapped();
-      const Vec3 place = crossing_of(mesh_, edge, z_);
-      if (!first) first = {k, place};
-      curves_.join(k, first->first);
-      segments_.push_back(
-          {k, {is_start ? first->second : place, is_start ? place : first->second}});
+  /// From -pi to pi, and positive to the left.
+  double turn(int from, int to) const {
+    const Vec3 before = mesh_.normal(cuts_[from].last_edge / 3);
+    const Vec3 after = mesh_.normal(cuts_[to].last_edge / 3);
+    return std::atan2(cross(before, after).z, before.x * after.x + before.y * after.y);
+  }
+
+  int cut_from(int edge) const {
+    const auto found = cut_from_.find(edge);
+    return found == cut_from_.end() ? Mesh::kNone : found->second;
+  }
+
+  // At a sharp edge, another body may touch.
+  int after(int k) const {
+    constexpr double kSlightTurn = 1;
+    const int edge = cuts_[k].last_edge;
+    const int neighbour = mesh_.is_seam(edge) ? cut_from(mesh_.across(edge)) : Mesh::kNone;
+    const bool is_mended = mesh_.shells()[mesh_.shell_of(edge / 3)].is_trusted;
+    if (neighbour != Mesh::kNone && mesh_.is_welded(edge) &&
+        (!is_mended || std::abs(turn(k, neighbour)) < kSlightTurn))
+      return neighbour;
+    const int near = nearest_ahead(k, is_mended ? mesh_.faceting_error() : 4 * mesh_.crack());
+    if (near != Mesh::kNone) return near;
+    return neighbour != Mesh::kNone ? neighbour : beyond_hole(k);
+  }
+
+  // Where several are as near, the sharpest turn to the left stays in the same space.
+  int nearest_ahead(int k, double range) const {
+    constexpr double kTurnsBack = 2.8;
+    const Vec3& end = cuts_[k].to;
+    int nearest = Mesh::kNone;
+    double least = HUGE_VAL;
+    for (int other = 0; other < static_cast<int>(cuts_.size()); ++other) {
+      const Cut& cut = cuts_[other];
+      if (squared_norm(cut.nearest_to(end) - end) > range * range ||
+          dot(cut.to - end, cut.to - cut.from) <= 0)
+        continue;
+      const double angle = turn(k, other);
+      const bool goes_on = std::abs(angle) > 0.5 || dot(cut.to - end, end - cuts_[k].from) > 0;
+      const double cost = norm(cut.nearest_to(end) - end) - mesh_.crack() * angle / 2;
+      if (!goes_on || std::abs(angle) > kTurnsBack || cost >= least) continue;
+      nearest = other;
+      least = cost;
     }
+    return nearest;
+  }
+
+  int beyond_hole(int k) const {
+    int nearest = Mesh::kNone;
+    const auto gap_to = [&](int other) { return norm(cuts_[other].from - cuts_[k].to); };
+    for (const Mesh::Hole& hole : mesh_.holes()) {
+      if (std::count(hole.edges.begin(), hole.edges.end(), cuts_[k].last_edge) == 0) continue;
+      for (const int edge : hole.edges) {
+        const int other = cut_from(edge);
+        if (other != Mesh::kNone && (nearest == Mesh::kNone || gap_to(other) < gap_to(nearest)))
+          nearest = other;
+      }
+    }
+    return nearest;
   }
 
   const Mesh& mesh_;
   double z_;
-  std::vector<int> facets_;
-  DisjointSets curves_;
-  std::vector<std::pair<int, Section::Segment>> segments_;
-  std::map<int, LooseEnd> loose_ends_;  ///< by edge
+  std::vector<Cut> cuts_;
+  std::unordered_map<int, int> cut_from_;  ///< by its first edge
 };
+
+/// Of two loops that are covers of one surface, keeps the one that leaves the powder less room.
+std::vector<Section> without_covers(std::vector<Section> loops) {
+  constexpr double kAlike = 0.08;  // of their size, at both corners of their bounds together
+  std::stable_sort(loops.begin(), loops.end(),
+                   [](const Section& a, const Section& b) { return a.area() < b.area(); });
+  std::vector<Section> single;
+  for (Section& loop : loops) {
+    const auto is_cover = [&](const Section& other) {
+      return other.area() * loop.area() > 0 &&
+             norm(other.bounds().low - loop.bounds().low) +
+                     norm(other.bounds().high - loop.bounds().high) <
+                 kAlike * loop.bounds().longest_side();
+    };
+    if (std::none_of(single.begin(), single.end(), is_cover)) single.push_back(std::move(loop));
+  }
+  return single;
+}
 
 /// A loop with the powder outside it is a core rod if it is within a bore, and else the die's own
 /// outside.
 Section bore_at(const Mesh& mesh, double z) {
-  const std::vector<Section> loops = Level(mesh, z).loops();
+  const std::vector<Section> loops = without_covers(Level(mesh, z).loops());
   std::vector<Section::Segment> outline;
   const auto add = [&](const Section& loop) {
     outline.insert(outline.end(), loop.outline().begin(), loop.outline().end());

@@ -29,6 +29,15 @@ inline Vec3 longest_edge(const Triangle& triangle) {
                   is_shorter);
 }
 
+inline double least_height(const Triangle& triangle) {
+  return 2 * std::sqrt(squared_norm(area_vector(triangle)) / squared_norm(longest_edge(triangle)));
+}
+
+inline double distance_to_segment(const Vec3& point, const Vec3& from, const Vec3& to) {
+  const double share = std::clamp(dot(point - from, to - from) / squared_norm(to - from), 0.0, 1.0);
+  return norm(point - from - share * (to - from));
+}
+
 /// The place on a facet that is nearest to some point.
 struct Foot {
   enum Kind { kInside, kEdge, kCorner };
