@@ -30,7 +30,8 @@ void LammpsHost::refresh() {
   };
   // One driven wall may change the area of another, and a punch in a bore its own.
   if (count(&PlacedWall::is_under_pressure) > 0 &&
-      (count(&PlacedWall::is_driven) > 1 || chamber.bore() != nullptr))
+      (count(&PlacedWall::is_driven) > 1 || chamber.bore() != nullptr ||
+       chamber.lying_die() != Chamber::kAbsent))
     loading_.follows_positions = true;
   if (!powder_.boxes.empty()) loading_.follows_positions = true;  // and so may a period
 
@@ -137,8 +138,9 @@ double LammpsHost::advance_in_radii() {
   const Scales scales = Scales::of(bed(), communicator());
   double advance = 0;
   for (const PlacedWall* wall : powder_.walls.all()) {
-    advance = std::max(advance, wall->advance() / (wall->is_region() ? scales.smallest_radius
-                                                                     : scales.length_scale()));
+    advance = std::max(
+        advance, wall->advance() / (wall->is_region() || wall->is_mesh() ? scales.smallest_radius
+                                                                         : scales.length_scale()));
   }
   return advance;
 }
@@ -148,7 +150,7 @@ std::uint64_t LammpsHost::advancing_walls() {
   for (int w = 0; w < powder_.walls.size(); ++w) {
     const PlacedWall& wall = *powder_.walls.all()[w];
     if (!(wall.advance() > 0)) continue;
-    if (wall.is_region()) return 0;
+    if (wall.is_region() || wall.is_mesh()) return 0;
     bits |= std::uint64_t{1} << (w % 64);
   }
   return bits;

@@ -89,9 +89,13 @@ void BedChecks::check_tooling() {
     if (chamber.wall_at(side) != Chamber::kAbsent && chamber.footprint())
       warn_once(misfit_of_punch(chamber, side));
   }
+  for (const Side side : {Side{0, 1}, Side{0, -1}, Side{1, 1}, Side{1, -1}}) {
+    if (chamber.wall_at(side) != Chamber::kAbsent && chamber.area(side))
+      warn_once(misfit_of_punch(chamber, side));
+  }
   for (int w = 0; w < walls_.size(); ++w) {
     const PlacedWall& wall = *walls_.all()[w];
-    const bool is_die = w == chamber.wall_at({Side::kRadial, -1});
+    const bool is_die = w == chamber.wall_at({Side::kRadial, -1}) || w == chamber.lying_die();
     if (!wall.wall().shape->is_thin() || is_die || !chamber.volume()) continue;
     warn_once(
         text("The mesh of wall ", wall.fix_id(),

@@ -192,6 +192,7 @@ double PlacedWall::area_in(const Chamber& chamber) const {
 
 double PlacedWall::advance() const {
   if (region_) return region_->travel();
+  if (is_mesh()) return std::abs(target_ - start_);
   const double closing = is_driven() ? 0 : command_.side().facing * (target_ - start_);
   return surface_travel_ > 0 ? std::max(closing, surface_travel_) : closing;
 }
@@ -231,7 +232,7 @@ void PlacedWall::note_bed(WallRegistry& registry) const {
 /// Once the deck has changed the bed, the wall starts no further in than the set-up has put it.
 void PlacedWall::start_from_setup() {
   if (region_) region_->skip_to_target();
-  if (!is_driven() && command_.side().facing * (target_ - *settled_position_) < 0)
+  if (is_mesh() || (!is_driven() && command_.side().facing * (target_ - *settled_position_) < 0))
     settled_position_ = target_;
 }
 

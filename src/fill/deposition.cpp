@@ -70,8 +70,9 @@ class Pile {
         footprint_(walls, box),
         grid_(footprint_.low, footprint_.high, largest_radius),
         horizon_((2 + kSight + kLongestMove) * largest_radius),
-        has_mesh_(std::any_of(walls.begin(), walls.end(),
-                              [](const Wall& wall) { return wall.shape->is_thin(); })) {
+        has_mesh_(std::any_of(walls.begin(), walls.end(), [](const Wall& wall) {
+          return wall.shape->is_thin() || (wall.shape->side().axis < 2 && !wall.shape->is_flat());
+        })) {
     for (const double period : {footprint_.periods.x, footprint_.periods.y}) {
       if (period == 0 || period > horizon_) continue;
       throw std::invalid_argument(text("the periodic box is ", period,

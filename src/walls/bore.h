@@ -24,6 +24,7 @@ class Bore {
   /// From the bottom up, each beginning where the last ends. There must be one at least.
   explicit Bore(std::vector<Slab> slabs);
 
+  const std::vector<Slab>& slabs() const { return slabs_; }
   double bottom() const { return slabs_.front().bottom; }
   double top() const { return slabs_.back().top; }
   const Bounds& bounds() const { return bounds_; }  ///< of all sections

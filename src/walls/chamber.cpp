@@ -32,6 +32,18 @@ Chamber::Chamber(const std::vector<Wall>& walls, const Vec3& periods, const Vec3
                                   [](const Wall& wall) { return wall.shape->bore() != nullptr; });
   if (bored != walls.end() && std::all_of(kAround.begin(), kAround.end(), is_absent))
     bounds_[slot(kDie)] = {static_cast<int>(bored - walls.begin()), 0, bored->shape};
+  find_lying_die(walls);
+}
+
+void Chamber::find_lying_die(const std::vector<Wall>& walls) {
+  const auto is_there = [](const Bound& each) { return each.shape != nullptr; };
+  if (std::count_if(bounds_.begin(), bounds_.begin() + slot({Side::kNone, 1}), is_there) != 2)
+    return;
+  lying_axis_ = is_there(bound({0, 1})) ? 0 : 1;
+  if (!is_there(bound({lying_axis_, 1})) || !is_there(bound({lying_axis_, -1}))) return;
+  for (int w = 0; w < static_cast<int>(walls.size()) && !lying_.shape; ++w) {
+    if (walls[w].shape->bore_along(lying_axis_) != nullptr) lying_ = {w, 0, walls[w].shape};
+  }
 }
 
 std::optional<double> Chamber::length(int axis) const {
@@ -66,20 +78,36 @@ bool Chamber::is_round() const {
 std::optional<double> Chamber::volume() const {
   const auto is_open = [](const Bound& each) { return each.shape && !each.shape->closes_side(); };
   std::optional<double> volume = product(area(kUpper), length(2));
+  if (lying_.shape)
+    volume = lying_.shape->bore_along(lying_axis_)
+                 ->volume(end_at({lying_axis_, 1}), end_at({lying_axis_, -1}));
   if (!volume || std::any_of(bounds_.begin(), bounds_.end(), is_open)) return std::nullopt;
   if (bore() != nullptr && *volume > 0) volume = bore()->volume(end_at(kLower), end_at(kUpper));
+  for (const Side side : {Side{0, 1}, Side{0, -1}, Side{1, 1}, Side{1, -1}})
+    *volume += cup_volume(side);
   return *volume + cup_volume(kLower) + cup_volume(kUpper);
 }
 
 double Chamber::cup_volume(Side side) const {
   const std::shared_ptr<const Shape>& punch = bound(side).shape;
   if (!punch) return 0;
-  if (const std::optional<double> radius = die_radius()) return punch->cup_volume(*radius);
+  if (const std::optional<double> radius = die_radius(); radius && side.axis == 2)
+    return punch->cup_volume(*radius);
   return punch->is_flat() ? 0 : area(side).value_or(0) * cover_of(side).mean_depth;
 }
 
 Shape::Cover Chamber::cover_of(Side side) const {
   const Shape& punch = *bound(side).shape;
+  if (lying_.shape)
+    return punch.cover(
+        lying_.shape->bore_along(side.axis)->section(end_at(side), side.facing).samples());
+  if (side.axis < 2) {
+    const auto corner = [&](int facing) {
+      return ending_with(side.axis,
+                         {end_at({0, facing}), end_at({1, facing}), end_at({2, facing})});
+    };
+    return punch.cover(Section::rectangle({corner(1), corner(-1)}).samples());
+  }
   if (bore() != nullptr) return punch.cover(bore()->section(end_at(side), side.facing).samples());
   if (die_radius()) return punch.cover(Section::unit_disc(), *die_radius());
   return punch.cover(Section::rectangle(footprint().value_or(Bounds{{}, {}})).samples());
@@ -90,6 +118,8 @@ double Chamber::share_covered(Side side) const { return cover_of(side).share; }
 std::optional<double> Chamber::area(Side side) const {
   if (side.axis == Side::kNone) return std::nullopt;
   if (side.axis == Side::kRadial) return die_area();
+  if (lying_.shape && side.axis == lying_axis_)
+    return lying_.shape->bore_along(side.axis)->area(end_at(side), side.facing);
   const std::optional<double> radius = die_radius();
   if (side.axis == 2 && radius) return kPi * *radius * *radius;
   if (side.axis == 2 && bore() != nullptr) return bore()->area(end_at(side), side.facing);

@@ -30,6 +30,9 @@ class Chamber {
   /// Of a die that is not round, or null.
   const Bore* bore() const;
 
+  /// The index of a wall whose bore lies between the only two others, across x or y; or kAbsent.
+  int lying_die() const { return lying_.wall; }
+
   /// Whether the die and the punches are all round about the z axis.
   bool is_round() const;
 
@@ -68,11 +71,14 @@ class Chamber {
 
   /// Where the wall on a side stands, or else where the box ends.
   double end_at(Side side) const;
+  void find_lying_die(const std::vector<Wall>& walls);
   Shape::Cover cover_of(Side side) const;
   double cup_volume(Side side) const;
   std::optional<double> die_area() const;
 
   std::array<Bound, 10> bounds_;
+  Bound lying_;
+  int lying_axis_ = 0;
   Vec3 periods_;
   Vec3 corner_;
 };

@@ -29,4 +29,15 @@ void SlidingMesh::find_obstacles(const Vec3& point, double position, double rang
   mesh_->find_obstacles(point - origin(position), 0, range, obstacles);
 }
 
+const Bore* SlidingMesh::bore() const {
+  if (mesh_->bore() == nullptr) return nullptr;
+  if (bore_) return &*bore_;
+  std::vector<Bore::Slab> slabs;
+  for (const Bore::Slab& slab : mesh_->bore()->slabs()) {
+    slabs.push_back({slab.bottom + offset_.z, slab.top + offset_.z, slab.lower.moved(offset_),
+                     slab.upper.moved(offset_)});
+  }
+  return &bore_.emplace(std::move(slabs));
+}
+
 }  // namespace powderpress

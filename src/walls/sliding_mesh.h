@@ -25,6 +25,7 @@ class SlidingMesh : public Shape {
   Vec3 origin(double position) const override { return position * direction_; }
   bool is_thin() const override { return true; }
   bool buries(const Vec3& point) const override { return mesh_->buries(point - offset_); }
+  const Bore* bore() const override;
   double top() const override { return mesh_->top() + offset_.z; }
 
  private:
