@@ -3,10 +3,21 @@
 import subprocess
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 from threading import Event
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
 
 _GLANCE = 0.1  # seconds between looks at `stop`
 _GRACE = 2  # seconds for a launcher to end its ranks on other machines
+
+
+def next_of(queue: SimpleQueue[_Item]) -> _Item:
+    """An endless wait would miss a signal that another thread took, and this holds no lock."""
+    while True:
+        with suppress(Empty):
+            return queue.get(timeout=_GLANCE)
 
 
 def output_of(process: subprocess.Popen[str], stop: Event | None = None) -> str:

@@ -5,12 +5,14 @@ import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from queue import SimpleQueue
 from threading import Event
 
 from powderpress.host import cores
 from powderpress.lammps import DeckError, run_deck
+from powderpress.processes import next_of
 from powderpress.run import Run, is_run_folder
 
 __all__ = ["Deck", "Progress", "Simulator", "cores", "to_terminal"]
@@ -74,9 +76,11 @@ class Simulator:
     def _simulate_all(self, purpose: str, jobs: Sequence[Deck], may_fail: bool) -> None:
         pool, stop = ThreadPoolExecutor(self._workers), Event()
         try:
-            futures = [pool.submit(self._simulate, job, may_fail, stop) for job in jobs]
-            for done, future in enumerate(as_completed(futures), start=1):
-                future.result()
+            finished: SimpleQueue[Future[None]] = SimpleQueue()
+            for job in jobs:
+                pool.submit(self._simulate, job, may_fail, stop).add_done_callback(finished.put)
+            for done in range(1, len(jobs) + 1):
+                next_of(finished).result()
                 self.simulated += 1
                 self.say(f"{purpose}: run {done} of {len(jobs)}")
         finally:

@@ -45,6 +45,9 @@ class Chamber {
   /// Of a die that is not round, or null.
   const Bore* bore() const;
 
+  /// The index of a wall whose bore lies between the only two others, across x or y; or kAbsent.
+  int lying_die() const { return lying_.wall; }
+
   /// Whether the die and the punches are all round about the z axis.
   bool is_round() const;
 
@@ -91,12 +94,15 @@ class Chamber {
   static int slot(Side side) { return 2 * side.axis + (side.facing > 0 ? 0 : 1); }
   const Bound& bound(Side side) const { return bounds_[slot(side)]; }
 
+  void find_lying_die(const std::vector<Wall>& walls);
   Shape::Cover cover_of(Side side) const;
   double cup_volume(Side side) const;
   double cup_depth(Side side) const;
   std::optional<double> die_area() const;
 
   std::array<Bound, 10> bounds_;
+  Bound lying_;
+  int lying_axis_ = 0;
   Vec3 periods_;
   Vec3 corner_;
   bool is_obstructed_ = false;

@@ -205,7 +205,7 @@ def test_force_transmission_follows_janssen(lammps):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_step_too_long_for_friction_gets_a_warning_while_it_matters(lammps, ranks):
     at_once, gradually = (
-        lammps.run(filled_die(FRICTIONAL) + press_to(gap_at(0.75), steps), ranks)
+        lammps.run(filled_die(FRICTIONAL) + press_to(gap_at(0.7), steps), ranks)
         for steps in (1, 15)
     )
     assert at_once.last["upper"] < 0.8 * gradually.last["upper"]
