@@ -83,7 +83,7 @@ Stroke Compress::stroke() {
   const std::optional<double> volume = chamber.volume();
   if (!volume && goal_.kind != CompressionGoal::kForce) {
     if (chamber.has_ejected())
-      stop("the tablet has been ejected, so no die holds it; only a force can press it now");
+      stop("the lower punch is at the die's top, as after eject, so no die holds the powder; only a force can press it there");
     stop(
         "a pressure or a density needs walls or periodic boundaries all around the powder; "
         "give a force");
