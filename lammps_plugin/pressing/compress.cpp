@@ -83,7 +83,9 @@ Stroke Compress::stroke() {
   const std::optional<double> volume = chamber.volume();
   if (!volume && goal_.kind != CompressionGoal::kForce) {
     if (chamber.has_ejected())
-      stop("the lower punch is at the die's top, as after eject, so no die holds the powder; only a force can press it there");
+      stop(
+          "the lower punch is at the die's top, as after eject, so no die holds the powder; only a "
+          "force can press it there");
     stop(
         "a pressure or a density needs walls or periodic boundaries all around the powder; "
         "give a force");

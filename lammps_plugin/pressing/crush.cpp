@@ -47,21 +47,24 @@ void Crush::prepare_to_go_on() {
   group_ = platens_[0]->group();
 }
 
-void Crush::prepare() {
+bool Crush::lead_up() {
   for (PlacedWall* wall : powder_->walls.all()) {
     if (wall->is_region())
       stop(text("crush cannot take wall ", wall->fix_id(), " away, as it is a region; unfix it"));
     if (!wall->is_withdrawn()) hold(*wall);
   }
   survey();
-  free_tablet();
+  return free_tablet();
+}
+
+void Crush::prepare() {
   group_tablet();
   for (PlacedWall* wall : powder_->walls.all()) wall->withdraw();
   add_platens();
 }
 
 /// Taking a loaded wall away at once would tear bonds that a gradual release leaves whole.
-void Crush::free_tablet() {
+bool Crush::free_tablet() {
   std::vector<PlacedWall*> holding;
   for (PlacedWall* wall : powder_->walls.all()) {
     if (wall->is_mesh() && !wall->is_withdrawn() && !wall->has_let_go() && force_on(*wall) > 0)
@@ -69,7 +72,7 @@ void Crush::free_tablet() {
     const bool may_hold = !wall->is_withdrawn() && !wall->has_let_go() && wall->side().facing < 0;
     if (may_hold && force_on(*wall) > 0) holding.push_back(wall);
   }
-  if (!holding.empty()) Unload(lmp_, holding).run();
+  return holding.empty() || Unload(lmp_, holding).run();
 }
 
 void Crush::group_tablet() {

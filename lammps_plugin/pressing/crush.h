@@ -15,10 +15,11 @@ class Crush : public Stage {
 
  private:
   std::string task() const override;
+  bool lead_up() override;
   void prepare() override;
   void prepare_to_go_on() override;
   void archive_own(Archive& numbers) override;
-  void free_tablet();
+  bool free_tablet();
   void group_tablet();
   void add_platens();
   BondCount bonds(double y) const;

@@ -38,9 +38,10 @@ Stage::Stage(LAMMPS* lmp, std::string name)
   for (PlacedWall* wall : powder_->walls.all()) wall->begin_takeover();
 }
 
-void Stage::run() {
-  if (lmp_->timer->is_timeout()) return;
+bool Stage::run() {
+  if (lmp_->timer->is_timeout()) return false;
   if (!go_to_bookmark()) {
+    if (!lead_up()) return false;
     prepare();
     powder_->press.bookmark.reset();
   }
@@ -49,12 +50,14 @@ void Stage::run() {
   if (!is_over_ && steps_ >= kMostSteps)
     stop(text("stage ", name_, " has not ended after ", kMostSteps, " load steps"));
   if (!is_over_) {
-    return warn(lmp_, text(kName, ": stage ", name_, " was halted after ", steps_,
-                           " load steps, and has no results"));
+    warn(lmp_, text(kName, ": stage ", name_, " was halted after ", steps_,
+                    " load steps, and has no results"));
+    return false;
   }
   powder_->press.bookmark.reset();
   powder_->press.define_results(lmp_);
   inform(lmp_, text("Stage ", name_, " ended after ", steps_, " load steps", summary_));
+  return true;
 }
 
 bool Stage::go_to_bookmark() {

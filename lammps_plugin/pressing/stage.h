@@ -16,8 +16,9 @@ class Stage : public StepController {
  public:
   static constexpr const char* kName = "press/epb";
 
-  /// Collective. Runs the stage, prints its results and leaves them in variables.
-  void run();
+  /// Collective. Runs the stage, prints its results and leaves them in variables. Returns false if
+  /// it was halted.
+  bool run();
 
   void end_step() final;
 
@@ -37,6 +38,9 @@ class Stage : public StepController {
 
   /// What the stage is to do. It is the same for two commands that mean the same.
   virtual std::string task() const = 0;
+
+  /// Runs any stage that must come first. Returns false if that was halted.
+  virtual bool lead_up() { return true; }
 
   /// One of these comes before the run: the second if the stage goes on from a bookmark.
   virtual void prepare() = 0;

@@ -9,11 +9,17 @@ namespace powderpress {
 
 void PressEpb::command(int narg, char** arg) {
   Arguments arguments(lmp, Stage::kName, narg, arg);
-  if (arguments.accept("compress")) return Compress(arguments).run();
-  if (arguments.accept("unload")) return Unload(arguments).run();
-  if (arguments.accept("eject")) return Eject(arguments).run();
-  if (arguments.accept("crush")) return Crush(arguments).run();
-  arguments.reject_keyword("compress, unload, eject or crush");
+  if (arguments.accept("compress")) {
+    Compress(arguments).run();
+  } else if (arguments.accept("unload")) {
+    Unload(arguments).run();
+  } else if (arguments.accept("eject")) {
+    Eject(arguments).run();
+  } else if (arguments.accept("crush")) {
+    Crush(arguments).run();
+  } else {
+    arguments.reject_keyword("compress, unload, eject or crush");
+  }
 }
 
 }  // namespace powderpress

@@ -410,7 +410,9 @@ EJECTED += "press/epb unload upper\npress/epb eject lower\n"
 
 @pytest.mark.parametrize("goal", ["pressure 80e6", "density 0.95"])
 def test_an_ejected_tablet_has_no_pressure_or_density_to_be_pressed_to(lammps, goal):
-    assert "as after eject, so no die holds" in lammps.error(EJECTED + f"press/epb compress upper {goal}")
+    assert "as after eject, so no die holds" in lammps.error(
+        EJECTED + f"press/epb compress upper {goal}"
+    )
 
 
 def test_an_ejected_tablet_can_be_loaded_along_its_axis(lammps):

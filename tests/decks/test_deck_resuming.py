@@ -183,13 +183,17 @@ def test_a_punch_that_has_left_the_tablet_gets_a_warning(lammps, double_ended):
     assert "wall lower does not touch the tablet" in lammps.run(deck).warnings[-1]
 
 
-def test_a_halted_stage_goes_on_when_it_is_given_again(lammps):
-    halt = "variable now equal step\nvariable end equal $(step+3)\n"
-    halt += "fix stop all halt 1 v_now >= ${end} error continue message no\n"
-    unload = 'press/epb unload upper\nprint "@ $(v_epb_recovery)"\n'
-    cut_short = halt + "press/epb unload upper\nunfix stop\n"
+@pytest.mark.parametrize(
+    ("stage", "result"),
+    [("unload upper", "recovery"), ("crush squeeze 0.01", "free_density")],
+    ids=["unload", "crush, while it frees the tablet"],
+)
+def test_a_halted_stage_goes_on_when_it_is_given_again(lammps, stage, result):
+    halt = "variable now equal step\nfix stop all halt 1 v_now == $(step+3) error continue\n"
+    rest = f'press/epb {stage}\nprint "@ $(v_epb_{result})"\n'
     whole, halted = (
-        lammps.run(pressed_from_both_ends(PRESS + x + unload)) for x in ("", cut_short)
+        lammps.run(pressed_from_both_ends(PRESS + cut_short + rest))
+        for cut_short in ("", f"{halt}press/epb {stage}\nunfix stop\n")
     )
     assert "goes on after its first 3 load steps" in halted.text
     assert halted.printed == pytest.approx(whole.printed, rel=0.01)
