@@ -204,9 +204,9 @@ def test_force_transmission_follows_janssen(lammps):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_step_too_long_for_friction_gets_a_warning_while_it_matters(lammps, ranks):
+    tall_bed = filled_die(FRICTIONAL.but(mu=0.6), count=400, height=16e-3)
     at_once, gradually = (
-        lammps.run(filled_die(FRICTIONAL) + press_to(gap_at(0.7), steps), ranks)
-        for steps in (1, 15)
+        lammps.run(tall_bed + press_to(gap_at(0.9, 400), steps), ranks) for steps in (1, 25)
     )
     assert at_once.last["upper"] < 0.8 * gradually.last["upper"]
     (warning,) = at_once.warnings
