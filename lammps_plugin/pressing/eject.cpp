@@ -11,10 +11,8 @@ constexpr double kFirstStride = 0.5;
 constexpr double kSlidingStride = 2;
 constexpr double kEmergingStride = 1;
 
-constexpr Side kTop{2, -1};
-
 bool is_upper(const PlacedWall& wall) {
-  return wall.side().axis == kTop.axis && wall.side().facing == kTop.facing;
+  return wall.side().axis == Chamber::kUpper.axis && wall.side().facing == Chamber::kUpper.facing;
 }
 
 }  // namespace
@@ -28,7 +26,7 @@ Eject::Eject(Arguments& arguments) : Stage(arguments.lammps(), "ejection") {
 }
 
 PlacedWall& Eject::find_die() const {
-  const int die = powder_->walls.chamber().wall_at({Side::kRadial, -1});
+  const int die = powder_->walls.chamber().wall_at(Chamber::kDie);
   if (die == Chamber::kAbsent)
     stop("eject needs a die, a wall of shape zcylinder or a mesh with a bore");
   PlacedWall& wall = *powder_->walls.all()[die];
@@ -63,7 +61,7 @@ void Eject::prepare() {
   }
   survey();
   length_scale_ = length_scale();
-  const double highest = BedExtent(lmp_, punch_->group()).touching(kTop).value();
+  const double highest = BedExtent(lmp_, punch_->group()).touching(Chamber::kUpper).value();
   thickness_ = highest - punch_->wall().position;
   PlacedWall& die = find_die();
   top_ = die.wall().shape->top();

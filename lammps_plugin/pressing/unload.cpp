@@ -84,8 +84,8 @@ std::vector<Stage::Column> Unload::progress() {
 
 void Unload::warn_of_parted_punches() {
   const Chamber chamber = powder_->walls.chamber();
-  for (const int facing : {1, -1}) {
-    const int punch = chamber.wall_at({2, facing});
+  for (const Side side : {Chamber::kLower, Chamber::kUpper}) {
+    const int punch = chamber.wall_at(side);
     if (punch == Chamber::kAbsent || powder_->walls.all()[punch]->load().contacts > 0) continue;
     warn(lmp_, text(kName, ": wall ", powder_->walls.all()[punch]->fix_id(),
                     " does not touch the tablet, so the thickness, density and recovery that "

@@ -66,8 +66,7 @@ double StepTable::cut_back(const EarlierRecord& record, const Fields& fields,
   const std::optional<std::filesystem::path> aside = record.cut_back_to(from);
   if (from == kNoStep) {
     warn(lmp_, text("fix record/epb: no row of ", path_.string(),
-                    " shows the bed of the restart "
-                    "file, so that record has been moved to ",
+                    " shows the bed of the restart file, so that record has been moved to ",
                     aside->string(), "; append yes goes on with a record regardless"));
   } else {
     inform(lmp_, text("Fix record/epb goes on from step ", digits(from), " of ", path_.string(),

@@ -32,7 +32,7 @@ void LammpsHost::refresh() {
   const Chamber chamber = powder_.walls.chamber();
   const std::vector<PlacedWall*>& walls = powder_.walls.all();
   for (PlacedWall* wall : walls) wall->update_load(chamber);
-  drive_walls();
+  drive_walls(chamber);
   if (powder_.bed().has_friction()) powder_.history().share_rotations();
   powder_.collect_contacts();
   drive_periods();
@@ -60,17 +60,18 @@ void LammpsHost::grip_new_contacts() {
   powder_.collect_contacts();
 }
 
-bool LammpsHost::has_gone_far(const Pusher& pusher) const {
+bool LammpsHost::has_gone_far(const Pusher& pusher, const Chamber& chamber) const {
   const Side side = pusher.wall->side();
   const double position = pusher.wall->wall().position;
   const std::optional<double> gap =
-      side.axis == Side::kRadial ? position : powder_.walls.chamber().length(side.axis);
+      side.axis == Side::kRadial ? position : chamber.length(side.axis);
   return gap && side.facing * (position - pusher.released_at) > longest_strain_ * *gap;
 }
 
-void LammpsHost::drive_walls() {
+void LammpsHost::drive_walls(const Chamber& chamber) {
   for (Pusher& pusher : pushers_) {
-    if (pusher.held_load || has_gone_far(pusher)) pusher.held_load = pusher.wall->suspend_load();
+    if (pusher.held_load || has_gone_far(pusher, chamber))
+      pusher.held_load = pusher.wall->suspend_load();
   }
 }
 

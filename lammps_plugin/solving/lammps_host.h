@@ -48,8 +48,8 @@ class LammpsHost : public SteppingHost {
   };
 
   void update_ghosts_and_lists();
-  bool has_gone_far(const Pusher& pusher) const;
-  void drive_walls();
+  bool has_gone_far(const Pusher& pusher, const Chamber& chamber) const;
+  void drive_walls(const Chamber& chamber);
   void drive_periods();
   void stretch_box(const Vec3& factors);
 

@@ -72,7 +72,7 @@ void BedChecks::check_start() {
 
 void BedChecks::check_images(double cutoff) {
   const Chamber walls_alone(walls_.placed(), {});
-  const bool has_die = walls_alone.wall_at({Side::kRadial, -1}) != Chamber::kAbsent;
+  const bool has_die = walls_alone.wall_at(Chamber::kDie) != Chamber::kAbsent;
   // Each of two particles sinks into its wall by up to a quarter of its radius, and its cell
   // reaches as far again.
   const double needed = cutoff / (copy_.bed().materials->has_pores() ? 2 : 4);
@@ -106,7 +106,7 @@ void BedChecks::check_tooling(double cutoff) {
     if (message && tooling_warnings_.insert(*message).second) warn(lmp_, *message);
   };
   for (const std::string& misfit : misfits_of_regions(cutoff)) warn_once(misfit);
-  for (const Side side : {Side{2, 1}, Side{2, -1}}) {
+  for (const Side side : {Chamber::kLower, Chamber::kUpper}) {
     if (chamber.wall_at(side) != Chamber::kAbsent && chamber.footprint())
       warn_once(misfit_of_punch(chamber, side));
   }
@@ -116,7 +116,7 @@ void BedChecks::check_tooling(double cutoff) {
   }
   for (int w = 0; w < walls_.size(); ++w) {
     const PlacedWall& wall = *walls_.all()[w];
-    const bool is_die = w == chamber.wall_at({Side::kRadial, -1}) || w == chamber.lying_die();
+    const bool is_die = w == chamber.wall_at(Chamber::kDie) || w == chamber.lying_die();
     if (!wall.wall().shape->is_thin() || is_die || !chamber.volume()) continue;
     warn_once(
         text("The mesh of wall ", wall.fix_id(),
@@ -164,7 +164,7 @@ std::optional<std::string> BedChecks::misfit_of_punch(const Chamber& chamber, Si
                 "check its scale and its shift");
   }
   if (chamber.bore() == nullptr) return std::nullopt;
-  const PlacedWall& die = *walls_.all()[chamber.wall_at({Side::kRadial, -1})];
+  const PlacedWall& die = *walls_.all()[chamber.wall_at(Chamber::kDie)];
   if (die.is_region()) return std::nullopt;
   const Vec3 middle = chamber.footprint()->centre();
   std::vector<Touch> ends;

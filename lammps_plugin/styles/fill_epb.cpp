@@ -176,11 +176,11 @@ PeriodicBox FillEpb::periodic_box() const {
 
 /// Returns whether it had to.
 bool FillEpb::add_periodic_floor(std::vector<Wall>& walls) const {
-  constexpr Side kFloor{2, 1};
-  if (periodic_box().periods.z == 0 || Chamber(walls, {}).wall_at(kFloor) != Chamber::kAbsent)
+  if (periodic_box().periods.z == 0 ||
+      Chamber(walls, {}).wall_at(Chamber::kLower) != Chamber::kAbsent)
     return false;
   Wall& floor = walls.emplace_back();
-  floor.shape = std::make_shared<Plane>(kFloor);
+  floor.shape = std::make_shared<Plane>(Chamber::kLower);
   floor.position = domain->boxlo[2];
   return true;
 }

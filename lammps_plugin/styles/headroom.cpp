@@ -21,7 +21,7 @@ Headroom::Headroom(LAMMPS* lmp, std::vector<Wall> walls, const PeriodicBox& box,
                    bool stands_on_period)
     : lmp_(lmp), walls_(std::move(walls)), box_(box) {
   Wall top;
-  top.shape = std::make_shared<Plane>(Side{2, -1});
+  top.shape = std::make_shared<Plane>(Chamber::kUpper);
   top.position = lmp->domain->boxhi[2];
   lids_.push_back({"the top of the box", top, stands_on_period ? 0 : 0.5});
 }

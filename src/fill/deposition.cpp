@@ -33,10 +33,10 @@ struct Footprint {
 
   Footprint(const std::vector<Wall>& walls, const PeriodicBox& box) {
     const Chamber chamber(walls, box.periods, box.corner);
-    if (chamber.wall_at({2, -1}) != Chamber::kAbsent) {
+    if (chamber.wall_at(Chamber::kUpper) != Chamber::kAbsent) {
       throw std::invalid_argument("the walls must leave the top open, but one of them is a zhi");
     }
-    const int floor = chamber.wall_at({2, 1});
+    const int floor = chamber.wall_at(Chamber::kLower);
     const std::optional<Bounds> sides = chamber.footprint();
     if (floor == Chamber::kAbsent || !sides) {
       throw std::invalid_argument(
@@ -46,7 +46,7 @@ struct Footprint {
     low = {sides->low.x, sides->low.y, walls[floor].position + walls[floor].shape->lead()};
     high = {sides->high.x, sides->high.y, low.z};
     bore = chamber.bore();
-    if (chamber.wall_at({Side::kRadial, -1}) != Chamber::kAbsent) return;
+    if (chamber.wall_at(Chamber::kDie) != Chamber::kAbsent) return;
     for (int axis = 0; axis < 2; ++axis) {
       if (chamber.wall_at({axis, 1}) == Chamber::kAbsent)
         periods += box.periods[axis] * Vec3::unit(axis);

@@ -13,7 +13,7 @@ std::optional<double> quotient(std::optional<double> numerator, std::optional<do
 /// The die, or else the flat walls across x and y.
 void read_side_walls(const Chamber& chamber, const std::vector<WallLoad>& loads,
                      PressReading& reading) {
-  std::vector<Side> sides{{Side::kRadial, -1}};
+  std::vector<Side> sides{Chamber::kDie};
   if (chamber.wall_at(sides[0]) == Chamber::kAbsent) sides = {{0, 1}, {0, -1}, {1, 1}, {1, -1}};
   std::optional<double> area = 0.0;
   for (const Side side : sides) {
@@ -40,25 +40,23 @@ PressReading PressReading::of(const Chamber& chamber, const std::vector<Wall>& w
     if (wall == Chamber::kAbsent) return std::nullopt;
     return loads[wall].against(side);
   };
-  constexpr Side kLower{2, 1};
-  constexpr Side kUpper{2, -1};
 
   PressReading reading;
   reading.volume = chamber.volume();
   reading.relative_density = quotient(solid_volume, reading.volume);
   reading.gap = chamber.length(2);
   reading.die_radius = chamber.die_radius();
-  reading.upper_position = position(kUpper);
-  reading.lower_position = position(kLower);
-  reading.upper_force = force(kUpper);
-  reading.lower_force = force(kLower);
-  reading.upper_pressure = quotient(reading.upper_force, chamber.area(kUpper));
-  reading.lower_pressure = quotient(reading.lower_force, chamber.area(kLower));
+  reading.upper_position = position(Chamber::kUpper);
+  reading.lower_position = position(Chamber::kLower);
+  reading.upper_force = force(Chamber::kUpper);
+  reading.lower_force = force(Chamber::kLower);
+  reading.upper_pressure = quotient(reading.upper_force, chamber.area(Chamber::kUpper));
+  reading.lower_pressure = quotient(reading.lower_force, chamber.area(Chamber::kLower));
   reading.platen_force = force({0, -1});
   if (reading.platen_force) reading.platen_gap = chamber.length(0);
   read_side_walls(chamber, loads, reading);
   if (reading.die_force && (!reading.platen_force || reading.volume)) {
-    reading.die_section = chamber.area(kUpper);
+    reading.die_section = chamber.area(Chamber::kUpper);
     reading.die_perimeter = chamber.perimeter();
   }
   return reading;
