@@ -10,13 +10,14 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from threading import Event
 from typing import Any
 
 from powderpress.errors import UserError
-from powderpress.processes import output_of
+from powderpress.processes import run_to_end
 
 COMMAND_VARIABLE = "POWDERPRESS_COMMAND"
 LAUNCHER_VARIABLE = "POWDERPRESS_MPIRUN"
@@ -77,7 +78,8 @@ class Host:
     ) -> subprocess.CompletedProcess[str]:
         """To its end or until `stop` is set, with all that it prints in `stdout`."""
         start, environment = self.launch(ranks)
-        with subprocess.Popen(
+        begin = partial(
+            subprocess.Popen,
             [*start, *options],
             cwd=folder,
             env=environment | variables,
@@ -86,9 +88,8 @@ class Host:
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-        ) as process:
-            output = output_of(process, stop)
-        return subprocess.CompletedProcess(process.args, process.returncode, output)
+        )
+        return run_to_end(begin, stop)
 
     def launcher(self) -> list[str]:
         if setting := os.environ.get(LAUNCHER_VARIABLE, "").strip():

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import powderpress
+from powderpress.processes import run_to_end
 
 FIT = Path(__file__).parent / "fit_format2"
 TABLET = ["--mass", "200", "--diameter", "8", "--jobs", "1"]
@@ -81,3 +82,24 @@ def test_a_signal_ends_the_simulation_that_is_running(tmp_path, name, number):
         command.kill()
         with suppress(psutil.NoSuchProcess):
             simulation.kill()
+
+
+def test_a_signal_that_comes_while_a_program_is_started_ends_it_too():
+    born = []
+
+    def start():
+        process = subprocess.Popen(["sleep", "600"], stdout=subprocess.PIPE, text=True)
+        born.append(psutil.Process(process.pid))
+        os.kill(os.getpid(), signal.SIGUSR1)
+        time.sleep(0.3)
+        return process
+
+    before = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            run_to_end(start)
+        assert has_ended(born[0])
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+        with suppress(psutil.NoSuchProcess):
+            born[0].kill()
