@@ -6,8 +6,8 @@ target_compile_definitions(kernel_benchmark PRIVATE
 target_compile_options(kernel_benchmark PRIVATE $<TARGET_PROPERTY:powderpress_core,COMPILE_OPTIONS>)
 
 if(TARGET MPI::MPI_CXX)
-  add_library(count_messages MODULE count_messages.cpp)
-  target_link_libraries(count_messages PRIVATE MPI::MPI_CXX)
-  set_target_properties(count_messages PROPERTIES CXX_VISIBILITY_PRESET default
+  add_library(critical_path MODULE critical_path.cpp)
+  target_link_libraries(critical_path PRIVATE MPI::MPI_CXX)
+  set_target_properties(critical_path PROPERTIES CXX_VISIBILITY_PRESET default
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 endif()

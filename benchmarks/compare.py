@@ -1,7 +1,7 @@
 """Runs the benchmark cases one after another and prints their times and ratios.
 
 A case that is named more than once enters the ratios by its median. CASE@COMMIT runs a case with
-a build of that commit.
+a build of that commit, and CASE:N on N ranks.
 """
 
 import argparse
@@ -19,9 +19,9 @@ import faceted
 HERE = Path(__file__).resolve().parent
 BED = HERE.parent / "tests" / "reference" / "bed6512.data"
 MATERIAL_1 = "E 5e9 nu 0.25 kappa 150e6 m 2.0"
+MOST_STAGES = 5  # a deck with more runs has one for each load step
 DIE_RADIUS = 5e-3
 CUP_DEPTH = 1e-3
-RELEASE = "f0fa172"
 ROUGH = "E 5e9 nu 0.4 kappa 300e6 m 2.0 KIc 2.3e6 mu 0.7"
 WITH_PORES = f"{MATERIAL_1} KIc 1.26e6 pores yes"
 
@@ -33,7 +33,7 @@ class Case:
     ranks: int = 0  # zero stands for the number given on the command line
     flag: str = ""  # the option that turns a long case on
     particles: int = 6512
-    counts_messages: bool = False
+    by_critical_path: bool = False  # in place of the clock, as ranks may share cores
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,31 @@ def sized(sizes: str, die_radius: float) -> Case:
     return Case("in.sizes", {"sizes": sizes, "die_radius": str(die_radius)}, particles=6000)
 
 
+def readme_deck() -> str:
+    """The README's whole tablet, as it stands."""
+    blocks = (HERE.parent / "README.md").read_text().split("```")
+    return next(block for block in blocks if "press/epb   crush" in block)
+
+
+def real(particles: int = 4000, flag: str = "", **variables: str) -> Case:
+    return Case("in.real_tablet", variables, flag=flag, particles=particles)
+
+
+EQUAL = "diameter 70e-6"
+SOLID = {
+    "flats": "E 5e9 nu 0.3 kappa 300e6 m 2.0 KIc 1.2e6 mu 0.3",
+    "pores": "pores no",
+    "goal": "density 0.9",
+}
+
 CASES = {
+    "real-20000": real(20000, grid="* * *"),
+    "real": real(),
+    "real-equal": real(sizes=EQUAL),
+    "solid": Case("in.real_tablet", SOLID, particles=4000),
+    "solid-equal": Case("in.real_tablet", SOLID | {"sizes": EQUAL}, particles=4000),
+    "readme": Case("{build}/in.readme"),
     "A": Case("in.press"),
-    "A-1-rank": Case("in.press", ranks=1),
     "B": Case("in.fire"),
     "C": Case("in.mdr", flag="mdr"),
     "material-2": Case("in.press", {"material": "E 30e9 nu 0.25 kappa 900e6 m 2.0 KIc 6.19e6"}),
@@ -66,21 +88,14 @@ CASES = {
     "radii-1-to-4": Case("in.deposited", {"sizes": "uniform 160e-6 640e-6"}),
     "rough": Case("in.rough_tablet", particles=20000),
     "rough-press": Case("in.rough_press", particles=20000),
-    "messages": Case(
-        "in.rough_press", ranks=8, flag="large", particles=20000, counts_messages=True
-    ),
+    "rough-path": Case("in.rough_press", flag="large", particles=20000, by_critical_path=True),
     "equal-sizes": sized("diameter 80e-6", 0.8e-3),
     "sizes-1-to-9": sized("percentiles 60e-6 110e-6 200e-6", 0.8e-3),
     "sizes-1-to-20": sized("lognormal 150e-6 1.9", 0.83e-3),
     "dynamics": Case("in.dynamics", ranks=1),
     "granular": Case("in.dynamics", {"style": "granular"}, ranks=1),
     "65000": Case("in.deposited", flag="large", particles=65000),
-    "250000": Case(
-        "in.rough_press",
-        {"material": f"{ROUGH} pores yes", "goal": "pressure 200e6"},
-        flag="large",
-        particles=250000,
-    ),
+    "million": real(1000000, "million", sizes=EQUAL, grid="* * *"),
 }
 
 OPEN_MPI = {
@@ -89,12 +104,22 @@ OPEN_MPI = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
 }
 
+# What is also run beside the cases themselves, by the option that turns it on.
+VARIANTS = {
+    "": ["A:1", "readme:1", "real:1", "real-equal:1"],
+    "large": ["rough-path:1", "rough-path:16"],
+}
+
 RATIOS = [
-    (f"rough@{RELEASE}", "rough"),
-    (f"rough@{RELEASE}", "rough-press"),
+    ("real", "real-equal"),
+    ("real:1", "real-equal:1"),
+    ("solid", "solid-equal"),
+    ("real:1", "real"),
+    ("readme:1", "readme"),
+    ("A:1", "A"),
+    ("rough-path:1", "rough-path:16"),
     ("B", "A"),
     ("C", "A"),
-    ("A-1-rank", "A"),
     ("friction", "A"),
     ("pores", "A"),
     ("rolling", "friction"),
@@ -113,15 +138,17 @@ def read_timing(output: str, case: Case) -> Timing:
         sys.exit(f"{case.deck} did not finish:\n{output[-2000:]}")
     result = re.search(r"^Result: (\S+) s(?:, punch (\S+) Pa)?", output, re.MULTILINE)
     loops = [float(each) for each in re.findall(r"^Loop time of (\S+)", output, re.MULTILINE)]
-    remarks = re.findall(r"^Counted: (.*)", output, re.MULTILINE)
+    remarks: list[str] = []
     if result and result[2]:
         remarks.append(f"punch {float(result[2]) / 1e6:.1f} MPa")
-    if not result and len(stages := [f"{each:.0f}" for each in loops if each > 0.1]) > 1:
+    if 1 < len(stages := [f"{each:.1f}" for each in loops if each > 0.1]) < MOST_STAGES:
         remarks.append(" + ".join(stages))
     # LAMMPS reports the first rank's peak memory, before the first step and after the last.
     if len(peaks := re.findall(r"Maximum resident set size: (\S+) Mbyte", output)) > 1:
         added = (float(peaks[1]) - float(peaks[0])) * 2**20 * case.ranks / case.particles
         remarks.append(f"{added / 1000:.2f} kB a particle")
+    if path := re.search(r"^Critical path: (\S+) s (.*)", output, re.MULTILINE):
+        return Timing(float(path[1]), [f"critical path {path[2]}"])
     return Timing(float(result[1]) if result else sum(loops), remarks)
 
 
@@ -145,10 +172,10 @@ def launcher_of(build: Path) -> str:
 
 def run(name: str, case: Case, build: Path) -> Timing:
     command = [launcher_of(build), "-np", str(case.ranks)]
-    if case.counts_messages:
-        command += ["env", f"LD_PRELOAD={build / 'lib' / 'libcount_messages.so'}"]
+    if case.by_critical_path:
+        command += ["env", f"LD_PRELOAD={build / 'lib' / 'libcritical_path.so'}"]
     command += [str(build / "bin" / "lmp")]
-    command += ["-in", case.deck, "-log", str(build / f"benchmark-{name}.log")]
+    command += ["-in", case.deck.format(build=build), "-log", str(build / f"benchmark-{name}.log")]
     for variable, value in {"bed": BED, "count": case.particles, **case.variables}.items():
         command += ["-var", variable, str(value).format(build=build)]
     finished = subprocess.run(
@@ -161,13 +188,15 @@ def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"only these of: kernels, {', '.join(CASES)}")
     parser.add_argument("--mdr", action="store_true", help="add case C, which takes very long")
-    parser.add_argument("--large", action="store_true", help="add the large beds, and 8 ranks")
+    parser.add_argument("--large", action="store_true", help="add 65,000 particles, and 16 ranks")
+    parser.add_argument("--million", action="store_true", help="add a million particles")
     parser.add_argument("--ranks", type=int, default=2, help="MPI ranks (default: 2)")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     options = parser.parse_args()
     usual = [name for name, case in CASES.items() if not case.flag or getattr(options, case.flag)]
-    options.cases = options.cases or ["kernels", *usual, f"rough@{RELEASE}"]
-    if unknown := {name.partition("@")[0] for name in options.cases} - {"kernels", *CASES}:
+    usual += [name for flag, names in VARIANTS.items() if not flag or getattr(options, flag) for name in names]
+    options.cases = options.cases or ["kernels", *usual]
+    if unknown := {re.split("[:@]", name)[0] for name in options.cases} - {"kernels", *CASES}:
         parser.error(f"unknown case {', '.join(sorted(unknown))}")
     return options
 
@@ -179,20 +208,24 @@ def main() -> None:
     for build in builds.values():
         faceted.write_cap(build / "cap.stl", DIE_RADIUS, CUP_DEPTH)
         faceted.write_die(build / "die.stl", DIE_RADIUS)
+        deck = readme_deck().replace("record/epb output", f'record/epb "{build}/output"')
+        (build / "in.readme").write_text(deck)
     seconds: dict[str, list[float]] = {}
     for name in options.cases:
         if name == "kernels":
             subprocess.run([options.build / "bin" / "kernel_benchmark"], check=True)
             continue
-        kind, _, commit = name.partition("@")
-        case = replace(CASES[kind], ranks=CASES[kind].ranks or options.ranks)
+        on_ranks, _, commit = name.partition("@")
+        kind, _, ranks = on_ranks.partition(":")
+        case = replace(CASES[kind], ranks=int(ranks or CASES[kind].ranks or options.ranks))
         timing = run(kind, case, builds[commit])
         seconds.setdefault(name, []).append(timing.seconds)
-        print(f"{name:<16}{timing.seconds:8.1f} s   {', '.join(timing.remarks)}", flush=True)
-    for slower, faster in RATIOS:
+        print(f"{name:<24}{timing.seconds:8.1f} s   {', '.join(timing.remarks)}", flush=True)
+    against_commits = [(name, name.partition("@")[0]) for name in seconds if "@" in name]
+    for slower, faster in against_commits + RATIOS:
         if slower in seconds and faster in seconds:
             ratio = median(seconds[slower]) / median(seconds[faster])
-            print(f"{f'{slower} / {faster}':<30}{ratio:7.2f}")
+            print(f"{f'{slower} / {faster}':<40}{ratio:7.2f}")
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ void LammpsHost::refresh() {
   for (PlacedWall* wall : walls) wall->update_load(chamber);
   drive_walls(chamber);
   if (powder_.bed().has_friction()) powder_.history().share_rotations();
-  powder_.collect_contacts();
+  powder_.mend_contacts();
   drive_periods();
   const auto first_ghost = powder_.history().origin.begin() + atom_.nlocal;
   ghost_origins_.assign(first_ghost, first_ghost + atom_.nghost);
@@ -127,6 +127,10 @@ void LammpsHost::update_ghosts_and_lists() {
   const bool is_stale = neighbor.dist_check == 0 || neighbor.check_distance() != 0;
   neighbor.ndanger = dangerous_builds;  // the solver checks before it could miss a contact
   if (!is_stale) return lmp_->comm->forward_comm();
+  renew_lists();
+}
+
+void LammpsHost::renew_lists() {
   if (const std::optional<std::string> complaint = reneighbour(lmp_, powder_.history()))
     give_up("fix quasistatic: " + *complaint);
 }
@@ -228,6 +232,7 @@ void LammpsHost::roll_back() {
     history.rotation[i] =
         Rotation::about((has_committed_ ? 0 : lmp_->update->dt) * vec3(atom_.omega[i]));
   }
+  powder_.outdate_contacts();
   for (PlacedWall* wall : powder_.walls.all()) wall->roll_back();
   release_box();
 }

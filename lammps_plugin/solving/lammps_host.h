@@ -19,6 +19,7 @@ class LammpsHost : public SteppingHost {
   const Loading& loading() const override { return loading_; }
   const std::vector<GhostOrigin>& ghost_origins() const override { return ghost_origins_; }
   void move_to(const Configuration& configuration) override;
+  void outdate_contacts() override { powder_.outdate_contacts(); }
   void restart_slip() override { powder_.restart_slip(); }
   void grip_new_contacts() override;
 
@@ -35,6 +36,9 @@ class LammpsHost : public SteppingHost {
   void release_box() override;
   Vec3 box_lengths() const override;
   bool is_short_of_load() override;
+
+  /// Collective. Passes atoms to their ranks, and makes ghosts and lists anew.
+  void renew_lists();
 
   /// Collective. Rolls back, and stops the run.
   [[noreturn]] void give_up(const std::string& message, Source source = Source());

@@ -42,6 +42,11 @@ void BedCopy::adopt(const PairModel& model) {
 }
 
 void BedCopy::collect(AtomHistory& history, std::vector<Wall> walls) {
+  outdate();
+  mend(history, std::move(walls));
+}
+
+void BedCopy::mend(AtomHistory& history, std::vector<Wall> walls) {
   history.contacts();  // the last chance to write what the old contacts hold
   bed_.configuration.walls = std::move(walls);
   read_atoms(history);
@@ -51,8 +56,8 @@ void BedCopy::collect(AtomHistory& history, std::vector<Wall> walls) {
     const LAMMPS_NS::NeighList& list = *lmp_->force->pair_match("gran/epb", 1)->list;
     bed_.neighbours = {list.inum, list.ilist, list.numneigh, list.firstneigh, NEIGHMASK};
   }
-  contacts_.collect(bed_);
-  collected_at_ = bed_.configuration.position;
+  state_ == State::kOutOfDate ? contacts_.collect(bed_) : contacts_.mend(bed_);
+  state_ = State::kInOrder;
   most_pairs_.reset();
 }
 
@@ -104,13 +109,13 @@ void BedCopy::unwrap() {
 bool BedCopy::follow_atoms(AtomHistory& history, double share_of_skin) {
   const LAMMPS_NS::Atom& atom = *lmp_->atom;
   const int all = atom.nlocal + atom.nghost;
-  if (!collected_at_ || all != static_cast<int>(collected_at_->size())) return false;
+  if (state_ != State::kInOrder || all != static_cast<int>(contacts_.homes.size())) return false;
   Configuration& where = bed_.configuration;
   bool is_stale = false;
   for (int i = 0; i < all; ++i) {
     where.position[i] = vec3(atom.x[i]);
     const double allowed = share_of_skin * kHalfSkin * bed_.length_scale(i);
-    is_stale |= squared_norm(where.position[i] - (*collected_at_)[i]) > allowed * allowed;
+    is_stale |= squared_norm(where.position[i] - contacts_.homes[i].centre) > allowed * allowed;
     is_stale |= atom.radius[i] != where.radius[i] || atom.type[i] - 1 != bed_.type[i];
   }
   bed_.groups.assign(atom.mask, atom.mask + all);

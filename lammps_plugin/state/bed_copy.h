@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <utility>
@@ -27,6 +28,9 @@ class BedCopy {
   /// Makes both anew. Ghosts and neighbour lists must be current.
   void collect(AtomHistory& history, std::vector<Wall> walls);
 
+  /// The same, but see ContactSet::mend().
+  void mend(AtomHistory& history, std::vector<Wall> walls);
+
   /// Collective. Follows collect() or follow_atoms().
   void update_cells(AtomHistory& history);
 
@@ -47,13 +51,19 @@ class BedCopy {
     bed_.configuration.periods = std::move(periods);
   }
 
-  void outdate() { collected_at_.reset(); }
+  /// Must follow any change to what the atoms remember that has passed the contacts by.
+  void outdate() { state_ = State::kOutOfDate; }
+
+  /// Must follow any change to the order of the atoms or their ghosts.
+  void note_new_order() { state_ = std::min(state_, State::kReordered); }
 
   /// Unwraps atoms by the present box from here on. Slip over a wall is a difference of unwrapped
   /// positions, and must not include what a change of the box does to distant images.
   void keep_box();
 
  private:
+  enum class State { kOutOfDate, kReordered, kInOrder };
+
   void read_atoms(AtomHistory& history);
   void read_history(AtomHistory& history);
   void unwrap();
@@ -64,8 +74,8 @@ class BedCopy {
   bool uses_lists_ = false;
   Bed bed_;
   ContactSet contacts_;
-  std::optional<std::vector<Vec3>> collected_at_;  ///< absent while contacts_ is out of date
-  std::optional<int> most_pairs_;  ///< of any particle in contacts_, once it has been asked for
+  State state_ = State::kOutOfDate;  ///< of contacts_
+  std::optional<int> most_pairs_;    ///< of any particle in contacts_, once it has been asked for
   std::array<Vec3, 3> kept_edges_;
 };
 

@@ -31,6 +31,7 @@ std::shared_ptr<Powder> Powder::find(LAMMPS* lmp) { return look_up(lmp, false); 
 
 Powder::Powder(LAMMPS* lmp)
     : walls(lmp),
+      layout(lmp),
       lmp_(lmp),
       communicator_(lmp->world),
       copy_(lmp),
@@ -68,6 +69,11 @@ double Powder::damping_ratio() const {
 
 void Powder::collect_contacts() {
   copy_.collect(history(), walls.current());
+  copy_.update_cells(history());
+}
+
+void Powder::mend_contacts() {
+  copy_.mend(history(), walls.current());
   copy_.update_cells(history());
 }
 
@@ -118,7 +124,7 @@ void Powder::spin_atoms() {
 void Powder::take_new_lists() {
   history().identify_atoms();
   check_box(lmp_, model().largest_cutoff);
-  copy_.outdate();
+  copy_.note_new_order();
 }
 
 void Powder::begin_setup() {
@@ -157,7 +163,7 @@ void Powder::renew_contacts() {
   if (had_friction) history().share_rotations();
   if (!copy_.follow_atoms(history(), had_friction ? kSkinWithFriction : 1) ||
       !copy_.follow_walls(walls.current())) {
-    copy_.collect(history(), walls.current());
+    copy_.mend(history(), walls.current());
   }
   copy_.update_cells(history());
 }
@@ -170,6 +176,9 @@ void Powder::commit_step(const TileVisit& visit) {
 
 void Powder::end_run() {
   history().complete();
+  // The order of the contacts steers a search. The next run's must be that of one from a restart
+  // file.
+  if (is_quasistatic()) copy_.outdate();
   for (const PlacedWall* wall : walls.all()) wall->note_bed(history().walls);
   if (lmp_->update->whichflag == kRunning) digest_at_end_ = digest_of_deck(lmp_);
 }

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "host/rank_layout.h"
 #include "solver/step_policy.h"
 #include "state/bed_checks.h"
 #include "state/box_control.h"
@@ -32,6 +33,7 @@ class Powder {
   Roster<StepController> controllers;
   Roster<BoxControl> boxes;
   WallSet walls;
+  RankLayout layout;
 
   /// By atom type: the share of solid with which fill/epb has weighed particles since the last run.
   std::multimap<int, double> weighed_as;
@@ -67,6 +69,12 @@ class Powder {
 
   /// Collective. Makes bed() and contact_set() anew. Ghosts and neighbour lists must be current.
   void collect_contacts();
+
+  /// Collective. The same, but it keeps the contacts that still serve.
+  void mend_contacts();
+
+  /// After this, none do.
+  void outdate_contacts() { copy_.outdate(); }
 
   /// Collective. Brings bed() and contact_set() up to the atoms' positions.
   void update_contacts();

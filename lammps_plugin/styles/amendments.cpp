@@ -84,6 +84,10 @@ void release_atoms(LAMMPS* lmp, Powder& powder, Words& /*words*/) {
        "replicate before pressing, or drop the history by way of write_data and read_data");
 }
 
+void hand_over_layout(LAMMPS* /*lmp*/, Powder& powder, Words& /*words*/) {
+  powder.layout.hand_over();
+}
+
 Words expand_wildcards(LAMMPS* lmp, int count, char** words) {
   constexpr int kPerRow = 1;
   char** expanded = nullptr;
@@ -164,6 +168,7 @@ void amend_dump(LAMMPS* lmp) {
 void amend_commands(LAMMPS* lmp) {
   Amended<set_up_if_changed>::install(lmp, "run");
   Amended<release_atoms>::install(lmp, "replicate");
+  Amended<hand_over_layout>::install(lmp, "balance");
   amend_dump<0>(lmp);
 }
 

@@ -75,6 +75,7 @@ void FixQuasistatic::post_integrate() {
   others.deform_box();
 
   LammpsHost host(lmp, *powder_, others, settings_.solver.tuning.steps.longest_strain);
+  if (powder_->layout.keep_even()) host.renew_lists();
   const bool is_controlled = !powder_->controllers.empty();
   drive_step(host, stepper_, settings_, is_controlled ? &powder_->controllers.first() : nullptr,
              report_);
@@ -123,10 +124,12 @@ void FixQuasistatic::check_late_changes() {
 
 std::optional<std::string> FixQuasistatic::describe_late_force() const {
   const double allowed = std::max(2 * report_.tolerance, 1e-6) * report_.outcome.reference_force;
+  const Scales scales = Scales::of(powder_->bed(), powder_->communicator());
   for (int i = 0; i < atom->nlocal; ++i) {
     // A dynamic group's change takes effect in the next step.
     if ((atom->mask[i] & groupbit) == 0 || atom->mask[i] != powder_->bed().groups[i]) continue;
-    if (const double force = norm(vec3(atom->f[i])); !(force <= allowed))
+    const double force = norm(vec3(atom->f[i]));
+    if (!(force <= allowed * scales.force_multiple(atom->radius[i])))
       return text("the force on atom ", atom->tag[i], " has changed to ", force);
   }
   return std::nullopt;

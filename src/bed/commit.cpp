@@ -146,7 +146,7 @@ void settle_grips(const Bed& bed, const ContactSet& contacts, Note note) {
     });
   }
   const auto settle_tile = [&](const ContactTile& tile) {
-    for (int k = 0; k < tile.size && !tile.is_remote; ++k) {
+    for (int k = 0; k < tile.size; ++k) {
       const Contact contact(bed, contacts, tile, k);
       std::optional<bool> grips;
       for_each_side(bed, contact, WallRecord::kRecalled, [&](const ContactSide& side) {
@@ -156,7 +156,12 @@ void settle_grips(const Bed& bed, const ContactSet& contacts, Note note) {
       note(contact, tile.row + k, grips.value_or(false));
     }
   };
-  for_each_tile(bed, bed.configuration, contacts, ContactRange::all(contacts), settle_tile);
+  const Configuration& where = bed.configuration;
+  for_each_measured_tile(contacts, where, 0, contacts.near_pairs(), [&](ContactTile& tile) {
+    tile.respond_to_slip(contacts, where, *bed.law);
+    settle_tile(tile);
+  });
+  for_each_tile(bed, where, contacts, {contacts.pairs(), contacts.size()}, settle_tile);
 }
 
 }  // namespace
@@ -231,14 +236,30 @@ void settle_slip(const Bed& bed, const ContactSet& contacts) {
   settle_grips(bed, contacts, [](const Contact& /*contact*/, int /*row*/, bool /*grips*/) {});
 }
 
+void replace_grip(const Bed& bed, const ContactSet& contacts, int contact, const Grip& grip) {
+  const auto replace = [](const ContactSide& side, const Grip& seen_by_first) {
+    const int record = side.memory.find(side.partner);
+    if (find_record(side.memory.grips, record) == nullptr) return;
+    if (side.memory.committed_grips.empty()) side.memory.committed_grips = side.memory.grips;
+    side.memory.grips[record] = side.sees(FrictionTerm{}, seen_by_first);
+  };
+  const int i = contacts.first[contact];
+  if (contact < contacts.pairs())
+    return for_each_side(bed, i, contacts.second[contact],
+                         [&](const ContactSide& side) { replace(side, grip); });
+  replace({bed.memory[i], contacts.recalled[contact - contacts.pairs()], false},
+          {grip.anchor + bed.unwrapping[i], grip.shear});
+}
+
 void settle_slip_in_place(const Bed& bed, ContactSet& contacts) {
   settle_grips(bed, contacts, [&](const Contact& contact, int row, bool grips) {
     if (contact.at_wall()) return;
     ContactTerms::for_each_in(contacts, [&](auto term) {
       if (term.kSlides) renew_row(term, contact, row, grips, contacts);
     });
+    if (!contacts.backings.empty())
+      contacts.grips[row].back_with(contacts.backings[row], contacts.frozen(row));
   });
-  if (!contacts.backings.empty()) contacts.refreeze_pairs(bed);  // a grip takes up its backing
   contacts.collect_walls(bed);
 }
 

@@ -38,6 +38,10 @@ void settle_slip(const Bed& bed, const ContactSet& contacts);
 /// ContactMemory::roll_back() takes it away again. `contacts` are out of date afterwards.
 void anchor_within_step(const Bed& bed, const ContactSet& contacts);
 
+/// Gives one contact a grip, which is as its row would hold it. ContactMemory::roll_back() undoes
+/// that too. `contacts` are out of date afterwards.
+void replace_grip(const Bed& bed, const ContactSet& contacts, int contact, const Grip& grip);
+
 /// As settle_slip(), but `contacts` end as if collected again once the rotations are reset.
 void settle_slip_in_place(const Bed& bed, ContactSet& contacts);
 

@@ -1,106 +1,14 @@
 #include "bed/contact_set.h"
 
 #include <algorithm>
-#include <deque>
+#include <array>
 #include <utility>
 
-#include "bed/pair_search.h"
+#include "bed/pair_list.h"
 #include "bed/recall.h"
 
 namespace powderpress {
 namespace {
-
-/// How far the surfaces of two particles may act on each other, in sums of their radii.
-struct PairRange {
-  double flat = 0;
-  double face = 0;
-};
-
-double reach_per_radius(const Interface& interface) {
-  return interface.modulus > 0 ? largest_reach(interface, 1) : 0;
-}
-
-/// By pair of types.
-std::vector<PairRange> pair_ranges(const MaterialTable& materials) {
-  std::vector<PairRange> ranges;
-  for (int i = 0; i < materials.types(); ++i) {
-    for (int j = 0; j < materials.types(); ++j) {
-      // A quarter of the sum of two radii is no less than their effective radius.
-      const Interface& interface = materials.between(i, j);
-      ranges.push_back({1 + reach_per_radius(interface) / 4, interface.cell_range});
-    }
-  }
-  return ranges;
-}
-
-/// Sorts candidates into near pairs, remote ones and those that are left out.
-class PairLister {
- public:
-  PairLister(const Bed& bed, ContactSet& set)
-      : bed_(bed), where_(bed.configuration), set_(set), ranges_(pair_ranges(*bed.materials)) {}
-
-  void list() {
-    set_.first.clear();
-    set_.second.clear();
-    const NeighbourLists& lists = bed_.neighbours;
-    if (lists.particles == nullptr) {
-      find_meetings(balls(), bed_.owned,
-                    [&](int i, const int* others, int count) { sort(i, others, count, ~0); });
-    }
-    for (int n = 0; n < lists.listed; ++n) {
-      const int i = lists.particles[n];
-      sort(i, lists.neighbours[i], lists.counts[i], lists.index_mask);
-    }
-    set_.remote_pairs = static_cast<int>(remote_pairs_.size());
-    for (const auto& [i, j] : remote_pairs_) add(i, j);
-  }
-
- private:
-  /// Those of two particles meet if the pair may be wanted.
-  std::vector<Ball> balls() const {
-    double range = 0;
-    for (const PairRange& each : ranges_) range = std::max({range, each.flat, each.face});
-    std::vector<Ball> balls(where_.position.size());
-    for (int i = 0; i < static_cast<int>(balls.size()); ++i)
-      balls[i] = {where_.position[i], range * where_.radius[i] + kHalfSkin * bed_.length_scale(i)};
-    return balls;
-  }
-
-  void sort(int i, const int* others, int count, int index_mask) {
-    const PairRange* from_own = &ranges_[bed_.type[i] * bed_.materials->types()];
-    near_.resize(std::max<std::size_t>(near_.size(), count));
-    remote_.resize(near_.size());
-    int nears = 0;
-    int remotes = 0;
-    for (int k = 0; k < count; ++k) {
-      const int j = others[k] & index_mask;
-      const double distance2 = squared_norm(where_.position[i] - where_.position[j]);
-      const auto is_within = [&](double range) {
-        const double distance = range * (where_.radius[i] + where_.radius[j]) +
-                                kHalfSkin * (bed_.length_scale(i) + bed_.length_scale(j));
-        return static_cast<int>(distance2 <= distance * distance);
-      };
-      const int is_near = is_within(from_own[bed_.type[j]].flat);
-      near_[nears] = remote_[remotes] = j;  // kept only if wanted, which is too random to branch on
-      nears += is_near;
-      remotes += is_within(from_own[bed_.type[j]].face) & ~is_near;
-    }
-    for (int k = 0; k < nears; ++k) add(i, near_[k]);
-    for (int k = 0; k < remotes; ++k) remote_pairs_.emplace_back(i, remote_[k]);
-  }
-
-  void add(int i, int j) {
-    set_.first.push_back(std::min(i, j));  // ghosts come last
-    set_.second.push_back(std::max(i, j));
-  }
-
-  const Bed& bed_;
-  const Configuration& where_;
-  ContactSet& set_;
-  std::vector<PairRange> ranges_;
-  std::vector<int> near_, remote_;
-  std::deque<std::pair<int, int>> remote_pairs_;
-};
 
 void list_wall(const Bed& bed, int w, ContactSet& set) {
   const Configuration& where = bed.configuration;
@@ -139,18 +47,98 @@ void find_solid_radii(const Bed& bed, ContactSet& set) {
     set.solid_radius[i] *= ratio[bed.type[i]];
 }
 
+std::array<Buffer<double>*, 8> columns_of_flats(ContactSet& set) {
+  return {&set.max_overlap, &set.release,   &set.peak_force, &set.bond_force,
+          &set.force_scale, &set.spreading, &set.hardening,  &set.radius};
+}
+
 /// Gives the columns room for the listed contacts, and keeps what they hold.
 void size_columns(const Bed& bed, ContactSet& set) {
   const int rows = set.size() - set.remote_pairs;
   set.touching.extend(set.size());
-  for (Buffer<double>* column : {&set.max_overlap, &set.release, &set.peak_force, &set.bond_force,
-                                 &set.force_scale, &set.spreading, &set.hardening, &set.radius}) {
-    column->extend(rows);
-  }
+  for (Buffer<double>* column : columns_of_flats(set)) column->extend(rows);
   set.bonded.resize(rows);
   set.acting = ContactTerms::Acting(bed);
   ContactTerms::for_each(
       [&](auto term) { term.records(set).resize(set.acting.has<decltype(term)>() ? rows : 0); });
+}
+
+ContactSet::Home home_of(const Bed& bed, int i) {
+  return {bed.configuration.position[i], bed.configuration.radius[i], bed.key[i], bed.type[i],
+          i < bed.owned};
+}
+
+/// Pairs do not care how the bed moves as a whole, so the homes go with it.
+void follow_mean_move(const Bed& bed, std::vector<ContactSet::Home>& homes) {
+  Vec3 sum;
+  double count = 0;
+  for (int i = 0; i < bed.owned; ++i) {
+    if (homes[i].key != bed.key[i]) continue;
+    sum += bed.configuration.position[i] - homes[i].centre;
+    ++count;
+  }
+  for (ContactSet::Home& home : homes) home.centre += (1 / std::max(count, 1.0)) * sum;
+}
+
+/// Gives a new home to each particle that has strayed from its old one, or is not the one that had
+/// it. Returns those by particle, and with them the numbers that are no longer in use.
+std::vector<char> rehome_strays(const Bed& bed, std::vector<ContactSet::Home>& homes) {
+  const auto count = static_cast<int>(bed.type.size());
+  std::vector<char> strays(std::max<std::size_t>(count, homes.size()), 1);
+  homes.resize(count);
+  follow_mean_move(bed, homes);
+  for (int i = 0; i < count; ++i) {
+    const ContactSet::Home now = home_of(bed, i);
+    const double allowed = kStraying * kHalfSkin * bed.length_scale(i);
+    if (now.is_of_same_particle(homes[i]) &&
+        squared_norm(now.centre - homes[i].centre) <= allowed * allowed) {
+      strays[i] = 0;
+    } else {
+      homes[i] = now;
+    }
+  }
+  return strays;
+}
+
+void move_near_pair(int from, int to, ContactSet& set) {
+  set.first[to] = set.first[from];
+  set.second[to] = set.second[from];
+  set.touching[to] = set.touching[from];
+  set.bonded[to] = set.bonded[from];
+  for (Buffer<double>* column : columns_of_flats(set)) (*column)[to] = (*column)[from];
+  ContactTerms::for_each_in(set, [&](auto term) { term.move_row(from, to, set); });
+}
+
+/// Leaves only the near pairs without a stray. Returns the remote ones without any.
+RemotePairs drop_pairs_of(const std::vector<char>& strays, ContactSet& set) {
+  const auto has_stray = [&](int c) { return (strays[set.first[c]] | strays[set.second[c]]) != 0; };
+  RemotePairs remote;
+  for (int c = set.near_pairs(); c < set.pairs(); ++c) {
+    if (!has_stray(c)) remote.emplace_back(set.first[c], set.second[c]);
+  }
+  int kept = set.near_pairs();
+  for (int c = kept - 1; c >= 0; --c) {
+    if (has_stray(c)) move_near_pair(--kept, c, set);
+  }
+  set.first.resize(kept);
+  set.second.resize(kept);
+  return remote;
+}
+
+/// Completes a set that has only near pairs so far.
+void add_contacts(const Bed& bed, const std::vector<char>* strays, RemotePairs remote,
+                  ContactSet& set) {
+  const int kept = set.pairs();
+  list_pairs(bed, strays, set, remote);
+  set.remote_pairs = static_cast<int>(remote.size());
+  for (const auto& [i, j] : remote) {
+    set.first.push_back(i);
+    set.second.push_back(j);
+  }
+  set.collect_walls(bed);
+  recall_pairs(bed, set, kept);
+  freeze_contacts(bed, kept, set.near_pairs(), set);
+  find_solid_radii(bed, set);
 }
 
 }  // namespace
@@ -166,11 +154,22 @@ double neighbour_cutoff(const Interface& interface, double first_radius, double 
 }
 
 void ContactSet::collect(const Bed& bed) {
-  PairLister(bed, *this).list();
-  collect_walls(bed);
-  recall_pairs(bed, *this);
-  refreeze_pairs(bed);
-  find_solid_radii(bed, *this);
+  homes.resize(bed.type.size());
+  for (int i = 0; i < static_cast<int>(homes.size()); ++i) homes[i] = home_of(bed, i);
+  first.clear();
+  second.clear();
+  add_contacts(bed, nullptr, {}, *this);
+}
+
+void ContactSet::mend(const Bed& bed) {
+  // A stray is looked for in more grids, and most pairs have one of a third of the particles.
+  constexpr std::size_t kParticlesToAStray = 3;
+  if (bed.neighbours.particles != nullptr || !(acting == ContactTerms::Acting(bed)))
+    return collect(bed);
+  const std::vector<char> strays = rehome_strays(bed, homes);
+  const std::size_t count = std::count(strays.begin(), strays.end(), 1);
+  if (kParticlesToAStray * count > homes.size()) return collect(bed);
+  add_contacts(bed, &strays, drop_pairs_of(strays, *this), *this);
 }
 
 void ContactSet::collect_walls(const Bed& bed) {

@@ -12,6 +12,10 @@ namespace powderpress {
 constexpr double kHalfSkin = 0.125;
 constexpr double kLeash = kHalfSkin;  ///< its released name
 
+/// Mending a set lists anew the pairs of each particle that has used more than this share of its
+/// half of the skin. So the rest of that is all that a mended set is sure to have left.
+constexpr double kStraying = 0.25;
+
 /// The centre distance within which the host's lists must hold a pair of the given radii.
 double neighbour_cutoff(const Interface& interface, double first_radius, double second_radius,
                         double least_length_scale = 0);
@@ -28,6 +32,20 @@ struct ContactSet : ContactTerms::Rows {
     int face;
   };
 
+  /// A particle as it was when its pairs were listed.
+  struct Home {
+    Vec3 centre;
+    double radius = 0;
+    Key key = 0;
+    int type = 0;
+    bool is_owned = false;
+
+    bool is_of_same_particle(const Home& other) const {
+      return key == other.key && radius == other.radius && type == other.type &&
+             is_owned == other.is_owned;
+    }
+  };
+
   std::vector<int> first;       ///< an owned particle
   std::vector<int> second;      ///< another particle; for pairs only
   std::vector<Face> faces;      ///< for wall contacts only: see face_of()
@@ -41,6 +59,8 @@ struct ContactSet : ContactTerms::Rows {
   std::vector<char> bonded;
   Buffer<double> max_overlap, release, peak_force, bond_force;
   Buffer<double> force_scale, spreading, hardening, radius;
+
+  std::vector<Home> homes;  ///< by particle
 
   int size() const { return static_cast<int>(first.size()); }
   int pairs() const { return static_cast<int>(second.size()); }
@@ -68,7 +88,11 @@ struct ContactSet : ContactTerms::Rows {
   /// Replaces the contents by the contacts of `bed`.
   void collect(const Bed& bed);
 
-  /// The same for the wall contacts alone.
+  /// The same, but it keeps the pairs of the particles that are still near their homes. Those
+  /// pairs must hold what the particles remember, and the materials must not have changed.
+  void mend(const Bed& bed);
+
+  /// Replaces the wall contacts alone.
   void collect_walls(const Bed& bed);
 
   /// Works out the pairs' coefficients anew, after a change to their history.

@@ -79,4 +79,10 @@ void ContactTile::respond(const ContactSet& contacts, const Configuration& where
   ContactTerms::for_each_in(contacts, [&](auto term) { term.resist(contacts, where, *this); });
 }
 
+void ContactTile::respond_to_slip(const ContactSet& contacts, const Configuration& where,
+                                  const ContactLaw& law) {
+  apply_law(contacts, law, *this);
+  ContactTerms::for_each_in(contacts, [&](auto term) { term.resist(contacts, where, *this); });
+}
+
 }  // namespace powderpress

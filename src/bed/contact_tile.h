@@ -30,6 +30,10 @@ struct ContactTile : TileColumns, ContactTerms::Tile {
   /// Follows measure(), and finds the forces of the flats and of all terms.
   void respond(const ContactSet& contacts, const Configuration& where, const ContactLaw& law);
 
+  /// The same for near pairs, without the terms' push, on which their shear does not depend.
+  void respond_to_slip(const ContactSet& contacts, const Configuration& where,
+                       const ContactLaw& law);
+
   /// The force of a spring and slider on the k-th flat, once that has its normal force.
   Shear resisted(const ContactSet& contacts, int k, const Roughness<double>& roughness,
                  const Slip& slip) const {

@@ -158,4 +158,23 @@ void find_meetings(const std::vector<Ball>& balls, int owned, const MeetingVisit
   }
 }
 
+void find_meetings_of(const std::vector<Ball>& balls, int owned, const std::vector<char>& is_sought,
+                      const MeetingVisit& visit) {
+  const std::vector<Grid> grids = make_grids(balls, owned);
+  std::vector<int> found;
+  for (const Grid& own : grids) {
+    for (int place = 0; place < own.size(); ++place) {
+      const int i = own.index(place);
+      if (is_sought[i] == 0) continue;
+      int count = 0;
+      for (const Grid& grid : grids) count = grid.find(own.ball(place), 0, found, count);
+      const auto is_unwanted = [&](int j) {
+        return (is_sought[j] != 0 && j <= i) || std::min(i, j) >= owned;
+      };
+      const auto end = std::remove_if(found.begin(), found.begin() + count, is_unwanted);
+      visit(i, found.data(), static_cast<int>(end - found.begin()));
+    }
+  }
+}
+
 }  // namespace powderpress

@@ -20,4 +20,8 @@ using MeetingVisit = std::function<void(int ball, const int* others, int count)>
 /// coarser ones, so the time for each does not grow with the range of sizes.
 void find_meetings(const std::vector<Ball>& balls, int owned, const MeetingVisit& visit);
 
+/// The same for only those pairs that have a ball which `is_sought`.
+void find_meetings_of(const std::vector<Ball>& balls, int owned, const std::vector<char>& is_sought,
+                      const MeetingVisit& visit);
+
 }  // namespace powderpress

@@ -51,19 +51,17 @@ inline void recall_history(const ContactMemory& memory, Key partner, const Recal
   });
 }
 
-/// A memory is reached in two steps, each of which would wait for the cache.
+/// A memory is reached in two steps, each of which would wait for the cache. Pairs come in runs
+/// with one particle in common, and a coarse one has a long memory.
 void prefetch_memories(const Bed& bed, const ContactSet& contacts, int c) {
   constexpr int kAhead = 8;
+  constexpr std::size_t kLine = 64;
   if (c + 2 * kAhead >= contacts.near_pairs()) return;
   __builtin_prefetch(&bed.memory[contacts.first[c + 2 * kAhead]]);
-  const ContactMemory& memory = bed.memory[contacts.first[c + kAhead]];
-  const auto prefetch = [](const auto& list) {
-    const auto* bytes = reinterpret_cast<const char*>(list.data());
-    for (std::size_t byte = 0; byte < list.size() * sizeof(list[0]); byte += 64)
-      __builtin_prefetch(bytes + byte);
-  };
-  prefetch(memory.records);
-  ContactTerms::for_each_in(contacts, [&](auto term) { prefetch(term.records(memory)); });
+  const auto* records =
+      reinterpret_cast<const char*>(bed.memory[contacts.first[c + kAhead]].records.data());
+  __builtin_prefetch(records);
+  __builtin_prefetch(records + kLine);
 }
 
 /// A face that has no record of its own takes over that of a face which it adjoins.
@@ -78,11 +76,11 @@ Key key_to_recall(const Bed& bed, int i, const Wall& wall, int face) {
 
 }  // namespace
 
-void recall_pairs(const Bed& bed, ContactSet& contacts) {
+void recall_pairs(const Bed& bed, ContactSet& contacts, int begin) {
   const Configuration& where = bed.configuration;
-  for (int c = 0; c < contacts.pairs(); ++c)
+  for (int c = begin; c < contacts.pairs(); ++c)
     contacts.touching[c] = where.radius[contacts.first[c]] + where.radius[contacts.second[c]];
-  for (int c = 0; c < contacts.near_pairs(); ++c) {
+  for (int c = begin; c < contacts.near_pairs(); ++c) {
     prefetch_memories(bed, contacts, c);
     const int i = contacts.first[c];
     const int j = contacts.second[c];

@@ -7,7 +7,7 @@
 namespace powderpress {
 
 /// These fill in each contact's radii, and what its first particle remembers of it.
-void recall_pairs(const Bed& bed, ContactSet& contacts);
+void recall_pairs(const Bed& bed, ContactSet& contacts, int begin = 0);
 void recall_walls(const Bed& bed, ContactSet& contacts);
 
 /// Works out the coefficients of contacts [begin, end), of which none may be remote.

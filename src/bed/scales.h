@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "bed/bed.h"
 #include "support/communicator.h"
 
@@ -24,6 +26,12 @@ struct Scales {
   double smallest_length_scale() const { return smallest_pace; }
 
   double force() const { return kappa * radius * radius; }
+
+  /// How many times the mean contact force goes with a particle's own size. At one stress, forces
+  /// go as the square of the radius. A fine is not held to less than the mean.
+  double force_multiple(double own_radius) const {
+    return std::max(own_radius * own_radius / (radius * radius), 1.0);
+  }
 };
 
 /// Collective. Bed::least_length_scale for particles of these radii: three quarters of the radius

@@ -75,23 +75,32 @@ struct BasicSlip {
 using Shear = BasicShear<double>;
 using Slip = BasicSlip<double>;
 
+/// An angle over its sine, from the square of its chord in a unit circle.
+template <class Real>
+Real arc_over_sine(Real chord2) {
+  constexpr auto kLeast = static_cast<Real>(1e-12);
+  const Real angle_over_chord = 1 + chord2 * (Real{1} / 24 + chord2 * (Real{3} / 640));
+  const Real half_cosine2 = 1 - chord2 / 4;
+  return angle_over_chord / std::sqrt(half_cosine2 > kLeast ? half_cosine2 : kLeast);
+}
+
 /// The tangent vector at `normal` that points to `direction`, with the angle between as its length.
 inline Vec3 arc_towards(const Vec3& direction, const Vec3& normal) {
-  const double chord2 = squared_norm(direction - normal);
-  const double angle_over_chord = 1 + chord2 * (1.0 / 24 + chord2 * (3.0 / 640));
-  const double chord_over_sine = 1 / std::sqrt(std::max(1 - chord2 / 4, 1e-12));
-  return (angle_over_chord * chord_over_sine) * tangential(direction, normal);
+  return arc_over_sine(squared_norm(direction - normal)) * tangential(direction, normal);
 }
 
 /// The shear force, turned with a pair of spheres. About the normal it follows the one that twists
 /// less. If a spinning fine could drag it round, that would drive the spin on for ever.
-inline Vec3 carried_shear(const Vec3& shear, const Vec3& normal, const Rotation& first,
-                          const Rotation& second) {
-  const Vec3 mean = tangential(0.5 * (first(shear) + second(shear)), normal);
-  const double one = 2 * dot(first.vector, normal);
-  const double other = 2 * dot(second.vector, normal);
-  const double least = std::max(std::min(one, other), std::min(std::max(one, other), 0.0));
-  const double back = 0.5 * (least - 0.5 * (one + other));  // the tangent of half the angle
+template <class Real = double>
+Vector3<Real> carried_shear(const Vector3<Real>& shear, const Vector3<Real>& normal,
+                            const BasicRotation<Real>& first, const BasicRotation<Real>& second) {
+  const Vector3<Real> mean = tangential(Real{0.5} * (first(shear) + second(shear)), normal);
+  const Real one = 2 * dot(first.vector, normal);
+  const Real other = 2 * dot(second.vector, normal);
+  const Real lower = one < other ? one : other;
+  const Real upper = one < other ? other : one;
+  const Real least = lower > 0 ? lower : (upper < 0 ? upper : 0);
+  const Real back = (least - (one + other) / 2) / 2;  // the tangent of half the angle
   return (1 / (1 + back * back)) * ((1 - back * back) * mean + 2 * back * cross(normal, mean));
 }
 

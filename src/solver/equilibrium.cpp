@@ -37,7 +37,10 @@ void EquilibriumSolver::take_reference(Host& host) {
   host.refresh();
   if (stalls().must_settle_slip(host.bed())) host.restart_slip();
   if (stalls().must_grip_new_contacts(host.bed())) host.grip_new_contacts();
-  problem_.pose(host, stack_.bed().network(), stalls().weight_of_turns(host.bed()));
+  Network& network = stack_.bed().network();
+  network.tuning.cells = stalls().cells(settings_->tuning.cells);
+  network.longest_turn = stalls().longest_turn();
+  problem_.pose(host, network, stalls().weight_of_turns(host.bed()));
   stack_.restart(exactly_ ? &problem_ : nullptr);
   report({Iteration::Kind::kReference}, iterations_);
 }
@@ -52,15 +55,19 @@ bool EquilibriumSolver::run_round(Host& host) {
   const bool was_stuck = bed.is_stuck();
   iterations_ += descend(host, goal);
 
-  const bool is_unmoved = forces.skin_used == 0;
+  const Network& network = bed.network();
+  const bool has_new_grips =
+      network.nodes.rotate() &&
+      host.communicator().max_of(network.attitudes.has_settled() ? 1 : 0) > 0;
+  const bool is_unmoved = !has_new_grips && forces.skin_used == 0 && forces.largest_turn == 0;
   const bool is_spent = iterations_ == settings_->max_iterations || (was_stuck && bed.is_stuck()) ||
                         !std::isfinite(forces.residual());
-  const bool is_complete =
-      is_unmoved || (forces.skin_used < 1 && !host.loading().follows_positions);
+  const bool is_complete = is_unmoved || (!has_new_grips && forces.skin_used < 1 - kStraying &&
+                                          !host.loading().follows_positions);
   const bool may_end = is_complete && (is_spent || forces.residual() < goal);
   if (may_end) bed.verify(problem_);
   predictor_.record(host.bed(), bed.network(), forces);
-  host.move_to(problem_.place(bed.network().displacement));
+  problem_.hand_back(bed.network());
   exactly_ = exactly_ || is_unmoved;
   return may_end && (is_spent || forces.residual() < settings_->tolerance);
 }
@@ -79,7 +86,7 @@ int EquilibriumSolver::descend(Host& host, double goal) {
       --shifts_left_;
       report(stack_.shift(), number);
     } else if (forces.residual() < goal || !std::isfinite(forces.residual()) ||
-               bed.has_outrun_skin() || stalls().needs_new_reference(bed.network(), forces, goal)) {
+               bed.has_outrun_skin() || stalls().needs_new_reference(bed.network(), forces)) {
       return done;
     } else if (exactly_) {
       report(stack_.iterate(tolerated_force), number);
@@ -133,9 +140,12 @@ Outcome EquilibriumSolver::outcome() const {
   outcome.reference_force = forces.reference_force() * problem_.scales().force();
   outcome.effort = stack_.effort();
 
-  const Nodes& nodes = stack_.bed().network().nodes;
+  const Network& network = stack_.bed().network();
+  const Nodes& nodes = network.nodes;
   for (int node = nodes.walls; !outcome.converged && node < nodes.unknown(); ++node) {
-    if (norm(vec3(forces.on_node[node])) < (1 - 1e-6) * forces.largest) continue;
+    const double imbalance =
+        std::sqrt(network.over_force2[node]) * norm(vec3(forces.on_node[node]));
+    if (imbalance < (1 - 1e-6) * forces.largest) continue;
     outcome.worst_particle = (node - nodes.walls) / nodes.stride;
     break;
   }

@@ -22,13 +22,13 @@ struct SolverSettings {
 struct Outcome {
   bool converged = false;
 
-  /// The largest net force on a mobile particle over max(mean |P|, 0.01 kappa R^2), or that on a
-  /// driven wall over its load, whichever is larger.
+  /// The largest net force on a mobile particle over max(mean |P|, 0.01 kappa R^2) and its
+  /// Scales::force_multiple(), or that on a driven wall over its load, whichever is larger.
   double residual = 0;
   bool is_jammed = false;      ///< whether the mean contact force is above its floor
   double reference_force = 0;  ///< the residual's denominator
 
-  /// The particle with the largest net force, in the host's numbering, on the rank that owns it.
+  /// The particle that is furthest from balance, in the host's numbering, on the rank that owns it.
   /// Elsewhere, and after convergence, -1.
   int worst_particle = -1;
 

@@ -53,6 +53,10 @@ class Host {
   /// Takes over the places of the owned particles and of the walls.
   virtual void move_to(const Configuration& configuration) = 0;
 
+  /// Tells a host that keeps contacts from one refresh to the next that the solver has changed what
+  /// its particles remember.
+  virtual void outdate_contacts() {}
+
   /// Collective. Follows a refresh, and leaves all as another would. See settle_slip().
   virtual void restart_slip() {
     settle_slip(bed(), contact_set());

@@ -14,6 +14,9 @@ class LinearSolver;
 /// Conjugate gradients with a block-Jacobi preconditioner.
 std::unique_ptr<LinearSolver> make_block_jacobi_solver();
 
+/// The same, with a coarse level for as long as Tuning::Coarse finds it worth its cost.
+std::unique_ptr<LinearSolver> make_two_level_solver();
+
 struct Tuning {
   /// A search goes in rounds, each from a reference configuration of its own.
   struct Search {
@@ -35,6 +38,9 @@ struct Tuning {
     /// halves on the way to equilibrium, as neighbours mostly move together, but not at the end.
     double most_skin_used = 3.5;
 
+    /// A particle's own slip is measured afresh after a weighted turn as long as this: see spin.h.
+    double turn_to_settle = 0.28;
+
     /// A sliding body is shifted as a whole within this multiple of the goal, when little else is
     /// out of balance, and only while the round has iterations left to make up for it.
     double shift_within = 3;
@@ -46,25 +52,26 @@ struct Tuning {
   /// What a search does when it drags on. See Stalls.
   struct Stalls {
     /// Slip is settled after so many iterations, and as often from then on.
-    int iterations_to_settle_slip = 40;
+    int iterations_to_settle_slip = 30;
 
     /// Surfaces that have met since the last commit are smooth, so spheres that only such contacts
     /// hold in place can spin for ever. From so many iterations on, those get friction too.
     int iterations_to_grip = 1000;
 
-    /// The last of a descent, from this multiple of the goal on, needs nearly exact slip. The error
-    /// goes as the square of the skin used, which may be this many times the goal.
-    double exact_slip_within = 8;
-    double skin_squared_per_goal = 90;
-    double least_goal_for_slip = 1e-3;  ///< as a tighter one is reached in exact rounds
+    /// Where a spinning particle's slip cannot be settled by itself, a weighted turn as long as
+    /// this ends the round, and that of the whole bed is. Early
+    /// in a search that would keep the friction of a bed that is far from balance, so only a turn
+    /// that is nearly too long to hold ends a round.
+    double longest_turn = 0.8;
+    double longest_early_turn = 3;
 
-    /// A turn brings no new contacts, so at first it counts for less than a move as long. But the
-    /// model's slip is wrong by the square of the turn. In a train of fines that roll on each other
-    /// almost freely, it can take a turn as long again to relieve that error, for ever. Shorter
-    /// turns end this, so their weight doubles as a search goes beyond the usual length.
+    /// A turn brings no new contacts, so at first it counts for less than a move as long. But in a
+    /// train of fines that roll on each other almost freely, what slip gets wrong of one long turn
+    /// can drive the next, for ever. Shorter turns end this, so their weight doubles as a search
+    /// goes beyond the usual length.
     double first_turn_weight = 0.4;
     double last_turn_weight = 3;
-    double usual_iterations = 100;
+    double usual_iterations = 300;
     double iterations_to_double = 50;
 
     /// Cells hold fines in place that have only two flats, and trains of those need shorter turns
@@ -81,6 +88,10 @@ struct Tuning {
     /// Smooth fines can circle for ever, each time into a face that the last round did not know of.
     /// After so many iterations, a search with cells stays within the skin.
     int iterations_beyond_skin = 300;
+
+    /// The radical plane of a coarse particle lets go of a fine that has sunk in, which only the
+    /// fine's own cell then stops. So a long search has all cells and faces of fines.
+    int iterations_to_wake_fines = 150;
   } stalls;
 
   struct TrustRegion {
@@ -140,6 +151,11 @@ struct Tuning {
     float face_pressure = 1;
     float volume_stiffness = 3;
 
+    /// A fine that is squeezed between others is often about to buckle, and one step would send it
+    /// so far that the whole bed's is rejected. So its contacts, and the cells of more than this
+    /// weight, have no negative stiffness.
+    float weight_beside_fines = 4;
+
     float faded(float secant) const { return secant > least_secant ? secant_fade * secant : 0; }
   } springs;
 
@@ -148,10 +164,15 @@ struct Tuning {
   struct Cells {
     double least_squeeze = -0.015;
     double farthest_face = 1.05;  ///< in radii of the cell's sphere
+
+    /// A fine may move by much of its own size within a round, so more of what it has is kept. One
+    /// that rattles in a gap still has no cell.
+    double least_squeeze_of_fine = -0.1;
+    double margin_of_fine = 0.1;  ///< on the height of a face
   } cells;
 
   struct Linear {
-    std::unique_ptr<LinearSolver> (*make_solver)() = make_block_jacobi_solver;
+    std::unique_ptr<LinearSolver> (*make_solver)() = make_two_level_solver;
 
     /// The model holds only until some contact changes state, so a close solution would be wasted.
     double reduction = 0.3;
@@ -165,6 +186,23 @@ struct Tuning {
     double most_thoroughness = 30;
   } linear;
 
+  /// The aggregates of the preconditioner. They pay where a bed answers as an elastic body or
+  /// slides as one. Where it flows, its trouble is local.
+  struct Coarse {
+    /// They are used for so many iterations after one that took so many products.
+    int products_to_start = 24;
+    int iterations = 16;
+
+    /// Contacts as springs of the first aggregates. Particles shift and turn within a true bed,
+    /// which makes it softer than that; see also Multigrid::sum_springs().
+    float share_of_pair = 0.3F;
+    float share_of_shear = 0.3F;
+    float easing = 0.5F;
+
+    float weight = 0.5F;          ///< of their moves, which overlap with those of single particles
+    float least_damping = 1e-3F;  ///< or round-off would carry a free tablet away
+  } coarse;
+
   struct Patches {
     /// How to cut a patch and how far to relax it. Forces are shares of the largest imbalance.
     struct Plan {
@@ -175,15 +213,23 @@ struct Tuning {
       int most_iterations;
     };
 
-    Plan wide{0.07, 2, 0.12, 0.06, 30};       ///< holds a whole rearrangement
-    Plan narrow{0.25, 1, 0.15, 0.1, 10};      ///< relieves the contacts that a long step pressed on
-    Plan following{0.07, 2, 0.05, 0.06, 30};  ///< after another patch, and only if it is cheap
+    Plan wide{0.07, 1, 0.12, 0.06, 15};      ///< holds a whole rearrangement
+    Plan narrow{0.25, 1, 0.15, 0.1, 10};     ///< relieves the contacts that a long step pressed on
+    Plan following{0.07, 1, 0.1, 0.06, 15};  ///< after another patch, and only if it is cheap
 
     /// An iteration on a whole bed is dear, and wasted on what one patch has left over.
-    int in_a_row = 4;
+    int in_a_row = 8;
+
+    /// A patch's work falls on a few ranks, and all wait for it. So from this many on, there is
+    /// one short patch between iterations.
+    int many_ranks = 4;
+    int most_iterations_on_many_ranks = 6;
 
     /// Below this many particles to a rank, a patch and its messages cost as much as they save.
     double fewest_particles = 300;
+
+    /// A patch takes in neighbours up to this many times the radius of a particle, or the mean.
+    double coarsest_neighbour = 1.8;
 
     /// Patches aim inside the tolerance, as joining them up again disturbs them a little.
     double margin = 0.7;

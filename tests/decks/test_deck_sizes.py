@@ -62,13 +62,19 @@ def test_fines_among_coarse_particles_reach_equilibrium(lammps, material, ranks)
         variable z equal ramp($(bound(all,zmax)+1e-4),$(mass(all)/1560/(PI*2.6e-4^2)/0.75))
         fix upper all wall/epb zhi v_z
         fix solve all quasistatic retries 0
-        {INSTRUMENTS + readings()}
+        variable size atom radius
+        compute size all reduce ave v_size
+        variable mean equal c_size
+        variable multiple atom (radius>v_mean)*(radius/v_mean)^2+(radius<=v_mean)
+        variable imbalance atom sqrt(fx^2+fy^2+fz^2)/v_multiple
+        compute imbalance all reduce max v_imbalance
+        {INSTRUMENTS + readings(imbalance="c_imbalance", radius="c_size")}
         run 30
         """,
         ranks,
     )
-    floor = 0.01 * MATERIAL_1.kappa * 15e-6**2
-    assert np.all(output["fmax"] < 3e-3 * np.maximum(output["mean_force"], floor))
+    floor = 0.01 * MATERIAL_1.kappa * output.last["radius"] ** 2
+    assert np.all(output["imbalance"] < 1e-3 * np.maximum(output["mean_force"], floor))
     assert output.last["upper"] > 5e6
 
 

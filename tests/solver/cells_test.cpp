@@ -2,6 +2,7 @@
 
 #include "bed/lone_pair.h"
 #include "solver/beds.h"
+#include "solver/descent/stalls.h"
 #include "solver/descent/trust_region.h"
 #include "solver/posed_bed.h"
 #include "statistics/bed_statistics.h"
@@ -135,6 +136,7 @@ TEST_F(DenseBlend, HessianOfTheCellsMatchesDifferencesOfTheirForces) {
   network.links.resize(0);
   network.wall_links.clear();
   network.tuning.springs.face_pressure = network.tuning.springs.volume_stiffness = 0;
+  network.tuning.springs.weight_beside_fines = HUGE_VALF;
   network.displacement = squeezed();
   const SpringChecker springs(network, random_move(1e-4), host.communicator());
   // A curved wall's sideways stiffness is taken alike in both directions, which a die's is not.
@@ -189,12 +191,14 @@ class FineOnCoarse : public PosedBed {
     }
     host.add_wall(plane(2, 1), -0.75 * kRadius);
     EXPECT_TRUE(host.step({}).converged);
+    const Tuning::Stalls stalls;
+    network.tuning.cells = Stalls{stalls, stalls.iterations_to_wake_fines}.cells({});
     pose();
     network.freedom[network.nodes.of(1)] = free_directions(kFree);
   }
 };
 
-// One round lets the fine go further than this.
+// One round of a long search lets the fine go further than this.
 TEST_F(FineOnCoarse, TheFineResistsTheMoreTheDeeperItIsSunk) {
   const std::vector<Cell>& cells = host.bed().configuration.cells;
   ASSERT_GT(cells[0].pressure, 0);

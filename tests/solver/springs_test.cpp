@@ -32,12 +32,26 @@ class Lattice : public Host {
     pose();
   }
 
-  /// Turns every particle so far that its sliders slide, and takes from them the stiffness that
-  /// stands for a reversal.
-  void make_slide() {
+  /// Turns every particle so far that its sliders slide.
+  void make_slide(double angle) {
     for (int i = 0; i < kOwned; ++i)
-      bed_.configuration.rotation[i] = Rotation::about(0.2 * random_direction(random_));
+      bed_.configuration.rotation[i] = Rotation::about(angle * random_direction(random_));
     pose();
+    forget_sticking();
+  }
+
+  /// Makes the particles slide along the walls without having turned, and smooth to each other.
+  void make_slide_at_walls() {
+    for (int tile = 0; tile < network.grips.size(); ++tile) {
+      if (tile < network.wall_tile) network.grips[tile][Grips::kFriction].fill(0);
+      for (int k = 0; k < kLanes; ++k)
+        network.grips[tile].set_vector(Grips::kOffset, k, 0.3 * random_direction(random_));
+    }
+    forget_sticking();
+  }
+
+  /// Takes from sliders the stiffness that stands for a reversal.
+  void forget_sticking() {
     for (int tile = 0; tile < network.grips.size(); ++tile)
       network.grips[tile][Grips::kStickingMemory].fill(0);
     for (int tile = 0; tile < network.rolls.size(); ++tile)
@@ -173,20 +187,32 @@ void check_springs_of(Walls /*term*/) {
   EXPECT_TRUE(lattice.check(std::not_fn(is_wall)).agree(kAgreement, is_wall));
 }
 
-// A slider's limit follows its normal force, which the model leaves out. Turns do not change it.
-void check_slider(const Material& sticking, const Material& sliding) {
-  Lattice stuck(sticking, Lattice::kWalls);
+void check_sticking(const Material& material) {
+  Lattice stuck(material, Lattice::kWalls);
   EXPECT_TRUE(stuck.check_all().agree(kAgreement));
   EXPECT_TRUE(stuck.check_turns().agree(kAgreement));
-  Lattice slid(sliding, Lattice::kWalls);
-  slid.make_slide();
-  EXPECT_TRUE(slid.check_turns().agree(kAgreement));
 }
 
-void check_springs_of(Friction /*term*/) { check_slider(powder_with(kSticks), powder_with(0.3)); }
+// A slider's limit follows its normal force, which the model leaves out. Turns do not change it.
+// The springs are those of surfaces that have not turned since they met, so they are wrong by
+// less than that angle.
+void check_springs_of(Friction /*term*/) {
+  check_sticking(powder_with(kSticks));
+  Lattice at_walls(powder_with(0.3), Lattice::kWalls);
+  at_walls.make_slide_at_walls();
+  EXPECT_TRUE(at_walls.check_turns().agree(kAgreement));
+  for (const double angle : {0.2, 0.05}) {
+    Lattice turned(powder_with(angle), Lattice::kWalls);
+    turned.make_slide(angle);
+    EXPECT_TRUE(turned.check_turns().agree(angle));
+  }
+}
 
 void check_springs_of(Rolling /*term*/) {
-  check_slider(powder_with(0, kSticks), powder_with(0, 0.2));
+  check_sticking(powder_with(0, kSticks));
+  Lattice slid(powder_with(0, 0.2), Lattice::kWalls);
+  slid.make_slide(0.2);
+  EXPECT_TRUE(slid.check_turns().agree(kAgreement));
 }
 
 void check_springs_of(Cells /*term*/) {

@@ -17,7 +17,7 @@ struct FurtherStep {
     SerialHost host(material_one());
     const double dense_gap = fill_die(host, particles, 5 * kRadius);
     EXPECT_TRUE(press(host, dense_gap / 0.85, 12).converged);
-    outcome = press(host, dense_gap / 0.86, 1, settings);
+    outcome = press(host, dense_gap / 0.852, 1, settings);
     punch_force = Balance(host).on_wall[kUpper].z;
     true_residual = Balance(host).residual();
   }

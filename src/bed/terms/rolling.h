@@ -57,6 +57,11 @@ struct RollingTerm : ContactTerm<RollingTerm, Vec3> {
   static constexpr auto kCommitted = &Memory::committed_couples;
   static constexpr auto kInRows = &Rows::couples;
 
+  static void move_row(int from, int to, Rows& rows) {
+    rows.couples[to] = rows.couples[from];
+    rows.rolling_friction[to] = rows.rolling_friction[from];
+  }
+
   static void freeze(const Bed& bed, int begin, int end, ContactSet& contacts);
   static void resist(const ContactSet& contacts, const Configuration& where, ContactTile& tile);
 

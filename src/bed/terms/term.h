@@ -102,6 +102,12 @@ struct ContactTerm {
     return records(rows)[row];
   }
 
+  /// A term that has more in a row than its record moves that too.
+  template <class Rows>
+  static void move_row(int from, int to, Rows& rows) {
+    records(rows)[to] = records(rows)[from];
+  }
+
   /// The members of Memory that belong to the particle itself. commit() renews them.
   static constexpr std::array<std::nullptr_t, 0> kOfParticle{};
   static void commit(const Bed& /*bed*/) {}

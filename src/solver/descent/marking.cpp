@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string_view>
 #include <utility>
 
@@ -10,10 +11,10 @@
 namespace powderpress {
 namespace {
 
-POWDERPRESS_KERNEL void mark_above(const float* force, float threshold, int count,
-                                   char* __restrict marked) noexcept {
+POWDERPRESS_KERNEL void mark_above(const float* force, const float* weight, float threshold,
+                                   int count, char* __restrict marked) noexcept {
   for (int n = 0; n < count; ++n)
-    marked[n] = static_cast<char>(squared_norm(read(force, n)) > threshold * threshold);
+    marked[n] = static_cast<char>(weight[n] * squared_norm(read(force, n)) > threshold * threshold);
 }
 
 POWDERPRESS_KERNEL int count_marks(const char* marked, int count) noexcept {
@@ -27,7 +28,7 @@ POWDERPRESS_KERNEL int count_marks(const char* marked, int count) noexcept {
 double Marking::mark(Network& network, const Forces& forces, double threshold, int layers,
                      double largest_share, Communicator& communicator) {
   const Nodes& nodes = network.nodes;
-  mark_seeds(nodes, forces, threshold);
+  mark_seeds(network, forces, threshold);
   for (int layer = 0;; ++layer) {
     std::array<double, 2> counts{1.0 * count_marks(marked_.data(), nodes.unknown()),
                                  1.0 * nodes.movers};
@@ -42,10 +43,11 @@ double Marking::mark(Network& network, const Forces& forces, double threshold, i
   }
 }
 
-void Marking::mark_seeds(const Nodes& nodes, const Forces& forces, double threshold) {
+void Marking::mark_seeds(const Network& network, const Forces& forces, double threshold) {
+  const Nodes& nodes = network.nodes;
   marked_.assign(nodes.count(), 0);
-  mark_above(floats(forces.on_node), static_cast<float>(threshold), nodes.unknown(),
-             marked_.data());
+  mark_above(floats(forces.on_node), network.over_force2.data(), static_cast<float>(threshold),
+             nodes.unknown(), marked_.data());
   std::fill_n(marked_.begin(), nodes.walls, 0);
   for (int i = 0; nodes.rotate() && i < nodes.movers; ++i) {
     if (std::exchange(marked_[nodes.of(i) + 1], 0) != 0) marked_[nodes.of(i)] = 1;
@@ -61,12 +63,17 @@ void Marking::list_nodes() {
     nodes_.push_back(static_cast<int>(at));
 }
 
-// Only its own rank marks a particle; ghosts get their marks from there.
+// Only its own rank marks a particle; ghosts get their marks from there. A fine hardly moves a
+// coarse neighbour, whose many contacts would cost more than the rest of the patch.
 void Marking::grow(const Network& network) {
+  const float* weight = network.over_force2.data();
+  const auto least_share =
+      static_cast<float>(std::pow(network.tuning.patches.coarsest_neighbour, -4));
   char* marked = marked_.data();
   for (const int node : nodes_) {
-    incidence_.for_each_contact_at(network, node,
-                                   [&](unsigned /*place*/, unsigned other) { marked[other] = 1; });
+    incidence_.for_each_contact_at(network, node, [&](unsigned /*place*/, unsigned other) {
+      if (weight[other] > least_share * weight[node]) marked[other] = 1;
+    });
   }
   std::fill(marked_.begin() + network.nodes.unknown(), marked_.end(), 0);
 }

@@ -30,7 +30,7 @@ class Marking {
   int list_contacts(const Network& network, std::vector<int>& places) const;
 
  private:
-  void mark_seeds(const Nodes& nodes, const Forces& forces, double threshold);
+  void mark_seeds(const Network& network, const Forces& forces, double threshold);
   void list_nodes();
   void grow(const Network& network);
 

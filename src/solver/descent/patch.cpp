@@ -10,6 +10,8 @@ void Patch::extract(const Network& whole, const Marking& marking, Network& part)
   part.acting = whole.acting;
   part.tuning = whole.tuning;
   part.length_unit = whole.length_unit;
+  part.fine_radius = whole.fine_radius;
+  part.longest_turn = whole.longest_turn;
   part.patch_cost = whole.patch_cost;
   part.contrast = whole.contrast;
   part.halo.select(whole.halo, [&](int particle) {
@@ -39,6 +41,7 @@ void Patch::number_particles(const Network& whole, const Marking& marking, Netwo
   }
   Terms::for_each([&](auto term) { term.surround(whole, cut_, part); });
   part.nodes = {0, nodes.stride, movers, static_cast<int>(cut_.nodes.size())};
+  part.nodes.held = part.nodes.particles - cut_.marked;
   cut_.renumbered[nodes.of(nodes.particles)] = part.nodes.particles;
 }
 
@@ -56,6 +59,8 @@ void Patch::copy_nodes(const Network& whole, Network& part) const {
   part.freedom.resize(part.nodes.count(), Quad{});
   copy(whole.load, part.nodes.movers, part.load);
   copy(whole.over_radius2, part.nodes.movers, part.over_radius2);
+  copy(whole.over_force2, part.nodes.particles, part.over_force2);
+  part.over_force2.resize(part.nodes.count(), 1);
 }
 
 void Patch::note_start(const Forces& part_forces) {

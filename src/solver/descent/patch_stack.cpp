@@ -24,6 +24,18 @@ Iteration PatchStack::improve(double tolerated_force, double particles) {
   return improve_level(0);
 }
 
+Iteration PatchStack::iterate(double tolerated_force) {
+  Network& network = bed().network();
+  network.uses_multigrid = coarse_iterations_left_ > 0;
+  const double products_before = bed().effort().products;
+  const Iteration step = bed().iterate(model_, tolerated_force);
+  const bool was_slow =
+      bed().effort().products - products_before >= network.tuning.coarse.products_to_start;
+  coarse_iterations_left_ =
+      was_slow ? network.tuning.coarse.iterations : std::max(coarse_iterations_left_ - 1, 0);
+  return step;
+}
+
 Effort PatchStack::effort() const {
   Effort all = effort_;
   all.add(bed().effort());
@@ -32,13 +44,13 @@ Effort PatchStack::effort() const {
 
 Iteration PatchStack::improve_level(std::size_t depth) {
   Level& level = levels_[depth];
-  const int in_a_row = depth == 0 ? tuning().in_a_row : 1;
+  const int in_a_row = depth == 0 && !has_many_ranks() ? tuning().in_a_row : 1;
   if (level.patches_left > 0 && relax_some_patch(depth, level.patches_left == in_a_row)) {
     --level.patches_left;
     return {Iteration::Kind::kPatch, levels_[depth + 1].share};
   }
   level.patches_left = in_a_row;
-  return level.region.iterate(model_, tolerated_force_);
+  return depth == 0 ? iterate(tolerated_force_) : level.region.iterate(model_, tolerated_force_);
 }
 
 bool PatchStack::relax_some_patch(std::size_t depth, bool is_first) {
@@ -71,7 +83,8 @@ bool PatchStack::relax_patch(std::size_t depth, const Plan& plan) {
   inner.region.restart(*communicator_);
   inner.marking.survey(inner.region.network());
   outer.patch.note_start(inner.region.forces());
-  for (int iteration = 0; iteration < plan.most_iterations; ++iteration) {
+  const int most = has_many_ranks() ? tuning().most_iterations_on_many_ranks : plan.most_iterations;
+  for (int iteration = 0; iteration < most; ++iteration) {
     if (inner.region.forces().largest < force(plan.goal) || inner.region.has_outrun_skin()) break;
     improve_level(depth + 1);
   }

@@ -24,7 +24,7 @@ class PatchStack {
   Iteration improve(double tolerated_force, double particles);
 
   /// Collective. One iteration on the bed.
-  Iteration iterate(double tolerated_force) { return bed().iterate(model_, tolerated_force); }
+  Iteration iterate(double tolerated_force);
 
   /// Collective. See TrustRegion::shift().
   Iteration shift() { return bed().shift(model_); }
@@ -43,6 +43,7 @@ class PatchStack {
   using Plan = Tuning::Patches::Plan;
 
   const Tuning::Patches& tuning() const { return bed().network().tuning.patches; }
+  bool has_many_ranks() const { return communicator_->size() >= tuning().many_ranks; }
   Iteration improve_level(std::size_t depth);
   bool relax_some_patch(std::size_t depth, bool is_first);
   bool relax_patch(std::size_t depth, const Plan& plan);
@@ -53,6 +54,7 @@ class PatchStack {
   double tolerated_force_ = 0;
   double particles_ = 0;
   Effort effort_;
+  int coarse_iterations_left_ = 0;  ///< it lasts from one search to the next
 };
 
 }  // namespace powderpress

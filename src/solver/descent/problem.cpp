@@ -2,6 +2,7 @@
 
 #include "bed/cells.h"
 #include "bed/contact.h"
+#include "solver/terms/spin.h"
 
 namespace powderpress {
 namespace {
@@ -33,7 +34,9 @@ void Problem::pose(Host& host, Network& network, double turn_weight) {
   network.acting = contacts().acting;
   network.law = bed.law;
   network.length_unit = scales_.radius;
+  network.fine_radius = static_cast<float>(bed.least_length_scale() / scales_.radius);
   network.patch_cost = 1;
+  network.multigrid.forget();
   network.contrast = scales_.contrast;
   network.nodes = nodes_;
   network.walls = placed_.walls;
@@ -64,6 +67,7 @@ void Problem::describe_nodes(Network& network, double turn_weight) const {
   assign_zeros(network.freedom, nodes_.count());
   network.load.resize(nodes_.unknown());
   network.over_radius2.resize(nodes_.unknown());
+  network.over_force2.assign(nodes_.count(), 1);
   const auto describe = [&](int node, unsigned freedom, const Vec3& load, double radius) {
     network.freedom[node] = free_directions(freedom);
     network.load[node] = quad((1 / scales_.force()) * load);
@@ -77,6 +81,10 @@ void Problem::describe_nodes(Network& network, double turn_weight) const {
     describe(nodes_.of(i), freedom, load_on(nodes_.of(i)), host_->bed().length_scale(i));
     if (nodes_.rotate())
       describe(nodes_.of(i) + 1, freedom >> 3U, {}, placed_.radius[i] / turn_weight);
+  }
+  for (int i = 0; i < nodes_.particles; ++i) {
+    const double multiple = scales_.force_multiple(placed_.radius[i]);
+    std::fill_n(&network.over_force2[nodes_.of(i)], nodes_.stride, 1 / (multiple * multiple));
   }
 }
 
@@ -109,6 +117,16 @@ const Configuration& Problem::place(const std::vector<Quad>& displacement) {
         reference.rotation[i].then_turned((1 / reference.radius[i]) * moved(nodes_.of(i) + 1));
   }
   return placed_;
+}
+
+void Problem::hand_back(const Network& network) {
+  place(network.displacement);
+  if (nodes_.rotate() && network.attitudes.has_settled()) {
+    keep_settled_spins(network, {host_->bed(), contacts(), scales_, host_->communicator()},
+                       placed_);
+    host_->outdate_contacts();
+  }
+  host_->move_to(placed_);
 }
 
 void Problem::evaluate_exactly(Network& network, const std::vector<Quad>& displacement,

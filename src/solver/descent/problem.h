@@ -23,6 +23,9 @@ class Problem {
   /// Where a displacement from the reference configuration puts the particles and walls.
   const Configuration& place(const std::vector<Quad>& displacement);
 
+  /// Moves the host to the network's displacement, with any slip that has been settled there.
+  void hand_back(const Network& network);
+
   /// Collective. Replaces the net forces in `forces` by ones worked out in double precision, with
   /// no approximation of slip.
   void evaluate_exactly(Network& network, const std::vector<Quad>& displacement, Forces& forces);

@@ -26,12 +26,24 @@ struct Stalls {
     return Friction::acts(network) ? std::min(usual, tuning.iterations_to_settle_slip) : usual;
   }
 
+  double longest_turn() const {
+    return iterations < tuning.iterations_to_settle_slip ? tuning.longest_early_turn
+                                                         : tuning.longest_turn;
+  }
+
+  Tuning::Cells cells(Tuning::Cells usual) const {
+    if (iterations < tuning.iterations_to_wake_fines) return usual;
+    usual.least_squeeze_of_fine = -HUGE_VAL;
+    usual.margin_of_fine = HUGE_VAL;
+    return usual;
+  }
+
   bool is_sprinting() const {
     const int since = iterations - tuning.iterations_to_first_sprint;
     return since >= 0 && since / tuning.iterations_of_sprint % 2 == 0;
   }
 
-  /// How much a turn counts against a move as long, in the limit on a step and in the skin used.
+  /// How much a turn counts against a move as long, in the limits on a step and on a round.
   double weight_of_turns(const Bed& bed) const {
     if (is_sprinting()) return tuning.first_turn_weight;
     const double doublings =
@@ -43,12 +55,9 @@ struct Stalls {
     return weight * std::max(since_afresh / tuning.usual_iterations_with_cells, 1.0);
   }
 
-  /// Whether the round must end, before the search goes on to the residual `goal`.
-  bool needs_new_reference(const Network& network, const Forces& forces, double goal) const {
-    const double used = forces.skin_used;
-    if (Cells::acts(network) && used > 1 && iterations > tuning.iterations_beyond_skin) return true;
-    return Friction::acts(network) && forces.residual() < tuning.exact_slip_within * goal &&
-           used * used > tuning.skin_squared_per_goal * std::max(goal, tuning.least_goal_for_slip);
+  bool needs_new_reference(const Network& network, const Forces& forces) const {
+    return Cells::acts(network) && forces.skin_used > 1 &&
+           iterations > tuning.iterations_beyond_skin;
   }
 };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "solver/terms/spin.h"
+
 namespace powderpress {
 namespace {
 
@@ -65,6 +67,10 @@ Iteration TrustRegion::take_step(Iteration::Kind kind, const Proposal& proposal)
     std::swap(network_.displacement, trial_);
     recent_drops_.push_front(taken.drop);
     if (recent_drops_.size() > tuning().remembered_drops) recent_drops_.pop_back();
+    if (exact_ == nullptr && forces_.largest_turn > network_.tuning.search.turn_to_settle) {
+      settle_spins(network_, forces_, network_.tuning.search.turn_to_settle);
+      forces_.find_extremes(network_, network_.displacement, *communicator_);
+    }
   }
   const double agreement = whole.drop / std::max(proposal.expected_drop(), 1e-300);
   return {kind, 1, proposal.longest, agreement, taken.fraction, taken.drop};
@@ -106,6 +112,8 @@ double TrustRegion::tolerable_rise() const {
 TrustRegion::Trial TrustRegion::try_step(const Trial& last, double fraction,
                                          const Proposal& proposal) {
   add_scaled(network_.displacement, static_cast<float>(fraction), proposal.step, trial_);
+  if (network_.nodes.rotate())
+    network_.attitudes.compose(network_.nodes, network_.displacement, trial_);
   evaluate(trial_, Forces::Move::kTrial);
   const double slope =
       communicator_->sum_of(dot_product(proposal.step, forces_.on_node, network_.nodes.unknown()));

@@ -26,8 +26,11 @@ class TrustRegion {
   /// Whether the trust region has shrunk to nothing, as it does at a jump in the energy.
   bool is_stuck() const { return damping_ > tuning().collapsed_damping; }
 
-  /// Whether a particle has moved so far that the contacts must be collected again.
-  bool has_outrun_skin() const { return forces_.skin_used > network_.tuning.search.most_skin_used; }
+  /// Whether a particle has moved or turned so far that it needs a new reference configuration.
+  bool has_outrun_skin() const {
+    return forces_.skin_used > network_.tuning.search.most_skin_used ||
+           forces_.largest_turn > network_.longest_turn;
+  }
 
   /// The work done since the last call of take_effort().
   const Effort& effort() const { return effort_; }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "solver/linear/halo.h"
+#include "solver/linear/multigrid.h"
 #include "solver/linear/quad.h"
 #include "solver/tuning.h"
 
@@ -20,6 +21,7 @@ struct Nodes {
   int movers = 0;  ///< the leading particles, for which this rank solves
   int particles = 0;
   int periods = 0;  ///< how many of the walls' nodes, the last ones, are driven periods instead
+  int held = 0;     ///< the last particles, which no rank moves: those around a patch
 
   bool rotate() const { return stride == 2; }
   int of_period(int period) const { return walls - periods + period; }
@@ -27,6 +29,7 @@ struct Nodes {
   int unknown() const { return of(movers); }
   int count() const { return of(particles + 1); }
   unsigned slot(int particle) const { return kQuad * of(particle); }
+  unsigned first_held_slot() const { return slot(particles - held); }
   unsigned fixed_slot() const { return slot(particles); }
 };
 
@@ -37,6 +40,22 @@ struct Unknowns {
   std::vector<Quad> freedom;  ///< by node: one along the free directions of an unknown, else zero
   double contrast = 1;        ///< of the stiffest material to the softest
   Tuning tuning;
+
+  /// Its vertices are the movers. Those that are not free have no ties.
+  Multigrid multigrid;
+  bool uses_multigrid = false;
+
+  bool is_free(int node) const {
+    return freedom[node][0] + freedom[node][1] + freedom[node][2] == 3;
+  }
+
+  /// The particle whose displacement a node is, if that is free along all axes; else -1.
+  int free_particle_at(unsigned node) const {
+    const int offset = static_cast<int>(node) - nodes.walls;
+    const bool is_turn = nodes.rotate() && offset % 2 != 0;
+    return is_turn || !is_free(static_cast<int>(node)) ? -1
+                                                       : (nodes.rotate() ? offset / 2 : offset);
+  }
 };
 
 }  // namespace powderpress

@@ -39,6 +39,24 @@ POWDERPRESS_KERNEL float largest_square(const std::vector<Quad>& values, const f
   return largest;
 }
 
+POWDERPRESS_KERNEL std::array<float, 2> largest_squares_in_turn(const std::vector<Quad>& values,
+                                                                const float* weights, int begin,
+                                                                int end) noexcept {
+  const float* v = floats(values);
+  float first = 0;
+  float second = 0;
+#pragma omp simd reduction(max : first, second)
+  for (int n = begin; n < end; ++n) {
+    const float square =
+        weights[n] * (v[kQuad * n] * v[kQuad * n] + v[kQuad * n + 1] * v[kQuad * n + 1] +
+                      v[kQuad * n + 2] * v[kQuad * n + 2]);
+    const float of_second = static_cast<float>((n - begin) & 1) * square;
+    first = square - of_second > first ? square - of_second : first;
+    second = of_second > second ? of_second : second;
+  }
+  return {first, second};
+}
+
 POWDERPRESS_KERNEL void add_scaled(const std::vector<Quad>& a, float factor,
                                    const std::vector<Quad>& b, std::vector<Quad>& result) noexcept {
   const float* x = floats(a);

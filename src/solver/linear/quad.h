@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstring>
 #include <vector>
 
@@ -73,6 +74,10 @@ double dot_product(const std::vector<Quad>& a, const std::vector<Quad>& b, int c
 /// The largest of |v|^2 * weight over Quads [begin, end); no weights means ones.
 float largest_square(const std::vector<Quad>& values, const float* weights, int begin,
                      int end) noexcept;
+
+/// The same for every other Quad from `begin` on, and for those between them.
+std::array<float, 2> largest_squares_in_turn(const std::vector<Quad>& values, const float* weights,
+                                             int begin, int end) noexcept;
 
 /// result = a + factor * b
 void add_scaled(const std::vector<Quad>& a, float factor, const std::vector<Quad>& b,

@@ -36,44 +36,4 @@ class GradientColumn {
   [[maybe_unused]] std::array<float, 3 * kCellsInGroup> values_;
 };
 
-/// The gradients of one group of cells, and the two ways in which they act.
-struct GroupGradients {
-  using ByCell = std::array<Quad, kCellsInGroup>;  ///< a number in each of three lanes
-
-  GroupGradients(const CellMesh& mesh, const Buffer<GradientColumn>& all, const CellGroup& group)
-      : slots(&mesh.cell_slots[group.begin]),
-        gradients(&all[group.begin]),
-        columns(group.faces() + 1) {}
-
-  ByCell swellings(const float* move) const {
-    ByCell sums{};
-    for_each([&](int lane, unsigned slot, Quad gradient) {
-      sums[lane] += gradient * at_slot(move, slot);
-    });
-    for (Quad& sum : sums) sum = sum_everywhere(sum);
-    return sums;
-  }
-
-  /// Adds the forces of the pressures.
-  void spread(const ByCell& pressures, float* on_node) const {
-    for_each([&](int lane, unsigned slot, Quad gradient) {
-      at_slot(on_node, slot) += pressures[lane] * gradient;
-    });
-  }
-
-  /// Calls visit(lane, slot, gradient).
-  template <class Visit>
-  void for_each(Visit visit) const {
-    for (int c = 0; c < columns; ++c) {
-#pragma GCC unroll 8
-      for (int lane = 0; lane < kCellsInGroup; ++lane)
-        visit(lane, slots[c][lane], gradients[c][lane]);
-    }
-  }
-
-  const CellLanes<unsigned>* slots;
-  const GradientColumn* gradients;
-  int columns;
-};
-
 }  // namespace powderpress

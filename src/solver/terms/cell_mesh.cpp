@@ -32,8 +32,11 @@ class MeshBuilder {
         set_(reference.contacts),
         network_(network) {
     if (where_.has_pressed_cells()) roaming_radius_ = reference.bed.least_length_scale();
+    is_awake_.resize(where_.position.size());
     for (int i = 0; i < reference.bed.owned; ++i) {
-      if (is_awake(i)) particles_.push_back(i);
+      if (!may_act(i)) continue;
+      is_awake_[i] = 1;
+      particles_.push_back(i);
     }
   }
 
@@ -43,8 +46,9 @@ class MeshBuilder {
     place_sites();
     tallies_.resize(reference_.bed.owned);
     has_face_.resize(set_.size());
-    for_each_measured_tile(set_, where_, 0, set_.size(),
-                           [&](const ContactTile& tile) { count_faces(tile); });
+    for (int c = 0; c < set_.pairs(); ++c) count_pair_faces(c);
+    for_each_measured_tile(set_, where_, set_.pairs(), set_.size(),
+                           [&](const ContactTile& tile) { count_wall_faces(tile); });
     describe_cells();
     network_.allot_cells(network_.nodes.fixed_slot());
     for (int c = 0; c < cells(); ++c)
@@ -66,14 +70,12 @@ class MeshBuilder {
 
   enum : char { kOfFirst = 1, kOfSecond = 2 };
 
-  // A fine may move by its own size within a round, so neither its cell nor its faces
-  // can be left out. It would run into those that were, or be swallowed by a coarse neighbour,
-  // whose radical plane lets go of a sunken particle.
   bool roams(int i) const { return where_.radius[i] < roaming_radius_; }
 
-  bool is_awake(int i) const {
-    return i < reference_.bed.owned && where_.cells[i].radius > 0 &&
-           (where_.cells[i].squeeze >= tuning_.least_squeeze || roams(i));
+  bool may_act(int i) const {
+    const Cell& cell = where_.cells[i];
+    return cell.radius > 0 &&
+           cell.squeeze >= (roams(i) ? tuning_.least_squeeze_of_fine : tuning_.least_squeeze);
   }
 
   void place_sites() {
@@ -91,25 +93,26 @@ class MeshBuilder {
     }
   }
 
-  void count_faces(const ContactTile& tile) {
-    for (int k = 0; k < tile.size; ++k) {
-      const int c = tile.begin + k;
-      const int i = set_.first[c];
-      const double distance = set_.touching[c] - tile.overlap[k];
-      if (tile.at_wall) {
-        has_face_[c] = count_wall_face(i, distance) ? kOfFirst : 0;
-        continue;
-      }
-      const bool is_open = tile.overlap[k] < 0;
-      has_face_[c] =
-          static_cast<char>(kOfFirst * count_pair_face(i, set_.second[c], distance, is_open) +
-                            kOfSecond * count_pair_face(set_.second[c], i, distance, is_open));
+  void count_pair_faces(int c) {
+    const int i = set_.first[c];
+    const int j = set_.second[c];
+    if ((is_awake_[i] | is_awake_[j]) == 0) return;
+    const double distance = norm(where_.position[i] - where_.position[j]);
+    const bool is_open = distance > set_.touching[c];
+    has_face_[c] = static_cast<char>(kOfFirst * count_pair_face(i, j, distance, is_open) +
+                                     kOfSecond * count_pair_face(j, i, distance, is_open));
+  }
+
+  void count_wall_faces(const ContactTile& tile) {
+    for (int c = tile.begin; c < tile.begin + tile.size; ++c) {
+      if (count_wall_face(set_.first[c], set_.touching[c] - tile.overlap[c - tile.begin]))
+        has_face_[c] = kOfFirst;
     }
   }
 
   // A wall under force control may come a long way, so none is left out.
   bool count_wall_face(int i, double distance) {
-    if (!is_awake(i)) return false;
+    if (is_awake_[i] == 0) return false;
     ++tallies_[i].walls;
     ++tallies_[i].faces;
     if (distance > where_.radius[i] && distance < where_.cells[i].radius)
@@ -118,12 +121,12 @@ class MeshBuilder {
   }
 
   int count_pair_face(int own, int other, double distance, bool is_open) {
-    if (!is_awake(own)) return 0;
+    if (is_awake_[own] == 0) return 0;
     const double height =
         FacePlane(set_.solid_radius[own], set_.solid_radius[other]).height(distance);
     const double radius = where_.cells[own].radius;
-    const int counts =
-        height <= tuning_.farthest_face * radius || roams(own) || roams(other) ? 1 : 0;
+    const double margin = roams(own) || roams(other) ? tuning_.margin_of_fine * roaming_radius_ : 0;
+    const int counts = height <= tuning_.farthest_face * radius + margin ? 1 : 0;
     Tally& tally = tallies_[own];
     tally.faces += counts;
     tally.open_faces += is_open && height < radius ? 0.5F : 0;
@@ -191,6 +194,7 @@ class MeshBuilder {
   Network& network_;
   const Tuning::Cells tuning_ = network_.tuning.cells;
   double roaming_radius_ = 0;
+  std::vector<char> is_awake_;  ///< by particle
   std::vector<int> particles_;  ///< by cell
   std::vector<Tally> tallies_;
   std::vector<char> has_face_;  ///< by contact
@@ -264,6 +268,10 @@ void Cells::surround(const Network& whole, Cut& cut, Network& part) {
   part.clear_cells();
   part.has_cells = whole.has_cells;
   list_touched_cells(whole, cut, part.cells_in_whole);
+  // A group is padded to its cell with the most faces, and a coarse one has very many.
+  std::sort(part.cells_in_whole.begin(), part.cells_in_whole.end(), [&](int a, int b) {
+    return std::pair(whole.cells[a].faces, a) < std::pair(whole.cells[b].faces, b);
+  });
   part.cells.resize(part.cells_in_whole.size());
   for (int c = 0; c < part.cells.size(); ++c) part.cells[c] = whole.cells[part.cells_in_whole[c]];
   part.allot_cells(Cut::kFixed);

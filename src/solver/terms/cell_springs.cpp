@@ -4,45 +4,12 @@
 
 #include "solver/terms/cells.h"
 #include "solver/terms/forces.h"
-#include "support/vectorise.h"
 
 namespace powderpress {
-namespace {
-
-using Volumes = Cells::Springs::Volumes;
-
-POWDERPRESS_KERNEL void add_volume_products(const std::vector<Volumes>& groups, const float* move,
-                                            float* __restrict result) noexcept {
-  for (const Volumes& volumes : groups) {
-    const GroupGradients gradients = volumes.gradients;
-    GroupGradients::ByCell pressures = gradients.swellings(move);
-    for (int lane = 0; lane < kCellsInGroup; ++lane) pressures[lane] *= volumes.stiffness[lane];
-    gradients.spread(pressures, result);
-  }
-}
-
-POWDERPRESS_KERNEL void add_volume_blocks(const Volumes volumes, NodeBlocks& blocks) noexcept {
-  volumes.gradients.for_each([&](int lane, unsigned slot, Quad gradient) {
-    blocks.add_outer(volumes.stiffness[lane] * gradient, gradient, slot / kQuad);
-  });
-}
-
-/// Calls visit(wall's node, gradient) for each face of a cell at a driven wall.
-template <class Visit>
-void for_each_drive(const Network& network, const Forces& forces, int index, Visit visit) {
-  const ReferenceCell& cell = network.cells[index];
-  for (int w = cell.first_wall; w < cell.first_wall + cell.walls; ++w) {
-    if (const int node = network.cell_walls[w].wall_node; node >= 0)
-      visit(node, forces.wall_gradients[w]);
-  }
-}
-
-}  // namespace
 
 bool Cells::Springs::begin(const Network& network) {
   network_ = nullptr;
-  volumes_.clear();
-  driven_volumes_.clear();
+  volumes_.make_room(kCellsInGroup * network.cell_slots.size() + network.cell_walls.size());
   faces_.clear();
   return acts(network);
 }
@@ -51,51 +18,57 @@ void Cells::Springs::add_rest(Network& network, const Forces& forces, NodeBlocks
   network_ = &network;
   forces_ = &forces;
   for (const CellGroup& group : network.cell_groups) add_group(group, blocks);
+  volumes_.add_blocks(blocks);
 }
 
 void Cells::Springs::add_group(const CellGroup& group, NodeBlocks& blocks) {
   const Tuning::Springs& tuning = network_->tuning.springs;
-  Volumes volumes{{}, {*network_, forces_->gradients, group}, &group};
   CellLanes<float> high_pressures{};
-  bool is_driven = false;
-  bool is_stiff = false;
   for (int lane = 0; lane < group.cells; ++lane) {
     const int c = group.first_cell + lane;
     ReferenceCell& cell = network_->cells[c];
     const CellResponse& response = forces_->cells[c].response;
     const float stiffness = larger(static_cast<float>(response.stiffness), cell.secant_memory);
-    volumes.stiffness[lane] = stiffness / cell.dense_volume;
-    is_stiff |= cell.weight * stiffness > tuning.volume_stiffness;
+    if (stiffness == 0) continue;
     cell.secant_memory = tuning.faded(cell.secant_memory);
-    for_each_drive(*network_, *forces_, c, [&](int node, float gradient) {
-      is_driven = true;
-      is_stiff |= stiffness > 0;  // a wall feels the sum of many cells
-      blocks.diagonal[node][0] += volumes.stiffness[lane] * gradient * gradient;
-    });
     if (cell.weight * response.pressure > tuning.face_pressure)
       high_pressures[lane] = static_cast<float>(response.pressure);
+    // A driven wall feels the sum of many cells.
+    if (cell.weight * stiffness > tuning.volume_stiffness || high_pressures[lane] != 0 ||
+        is_driven(cell))
+      add_volume(c, std::sqrt(stiffness / cell.dense_volume));
   }
   const auto is_high = [](float pressure) { return pressure != 0; };
-  const bool has_faces = std::any_of(high_pressures.begin(), high_pressures.end(), is_high);
-  if (!is_stiff && !has_faces) return;
-  (is_driven ? driven_volumes_ : volumes_).push_back(volumes);
-  add_volume_blocks(volumes, blocks);
-  if (has_faces) faces_.add(*network_, group, high_pressures, blocks);
+  if (std::any_of(high_pressures.begin(), high_pressures.end(), is_high))
+    faces_.add(*network_, group, high_pressures, blocks);
 }
 
-void Cells::Springs::add_driven_product(const Volumes& volumes, const std::vector<Quad>& move,
-                                        Buffer<Quad>& forces) const {
-  GroupGradients::ByCell pressures = volumes.gradients.swellings(floats(move));
-  for (int lane = 0; lane < volumes.group->cells; ++lane) {
-    const int c = volumes.group->first_cell + lane;
-    Quad& pressure = pressures[lane];
-    for_each_drive(*network_, *forces_, c,
-                   [&](int node, float gradient) { pressure += gradient * move[node][0]; });
-    pressure *= volumes.stiffness[lane];
-    for_each_drive(*network_, *forces_, c,
-                   [&](int node, float gradient) { forces[node][0] += pressure[0] * gradient; });
+bool Cells::Springs::is_driven(const ReferenceCell& cell) const {
+  const auto first = network_->cell_walls.begin() + cell.first_wall;
+  return std::any_of(first, first + cell.walls,
+                     [](const WallLink& link) { return link.wall_node >= 0; });
+}
+
+// The faces that do not cut the cell are left out, and so are the particles that a patch holds.
+void Cells::Springs::add_volume(int index, float root_of_stiffness) {
+  const ReferenceCell& cell = network_->cells[index];
+  const CellGroup group = network_->group_of(index);
+  const int lane = index % kCellsInGroup;
+  const unsigned held = network_->nodes.first_held_slot();
+  const Quad scale{root_of_stiffness, root_of_stiffness, root_of_stiffness, 0};
+  const auto enter = [&](int column) {
+    const unsigned slot = network_->cell_slots[column][lane];
+    const Quad gradient = scale * forces_->gradients[column][lane];
+    volumes_.enter_if((slot < held) & (sum_everywhere(gradient * gradient)[0] > 0), slot, gradient);
+  };
+  enter(group.own);
+  for (int face = cell.walls; face < cell.faces; ++face) enter(group.begin + face);
+  for (int w = cell.first_wall; w < cell.first_wall + cell.walls; ++w) {
+    const int node = network_->cell_walls[w].wall_node;
+    volumes_.enter_if(node >= 0, kQuad * node,
+                      Quad{root_of_stiffness * forces_->wall_gradients[w]});
   }
-  volumes.gradients.spread(pressures, floats(forces));
+  volumes_.close();
 }
 
 // What other terms have put on ghosts is of no use, as their ranks have it too.
@@ -103,8 +76,7 @@ void Cells::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>& fo
   if (empty()) return;
   const Nodes& nodes = network_->nodes;
   std::fill(&forces[nodes.unknown()], forces.data() + nodes.count(), Quad{});
-  add_volume_products(volumes_, floats(move), floats(forces));
-  for (const Volumes& volumes : driven_volumes_) add_driven_product(volumes, move, forces);
+  volumes_.add_product(move, forces);
   faces_.add_product(move, forces);
 }
 

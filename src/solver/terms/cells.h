@@ -4,6 +4,7 @@
 
 #include "solver/terms/cell_gradients.h"
 #include "solver/terms/face_springs.h"
+#include "solver/terms/volume_springs.h"
 
 namespace powderpress {
 
@@ -30,12 +31,6 @@ struct Cells : Term {
    public:
     static constexpr double kShareOfGhosts = 1;
 
-    struct Volumes {
-      CellLanes<float> stiffness;
-      GroupGradients gradients;
-      const CellGroup* group;
-    };
-
     bool begin(const Network& network);
     void add_rest(Network& network, const Forces& forces, NodeBlocks& blocks);
     bool empty() const { return network_ == nullptr; }
@@ -44,13 +39,12 @@ struct Cells : Term {
 
    private:
     void add_group(const CellGroup& group, NodeBlocks& blocks);
-    void add_driven_product(const Volumes& volumes, const std::vector<Quad>& move,
-                            Buffer<Quad>& forces) const;
+    bool is_driven(const ReferenceCell& cell) const;
+    void add_volume(int index, float root_of_stiffness);
 
     Network* network_ = nullptr;
     const Forces* forces_ = nullptr;
-    std::vector<Volumes> volumes_;
-    std::vector<Volumes> driven_volumes_;  ///< those that a driven wall bounds
+    VolumeSprings volumes_;
     FaceSprings faces_;
   };
 

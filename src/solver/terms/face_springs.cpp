@@ -17,7 +17,7 @@ POWDERPRESS_KERNEL void add_face_products(const std::vector<FaceSprings::Cell>& 
   for (const FaceSprings::Cell& cell : cells) {
     const Quad own = at_slot(move, cell.slot);
     Quad rise{};
-    for (int f = first_face; f < cell.faces_end; ++f)
+    for (int f = first_face; cell.softening != 0 && f < cell.faces_end; ++f)
       rise += spare_everywhere(faces[f].normal) * faces[f].normal *
               (own - at_slot(move, faces[f].slot));
     for (int d = first_drive; d < cell.drives_end; ++d)
@@ -77,10 +77,15 @@ void FaceSprings::add_faces(const Network& network, int cell, float radius, floa
                             NodeBlocks& blocks) {
   const ReferenceCell& reference = network.cells[cell];
   const int lane = cell % kCellsInGroup;
+  const unsigned held = network.nodes.first_held_slot();
+  const bool is_convex = network.has_fines_beside(cell);
+  const bool is_held = network.slot_of(cell, CellMesh::kOwn) >= held;
   for (int k = 0; k < reference.faces; ++k) {
     if (batch_[FaceBatch::kGradient][k][lane] == 0) continue;
+    if (is_held && network.slot_of(cell, k) >= held) continue;
     Face face = spring_of(k, lane, k < reference.walls, radius, pressure);
     face.slot = network.slot_of(cell, k);
+    if (is_convex) face = {face.normal, larger(face.along + face.sideways, 0), 0, face.slot};
     const Quad stiff = larger(face.along, 0) * face.normal;  // a preconditioner must be positive
     for (const unsigned slot : {network.slot_of(cell, CellMesh::kOwn), face.slot})
       blocks.add_outer(stiff, face.normal, slot / kQuad);
@@ -105,7 +110,7 @@ void FaceSprings::add(const Network& network, const CellGroup& group,
     const float solid_radius = network.solid_radius(cell);
     const bool follows = radius < static_cast<float>(kCellReach) * solid_radius &&
                          radius > static_cast<float>(kSmallestCell) * solid_radius &&
-                         shapes.faces[lane] > 2;
+                         shapes.faces[lane] > 2 && !network.has_fines_beside(cell);
     const float softening =
         follows ? kAreaPerHeight2 * pressures[lane] * radius / (shapes.faces[lane] - 2) : 0;
     cells_.push_back({network.slot_of(cell, CellMesh::kOwn), static_cast<int>(faces_.size()),

@@ -44,6 +44,19 @@ void pay(Network& network, std::vector<Quad>& owed, std::vector<Quad>& on_node) 
     on_node[node] += network.freedom[node] * std::exchange(owed[node], Quad{});
 }
 
+/// Of this rank's imbalances, moves and turns, each by its own measure.
+std::array<double, 3> largest_squares(const Network& network, const std::vector<Quad>& forces,
+                                      const std::vector<Quad>& displacement) {
+  const Nodes& nodes = network.nodes;
+  const float* measure = network.over_radius2.data();
+  const float force =
+      largest_square(forces, network.over_force2.data(), nodes.walls, nodes.unknown());
+  if (!nodes.rotate()) return {force, largest_square(displacement, measure, 0, nodes.unknown()), 0};
+  const auto [move, turn] =
+      largest_squares_in_turn(displacement, measure, nodes.walls, nodes.unknown());
+  return {force, std::max(move, largest_square(displacement, measure, 0, nodes.walls)), turn};
+}
+
 double total(const Lanes<float>& lanes) { return std::accumulate(lanes.begin(), lanes.end(), 0.0); }
 
 }  // namespace
@@ -53,6 +66,8 @@ void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, M
   assign_zeros(on_node, network.nodes.count());
   Terms::for_each([&](auto term) { term.size_states(network, *this); });
   LaneSums lanes;
+  const WholePass whole{network, *this, displacement, move == Move::kTrial, lanes};
+  Terms::for_each_acting(network, [&](auto term) { term.prepare(whole); });
   TileScratch scratch;
   LinkStates before;
   for (int tile = 0; tile < links.size(); ++tile) {
@@ -60,7 +75,6 @@ void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, M
     evaluate_tile({network, *this, displacement, tile, start, scratch, lanes});
   }
   owed.clear();
-  const WholePass whole{network, *this, displacement, move == Move::kTrial, lanes};
   Terms::for_each_acting(network, [&](auto term) { term.exert(whole); });
   Periods::find_pulls(network, *this);
   add_loads_and_hold(network, on_node);
@@ -100,12 +114,11 @@ Vec3 Forces::net(const Network& network, Communicator& communicator) const {
 void Forces::find_extremes(const Network& network, const std::vector<Quad>& displacement,
                            Communicator& communicator) {
   const Nodes& nodes = network.nodes;
-  std::array<double, 2> squares{
-      largest_square(on_node, nullptr, nodes.walls, nodes.unknown()),
-      largest_square(displacement, network.over_radius2.data(), 0, nodes.unknown())};
+  std::array squares = largest_squares(network, on_node, displacement);
   communicator.max(squares.data(), squares.size());
   largest = std::sqrt(squares[0]);
   skin_used = std::sqrt(squares[1]) / kHalfSkin;
+  largest_turn = std::sqrt(squares[2]);
   wall_imbalance = 0;
   for (int node = 0; node < nodes.walls; ++node) {
     const double ranks = communicator.size();  // each holds an equal share

@@ -27,9 +27,10 @@ struct Forces : Terms::States, Periods::States {
   double energy_correction = 0;
   double total_force = 0;  ///< the sum of |P|
   double loaded_contacts = 0;
-  double largest = 0;         ///< the largest net force on a particle, or torque over radius
+  double largest = 0;  ///< net force on a particle, or torque over radius; see Network::over_force2
   double wall_imbalance = 0;  ///< the largest net force on a driven wall, relative to its load
   double skin_used = 0;       ///< the largest displacement, in halves of the skin
+  double largest_turn = 0;    ///< by the measure of Network::over_radius2
 
   /// A trial starts from the present state. It finds the energy correction, and teaches the
   /// network's memories what it met on the way.
@@ -44,7 +45,7 @@ struct Forces : Terms::States, Periods::States {
   void finish_update(Network& network, const std::vector<Quad>& displacement,
                      Communicator& communicator);
 
-  /// Collective. Sets `largest`, `wall_imbalance` and `skin_used`.
+  /// Collective. Sets `largest`, `wall_imbalance`, `skin_used` and `largest_turn`.
   void find_extremes(const Network& network, const std::vector<Quad>& displacement,
                      Communicator& communicator);
 

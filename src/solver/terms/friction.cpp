@@ -5,27 +5,77 @@
 
 #include "solver/linear/packs.h"
 #include "solver/terms/forces.h"
+#include "solver/terms/slip.h"
+#include "solver/terms/spin.h"
 
 namespace powderpress {
 namespace {
 
 using Turns = std::array<Lanes<float>, 3>;
 
-POWDERPRESS_KERNEL void resist_slip(const Links& links, const Grips& grips,
-                                    const LinkStates& states, const TileScratch& scratch,
-                                    const Turns& turns, SliderStates& __restrict sliders) noexcept {
+/// The rotations of the particles at one end of a tile's contacts.
+struct alignas(64) EndRotations {
+  std::array<Lanes<float>, kQuad> lanes;
+
+  EndRotations(const Lanes<unsigned>& slots, const std::vector<Quad>& rotations) {
+    with_packs([&](auto packs) {
+      using P = decltype(packs);
+      for (int k = 0; k < kLanes; k += P::kWidth) {
+        const auto four = P::gather_four(floats(rotations), &slots[k]);
+        for (int c = 0; c < kQuad; ++c) P::store(four[c], &lanes[c][k]);
+      }
+    });
+  }
+
+  Rotationf operator[](int k) const {
+    return {lanes[3][k], {lanes[0][k], lanes[1][k], lanes[2][k]}};
+  }
+};
+
+template <class Slip>
+void resist_each(const Links& links, const Grips& grips, const LinkStates& states,
+                 const TileScratch& scratch, SliderStates& __restrict sliders, Slip slip_of) {
   POWDERPRESS_INDEPENDENT
   for (int k = 0; k < kLanes; ++k) {
-    const float overlap = links[Links::kMaxOverlap][k] - states[LinkStates::kRetreat][k];
-    const float lever = 1 - overlap * grips[Grips::kOverTouching][k];
-    const Vec3f normal = states.vector(LinkStates::kNormal, k);
-    const Vec3f sliding = grips.vector(Grips::kSlip, k) + scratch.vector(TileScratch::kRelative, k);
-    const Vec3f turn{turns[0][k], turns[1][k], turns[2][k]};
-    const BasicSlip<float> slip{tangential(sliding, normal) - lever * cross(turn, normal),
-                                tangential(grips.vector(Grips::kCarried, k), normal)};
-    sliders.set(k, resisted(links, grips, states, scratch, k, grips[Grips::kFriction][k], slip));
-    sliders[SliderStates::kLever][k] = lever;
+    const LaneSlip lane{links, grips, states, k, scratch.vector(TileScratch::kRelative, k)};
+    sliders.set(
+        k, resisted(links, grips, states, scratch, k, grips[Grips::kFriction][k], slip_of(lane)));
+    sliders[SliderStates::kLever][k] =
+        lane.distance() / (grips[Grips::kTouching][k] + kTiny<float>);
   }
+}
+
+POWDERPRESS_KERNEL void resist_pair_slip(const Links& links, const Grips& grips,
+                                         const LinkStates& states, const TileScratch& scratch,
+                                         const EndRotations& first, const EndRotations& second,
+                                         SliderStates& __restrict sliders) noexcept {
+  resist_each(links, grips, states, scratch, sliders,
+              [&](const LaneSlip& lane) { return lane.of_pair(first[lane.k], second[lane.k]); });
+}
+
+POWDERPRESS_KERNEL void resist_wall_slip(const Links& links, const Grips& grips,
+                                         const LinkStates& states, const TileScratch& scratch,
+                                         const EndRotations& own,
+                                         SliderStates& __restrict sliders) noexcept {
+  resist_each(links, grips, states, scratch, sliders,
+              [&](const LaneSlip& lane) { return lane.at_wall(own[lane.k]); });
+}
+
+/// Grips::kOffset and kShear of a wall contact, from its slip.
+Grip grip_on_wall(const ReferenceRun& run, int k) {
+  const int c = run.tile.begin + k;
+  const Slip slip = run.tile.slips[k];
+  const Vec3 angle = rational_angle(run.where.rotation[run.contacts.first[c]]);
+  const double lever = run.contacts.touching[c] - run.tile.overlap[k];
+  return {(1 / run.scales.radius) * (slip.distance + lever * cross(angle, run.tile.normal(k))),
+          slip.carried};
+}
+
+/// Whether a contact's slip is measured on this rank alone, and not against a wall that moves.
+bool is_known_here_alone(const ReferenceRun& run, int c) {
+  if (!run.tile.at_wall) return run.contacts.second[c] < run.bed.owned;
+  const Wall& wall = run.where.walls[run.contacts.face_of(c).wall];
+  return !wall.load && wall.turned == 0;
 }
 
 /// Adds the shear forces to the tile's push, and finds their torques over radius.
@@ -47,9 +97,9 @@ void exert_shear(const LinkStates& states, const SliderStates& sliders, TileScra
   });
 }
 
-POWDERPRESS_KERNEL void shape_springs(const Tuning::Springs tuning, const LinkStates& states,
-                                      const SliderStates& sliders, const Lanes<float>& along,
-                                      Grips& __restrict grips,
+POWDERPRESS_KERNEL void shape_springs(const Tuning::Springs tuning, float fine_radius,
+                                      const LinkStates& states, const SliderStates& sliders,
+                                      const Lanes<float>& along, Grips& __restrict grips,
                                       RoughSprings::Tile& __restrict springs,
                                       Lanes<int>& __restrict is_needed) noexcept {
   using Spring = RoughSprings::Tile;
@@ -58,7 +108,11 @@ POWDERPRESS_KERNEL void shape_springs(const Tuning::Springs tuning, const LinkSt
     const auto [secant, relief] =
         SliderSpring::fading(tuning, sliders, k, grips[Grips::kStickingMemory][k]);
     const float lever = larger(sliders[SliderStates::kLever][k], kShortestLever);
-    const float sideways = states[LinkStates::kForce][k] * states[LinkStates::kCurvature][k];
+    const float share = grips[Grips::kFirstShare][k];
+    const float least_radius =
+        grips[Grips::kTouching][k] * (share < 0.5F || share == 1 ? share : 1 - share);
+    const float curvature = least_radius < fine_radius ? 0 : states[LinkStates::kCurvature][k];
+    const float sideways = states[LinkStates::kForce][k] * curvature;
     springs.set_vector(Spring::kArm, k, lever * states.vector(LinkStates::kNormal, k));
     springs.set_vector(Spring::kRelief, k, relief);
     springs[Spring::kShear][k] = secant;
@@ -70,32 +124,45 @@ POWDERPRESS_KERNEL void shape_springs(const Tuning::Springs tuning, const LinkSt
 
 }  // namespace
 
+void Friction::pose(const ReferenceBed& reference, Network& network) {
+  if (acts(network)) network.attitudes.pose(reference, network.nodes, !Rolling::acts(network));
+}
+
 void Friction::describe(const ReferenceRun& run, Network& network) {
   const Scales& scales = run.scales;
   const bool follows_cells = run.tile.at_wall && !run.where.cells.empty();
   if (follows_cells) {
     run.tile.respond(run.contacts, run.where, *run.bed.law);
-  } else {
+  } else if (run.tile.at_wall) {
     run.tile.measure_slips(run.contacts, run.where);
   }
   for (int k = 0; k < run.tile.size; ++k) {
     const int c = run.tile.begin + k;
     const auto [tile, lane] = tile_and_lane(run.first_place + k);
-    const Slip slip = run.tile.slips[k];
     const FrozenGrip& grip = run.contacts.grips[run.tile.row + k];
+    const auto [offset, shear] = run.tile.at_wall
+                                     ? grip_on_wall(run, k)
+                                     : Grip{grip.grip.anchor - run.tile.normal(k), grip.grip.shear};
     Grips& grips = network.grips[tile];
     const auto set = [&, lane = lane](Grips::Name name, double value) {
       grips[name][lane] = static_cast<float>(value);
     };
-    grips.set_vector(Grips::kSlip, lane, (1 / scales.radius) * slip.distance);
-    grips.set_vector(Grips::kCarried, lane, (1 / scales.force()) * slip.carried);
+    grips.set_vector(Grips::kOffset, lane, offset);
+    grips.set_vector(Grips::kShear, lane, (1 / scales.force()) * shear);
     set(Grips::kFriction, grip.friction);
     set(Grips::kStiffnessPerRadius, grip.stiffness_per_radius / scales.kappa);
     set(Grips::kBacking, follows_cells ? run.tile.backing[k] : grip.backing);
     set(Grips::kRadius, run.contacts.radius[run.tile.row + k] / scales.radius);
-    set(Grips::kOverTouching, scales.radius / run.contacts.touching[c]);
+    set(Grips::kTouching, run.contacts.touching[c] / scales.radius);
+    set(Grips::kFirstShare, run.where.radius[run.contacts.first[c]] / run.contacts.touching[c]);
     set(Grips::kStickingMemory, 1);
+    if (grip.friction > 0 && !is_known_here_alone(run, c))
+      network.attitudes.forbid_settling(run.contacts.first[c]);
   }
+}
+
+void Friction::prepare(const WholePass& pass) {
+  pass.network.attitudes.turn(pass.network.nodes, pass.displacement, pass.forces.rotations);
 }
 
 void Friction::respond(const TilePass& pass) {
@@ -106,14 +173,21 @@ void Friction::respond(const TilePass& pass) {
   SliderStates before;
   if (pass.before != nullptr) before = sliders;
 
-  alignas(64) Turns turns;
-  add_ends(links, floats(pass.displacement) + kQuad, turns.data());
-  resist_slip(links, grips, states, pass.scratch, turns, sliders);
+  pass.network.grips.prefetch<2>(pass.tile + 1, 0);
+  const EndRotations first(links.first, pass.forces.rotations);
+  if (pass.tile < pass.network.wall_tile) {
+    resist_pair_slip(links, grips, states, pass.scratch, first,
+                     {links.second, pass.forces.rotations}, sliders);
+  } else {
+    resist_wall_slip(links, grips, states, pass.scratch, first, sliders);
+  }
+  pass.network.grips.prefetch<2>(pass.tile + 1, 1);
   if (pass.before != nullptr)
     learn_from_slip(before, sliders, links, grips[Grips::kStickingMemory], pass.sums);
 
   alignas(64) Turns torques;
   exert_shear(states, sliders, pass.scratch, torques);
+  pass.forces.grips.prefetch(pass.tile + 1);
   turn_ends(links, torques.data(), floats(pass.forces.on_node) + kQuad);
 }
 
@@ -135,11 +209,15 @@ bool Friction::Springs::begin(const Network& network) {
 }
 
 void Friction::Springs::add(const TileAssembly& assembly) {
-  const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
+  const auto& [network, forces, tile, axial, blocks, stiffness, shear] = assembly;
+  forces.grips.prefetch(tile + 1);
   RoughSprings::Tile springs;
   alignas(64) Lanes<int> is_needed;
-  shape_springs(network.tuning.springs, forces.links[tile], forces.grips[tile], stiffness,
-                network.grips[tile], springs, is_needed);
+  shape_springs(network.tuning.springs, network.fine_radius, forces.links[tile], forces.grips[tile],
+                stiffness, network.grips[tile], springs, is_needed);
+  for (int k = 0; network.uses_multigrid && k < kLanes; ++k)
+    shear[k] = springs[RoughSprings::Tile::kShear][k] -
+               squared_norm(springs.vector(RoughSprings::Tile::kRelief, k));
   springs.first = network.links[tile].first;
   springs.second = network.links[tile].second;
   springs_.add(springs, is_needed);
@@ -156,6 +234,7 @@ void Friction::Springs::add_product(const std::vector<Quad>& move, Buffer<Quad>&
 // A patch holds a driven wall where it now is, with the slip that its move has caused.
 void Friction::extract(const Network& whole, const Cut& cut, Network& part) {
   SliderTerm::extract(whole, cut, part);
+  part.attitudes.extract(whole.attitudes, whole.nodes, cut);
   for (int k = cut.pairs; k < cut.size(); ++k) {
     const WallLink& link = whole.wall_links[cut.contacts[k] - whole.wall_tile * kLanes];
     if (link.wall_node < 0) continue;
@@ -163,9 +242,16 @@ void Friction::extract(const Network& whole, const Cut& cut, Network& part) {
     const Quad carried = quad(moved * whole.walls[link.wall].shape->carried_by_position());
     const auto [tile, lane] = tile_and_lane(cut.place_of(k));
     Grips& grips = part.grips[tile];
-    grips.set_vector(Grips::kSlip, lane,
-                     grips.vector(Grips::kSlip, lane) - Vec3f{carried[0], carried[1], carried[2]});
+    grips.set_vector(
+        Grips::kOffset, lane,
+        grips.vector(Grips::kOffset, lane) - Vec3f{carried[0], carried[1], carried[2]});
   }
+}
+
+void Friction::merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
+                     Forces& forces) {
+  SliderTerm::merge(part, part_forces, cut, whole, forces);
+  merge_settled_spins(part, cut, whole);
 }
 
 }  // namespace powderpress

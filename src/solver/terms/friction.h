@@ -1,20 +1,24 @@
 #pragma once
 
 #include "solver/linear/rough_springs.h"
+#include "solver/terms/attitudes.h"
 #include "solver/terms/slider.h"
 
 namespace powderpress {
 
-/// The friction of a contact, with its slip in the reference configuration.
+/// The friction of a contact, and what it remembers of the last commit.
 struct GripFields {
   enum Name {
-    kSlip,
-    kCarried = kSlip + 3,
-    kFriction = kCarried + 3,
+    /// For a pair, its anchor less its normal in the reference configuration. At a wall, the slip
+    /// in that configuration, had the particle not turned.
+    kOffset,
+    kShear = kOffset + 3,
+    kFriction = kShear + 3,
     kStiffnessPerRadius,
     kBacking,
     kRadius,
-    kOverTouching,
+    kTouching,
+    kFirstShare,  ///< of that distance, which is the first particle's radius
 
     kStickingMemory,  ///< see SliderSpring
     kColumns
@@ -34,18 +38,19 @@ inline BasicShear<float> resisted(const Links& links, const Grips& grips, const 
                        flat.max_overlap - states[LinkStates::kRetreat][k]);
 }
 
-/// Coulomb friction. Slip is linear in the displacement from the reference configuration, so it is
-/// exact only there.
+/// Coulomb friction, with the slip of law/friction.h for turns of any size.
 struct Friction : SliderTerm<Friction> {
   using Exact = FrictionTerm;
   using Tile = Grips;
 
   struct Coefficients {
     Buffer<Grips> grips;  ///< by tile; empty without friction
+    Attitudes attitudes;
   };
 
   struct States {
     Buffer<SliderStates> grips;
+    std::vector<Quad> rotations;  ///< see Attitudes::turn()
   };
 
   /// They include the normal's stiffness, which saves each product a pass over the contacts.
@@ -66,11 +71,15 @@ struct Friction : SliderTerm<Friction> {
     return holder.grips;
   }
 
+  static void pose(const ReferenceBed& reference, Network& network);
   static void describe(const ReferenceRun& run, Network& network);
+  static void prepare(const WholePass& pass);
   static void respond(const TilePass& pass);
   static void add_reactions(const Network& network, const Forces& forces,
                             std::vector<double>& on_wall);
   static void extract(const Network& whole, const Cut& cut, Network& part);
+  static void merge(const Network& part, const Forces& part_forces, const Cut& cut, Network& whole,
+                    Forces& forces);
 };
 
 }  // namespace powderpress

@@ -1,5 +1,7 @@
 #include "solver/terms/hessian.h"
 
+#include "solver/terms/coarse_springs.h"
+
 namespace powderpress {
 namespace {
 
@@ -27,14 +29,17 @@ struct ListedSprings : SpringHooks {
 void Hessian::assemble(Network& network, const Forces& forces) {
   axial_.make_room(network.links.size() * kLanes);
   periods_.clear();
+  if (network.uses_multigrid) begin_coarse_springs(network);
   bool expects_others = Periods::acts(network);
   Terms::for_each([&](auto term) { expects_others |= springs_of(term).begin(network); });
   other_blocks_.assign_zeros(expects_others ? network.nodes.count() : 0);
   for (int tile = 0; tile < network.links.size(); ++tile) {
     alignas(64) Lanes<float> stiffness;
-    const TileAssembly assembly{network, forces, tile, axial_, other_blocks_, stiffness};
+    alignas(64) Lanes<float> shear{};
+    const TileAssembly assembly{network, forces, tile, axial_, other_blocks_, stiffness, shear};
     forces.links.prefetch(tile + 1);
     Terms::for_each_acting(network, [&](auto term) { springs_of(term).add(assembly); });
+    if (network.uses_multigrid) add_coarse_springs(assembly);
   }
   Terms::for_each_acting(
       network, [&](auto term) { springs_of(term).add_rest(network, forces, other_blocks_); });

@@ -5,18 +5,6 @@
 namespace powderpress {
 namespace {
 
-template <int Sign>
-void combine_ends(const Links& links, const float* by_node, Lanes<float>* columns) {
-  with_packs([&](auto packs) {
-    using P = decltype(packs);
-    for (int k = 0; k < kLanes; k += P::kWidth) {
-      const auto first = P::gather(by_node, &links.first[k]);
-      const auto second = P::gather(by_node, &links.second[k]);
-      P::store(Sign > 0 ? first + second : first - second, columns, k);
-    }
-  });
-}
-
 // Neighbouring lanes tend to share their first node and would wait for each other's sums, so the
 // lanes are taken in strides.
 template <int Sign>
@@ -40,11 +28,12 @@ void spread_to_ends(const Links& links, const Lanes<float>* columns, float* by_n
 }  // namespace
 
 void subtract_ends(const Links& links, const float* by_node, Lanes<float>* columns) noexcept {
-  combine_ends<-1>(links, by_node, columns);
-}
-
-void add_ends(const Links& links, const float* by_node, Lanes<float>* columns) noexcept {
-  combine_ends<1>(links, by_node, columns);
+  with_packs([&](auto packs) {
+    using P = decltype(packs);
+    for (int k = 0; k < kLanes; k += P::kWidth)
+      P::store(P::gather(by_node, &links.first[k]) - P::gather(by_node, &links.second[k]), columns,
+               k);
+  });
 }
 
 void push_ends(const Links& links, const Lanes<float>* columns, float* by_node) noexcept {

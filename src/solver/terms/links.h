@@ -92,9 +92,8 @@ constexpr double kShareOfSharedContact = 0.5;
 
 // These go between values by node and three columns of a tile.
 
-/// The value at the first end of each contact, less or plus that at the second.
+/// The value at the first end of each contact, less that at the second.
 void subtract_ends(const Links& links, const float* by_node, Lanes<float>* columns) noexcept;
-void add_ends(const Links& links, const float* by_node, Lanes<float>* columns) noexcept;
 
 /// Adds to the first end of each contact, and subtracts from or adds to the second.
 void push_ends(const Links& links, const Lanes<float>* columns, float* by_node) noexcept;

@@ -23,16 +23,24 @@ using Terms = TermList<NormalContact, Friction, Rolling, Walls, Cells>;
 struct Network : Unknowns, Terms::Coefficients, Periods::Coefficients {
   ContactTerms::Acting acting;
   double length_unit = 1;
+  float fine_radius = 0;  ///< below which a particle is a fine: see Bed::least_length_scale()
   double patch_cost = 1;  ///< of a particle in a patch, against one with contacts alone
-  int wall_tile = 0;      ///< pairs come first, and wall contacts from this tile on
+  double longest_turn = HUGE_VAL;  ///< in a round, by the measure of `over_radius2`
+  int wall_tile = 0;               ///< pairs come first, and wall contacts from this tile on
 
-  std::vector<Quad> displacement;  ///< by node
+  // By node:
+  std::vector<Quad> displacement;
+  std::vector<float> over_force2;  ///< the measure of imbalance: 1 / Scales::force_multiple()^2
 
   // By unknown node:
   std::vector<Quad> load;
 
   /// The measure of a node's moves: 1 / length scale^2, or (weight / radius)^2 for a turn.
   std::vector<float> over_radius2;
+
+  bool has_fines_beside(int cell) const {
+    return cells[cell].weight > tuning.springs.weight_beside_fines;
+  }
 
   /// Sizes the tiles for so many contacts, and pads them.
   void make_room(int pairs, int at_walls);

@@ -239,7 +239,7 @@ void NormalContact::respond(const TilePass& pass) {
 }
 
 void NormalContact::Springs::add(const TileAssembly& assembly) {
-  const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
+  const auto& [network, forces, tile, axial, blocks, stiffness, shear] = assembly;
   find_stiffness(network.tuning.springs, network.links[tile], forces.links[tile], stiffness);
   if (network.nodes.rotate()) return;
   axial.count +=

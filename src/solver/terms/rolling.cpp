@@ -76,7 +76,7 @@ bool Rolling::Springs::begin(const Network& network) {
 }
 
 void Rolling::Springs::add(const TileAssembly& assembly) {
-  const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
+  const auto& [network, forces, tile, axial, blocks, stiffness, shear] = assembly;
   const Links& links = network.links[tile];
   Rolls& rolls = network.rolls[tile];
   for (int k = 0; k < kLanes; ++k) {

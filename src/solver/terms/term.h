@@ -62,6 +62,7 @@ struct TileAssembly {
   AxialSprings& axial;
   NodeBlocks& blocks;       ///< of the springs that are not axial
   Lanes<float>& stiffness;  ///< along each contact's normal, once NormalContact has had its turn
+  Lanes<float>& shear;      ///< against slip, once Friction has had its turn; else zero
 };
 
 /// Where a patch lies in the network that it was cut from.
@@ -136,6 +137,7 @@ struct ForceHooks {
   static constexpr bool kIsConservative = true;
 
   static void size_states(const Network& /*network*/, Forces& /*forces*/) {}
+  static void prepare(const WholePass& /*pass*/) {}
   static void measure(const TilePass& /*pass*/) {}
   static void respond(const TilePass& /*pass*/) {}
 

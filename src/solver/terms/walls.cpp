@@ -101,7 +101,7 @@ bool Walls::Springs::begin(const Network& network) {
 // The overlap changes by travel * wall - n . particle. The axial springs hold the particle's own
 // term of its square; these hold the rest.
 void Walls::Springs::add(const TileAssembly& assembly) {
-  const auto& [network, forces, tile, axial, blocks, stiffness] = assembly;
+  const auto& [network, forces, tile, axial, blocks, stiffness, shear] = assembly;
   if (tile < network.wall_tile || network.nodes.walls == 0) return;
   const auto [begin, size] = WallRun(network, tile);
   for (int k = 0; k < size; ++k) {
