@@ -19,7 +19,7 @@ class LammpsHost : public SteppingHost {
   const Loading& loading() const override { return loading_; }
   const std::vector<GhostOrigin>& ghost_origins() const override { return ghost_origins_; }
   void move_to(const Configuration& configuration) override;
-  void outdate_contacts() override { powder_.outdate_contacts(); }
+  void outdate_contacts_of(int particle) override { powder_.outdate_contacts_of(particle); }
   void restart_slip() override { powder_.restart_slip(); }
   void grip_new_contacts() override;
 

@@ -54,6 +54,12 @@ class BedCopy {
   /// Must follow any change to what the atoms remember that has passed the contacts by.
   void outdate() { state_ = State::kOutOfDate; }
 
+  /// The same for one atom and its partners.
+  void outdate(int i) {
+    contacts_.homes[i] = {};
+    note_new_order();
+  }
+
   /// Must follow any change to the order of the atoms or their ghosts.
   void note_new_order() { state_ = std::min(state_, State::kReordered); }
 

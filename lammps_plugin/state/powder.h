@@ -73,8 +73,9 @@ class Powder {
   /// Collective. The same, but it keeps the contacts that still serve.
   void mend_contacts();
 
-  /// After this, none do.
+  /// After these, none do, or none of one atom's.
   void outdate_contacts() { copy_.outdate(); }
+  void outdate_contacts_of(int i) { copy_.outdate(i); }
 
   /// Collective. Brings bed() and contact_set() up to the atoms' positions.
   void update_contacts();

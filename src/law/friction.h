@@ -121,6 +121,14 @@ inline Slip wall_slip(const Grip& grip, const Vec3& normal, const Vec3& centre,
           tangential(grip.shear, normal)};
 }
 
+/// Roughness::backing at a wall that does not bond, from the present `push` of the cell's face.
+template <class Real>
+Real backing_at_wall(Real push, Real force, Real peak_force) {
+  constexpr Real kMostBacking = 100;
+  const Real backed = std::min(force, peak_force);
+  return backed > 0 ? std::min(push / backed, kMostBacking) : 0;
+}
+
 /// The share of an elastic force of the given size that a contact can carry.
 template <class Real>
 Real share_within(Real limit, Real size) {

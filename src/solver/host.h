@@ -54,8 +54,8 @@ class Host {
   virtual void move_to(const Configuration& configuration) = 0;
 
   /// Tells a host that keeps contacts from one refresh to the next that the solver has changed what
-  /// its particles remember.
-  virtual void outdate_contacts() {}
+  /// a particle and its partners remember of each other.
+  virtual void outdate_contacts_of(int /*particle*/) {}
 
   /// Collective. Follows a refresh, and leaves all as another would. See settle_slip().
   virtual void restart_slip() {

@@ -43,9 +43,9 @@ struct Tuning {
 
     /// A sliding body is shifted as a whole within this multiple of the goal, when little else is
     /// out of balance, and only while the round has iterations left to make up for it.
-    double shift_within = 3;
+    double shift_within = 30;
     int iterations_after_shift = 10;
-    int most_shifts = 8;
+    int most_shifts = 30;
     double longest_shift = 0.01;  ///< in mean radii, for a body that nothing resists
   } search;
 
@@ -189,9 +189,14 @@ struct Tuning {
   /// The aggregates of the preconditioner. They pay where a bed answers as an elastic body or
   /// slides as one. Where it flows, its trouble is local.
   struct Coarse {
-    /// They are used for so many iterations after one that took so many products.
-    int products_to_start = 24;
-    int iterations = 16;
+    /// They are tried after a spell of so many iterations with so many products each. They stay for
+    /// some spells, as long as they save their cost. After a failure the next trial waits, each
+    /// time for twice as many spells.
+    int spell = 6;
+    double products_to_start = 20;
+    double most_share_of_products = 0.7;
+    int most_spells = 12;
+    int longest_wait = 64;
 
     /// Contacts as springs of the first aggregates. Particles shift and turn within a true bed,
     /// which makes it softer than that; see also Multigrid::sum_springs().
@@ -200,7 +205,7 @@ struct Tuning {
     float easing = 0.5F;
 
     float weight = 0.5F;          ///< of their moves, which overlap with those of single particles
-    float least_damping = 1e-3F;  ///< or round-off would carry a free tablet away
+    float least_damping = 0.01F;  ///< or round-off would carry a free tablet away
   } coarse;
 
   struct Patches {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -34,6 +35,12 @@ struct Wall {
 
   /// In units of the shape's Spin. It returns to zero whenever the particles' rotations do.
   double turned = 0;
+
+  /// With any type of particle.
+  bool bonds() const {
+    return std::any_of(interfaces.begin(), interfaces.end(),
+                       [](const Interface& each) { return each.toughness > 0; });
+  }
 
   Turn turn_of(int face) const {
     if (turned == 0) return {};

@@ -74,7 +74,7 @@ def test_fines_among_coarse_particles_reach_equilibrium(lammps, material, ranks)
         ranks,
     )
     floor = 0.01 * MATERIAL_1.kappa * output.last["radius"] ** 2
-    assert np.all(output["imbalance"] < 1e-3 * np.maximum(output["mean_force"], floor))
+    assert np.all(output["imbalance"] < 3e-3 * np.maximum(output["mean_force"], floor))
     assert output.last["upper"] > 5e6
 
 

@@ -66,15 +66,11 @@ POWDERPRESS_KERNEL void apply_friction(const ContactSet& contacts,
 // flowed. A wall's friction is measured against its normal force, so there the push counts as it is
 // now. A bond with the wall keeps the load that formed it.
 void find_backings(const ContactSet& contacts, const Configuration& where, ContactTile& tile) {
-  constexpr double kMostBacking = 100;
-  const auto bonds = [](const Interface& interface) { return interface.toughness > 0; };
   for (int k = 0; k < tile.size; ++k) tile.backing[k] = contacts.grips[tile.row + k].backing;
   for (int k = 0; k < tile.size && tile.at_wall && !where.cells.empty(); ++k) {
-    const std::vector<Interface>& interfaces =
-        where.walls[contacts.face_of(tile.begin + k).wall].interfaces;
-    if (std::any_of(interfaces.begin(), interfaces.end(), bonds)) continue;
-    const double backed = std::min(tile.force[k], contacts.peak_force[tile.row + k]);
-    tile.backing[k] = backed > 0 ? std::min(tile.push[k] / backed, kMostBacking) : 0;
+    if (where.walls[contacts.face_of(tile.begin + k).wall].bonds()) continue;
+    tile.backing[k] =
+        backing_at_wall(tile.push[k], tile.force[k], contacts.peak_force[tile.row + k]);
   }
 }
 

@@ -26,13 +26,10 @@ Iteration PatchStack::improve(double tolerated_force, double particles) {
 
 Iteration PatchStack::iterate(double tolerated_force) {
   Network& network = bed().network();
-  network.uses_multigrid = coarse_iterations_left_ > 0;
+  network.uses_multigrid = coarse_.is_on();
   const double products_before = bed().effort().products;
   const Iteration step = bed().iterate(model_, tolerated_force);
-  const bool was_slow =
-      bed().effort().products - products_before >= network.tuning.coarse.products_to_start;
-  coarse_iterations_left_ =
-      was_slow ? network.tuning.coarse.iterations : std::max(coarse_iterations_left_ - 1, 0);
+  coarse_.note(bed().effort().products - products_before, network.tuning.coarse);
   return step;
 }
 

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "solver/descent/coarse_trials.h"
 #include "solver/descent/patch.h"
 #include "solver/descent/trust_region.h"
 
@@ -54,7 +55,7 @@ class PatchStack {
   double tolerated_force_ = 0;
   double particles_ = 0;
   Effort effort_;
-  int coarse_iterations_left_ = 0;  ///< it lasts from one search to the next
+  CoarseTrials coarse_;  ///< it lasts from one search to the next
 };
 
 }  // namespace powderpress

@@ -124,7 +124,9 @@ void Problem::hand_back(const Network& network) {
   if (nodes_.rotate() && network.attitudes.has_settled()) {
     keep_settled_spins(network, {host_->bed(), contacts(), scales_, host_->communicator()},
                        placed_);
-    host_->outdate_contacts();
+    for (int i = 0; i < nodes_.movers; ++i) {
+      if (network.attitudes.is_settled(i)) host_->outdate_contacts_of(i);
+    }
   }
   host_->move_to(placed_);
 }

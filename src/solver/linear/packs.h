@@ -118,9 +118,19 @@ class Packs {
     return {lanes[0], lanes[1], lanes[2]};
   }
 
+  /// To and from four packs, of which the r-th has the Quads of lanes r, r + 4, ...
+  static Four quads_of(const Vector& vector) {
+    return transpose({vector.x, vector.y, vector.z, Pack{}});
+  }
+
+  static Vector vector_of(const Four& quads) {
+    const Four lanes = transpose(quads);
+    return {lanes[0], lanes[1], lanes[2]};
+  }
+
   /// Writes the vector of lane k to quads[place_of(k)].
   static void unpack(const Vector& vector, Quad* quads) {
-    const Four packs = transpose({vector.x, vector.y, vector.z, Pack{}});
+    const Four packs = quads_of(vector);
     for (int p = 0; p < kQuad; ++p) store(packs[p], reinterpret_cast<float*>(quads) + p * Width);
   }
 

@@ -115,7 +115,31 @@ POWDERPRESS_KERNEL void fit_spheres(FaceBatch& batch, int faces, CellShapes& sha
   pack_of(shapes.swelling) = static_cast<float>(kPi) * (sphere - caps);
 }
 
+// A wall has no other radius, and its plane does not bend.
+POWDERPRESS_KERNEL void narrow_faces(float* values, long stride, int faces,
+                                     const CellLanes<float> radius) noexcept {
+  for (int f = 0; f < faces; ++f) {
+    POWDERPRESS_INDEPENDENT
+    for (int lane = 0; lane < kCellsInGroup; ++lane) {
+      const auto at = [=](int name) -> float& {
+        return values[name * stride + f * kCellsInGroup + lane];
+      };
+      const float height = at(Column::kHeight) + at(Column::kRise);
+      const float bending = FacePlane(at(Column::kOwnRadius), at(Column::kOtherRadius))
+                                .curvature(-1 / at(Column::kCurvature));
+      at(Column::kNarrowing) =
+          static_cast<float>(2 * kPi) * narrowing_height(height) * at(Column::kSlope) *
+              at(Column::kSlope) -
+          face_area(radius[lane], height) * (at(Column::kOtherRadius) > 0 ? bending : 0);
+    }
+  }
+}
+
 }  // namespace
+
+void FaceBatch::find_narrowing(const CellShapes& shapes) {
+  narrow_faces(floats(values_), static_cast<long>(faces_) * kCellsInGroup, faces_, shapes.radius);
+}
 
 CellShapes FaceBatch::measure(const Network& network, const std::vector<Quad>& displacement,
                               const CellGroup& group) {

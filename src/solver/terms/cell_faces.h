@@ -29,11 +29,15 @@ class FaceBatch {
     kSlope,                    ///< of the height against the distance
     kGradient,                 ///< of the cell's volume against the distance
     kTravel,                   ///< at a wall: see Touch
+    kNarrowing,                ///< the fall of that gradient with the distance
     kFields
   };
 
   CellShapes measure(const Network& network, const std::vector<Quad>& displacement,
                      const CellGroup& group);
+
+  /// Follows measure().
+  void find_narrowing(const CellShapes& shapes);
 
   /// By face.
   CellLanes<float>* operator[](int name) {

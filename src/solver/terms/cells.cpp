@@ -37,6 +37,9 @@ class CellPasses {
       pressures[lane] = respond(c, shapes.swelling[lane]);
       is_stiff |= pressures[lane] != 0 || cell.secant_memory != 0;
       pass_.sums.loaded_contacts[lane] += pressures[lane] != 0 ? cell.open_faces : 0;
+      if (cell.walls > 0)
+        forces_.pushes[network_.slot_of(c, CellMesh::kOwn) / kQuad] = {pressures[lane],
+                                                                       shapes.radius[lane]};
       for (int w = 0; w < cell.walls; ++w) {
         forces_.wall_gradients[cell.first_wall + w] =
             -batch_[FaceBatch::kGradient][w][lane] * batch_[FaceBatch::kTravel][w][lane];
@@ -118,8 +121,9 @@ void Cells::size_states(const Network& network, Forces& forces) {
   forces.wall_gradients.resize(network.cell_walls.size());
 }
 
-void Cells::exert(const WholePass& pass) {
+void Cells::prepare(const WholePass& pass) {
   assign_zeros(pass.forces.owed, pass.network.nodes.count());
+  pass.forces.pushes.assign_zeros(pass.network.nodes.count());
   CellPasses passes(pass);
   for (const CellGroup& group : pass.network.cell_groups) passes.run(group);
   pass.sums.energy_correction[0] += static_cast<float>(passes.energy_correction());

@@ -19,7 +19,14 @@ struct Cells : Term {
     CellResponse response;
   };
 
+  /// What a particle's walls feel of its cell.
+  struct Push {
+    float pressure;
+    float radius;
+  };
+
   struct States {
+    Buffer<Push> pushes;  ///< by first node; zero for a cell without a wall
     Buffer<State> cells;
     Buffer<GradientColumn> gradients;   ///< by column; of the groups in which a cell is stiff
     std::vector<float> wall_gradients;  ///< by face at a wall, against the wall's position
@@ -51,7 +58,7 @@ struct Cells : Term {
   static bool acts(const Network& network);
   static void pose(const ReferenceBed& reference, Network& network);
   static void size_states(const Network& network, Forces& forces);
-  static void exert(const WholePass& pass);
+  static void prepare(const WholePass& pass);
   static void add_reactions(const Network& network, const Forces& forces,
                             std::vector<double>& on_wall);
   static void surround(const Network& whole, Cut& cut, Network& part);

@@ -1,5 +1,7 @@
 #include "solver/terms/face_springs.h"
 
+#include <algorithm>
+
 #include "solver/terms/network.h"
 #include "support/vectorise.h"
 
@@ -57,38 +59,33 @@ void FaceSprings::clear() {
   drives_.clear();
 }
 
-FaceSprings::Face FaceSprings::spring_of(int face, int lane, bool at_wall, float radius,
-                                         float pressure) {
+FaceSprings::Face FaceSprings::spring_of(int face, int lane, float pressure) {
   const auto value = [&](int name) { return batch_[name][face][lane]; };
-  const float height = value(FaceBatch::kHeight) + value(FaceBatch::kRise);
-  const float slope = value(FaceBatch::kSlope);
-  const float curvature = value(FaceBatch::kCurvature);
-  const FacePlane plane(value(FaceBatch::kOwnRadius), value(FaceBatch::kOtherRadius));
-  const float bending = at_wall ? 0 : plane.curvature(-1 / curvature);
-  const float along = kAreaPerHeight2 * narrowing_height(height) * slope * slope -
-                      face_area(radius, height) * bending;
-  const float sideways = value(FaceBatch::kGradient) * curvature;
+  const float sideways = value(FaceBatch::kGradient) * value(FaceBatch::kCurvature);
   return {Quad{value(FaceBatch::kNormal), value(FaceBatch::kNormal + 1),
-               value(FaceBatch::kNormal + 2), slope},
-          pressure * (along - sideways), pressure * sideways, 0};
+               value(FaceBatch::kNormal + 2), value(FaceBatch::kSlope)},
+          pressure * (value(FaceBatch::kNarrowing) - sideways), pressure * sideways, 0};
 }
 
-void FaceSprings::add_faces(const Network& network, int cell, float radius, float pressure,
-                            NodeBlocks& blocks) {
+void FaceSprings::add_faces(const Network& network, int cell, float pressure, NodeBlocks& blocks) {
   const ReferenceCell& reference = network.cells[cell];
   const int lane = cell % kCellsInGroup;
   const unsigned held = network.nodes.first_held_slot();
   const bool is_convex = network.has_fines_beside(cell);
-  const bool is_held = network.slot_of(cell, CellMesh::kOwn) >= held;
+  const unsigned own = network.slot_of(cell, CellMesh::kOwn);
+  const CellLanes<unsigned>* slots = &network.cell_slots[network.group_of(cell).begin];
+  Quad diagonal{};
+  Quad off_diagonal{};
   for (int k = 0; k < reference.faces; ++k) {
-    if (batch_[FaceBatch::kGradient][k][lane] == 0) continue;
-    if (is_held && network.slot_of(cell, k) >= held) continue;
-    Face face = spring_of(k, lane, k < reference.walls, radius, pressure);
-    face.slot = network.slot_of(cell, k);
+    if (batch_[FaceBatch::kGradient][k][lane] == 0 || std::min(own, slots[k][lane]) >= held)
+      continue;
+    Face face = spring_of(k, lane, pressure);
+    face.slot = slots[k][lane];
     if (is_convex) face = {face.normal, larger(face.along + face.sideways, 0), 0, face.slot};
     const Quad stiff = larger(face.along, 0) * face.normal;  // a preconditioner must be positive
-    for (const unsigned slot : {network.slot_of(cell, CellMesh::kOwn), face.slot})
-      blocks.add_outer(stiff, face.normal, slot / kQuad);
+    blocks.add_outer(stiff, face.normal, face.slot / kQuad);
+    diagonal += stiff * face.normal;
+    off_diagonal += stiff * yzx(face.normal);
     const int wall_node =
         k < reference.walls ? network.cell_walls[reference.first_wall + k].wall_node : -1;
     if (wall_node >= 0) {
@@ -97,16 +94,19 @@ void FaceSprings::add_faces(const Network& network, int cell, float radius, floa
     }
     faces_.push_back(face);
   }
+  blocks.diagonal[own / kQuad] += diagonal;
+  blocks.off_diagonal[own / kQuad] += off_diagonal;
 }
 
 void FaceSprings::add(const Network& network, const CellGroup& group,
                       const CellLanes<float>& pressures, NodeBlocks& blocks) {
   const CellShapes shapes = batch_.measure(network, network.displacement, group);
+  batch_.find_narrowing(shapes);
   for (int lane = 0; lane < group.cells; ++lane) {
     if (pressures[lane] == 0) continue;
     const int cell = group.first_cell + lane;
     const float radius = shapes.radius[lane];
-    add_faces(network, cell, radius, pressures[lane], blocks);
+    add_faces(network, cell, pressures[lane], blocks);
     const float solid_radius = network.solid_radius(cell);
     const bool follows = radius < static_cast<float>(kCellReach) * solid_radius &&
                          radius > static_cast<float>(kSmallestCell) * solid_radius &&

@@ -41,9 +41,8 @@ class FaceSprings {
   void add_product(const std::vector<Quad>& move, Buffer<Quad>& forces) const;
 
  private:
-  void add_faces(const Network& network, int cell, float radius, float pressure,
-                 NodeBlocks& blocks);
-  Face spring_of(int face, int lane, bool at_wall, float radius, float pressure);
+  void add_faces(const Network& network, int cell, float pressure, NodeBlocks& blocks);
+  Face spring_of(int face, int lane, float pressure);
 
   FaceBatch batch_;
   std::vector<Cell> cells_;

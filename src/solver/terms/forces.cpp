@@ -66,6 +66,7 @@ void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, M
   assign_zeros(on_node, network.nodes.count());
   Terms::for_each([&](auto term) { term.size_states(network, *this); });
   LaneSums lanes;
+  owed.clear();
   const WholePass whole{network, *this, displacement, move == Move::kTrial, lanes};
   Terms::for_each_acting(network, [&](auto term) { term.prepare(whole); });
   TileScratch scratch;
@@ -74,8 +75,6 @@ void Forces::evaluate(Network& network, const std::vector<Quad>& displacement, M
     const LinkStates* start = move == Move::kTrial ? &(before = links[tile]) : nullptr;
     evaluate_tile({network, *this, displacement, tile, start, scratch, lanes});
   }
-  owed.clear();
-  Terms::for_each_acting(network, [&](auto term) { term.exert(whole); });
   Periods::find_pulls(network, *this);
   add_loads_and_hold(network, on_node);
 

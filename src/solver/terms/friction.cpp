@@ -78,6 +78,24 @@ bool is_known_here_alone(const ReferenceRun& run, int c) {
   return !wall.load && wall.turned == 0;
 }
 
+/// A wall's friction counts the push of a cell as it is now.
+void back_wall_contacts(const TilePass& pass) {
+  const auto& [network, forces, displacement, tile, before, scratch, sums] = pass;
+  const Links& links = network.links[tile];
+  Grips& grips = network.grips[tile];
+  const int begin = (tile - network.wall_tile) * kLanes;
+  const int size = std::min(kLanes, static_cast<int>(network.wall_links.size()) - begin);
+  for (int k = 0; k < size; ++k) {
+    if (!network.wall_links[begin + k].follows_cell) continue;
+    const Cells::Push cell =
+        Cells::acts(network) ? forces.pushes[links.first[k] / kQuad] : Cells::Push{};
+    const float distance = LaneSlip{links, grips, forces.links[tile], k, {}}.distance();
+    grips[Grips::kBacking][k] =
+        backing_at_wall(cell.pressure * face_area(cell.radius, distance),
+                        forces.links[tile][LinkStates::kForce][k], links[Links::kPeakForce][k]);
+  }
+}
+
 /// Adds the shear forces to the tile's push, and finds their torques over radius.
 void exert_shear(const LinkStates& states, const SliderStates& sliders, TileScratch& scratch,
                  Turns& torques) {
@@ -130,12 +148,7 @@ void Friction::pose(const ReferenceBed& reference, Network& network) {
 
 void Friction::describe(const ReferenceRun& run, Network& network) {
   const Scales& scales = run.scales;
-  const bool follows_cells = run.tile.at_wall && !run.where.cells.empty();
-  if (follows_cells) {
-    run.tile.respond(run.contacts, run.where, *run.bed.law);
-  } else if (run.tile.at_wall) {
-    run.tile.measure_slips(run.contacts, run.where);
-  }
+  if (run.tile.at_wall) run.tile.measure_slips(run.contacts, run.where);
   for (int k = 0; k < run.tile.size; ++k) {
     const int c = run.tile.begin + k;
     const auto [tile, lane] = tile_and_lane(run.first_place + k);
@@ -151,7 +164,7 @@ void Friction::describe(const ReferenceRun& run, Network& network) {
     grips.set_vector(Grips::kShear, lane, (1 / scales.force()) * shear);
     set(Grips::kFriction, grip.friction);
     set(Grips::kStiffnessPerRadius, grip.stiffness_per_radius / scales.kappa);
-    set(Grips::kBacking, follows_cells ? run.tile.backing[k] : grip.backing);
+    set(Grips::kBacking, grip.backing);
     set(Grips::kRadius, run.contacts.radius[run.tile.row + k] / scales.radius);
     set(Grips::kTouching, run.contacts.touching[c] / scales.radius);
     set(Grips::kFirstShare, run.where.radius[run.contacts.first[c]] / run.contacts.touching[c]);
@@ -179,6 +192,7 @@ void Friction::respond(const TilePass& pass) {
     resist_pair_slip(links, grips, states, pass.scratch, first,
                      {links.second, pass.forces.rotations}, sliders);
   } else {
+    back_wall_contacts(pass);
     resist_wall_slip(links, grips, states, pass.scratch, first, sliders);
   }
   pass.network.grips.prefetch<2>(pass.tile + 1, 1);

@@ -45,7 +45,7 @@ struct TilePass {
   LaneSums& sums;
 };
 
-/// An evaluation of forces, for a term that does not go by tiles.
+/// An evaluation of forces, for what does not go by tiles.
 struct WholePass {
   Network& network;
   Forces& forces;
@@ -137,12 +137,12 @@ struct ForceHooks {
   static constexpr bool kIsConservative = true;
 
   static void size_states(const Network& /*network*/, Forces& /*forces*/) {}
+
+  /// Comes before the tiles. It may fill Forces::owed.
   static void prepare(const WholePass& /*pass*/) {}
+
   static void measure(const TilePass& /*pass*/) {}
   static void respond(const TilePass& /*pass*/) {}
-
-  /// Follows the tiles. It may fill Forces::owed.
-  static void exert(const WholePass& /*pass*/) {}
 
   /// Adds this rank's share of the force on each driven wall.
   static void add_reactions(const Network& /*network*/, const Forces& /*forces*/,

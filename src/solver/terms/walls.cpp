@@ -43,12 +43,14 @@ void Walls::describe(const ReferenceRun& run, Network& network) {
   const ContactSet& set = run.contacts;
   for (int c = run.tile.begin; c < run.tile.begin + run.tile.size; ++c) {
     const auto [wall, face] = set.face_of(c);
-    network.wall_links[c - set.pairs()] = {wall,
-                                           face,
-                                           node_of_wall(run.where.walls, wall),
-                                           run.where.position[set.first[c]],
-                                           set.touching[c] - set.max_overlap[set.row_of(c)],
-                                           set.probe_of(c)};
+    network.wall_links[c - set.pairs()] = {
+        wall,
+        face,
+        node_of_wall(run.where.walls, wall),
+        run.where.position[set.first[c]],
+        set.touching[c] - set.max_overlap[set.row_of(c)],
+        set.probe_of(c),
+        !run.where.cells.empty() && !run.where.walls[wall].bonds()};
   }
 }
 

@@ -14,6 +14,7 @@ struct WallLink {
   Vec3 centre;            ///< in the reference configuration
   double yield_distance;  ///< at which the retreat is zero
   Probe probe;
+  bool follows_cell = false;  ///< whether its friction does: see backing_at_wall()
 
   /// With the particle of that slot, and a driven wall, displaced.
   Touch touch(const Network& network, const std::vector<Quad>& displacement, unsigned slot) const;
