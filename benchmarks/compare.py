@@ -194,7 +194,12 @@ def read_options() -> argparse.Namespace:
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     options = parser.parse_args()
     usual = [name for name, case in CASES.items() if not case.flag or getattr(options, case.flag)]
-    usual += [name for flag, names in VARIANTS.items() if not flag or getattr(options, flag) for name in names]
+    usual += [
+        name
+        for flag, names in VARIANTS.items()
+        if not flag or getattr(options, flag)
+        for name in names
+    ]
     options.cases = options.cases or ["kernels", *usual]
     if unknown := {re.split("[:@]", name)[0] for name in options.cases} - {"kernels", *CASES}:
         parser.error(f"unknown case {', '.join(sorted(unknown))}")

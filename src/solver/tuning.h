@@ -41,8 +41,8 @@ struct Tuning {
     /// A particle's own slip is measured afresh after a weighted turn as long as this: see spin.h.
     double turn_to_settle = 0.28;
 
-    /// A sliding body is shifted as a whole within this multiple of the goal, when little else is
-    /// out of balance, and only while the round has iterations left to make up for it.
+    /// A sliding body is shifted as a whole within this multiple of the goal, once only a few of
+    /// its particles are out of balance, and while the round has iterations left to make up for it.
     double shift_within = 30;
     int iterations_after_shift = 10;
     int most_shifts = 30;
@@ -58,11 +58,10 @@ struct Tuning {
     /// hold in place can spin for ever. From so many iterations on, those get friction too.
     int iterations_to_grip = 1000;
 
-    /// Where a spinning particle's slip cannot be settled by itself, a weighted turn as long as
-    /// this ends the round, and that of the whole bed is. Early
-    /// in a search that would keep the friction of a bed that is far from balance, so only a turn
-    /// that is nearly too long to hold ends a round.
-    double longest_turn = 0.8;
+    /// Where a spinning particle cannot be settled by itself, a weighted turn as long as this ends
+    /// the round, and the whole bed's slip is settled. Early in a search that would preserve the
+    /// friction of a bed that is far from balance, so only a turn of nearly half a circle does.
+    double longest_turn = 0.44;
     double longest_early_turn = 3;
 
     /// A turn brings no new contacts, so at first it counts for less than a move as long. But in a
@@ -71,7 +70,7 @@ struct Tuning {
     /// goes beyond the usual length.
     double first_turn_weight = 0.4;
     double last_turn_weight = 3;
-    double usual_iterations = 300;
+    double usual_iterations = 100;
     double iterations_to_double = 50;
 
     /// Cells hold fines in place that have only two flats, and trains of those need shorter turns

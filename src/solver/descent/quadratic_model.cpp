@@ -11,24 +11,24 @@ Proposal QuadraticModel::propose(Network& network, const Forces& forces, double 
   const Nodes& nodes = network.nodes;
   hessian_.assemble(network, forces);
   const std::vector<Quad>& force = folded(network, forces.on_node);
-  auto [products, met_negative_curvature] = solver_for(network).solve(
+  const auto [products, met_negative_curvature] = solver_for(network).solve(
       {network, hessian_, static_cast<float>(damping), force, communicator}, step_);
-  std::array<double, 2> squares{largest_square(step_, nullptr, 0, nodes.unknown()),
-                                limit_step(network)};
+  std::array<double, 2> squares{
+      largest_square(step_, nullptr, 0, nodes.unknown()),
+      largest_square(step_, network.over_radius2.data(), 0, nodes.unknown())};
   communicator.max(squares.data(), squares.size());
   network.halo.update(&step_[nodes.of(0)], nodes.stride);
 
   // The solver leaves step . (H + damping I) step = force . step.
   const double slope = dot_product(step_, force, nodes.unknown());
   std::array sums{slope, slope - damping * dot_product(step_, step_, nodes.unknown())};
-  const float limit = network.tuning.region.longest_step;
-  if (squares[1] > limit * limit) {
-    sums[1] = hessian_.multiply(step_, 0);
-    ++products;
-  }
   communicator.sum_each(sums);
+  Proposal proposal{step_,   products, met_negative_curvature, std::sqrt(squares[0]),
+                    sums[0], sums[1]};
+  const double excess = std::sqrt(squares[1]) / network.tuning.region.longest_step;
+  if (excess > 1) limit_step(network, force, excess, communicator, proposal);
   Periods::unfold(network, step_);
-  return {step_, products, met_negative_curvature, std::sqrt(squares[0]), sums[0], sums[1]};
+  return proposal;
 }
 
 Proposal QuadraticModel::propose_shift(Network& network, const Forces& forces,
@@ -60,17 +60,33 @@ const std::vector<Quad>& QuadraticModel::folded(const Network& network,
   return folded_forces_;
 }
 
-/// Shortens the move of any node that would go too far, and leaves the others their full step.
-/// Returns the square of this rank's longest move before that, in length scales.
-double QuadraticModel::limit_step(const Network& network) {
-  const int count = network.nodes.unknown();
+/// Shortens the move of each node that would go too far, and leaves the others their full step.
+/// That tears apart particles that roll on each other. So where the model expects more of it, the
+/// whole step is shortened instead, by the `excess` of its longest move.
+void QuadraticModel::limit_step(Network& network, const std::vector<Quad>& force, double excess,
+                                Communicator& communicator, Proposal& proposal) {
+  const Nodes& nodes = network.nodes;
   const float limit = network.tuning.region.longest_step;
-  const float longest2 = largest_square(step_, network.over_radius2.data(), 0, count);
-  for (int node = 0; node < count && longest2 > limit * limit; ++node) {
+  clipped_ = step_;
+  for (int node = 0; node < nodes.unknown(); ++node) {
     const float size2 = network.over_radius2[node] * sum_everywhere(step_[node] * step_[node])[0];
-    if (size2 > limit * limit) step_[node] *= limit / std::sqrt(size2);
+    if (size2 > limit * limit) clipped_[node] *= limit / std::sqrt(size2);
   }
-  return longest2;
+  network.halo.update(&clipped_[nodes.of(0)], nodes.stride);
+  std::array sums{dot_product(clipped_, force, nodes.unknown()), hessian_.multiply(clipped_, 0)};
+  communicator.sum_each(sums);
+  ++proposal.products;
+
+  proposal.slope /= excess;
+  proposal.curvature /= excess * excess;
+  if (sums[0] - sums[1] / 2 >= proposal.expected_drop()) {
+    std::swap(step_, clipped_);
+    proposal.slope = sums[0];
+    proposal.curvature = sums[1];
+  } else {
+    for (Quad& move : step_) move *= static_cast<float>(1 / excess);
+    proposal.is_out_of_bounds = true;
+  }
 }
 
 }  // namespace powderpress

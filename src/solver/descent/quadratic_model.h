@@ -12,7 +12,10 @@ namespace powderpress {
 struct Proposal {
   const std::vector<Quad>& step;  ///< by node, ghosts included; valid until the next proposal
   int products = 0;
-  bool met_negative_curvature = false;
+
+  /// Whether the damping was too weak to bound the step, which has been cut short as a whole.
+  bool is_out_of_bounds = false;
+
   double longest = 0;  ///< the longest move that was asked for
   double slope = 0;
   double curvature = 0;
@@ -34,13 +37,15 @@ class QuadraticModel {
  private:
   const std::vector<Quad>& folded(const Network& network, const std::vector<Quad>& forces);
   LinearSolver& solver_for(const Network& network);
-  double limit_step(const Network& network);
+  void limit_step(Network& network, const std::vector<Quad>& force, double excess,
+                  Communicator& communicator, Proposal& proposal);
 
   Hessian hessian_;
   std::unique_ptr<LinearSolver> solver_;
   decltype(Tuning::Linear::make_solver) made_by_ = nullptr;
   std::vector<Quad> folded_forces_;
   std::vector<Quad> step_;
+  std::vector<Quad> clipped_;
 };
 
 }  // namespace powderpress

@@ -50,7 +50,7 @@ Iteration TrustRegion::iterate(QuadraticModel& model, double tolerated_force) {
   const double needed = forces_.largest > tuning().near_tolerance * tolerated_force
                             ? tuning().unbalanced_share * tolerated_force / proposal.longest
                             : 0;
-  adapt_damping(proposal.met_negative_curvature ? 0 : step.agreement, needed);
+  adapt_damping(proposal.is_out_of_bounds ? 0 : step.agreement, needed);
   return step;
 }
 
