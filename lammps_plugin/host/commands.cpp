@@ -40,4 +40,11 @@ void run_quietly(LAMMPS* lmp, const std::string& line) {
   lmp->input->one(line);
 }
 
+std::vector<char*> pointers_to(std::vector<std::string>& words) {
+  std::vector<char*> pointers;
+  pointers.reserve(words.size());
+  for (std::string& word : words) pointers.push_back(word.data());
+  return pointers;
+}
+
 }  // namespace powderpress

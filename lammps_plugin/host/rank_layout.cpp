@@ -13,6 +13,7 @@
 #include "fix.h"
 #include "host/atom_access.h"
 #include "host/comm_settings.h"
+#include "host/commands.h"
 #include "host/mpi_communicator.h"
 #include "modify.h"
 #include "neighbor.h"
@@ -53,10 +54,8 @@ Vec3 spread_of_atoms(LAMMPS* lmp) {
 void shift_cuts(LAMMPS* lmp) {
   std::vector<std::string> words{"epb_balance", "all", "balance", "0", "0",
                                  "shift",       "xyz", "20",      "1"};
-  std::vector<char*> arguments;
-  for (std::string& word : words) arguments.push_back(word.data());
-  const std::unique_ptr<LAMMPS_NS::Fix> balance(
-      lmp->modify->fix_map->at("balance")(lmp, static_cast<int>(words.size()), arguments.data()));
+  const std::unique_ptr<LAMMPS_NS::Fix> balance(lmp->modify->fix_map->at("balance")(
+      lmp, static_cast<int>(words.size()), pointers_to(words).data()));
   balance->init();
   balance->pre_exchange();
 }

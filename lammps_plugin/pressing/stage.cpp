@@ -174,8 +174,9 @@ void Stage::survey() const {
   if (!powder_->is_as_run_left_it()) command("run 0 post no");
 }
 
+// The last digits of a mean depend on the order of the atoms, which a restart may have changed.
 double Stage::length_scale() const {
-  return Scales::of(powder_->bed(), powder_->communicator()).length_scale();
+  return static_cast<float>(Scales::of(powder_->bed(), powder_->communicator()).length_scale());
 }
 
 void Stage::command(const std::string& line) const { run_quietly(lmp_, line); }

@@ -56,8 +56,7 @@ void BedCopy::mend(AtomHistory& history, std::vector<Wall> walls) {
     const LAMMPS_NS::NeighList& list = *lmp_->force->pair_match("gran/epb", 1)->list;
     bed_.neighbours = {list.inum, list.ilist, list.numneigh, list.firstneigh, NEIGHMASK};
   }
-  state_ == State::kOutOfDate ? contacts_.collect(bed_) : contacts_.mend(bed_);
-  state_ = State::kInOrder;
+  std::exchange(is_outdated_, false) ? contacts_.collect(bed_) : contacts_.mend(bed_);
   most_pairs_.reset();
 }
 
@@ -106,10 +105,18 @@ void BedCopy::unwrap() {
   }
 }
 
+bool BedCopy::has_same_atoms(const AtomHistory& history) const {
+  const LAMMPS_NS::Atom& atom = *lmp_->atom;
+  const auto is_its_key = [](const ContactSet::Home& home, Key key) { return home.key == key; };
+  return atom.nlocal == bed_.owned &&
+         std::equal(contacts_.homes.begin(), contacts_.homes.end(), history.key.begin(),
+                    history.key.begin() + atom.nlocal + atom.nghost, is_its_key);
+}
+
 bool BedCopy::follow_atoms(AtomHistory& history, double share_of_skin) {
   const LAMMPS_NS::Atom& atom = *lmp_->atom;
   const int all = atom.nlocal + atom.nghost;
-  if (state_ != State::kInOrder || all != static_cast<int>(contacts_.homes.size())) return false;
+  if (is_outdated_ || !has_same_atoms(history)) return false;
   Configuration& where = bed_.configuration;
   bool is_stale = false;
   for (int i = 0; i < all; ++i) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <optional>
 #include <utility>
@@ -52,24 +51,17 @@ class BedCopy {
   }
 
   /// Must follow any change to what the atoms remember that has passed the contacts by.
-  void outdate() { state_ = State::kOutOfDate; }
+  void outdate() { is_outdated_ = true; }
 
   /// The same for one atom and its partners.
-  void outdate(int i) {
-    contacts_.homes[i] = {};
-    note_new_order();
-  }
-
-  /// Must follow any change to the order of the atoms or their ghosts.
-  void note_new_order() { state_ = std::min(state_, State::kReordered); }
+  void outdate(int i) { contacts_.homes[i] = {}; }
 
   /// Unwraps atoms by the present box from here on. Slip over a wall is a difference of unwrapped
   /// positions, and must not include what a change of the box does to distant images.
   void keep_box();
 
  private:
-  enum class State { kOutOfDate, kReordered, kInOrder };
-
+  bool has_same_atoms(const AtomHistory& history) const;
   void read_atoms(AtomHistory& history);
   void read_history(AtomHistory& history);
   void unwrap();
@@ -80,8 +72,8 @@ class BedCopy {
   bool uses_lists_ = false;
   Bed bed_;
   ContactSet contacts_;
-  State state_ = State::kOutOfDate;  ///< of contacts_
-  std::optional<int> most_pairs_;    ///< of any particle in contacts_, once it has been asked for
+  bool is_outdated_ = true;        ///< whether contacts_ is beyond mending
+  std::optional<int> most_pairs_;  ///< of any particle in contacts_, once it has been asked for
   std::array<Vec3, 3> kept_edges_;
 };
 

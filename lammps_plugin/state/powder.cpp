@@ -124,7 +124,8 @@ void Powder::spin_atoms() {
 void Powder::take_new_lists() {
   history().identify_atoms();
   check_box(lmp_, model().largest_cutoff);
-  copy_.note_new_order();
+  // The order of the contacts steers a search, and must not depend on when LAMMPS makes its lists.
+  if (!is_quasistatic()) copy_.outdate();
 }
 
 void Powder::begin_setup() {

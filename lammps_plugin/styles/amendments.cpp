@@ -10,6 +10,7 @@
 
 #include "command.h"
 #include "compute.h"
+#include "host/commands.h"
 #include "input.h"
 #include "memory.h"
 #include "output.h"
@@ -20,13 +21,6 @@ namespace powderpress {
 namespace {
 
 using Words = std::vector<std::string>;
-
-/// As LAMMPS takes arguments.
-std::vector<char*> pointers_to(Words& words) {
-  std::vector<char*> pointers;
-  for (std::string& word : words) pointers.push_back(word.data());
-  return pointers;
-}
 
 /// Replaces an entry in one of LAMMPS's tables, and keeps the old one.
 template <class Creator>

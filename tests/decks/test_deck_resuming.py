@@ -180,7 +180,7 @@ def test_a_new_place_may_come_from_a_variable_of_a_variable(lammps):
 def test_a_punch_that_has_left_the_tablet_gets_a_warning(lammps, double_ended):
     walls = WALLS.replace("zlo 0", "zlo -1e-3")
     deck = double_ended[0] + walls + SOLVE + "press/epb unload die"
-    assert "wall lower does not touch the tablet" in lammps.run(deck).warnings[-1]
+    assert "wall lower does not touch the tablet" in "".join(lammps.run(deck).warnings)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from closed_form import MATERIAL_1, PAIR, RADIUS, WALL, Law
 from deck_harness import thermo
 from deck_parts import (
     FRICTIONAL,
+    INSTRUMENTS,
     MASS,
     PRESSED_GAP,
     SOLVE,
@@ -15,6 +16,8 @@ from deck_parts import (
     UNLOAD_A_LITTLE,
     assert_in_equilibrium,
     empty_box,
+    empty_die,
+    fill,
     filled_die,
     gap_at,
     powder,
@@ -133,9 +136,11 @@ def test_a_turned_bed_keeps_its_couples(lammps):
 
 def test_a_bed_that_resists_rolling_bears_more_at_a_low_density(lammps):
     def pressure(material):
-        return lammps.run(filled_die(material, count=200) + press_to(gap_at(0.62, 200))).last[
-            "upper"
-        ]
+        """The mean of some beds, as each scatters by a tenth."""
+        beds = (empty_die(material) + fill(200, seed=seed) + INSTRUMENTS for seed in (1, 2, 3))
+        return np.mean(
+            [lammps.run(bed + press_to(gap_at(0.62, 200))).last["upper"] for bed in beds]
+        )
 
     assert pressure(ANGULAR) > 1.2 * pressure(FRICTIONAL) > 0
 

@@ -8,13 +8,17 @@ import pytest
 from closed_form import PAIR, RADIUS, WALL
 from deck_harness import thermo
 from deck_parts import (
+    INSTRUMENTS,
     PRESSED_GAP,
     SOLVE,
     SOLVE_TIGHTLY,
     assert_in_equilibrium,
     column,
+    empty_die,
+    fill,
     gap_at,
     move_punch,
+    press_to,
     readings,
     resume,
 )
@@ -126,20 +130,30 @@ def test_retries_get_through_a_step_in_smaller_parts(lammps):
     assert end["force"] == pytest.approx(PAIR.loading(2 * stroke / 6), rel=0.01)
 
 
-def test_one_adaptive_step_does_the_work_of_many_small_ones(lammps, pressed):
-    def press(keywords, steps):
-        solve = f"fix solve all quasistatic {keywords}\n" + readings(**SOLVER_COLUMNS)
-        output = lammps.run(resume(pressed) + solve + move_punch(PRESSED_GAP, gap_at(0.99), steps))
-        assert_in_equilibrium(output)
-        return output.last
+def press_further(lammps, restart, keywords, steps):
+    solve = f"fix solve all quasistatic {keywords}\n" + readings(**SOLVER_COLUMNS)
+    output = lammps.run(resume(restart) + solve + move_punch(PRESSED_GAP, gap_at(0.99), steps))
+    assert_in_equilibrium(output)
+    return output.last
 
-    small_steps = press("", 20)
-    fine, coarse = press("adaptive 0.03", 1), press("adaptive 0.2", 1)
+
+def test_an_adaptive_step_has_as_many_parts_as_its_force_calls_for(lammps, pressed):
+    fine, coarse = (press_further(lammps, pressed, f"adaptive {f}", 1) for f in (0.03, 0.2))
     growth = np.log(fine["mean_force"] / lammps.run(resume(pressed) + "run 0").last["mean_force"])
     assert 0.5 * growth / 0.03 < fine["parts"] < 2 * growth / 0.03
     assert coarse["parts"] < fine["parts"] / 2
-    assert fine["upper"] == pytest.approx(small_steps["upper"], rel=0.02)
-    assert fine["bonding"] == pytest.approx(small_steps["bonding"], rel=0.02)
+
+
+def test_one_adaptive_step_does_the_work_of_many_small_ones(lammps):
+    """One small bed in six rearranges on the way, by several percent, so the median counts."""
+    ratios = []
+    for seed in range(1, 6):
+        bed = empty_die() + fill(seed=seed) + INSTRUMENTS
+        lammps.run(bed + press_to(PRESSED_GAP) + "write_restart pressed")
+        one = press_further(lammps, "pressed", "adaptive 0.03", 1)
+        many = press_further(lammps, "pressed", "", 20)
+        ratios.append([one[name] / many[name] for name in ("upper", "bonding")])
+    assert np.median(ratios, axis=0) == pytest.approx(1, rel=0.02)
 
 
 @pytest.mark.parametrize(("style", "ranks"), [("cg", 1), ("fire", 1), ("fire", 2)])

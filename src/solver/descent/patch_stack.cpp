@@ -26,7 +26,9 @@ Iteration PatchStack::improve(double tolerated_force, double particles) {
 
 Iteration PatchStack::iterate(double tolerated_force) {
   Network& network = bed().network();
-  network.uses_multigrid = coarse_.is_on();
+  // Aggregates take no heed of materials, and a solve for a blend is long by intent.
+  network.uses_multigrid =
+      coarse_.is_on() && network.contrast <= network.tuning.linear.mild_contrast;
   const double products_before = bed().effort().products;
   const Iteration step = bed().iterate(model_, tolerated_force);
   coarse_.note(bed().effort().products - products_before, network.tuning.coarse);

@@ -99,7 +99,7 @@ std::vector<Tie> Multigrid::add_level(int vertices, const std::vector<Tie>& ties
   const Lists by_higher_end(level.size, [&](auto enter) {
     for (int t = 0; t < static_cast<int>(ties.size()); ++t) {
       const auto [first, second] = ties[t];
-      if (second == kGround) way.place[t] = level.ground(way.parent[first]);
+      if (second == kGround) way.place[t] = Level::ground(way.parent[first]);
       if (second == kOtherRank) way.place[t] = level.rim(way.parent[first]);
       if (second >= 0 && way.parent[first] != way.parent[second])
         enter(std::max(way.parent[first], way.parent[second]), t);
@@ -132,19 +132,19 @@ void Multigrid::clear_springs() {
 
 void Multigrid::sum_springs(float damping, float easing) {
   for (int a = 0; a < aggregates(); ++a)
-    levels_[0].springs[levels_[0].ground(a)] += damping * members_[a];
+    levels_[0].springs[Level::ground(a)] += damping * members_[a];
   for (std::size_t depth = 0; depth + 1 < levels_.size(); ++depth) {
     const Level& level = levels_[depth];
     Level& up = levels_[depth + 1];
     for (int v = 0; v < level.size; ++v) {
-      up.springs[up.ground(level.up.parent[v])] += level.springs[level.ground(v)];
+      up.springs[Level::ground(level.up.parent[v])] += level.springs[Level::ground(v)];
       up.springs[up.rim(level.up.parent[v])] += easing * level.springs[level.rim(v)];
     }
     for (std::size_t t = 0; t < level.up.place.size(); ++t)
       up.springs[level.up.place[t]] += easing * level.springs[level.first_tie() + t];
   }
   for (Level& level : levels_) level.find_compliance();
-  whole_ = levels_.back().springs[levels_.back().ground(0)];
+  whole_ = levels_.back().springs[Level::ground(0)];
 }
 
 void Multigrid::Level::find_compliance() {

@@ -62,7 +62,7 @@ class Multigrid {
 
     std::vector<Quad> compliance, force, move, rest;  ///< by vertex
 
-    int ground(int vertex) const { return 1 + vertex; }
+    static int ground(int vertex) { return 1 + vertex; }
     int rim(int vertex) const { return 1 + size + vertex; }
     int first_tie() const { return 1 + 2 * size; }
 
