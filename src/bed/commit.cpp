@@ -118,6 +118,14 @@ void commit_particles_and_forget_contacts(const Bed& bed) {
   ContactTerms::for_each([&](auto term) { term.commit(bed); });
 }
 
+/// Ranks mend their sets apart, so further out one of them may have a pair that the other has not.
+bool is_in_every_set(const Bed& bed, const Contact& contact) {
+  if (contact.at_wall()) return true;
+  const double skin =
+      kHalfSkin * (bed.length_scale(contact.first()) + bed.length_scale(contact.second()));
+  return -contact.overlap() <= contact.frozen().reach() + (1 - kStraying) * skin;
+}
+
 /// Returns whether the particle remembers the contact.
 bool settle_side(const Contact& contact, const ContactSide& side) {
   const int record = side.memory.find(side.partner);
@@ -149,8 +157,9 @@ void settle_grips(const Bed& bed, const ContactSet& contacts, Note note) {
     for (int k = 0; k < tile.size; ++k) {
       const Contact contact(bed, contacts, tile, k);
       std::optional<bool> grips;
+      const bool is_in_range = is_in_every_set(bed, contact);
       for_each_side(bed, contact, WallRecord::kRecalled, [&](const ContactSide& side) {
-        const bool remembers = settle_side(contact, side);
+        const bool remembers = is_in_range && settle_side(contact, side);
         grips = grips.value_or(remembers);
       });
       note(contact, tile.row + k, grips.value_or(false));

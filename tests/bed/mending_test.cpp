@@ -1,5 +1,5 @@
+#include <algorithm>
 #include <map>
-#include <set>
 #include <utility>
 
 #include "bed/cells.h"
@@ -106,6 +106,32 @@ TEST_F(Mending, FollowsParticlesThatAreRenumberedOrLeave) {
   --bed.owned;
   contacts.mend(bed);
   expect_as_if_collected();
+}
+
+// Two ranks may hold one of each for the same pairs, and must be left with the same friction.
+TEST_F(Mending, SlipIsSettledAlikeInAMendedSetAndAFreshOne) {
+  for (int round = 0; round < 12; ++round) {
+    for (int i = 0; i < bed.owned; ++i) {
+      const double length = i % 12 == round ? 0.25 : 0.008;
+      bed.configuration.position[i] += length * kRadius * random_direction(random);
+    }
+    contacts.mend(bed);
+  }
+  ContactSet fresh;
+  fresh.collect(bed);
+  const auto lost_after_settling = [&](const ContactSet& set) {
+    press_cells(bed, set, bed.configuration);
+    settle_slip(bed, set);
+    std::vector<bool> lost;
+    for (ContactMemory& own : memory) {
+      for (const Grip& grip : own.grips) lost.push_back(std::isnan(grip.anchor.x));
+      own.roll_back();
+    }
+    return lost;
+  };
+  const std::vector<bool> lost = lost_after_settling(fresh);
+  ASSERT_GT(std::count(lost.begin(), lost.end(), true), 20);
+  EXPECT_EQ(lost_after_settling(contacts), lost);
 }
 
 }  // namespace
