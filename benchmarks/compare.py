@@ -42,10 +42,6 @@ class Timing:
     remarks: list[str]
 
 
-def sized(sizes: str, die_radius: float) -> Case:
-    return Case("in.sizes", {"sizes": sizes, "die_radius": str(die_radius)}, particles=6000)
-
-
 def readme_deck() -> str:
     """The README's whole tablet, as it stands."""
     blocks = (HERE.parent / "README.md").read_text().split("```")
@@ -89,9 +85,6 @@ CASES = {
     "rough": Case("in.rough_tablet", particles=20000),
     "rough-press": Case("in.rough_press", particles=20000),
     "rough-path": Case("in.rough_press", flag="large", particles=20000, by_critical_path=True),
-    "equal-sizes": sized("diameter 80e-6", 0.8e-3),
-    "sizes-1-to-9": sized("percentiles 60e-6 110e-6 200e-6", 0.8e-3),
-    "sizes-1-to-20": sized("lognormal 150e-6 1.9", 0.83e-3),
     "dynamics": Case("in.dynamics", ranks=1),
     "granular": Case("in.dynamics", {"style": "granular"}, ranks=1),
     "65000": Case("in.deposited", flag="large", particles=65000),
@@ -125,8 +118,6 @@ RATIOS = [
     ("rolling", "friction"),
     ("mesh-cap", "cap"),
     ("mesh-die", "A"),
-    ("sizes-1-to-9", "equal-sizes"),
-    ("sizes-1-to-20", "equal-sizes"),
     ("dynamics", "granular"),
     ("65000", "deposited"),
 ]
