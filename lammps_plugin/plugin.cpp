@@ -7,6 +7,7 @@
 #include "styles/compute_epb_atom.h"
 #include "styles/compute_epb_conduct.h"
 #include "styles/compute_epb_contacts.h"
+#include "styles/compute_epb_damage.h"
 #include "styles/compute_epb_fabric.h"
 #include "styles/compute_epb_press.h"
 #include "styles/compute_epb_stats.h"
@@ -71,6 +72,7 @@ std::vector<StyleRecord> style_records() {
           compute<ComputeEpbAtom>("epb/atom", "per-particle coordination and bonded area"),
           compute<ComputeEpbConduct>("epb/conduct", "conductivity, tortuosity and percolation"),
           compute<ComputeEpbContacts>("epb/contacts", "the state of each contact"),
+          compute<ComputeEpbDamage>("epb/damage", "bonded area lost since the peak load"),
           compute<ComputeEpbFabric>("epb/fabric", "orientation of contacts and forces"),
           compute<ComputeEpbPress>("epb/press", "relative density and pressures"),
           compute<ComputeEpbStats>("epb/stats", "coordination and bonding of a bed"),

@@ -5,7 +5,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from powderpress.tablets import constants, walls
 from powderpress.tablets.cells import SMOOTH_FILL, cell_fill
 from powderpress.tablets.curves import AFTER_STROKE, ALONG_STROKE, QUANTITIES
 from powderpress.tablets.deck import TabletDeck
-from powderpress.tablets.design import Design, Material
+from powderpress.tablets.design import Design, Material, typical_growth
 from powderpress.tablets.pressed import Pressed, simulate
 from powderpress.tablets.series import COUNT_OF_SCATTER
 from powderpress.tablets.sizes import Sizes
@@ -35,9 +35,9 @@ _SIZE, _DIAMETER, _TRUE_DENSITY = 100 * UM, 8 * MM, 1500
 _PRESSURE = 100 * MPA
 _TOUGHNESS = _PRESSURE * math.sqrt(_SIZE / 2)
 
-# Powders for each study, by whether they have pores. Solid ones fall into two families.
-_SURROGATE_POWDERS = {False: 150, True: 150}
-_WALL_POWDERS = {False: 36, True: 24}
+# Powders for each study, by their law. Solid ones fall into two families.
+_SURROGATE_POWDERS = {"solid": 150, "with_pores": 150, "with_bond_growth": 240}
+_WALL_POWDERS = {"solid": 36, "with_pores": 24, "with_bond_growth": 24}
 _SMALL, _USUAL, _LARGE = 300, 400, 2000  # particles
 _SMALL_BEDS, _REFERENCE_BEDS = 4, 24
 
@@ -62,7 +62,7 @@ class Case:
         return TabletDeck(specimen, self.pressure, seed, lowest=self.pressure / 8)
 
 
-def random_case(has_pores: bool, seed: int, width: float) -> Case:
+def random_case(law: str, seed: int, width: float) -> Case:
     """A `width` of 1 spans what a calibration may meet, and 0 gives the typical powder."""
     random = np.random.default_rng(seed)
 
@@ -72,7 +72,7 @@ def random_case(has_pores: bool, seed: int, width: float) -> Case:
     def around(typical: float, factor: float) -> float:
         return float(typical * factor ** between(-1, 1))
 
-    if has_pores:
+    if law != "solid":
         m, modulus, pressure = around(2, 1.6), around(80, 2.5), around(1.2, 3.5)
         values = {"E": modulus * _PRESSURE, "nu": 0.3, "m": m, "mu": around(0.5, 1.9)}
         values |= {"kappa": around(0.6, 3.5) * _PRESSURE * 0.025 ** (1 / 2 - 1 / m)}
@@ -85,6 +85,10 @@ def random_case(has_pores: bool, seed: int, width: float) -> Case:
         values |= {"mu": max(between(-0.6, 0.6), 0), "kappa": flow / 0.025**hardening}
         values |= {"KIc": around(3.6, 2.2) * 0.7 * _TOUGHNESS}
     material = Material(values, _TRUE_DENSITY, Sizes.equal(_SIZE))
+    if law == "with_bond_growth":  # as a calibration has it, and far into the plateau of strength
+        growth, pressure = around(2.5, 3), around(1.5, 4)
+        values |= {"bond_growth": growth, "KIc": values["KIc"] / typical_growth(growth)}
+        material = replace(material, coefficients=values, test="pull")
     mass = _TRUE_DENSITY * math.pi / 4 * _DIAMETER**3 * around(0.33, 1.4)
     design = Design(((material, 1),), mass, _DIAMETER, die_friction=around(0.1, 2.5))
     return Case(design, float(f"{pressure * _PRESSURE:.3g}"))
@@ -224,7 +228,7 @@ def fit_constants(misfits: Callable[[Table], Array], table: Table, free: Sequenc
 
 def reference(simulator: Simulator, family: str) -> dict[str, Any]:
     """A typical powder's tablets as the plugin makes them now, for a test to notice any drift."""
-    typical = random_case(family == "with_pores", 0, 0)
+    typical = random_case("solid" if family.startswith("solid") else family, 0, 0)
     design = typical.design.with_values({"mu": 0.3} if family == "solid_rough" else {})
     decks = [Case(design, typical.pressure).deck(_SMALL, 1 + k) for k in range(_REFERENCE_BEDS)]
     found = [readings(each) for each in simulate(simulator, f"reference, {family}", decks)]
@@ -232,7 +236,7 @@ def reference(simulator: Simulator, family: str) -> dict[str, Any]:
     return {
         "values": design.values,
         "tablet": {"mass": design.mass, "diameter": design.diameter, "pressure": typical.pressure},
-        "powder": {"true_density": _TRUE_DENSITY, "size": _SIZE},
+        "powder": {"true_density": _TRUE_DENSITY, "size": _SIZE, "test": design.test},
         "particles": _SMALL,
         "beds": _REFERENCE_BEDS,
         "mean": {name: math.exp(each.mean()) for name, each in logs.items()},
@@ -292,30 +296,32 @@ def fit_cell_fill(simulator: Simulator) -> Table:
     return dict(zip(start, best.x, strict=True))
 
 
-def wall_study(simulator: Simulator) -> list[list[Pressed]]:
+def wall_study(simulator: Simulator, laws: Sequence[str]) -> list[list[Pressed]]:
     powders: list[list[Pressed]] = []
-    for has_pores, count in _WALL_POWDERS.items():
-        for k in range(count):
-            case = random_case(has_pores, 1000 + k, 0.7)
+    for law in laws:
+        for k in range(_WALL_POWDERS[law]):
+            case = random_case(law, 1000 + k, 0.7)
             counts = enumerate([_SMALL] * _SMALL_BEDS + [_LARGE], start=10 * k + 1)
             decks = [case.deck(particles, seed) for seed, particles in counts]
             powders.append(simulate(simulator, f"walls, powder {len(powders) + 1}", decks))
     return powders
 
 
-def surrogate_study(simulator: Simulator) -> list[Pressed]:
+def surrogate_study(simulator: Simulator, laws: Sequence[str]) -> list[Pressed]:
     decks = [
-        random_case(has_pores, seed, 1).deck(_USUAL, seed)
-        for has_pores, count in _SURROGATE_POWDERS.items()
-        for seed in range(1, count + 1)
+        random_case(law, seed, 1).deck(_USUAL, seed)
+        for law in laws
+        for seed in range(1, _SURROGATE_POWDERS[law] + 1)
     ]
     return simulate(simulator, "surrogate", decks)
 
 
-def fit_all(simulator: Simulator) -> None:
+def fit_all(simulator: Simulator, laws: Sequence[str]) -> None:
     """Updates the stored constants in place, as the surrogate is fitted with the new walls."""
-    stored, powders, tablets = constants.stored(), wall_study(simulator), surrogate_study(simulator)
-    stored["cell_fill"] = fit_cell_fill(simulator)
+    stored = constants.stored()
+    powders, tablets = wall_study(simulator, laws), surrogate_study(simulator, laws)
+    if "with_pores" in laws:
+        stored["cell_fill"] = fit_cell_fill(simulator)
     for family in sorted(set(map(family_of, tablets))):
         own = [each for each in powders if family_of(each[0]) == family]
         stored[family] |= fit_walls(own) | {"scatter": fit_scatter(own)}
@@ -330,8 +336,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/fit-constants", description=__doc__)
     parser.add_argument("runs", type=Path, metavar="DIR", help="finished runs in it are reused")
     parser.add_argument("--jobs", type=int, default=cores(), metavar="N", help="runs at once")
+    laws = list(_WALL_POWDERS)
+    parser.add_argument("--laws", nargs="+", choices=laws, default=laws, help="default: all")
     arguments = parser.parse_args()
-    fit_all(Simulator(arguments.runs, arguments.jobs))
+    fit_all(Simulator(arguments.runs, arguments.jobs), arguments.laws)
     rounded = json.loads(
         json.dumps(constants.stored()), parse_float=lambda x: float(f"{float(x):.5g}")
     )

@@ -84,7 +84,7 @@ TABLES_LAYERS = [
 PYTHON_LAYERS = [
     ["errors.py", "units.py", "processes.py"],
     ["checks.py", "host.py", "run.py"],
-    ["__init__.py", "lammps.py"],
+    ["__init__.py", "lammps.py", "shapes.py"],
     *TABLES_LAYERS,
     ["analysis/", "page.py", "simulator.py"],
     ["report/", "network/", "solver/", "tablets/"],

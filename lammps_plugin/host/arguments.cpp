@@ -67,6 +67,13 @@ bool Arguments::yes_or_no(const std::string& name) {
   reject(text(name, " is ", word("the value of " + name), " but must be yes or no"));
 }
 
+int Arguments::axis() {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (accept({"xyz"[axis]})) return axis;
+  }
+  reject_keyword("x, y or z");
+}
+
 TypeRange Arguments::types() {
   int low = 0;
   int high = 0;

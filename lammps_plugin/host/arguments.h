@@ -34,6 +34,9 @@ class Arguments {
   int integer(const std::string& name, Range range);
   bool yes_or_no(const std::string& name);
 
+  /// x, y or z, as a number from zero.
+  int axis();
+
   /// An atom type, or a range of them with an asterisk.
   TypeRange types();
 

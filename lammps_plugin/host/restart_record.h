@@ -13,7 +13,7 @@ namespace powderpress {
 
 /// The version of everything this plugin puts into restart files; docs/restart.md gives the layout.
 /// Raise it with any change of layout, and keep reading the older ones.
-constexpr int kRestartFormat = 6;
+constexpr int kRestartFormat = 7;
 
 /// A block in a restart file: its size in bytes, then doubles, of which the first is the format
 /// version. LAMMPS's global fix records have this shape.

@@ -3,38 +3,35 @@
 #include <array>
 
 #include "press/crushing.h"
-#include "pressing/stage.h"
+#include "pressing/strength_test.h"
 
 namespace powderpress {
 
-class Crush : public Stage {
+class Crush : public StrengthTest {
  public:
   explicit Crush(Arguments& arguments);
 
   void plan_step() override;
+  std::optional<Clamp> clamp() const override { return upright_; }
 
  private:
   std::string task() const override;
-  bool lead_up() override;
   void prepare() override;
   void prepare_to_go_on() override;
   void archive_own(Archive& numbers) override;
-  bool free_tablet();
-  void group_tablet();
   void add_platens();
-  BondCount bonds(double y) const;
   double force();
   bool observe() override;
   std::vector<Column> progress() override;
   void report() override;
+  void warn_of_shape(const TabletOutline& outline) const;
 
   double most_squeeze_ = 0.25;
   double friction_ = 0;
 
-  int group_ = 0;
-  double chips_ = 0;  ///< as a share of the volume
   std::array<PlacedWall*, 2> platens_{};
   std::optional<Crushing> crushing_;
+  std::optional<Clamp> upright_;
 };
 
 }  // namespace powderpress

@@ -96,6 +96,7 @@ void Eject::report() {
   find_die().set_let_go(true);
   publish("position", top_);
   publish("ejection_force", peak_force_, "Ejection force", kForce);
+  report_damage();
 }
 
 }  // namespace powderpress

@@ -88,7 +88,7 @@ void Stage::take_steps() {
 void Stage::end_step() {
   ++steps_;
   is_over_ = observe();
-  note_tablet_size();
+  note_tablet_size(lmp_, *powder_);
   print_progress();
   if (is_over_) {
     publish("steps", steps_);
@@ -98,16 +98,19 @@ void Stage::end_step() {
   powder_->press.bookmark = {task(), Archive::of(*this)};
 }
 
-void Stage::note_tablet_size() {
-  const PressReading press = read_press(lmp_, *powder_, kAllAtoms);
-  if (!press.volume || !press.die_section || !(press.upper_force > 0) || !(press.die_force > 0))
-    return;
-  const double radius = press.die_radius.value_or(std::sqrt(*press.die_section / kPi));
-  powder_->press.was_die_round =
-      press.die_radius || std::abs(*press.die_perimeter / (2 * kPi * radius) - 1) < 0.01;
-  if (!press.platen_gap || press.die_radius)
-    powder_->press.size_in_die = {2 * radius, *press.volume / (kPi * radius * radius),
-                                  powder_->walls.chamber().thickness().value()};
+void Stage::report_damage() {
+  const std::optional<Damage> damage = read_damage(*powder_);
+  const bool is_intact = damage && damage->verdict == Damage::Verdict::kIntact;
+  publish("damage", damage ? damage->share : 0, damage ? "Bonded area lost" : "", kShare);
+  publish("intact", is_intact ? 1 : 0);
+  if (!damage) return publish_line("The powder has no bonds, so it makes no tablet");
+  publish("verdict", static_cast<int>(damage->verdict));
+  publish_line(text("The tablet is ", name_of(damage->verdict)));
+  if (is_intact) return;
+  warn(lmp_, text(kName, ": the tablet is ", name_of(damage->verdict), " after stage ", name_,
+                  ": it has lost ", std::setprecision(2), 100 * damage->share,
+                  " % of its bonded area, and ", 100 * damage->chips,
+                  " % of the powder has come off it; compute epb/damage shows where"));
 }
 
 void Stage::print_progress() {

@@ -88,6 +88,9 @@ class Stage : public StepController {
   void publish_thickness(double overall, double other, const std::string& label_of_other);
   void publish_line(const std::string& line) { summary_ += "\n" + line; }
 
+  /// Publishes what the tablet has lost since its peak load, and warns unless it is intact.
+  void report_damage();
+
   LAMMPS* lmp_;
   std::shared_ptr<Powder> powder_;
 
@@ -95,7 +98,6 @@ class Stage : public StepController {
   bool go_to_bookmark();
   void take_steps();
   void name_stage_for_records() const;
-  void note_tablet_size();
   void print_progress();
 
   std::string name_;

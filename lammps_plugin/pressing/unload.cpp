@@ -97,7 +97,11 @@ void Unload::warn_of_parted_punches() {
 void Unload::report() {
   for (PlacedWall* wall : walls_) wall->set_let_go(share_ < 0.01);
   publish("position", walls_[0]->wall().position);
-  if (!first_density_) return;
+  if (first_density_) report_size();
+  report_damage();
+}
+
+void Unload::report_size() {
   warn_of_parted_punches();
   const double now = density().value();
   const PressReading press = read_press(lmp_, *powder_, kAllAtoms);

@@ -25,6 +25,7 @@ class Unload : public Stage {
   bool observe() override { return step_ == steps_; }
   std::vector<Column> progress() override;
   void report() override;
+  void report_size();
 
   std::vector<PlacedWall*> walls_;
   double share_ = 1e-3;  ///< of the first wall's load, at the end

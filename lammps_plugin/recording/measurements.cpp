@@ -20,6 +20,32 @@ PressReading read_press(LAMMPS* lmp, Powder& powder, int group) {
   return reading;
 }
 
+void note_tablet_size(LAMMPS* lmp, Powder& powder) {
+  constexpr int kAllAtoms = 1;
+  const PressReading press = read_press(lmp, powder, kAllAtoms);
+  if (!press.volume || !press.die_section || !(press.upper_force > 0) || !(press.die_force > 0))
+    return;
+  const Chamber chamber = powder.walls.chamber();
+  const double radius = press.die_radius.value_or(std::sqrt(*press.die_section / kPi));
+  const Vec3 sides = chamber.footprint().value().sides();
+  const bool is_round =
+      press.die_radius || std::abs(*press.die_perimeter / (2 * kPi * radius) - 1) < 0.01;
+  const bool is_oblong = !is_round && is_oval_or_oblong(sides.x, sides.y, *press.die_section);
+  powder.press.has_known_shape = is_round || is_oblong;
+  if (press.platen_gap && !press.die_radius) return;
+  const TabletSize size{2 * radius, *press.volume / (kPi * radius * radius),
+                        chamber.thickness().value()};
+  powder.press.size_in_die = size;
+  powder.press.outline =
+      TabletOutline::of(is_oblong ? sides.x : size.diameter, is_oblong ? sides.y : size.diameter,
+                        size.overall_thickness, press.gap.value(), size.mean_thickness);
+}
+
+std::optional<Damage> read_damage(Powder& powder) {
+  return Damage::of(powder.bed(), powder.contact_set(), powder.ghost_origins(),
+                    powder.communicator());
+}
+
 std::vector<ContactRow> contact_rows(const Powder& powder, int group) {
   const Bed& bed = powder.bed();
   std::vector<ContactRow> rows;

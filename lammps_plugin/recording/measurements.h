@@ -13,6 +13,12 @@ namespace powderpress {
 /// Collective. Pressures are in the unit style's pressure unit.
 PressReading read_press(LAMMPS* lmp, Powder& powder, int group);
 
+/// Collective. Keeps the tablet's size and outline in Powder::press, if a die and a punch hold it.
+void note_tablet_size(LAMMPS* lmp, Powder& powder);
+
+/// Collective. See Damage::of().
+std::optional<Damage> read_damage(Powder& powder);
+
 constexpr const char* kContactColumns =
     "id1 id2 overlap a aP aB P nx ny nz tx ty tz limit type1 type2 area";
 using ContactRow = std::array<double, 17>;

@@ -51,6 +51,7 @@ std::vector<ParticleRow> particle_rows(LAMMPS* lmp, const Powder& powder, int gr
   const Bed& bed = powder.bed();
   const ContactSet& contacts = powder.contact_set();
   const auto particles = ParticleStatistics::of(bed, contacts, ContactRange::all(contacts));
+  const std::vector<double> damage = damage_of_particles(bed, contacts);
   std::vector<ParticleRow> rows;
   for (int i = 0; i < bed.owned; ++i) {
     if ((bed.groups[i] & group) == 0) continue;
@@ -69,6 +70,7 @@ std::vector<ParticleRow> particle_rows(LAMMPS* lmp, const Powder& powder, int gr
       const CellReading cell = CellReading::of(bed, i);
       row.insert(row.end(), {cell.porosity, cell.pressure * pressure_unit(lmp)});
     }
+    row.push_back(damage[i]);
     rows.push_back(row);
   }
   return rows;
@@ -122,9 +124,10 @@ void write_chamber(LAMMPS* lmp, const Chamber& chamber, const std::filesystem::p
 void write_snapshot(LAMMPS* lmp, Powder& powder, int group, const std::filesystem::path& folder,
                     LAMMPS_NS::bigint step, const std::string& stage) {
   const SnapshotFiles files(folder, step);
-  write_dump(lmp, files.particles, step, "ATOMS",
-             text(kParticleColumns, powder.bed().materials->has_pores() ? kPoreColumns : ""),
-             particle_rows(lmp, powder, group));
+  write_dump(
+      lmp, files.particles, step, "ATOMS",
+      text(kParticleColumns, powder.bed().materials->has_pores() ? kPoreColumns : "", " damage"),
+      particle_rows(lmp, powder, group));
   write_dump(lmp, files.contacts, step, "ENTRIES", kContactColumns, contact_rows(powder, group));
   write_chamber(lmp, powder.walls.chamber(), files.chamber);
   const Fabric fabric = Fabric::of(powder.bed(), powder.contact_set(), group, Fabric::kDefaultBins,

@@ -8,6 +8,7 @@
 #include "comm.h"
 #include "domain.h"
 #include "host/atom_access.h"
+#include "host/box.h"
 #include "neighbor.h"
 #include "solving/reneighbour.h"
 #include "state/wall_loads.h"
@@ -36,10 +37,9 @@ void LammpsHost::refresh() {
   if (powder_.bed().has_friction()) powder_.history().share_rotations();
   powder_.mend_contacts();
   drive_periods();
-  const auto first_ghost = powder_.history().origin.begin() + atom_.nlocal;
-  ghost_origins_.assign(first_ghost, first_ghost + atom_.nghost);
+  ghost_origins_ = powder_.ghost_origins();
 
-  others_.measure(loading_);  // last, as their variables may ask about the contacts
+  measure_loading();  // last, as their variables may ask about the contacts
   const auto count = [&](auto test) {
     return std::count_if(walls.begin(), walls.end(), std::mem_fn(test));
   };
@@ -48,7 +48,7 @@ void LammpsHost::refresh() {
       (count(&PlacedWall::is_driven) > 1 || chamber.bore() != nullptr ||
        chamber.lying_die() != Chamber::kAbsent))
     loading_.follows_positions = true;
-  if (!powder_.boxes.empty()) loading_.follows_positions = true;  // and so may a period
+  if (powder_.has_driven_periods()) loading_.follows_positions = true;  // and so may a period
 
   // Which flat a face of a region takes over at a seam depends on where the particle is.
   if (count(&PlacedWall::is_region) > 0) loading_.follows_positions = true;
@@ -117,7 +117,15 @@ void LammpsHost::check_bed() {
 void LammpsHost::locate() {
   if (others_.exert_forces() || !powder_.locate_atoms()) return refresh();
   drive_periods();
+  measure_loading();
+}
+
+void LammpsHost::measure_loading() {
   others_.measure(loading_);
+  const std::optional<Clamp> clamp = powder_.clamp();
+  for (int i = 0; clamp && i < atom_.nlocal; ++i) {
+    if (clamp->holds(vec3(atom_.x[i]))) loading_.freedom[i] &= ~(1U << clamp->axis);
+  }
 }
 
 // Neighbor::decide() would not serve: it counts timesteps, and obeys every and delay.
@@ -166,19 +174,11 @@ void LammpsHost::move_to(const Configuration& configuration) {
 
 // About its centre. That moves the atoms' unwrapped positions, and their shifts follow those.
 void LammpsHost::stretch_box(const Vec3& factors) {
-  LAMMPS_NS::Domain& domain = *lmp_->domain;
   const Vec3 strains = factors - Vec3{1, 1, 1};
   for (int i = 0; i < atom_.nlocal; ++i) {
     powder_.history().shift[i] += scaled(strains, unwrapped_position(lmp_, i) - vec3(atom_.x[i]));
   }
-  const Vec3 half_growth = 0.5 * scaled(strains, vec3(domain.prd));
-  accumulate(-half_growth, domain.boxlo);
-  accumulate(half_growth, domain.boxhi);
-  domain.xy *= factors.x;
-  domain.xz *= factors.x;
-  domain.yz *= factors.y;
-  domain.set_global_box();
-  domain.set_local_box();
+  stretch(*lmp_->domain, factors);
   stretch_ = scaled(stretch_, factors);
 }
 
@@ -222,7 +222,7 @@ void LammpsHost::commit_part() {
 
 // Atoms go back by their displacement, as they may have been wrapped or passed to another rank.
 void LammpsHost::roll_back() {
-  if (!powder_.boxes.empty()) stretch_box({1 / stretch_.x, 1 / stretch_.y, 1 / stretch_.z});
+  if (powder_.has_driven_periods()) stretch_box({1 / stretch_.x, 1 / stretch_.y, 1 / stretch_.z});
   AtomHistory& history = powder_.history();
   for (int i = 0; i < atom_.nlocal; ++i) {
     accumulate(-history.shift[i], atom_.x[i]);

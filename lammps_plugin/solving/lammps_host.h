@@ -55,6 +55,7 @@ class LammpsHost : public SteppingHost {
   bool has_gone_far(const Pusher& pusher, const Chamber& chamber) const;
   void drive_walls(const Chamber& chamber);
   void drive_periods();
+  void measure_loading();
   void stretch_box(const Vec3& factors);
 
   LAMMPS* lmp_;

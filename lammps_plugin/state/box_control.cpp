@@ -2,6 +2,7 @@
 
 #include "domain.h"
 #include "host/atom_access.h"
+#include "host/box.h"
 
 namespace powderpress {
 namespace {
@@ -65,8 +66,7 @@ void BoxControl::add_periods(double volume, std::vector<DrivenPeriod>& periods) 
     Vec3 axes;
     for (const char letter : letters) axes += Vec3::unit(axis_of(letter));
     const double length = domain.prd[axis_of(letters[0])];
-    periods.push_back({axes, 0.5 * (vec3(domain.boxlo) + vec3(domain.boxhi)), length,
-                       dot(axes, pressure) * volume / length});
+    periods.push_back({axes, centre_of(domain), length, dot(axes, pressure) * volume / length});
   };
   if (!coupled_.empty()) add(coupled_);
   for (const char letter : {'x', 'y', 'z'}) {

@@ -7,6 +7,7 @@
 #include "atom.h"
 #include "bed/commit.h"
 #include "host/atom_access.h"
+#include "host/box.h"
 #include "host/deck_state.h"
 #include "memory.h"
 #include "statistics/bed_statistics.h"
@@ -102,9 +103,30 @@ double Powder::closed_volume(const std::string& user) const {
   return *volume;
 }
 
+std::optional<Clamp> Powder::clamp() const {
+  return controllers.empty() ? std::nullopt : controllers.first().clamp();
+}
+
+std::optional<PeriodLoads> Powder::loads_of_stage() const {
+  return controllers.empty() ? std::nullopt : controllers.first().period_loads();
+}
+
+bool Powder::has_driven_periods() const {
+  const std::optional<PeriodLoads> loads = loads_of_stage();
+  return loads ? *loads != PeriodLoads{} : !boxes.empty();
+}
+
 void Powder::drive_periods(bool may_move) {
   std::vector<DrivenPeriod> periods;
-  for (const BoxControl* box : boxes.all()) box->add_periods(closed_volume(box->name()), periods);
+  if (const std::optional<PeriodLoads> loads = loads_of_stage()) {
+    const LAMMPS_NS::Domain& domain = *lmp_->domain;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (const std::optional<double> load = (*loads)[axis])
+        periods.push_back({Vec3::unit(axis), centre_of(domain), domain.prd[axis], *load});
+    }
+  } else {
+    for (const BoxControl* box : boxes.all()) box->add_periods(closed_volume(box->name()), periods);
+  }
   if (!may_move) periods.clear();
   copy_.set_periods(std::move(periods));
 }
@@ -143,9 +165,12 @@ void Powder::begin_step() {
   is_commit_due_ = true;
   if (controllers.empty()) press.bookmark.reset();
   press.takeovers.clear();
+  press.tension.reset();
+  press.finding.reset();
   for (StepController* controller : controllers.all()) controller->plan_step();
-  for (BoxControl* box : boxes.all())
-    with_variables(lmp_, [&] { box->aim(normal_stresses(box->name())); });
+  for (BoxControl* box : boxes.all()) {
+    if (!loads_of_stage()) with_variables(lmp_, [&] { box->aim(normal_stresses(box->name())); });
+  }
   walls.aim(model().materials);
   if (!walls.empty()) checks_.check_chamber();
 }
@@ -177,6 +202,15 @@ void Powder::commit_step(const TileVisit& visit) {
   is_commit_due_ = false;
   spin_atoms();
   commit(visit);
+}
+
+void Powder::note_load(double mean_force) {
+  press.peak.observe(mean_force, bed(), contact_set(), communicator_);
+}
+
+std::vector<GhostOrigin> Powder::ghost_origins() const {
+  const auto first = history().origin.begin();
+  return {first + bed().owned, first + static_cast<long>(bed().key.size())};
 }
 
 void Powder::end_run() {

@@ -87,6 +87,12 @@ class Powder {
   /// that takes collect_contacts().
   bool locate_atoms();
 
+  /// What a stage holds in this step.
+  std::optional<Clamp> clamp() const;
+
+  /// Whether a fix or a stage puts any period under a load.
+  bool has_driven_periods() const;
+
   /// Tells bed() which periods the solver is to stretch, and under what load; or none.
   void drive_periods(bool may_move);
 
@@ -119,6 +125,12 @@ class Powder {
   void commit_step(const TileVisit& visit = {});
   bool is_commit_due() const { return is_commit_due_; }
 
+  /// Collective. Follows a commit. See PeakLoad.
+  void note_load(double mean_force);
+
+  /// Of the bed as its forces were last evaluated.
+  std::vector<GhostOrigin> ghost_origins() const;
+
   /// Notes the state of things, to tell later what the deck has changed.
   void end_run();
 
@@ -130,6 +142,7 @@ class Powder {
   bool is_as_run_left_it();
 
  private:
+  std::optional<PeriodLoads> loads_of_stage() const;
   double closed_volume(const std::string& user) const;
 
   LAMMPS* lmp_;

@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "host/messages.h"
+#include "press/breaking.h"
+#include "press/damage.h"
 #include "support/archive.h"
 
 namespace powderpress {
@@ -48,7 +50,24 @@ class PressMemory {
 
   /// The tablet when a stage last had it in the die.
   std::optional<TabletSize> size_in_die;
-  bool was_die_round = true;
+  std::optional<TabletOutline> outline;
+  bool has_known_shape = true;  ///< round, oval or oblong
+
+  PeakLoad peak;
+
+  // These two last until the next step, for fix record/epb.
+
+  struct Tension {
+    double strain = 0;
+    double stress = 0;
+  };
+  std::optional<Tension> tension;  ///< in each step of pull
+
+  struct Finding {
+    double strength = 0;
+    bool is_measurable = false;
+  };
+  std::optional<Finding> finding;  ///< in the last step of a test
 
   /// The values of the variables epb_NAME, by name.
   std::map<std::string, double> results;
@@ -57,7 +76,8 @@ class PressMemory {
   std::map<std::string, Takeover> takeovers;
 
   void archive(Archive& numbers) {
-    numbers(bookmark, size_in_die, was_die_round, results, takeovers);
+    numbers(bookmark, size_in_die, has_known_shape, results, takeovers);
+    numbers.if_stored(outline, peak);
   }
 
   /// Hands a takeover to the first wall that has its ID and its placement.

@@ -66,7 +66,8 @@ std::string material_as_json(const MaterialTable& materials, int type, double st
     add(keyword.name, keyword.of(material), keyword.unit);
   add("KIc", materials.between(type, type).toughness, Keyword::kStress);
   ContactTerms::for_each_keyword([&](auto term, const Keyword& keyword) {
-    if (term.is_on(material)) add(keyword.name, keyword.of(material), keyword.unit);
+    if (term.is_on(material) && keyword.range.contains(keyword.of(material)))
+      add(keyword.name, keyword.of(material), keyword.unit);
   });
   return json + "}";
 }

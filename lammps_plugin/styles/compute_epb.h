@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "atom.h"
 #include "compute.h"
 #include "host/arguments.h"
 #include "state/powder.h"
@@ -29,6 +30,18 @@ class ComputeEpb : public LAMMPS_NS::Compute {
   Powder& powder() const {
     powder_->require_pair(name());
     return *powder_;
+  }
+
+  /// Collective. For values by atom.
+  const Bed& bed_in_order_of_atoms() const {
+    const Bed& bed = powder().bed();
+    std::optional<std::string> complaint;
+    if (!std::equal(atom->tag, atom->tag + atom->nlocal, bed.id.begin(),
+                    bed.id.begin() + bed.owned)) {
+      complaint = name() + ": atoms have been rearranged since the last run; use run 0 first";
+    }
+    fail_if_any(lmp, complaint);
+    return bed;
   }
 
   void expect_no_arguments(int narg, char** arg) const {

@@ -15,15 +15,8 @@ ComputeEpbAtom::ComputeEpbAtom(LAMMPS* lmp, int narg, char** arg) : ComputeEpb(l
 
 void ComputeEpbAtom::compute_peratom() {
   invoked_peratom = update->ntimestep;
-  const Bed& bed = powder().bed();
+  const Bed& bed = bed_in_order_of_atoms();
   const ContactSet& contacts = powder().contact_set();
-  std::optional<std::string> complaint;
-  if (!std::equal(atom->tag, atom->tag + atom->nlocal, bed.id.begin(),
-                  bed.id.begin() + bed.owned)) {
-    complaint = name() + ": atoms have been rearranged since the last run; use run 0 first";
-  }
-  fail_if_any(lmp, complaint);
-
   const auto particles = ParticleStatistics::of(bed, contacts, ContactRange::pairs(contacts));
   rows_.assign(atom->nmax, {});
   for (int i = 0; i < bed.owned; ++i) {

@@ -5,15 +5,6 @@
 namespace powderpress {
 namespace {
 
-int read_axis(Arguments& arguments) {
-  int axis = 0;
-  for (const char* name : {"x", "y", "z"}) {
-    if (arguments.accept(name)) return axis;
-    ++axis;
-  }
-  arguments.reject_keyword("x, y or z");
-}
-
 std::vector<double> read_conductivities(Arguments& arguments, int types) {
   if (!arguments.accept("sigma")) arguments.reject_keyword("sigma");
   std::vector<double> conductivities(types, NAN);
@@ -36,7 +27,7 @@ std::vector<double> read_conductivities(Arguments& arguments, int types) {
 ComputeEpbConduct::ComputeEpbConduct(LAMMPS* lmp, int narg, char** arg)
     : ComputeEpb(lmp, narg, arg) {
   Arguments words = arguments(narg, arg);
-  request_ = {read_axis(words), read_conductivities(words, atom->ntypes), groupbit};
+  request_ = {words.axis(), read_conductivities(words, atom->ntypes), groupbit};
   offer_vector(2 + atom->ntypes);
 }
 

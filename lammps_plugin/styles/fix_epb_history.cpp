@@ -4,6 +4,7 @@
 #include "host/atom_access.h"
 #include "pair.h"
 #include "solving/other_fixes.h"
+#include "statistics/bed_statistics.h"
 
 namespace powderpress {
 
@@ -51,6 +52,11 @@ void FixEpbHistory::post_run() {
   if (is_needed() && update->whichflag == kMinimizing) {
     powder_->commit();
     powder_->update_contacts();
+  }
+  if (is_needed() && !powder_->is_quasistatic()) {
+    powder_->note_load(
+        BedStatistics::of(powder_->bed(), powder_->contact_set(), groupbit, powder_->communicator())
+            .mean_force);
   }
   powder_->end_run();
 }

@@ -103,6 +103,7 @@ void FixQuasistatic::report_failure(LammpsHost& host) const {
 
 void FixQuasistatic::final_integrate() {
   check_late_changes();
+  powder_->note_load(report_.outcome.reference_force);
   for (StepController* controller : powder_->controllers.all()) controller->end_step();
 }
 
@@ -125,7 +126,9 @@ void FixQuasistatic::check_late_changes() {
 std::optional<std::string> FixQuasistatic::describe_late_force() const {
   const double allowed = std::max(2 * report_.tolerance, 1e-6) * report_.outcome.reference_force;
   const Scales scales = Scales::of(powder_->bed(), powder_->communicator());
+  const std::optional<Clamp> clamp = powder_->clamp();
   for (int i = 0; i < atom->nlocal; ++i) {
+    if (clamp && clamp->holds(vec3(atom->x[i]))) continue;
     // A dynamic group's change takes effect in the next step.
     if ((atom->mask[i] & groupbit) == 0 || atom->mask[i] != powder_->bed().groups[i]) continue;
     const double force = norm(vec3(atom->f[i]));

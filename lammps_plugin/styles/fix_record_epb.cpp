@@ -68,10 +68,16 @@ Fields solver_fields(LAMMPS* lmp, const Powder& powder) {
   return fields;
 }
 
-Fields test_fields(const std::optional<CrackDetector>& test) {
-  if (!test) return {{"breaking_force", std::nullopt}, {"toppled", std::nullopt}};
-  return {{"breaking_force", test->has_cracked() ? test->peak_force() : 0},
-          {"toppled", test->has_toppled() ? 1 : 0}};
+Fields damage_fields(const std::optional<Damage>& damage) {
+  if (!damage) return {{"damage", {}}, {"chips", {}}, {"verdict", {}}};
+  return {{"damage", damage->share},
+          {"chips", damage->chips},
+          {"verdict", static_cast<int>(damage->verdict)}};
+}
+
+Fields tension_fields(const std::optional<PressMemory::Tension>& tension) {
+  if (!tension) return {{"tensile_strain", {}}, {"tensile_stress", {}}};
+  return {{"tensile_strain", tension->strain}, {"tensile_stress", tension->stress}};
 }
 
 }  // namespace
@@ -108,7 +114,7 @@ int FixRecordEpb::modify_param(int narg, char** arg) {
   return narg;
 }
 
-double FixRecordEpb::compute_scalar() { return test_ && test_->has_cracked() ? 1 : 0; }
+double FixRecordEpb::compute_scalar() { return has_cracked() ? 1 : 0; }
 
 void FixRecordEpb::write_restart(FILE* file) {
   RestartWriter record;
@@ -184,6 +190,24 @@ void FixRecordEpb::follow_diametral_test() {
   } else {
     test_.emplace(bonds);
   }
+  const double all = TabletShape::of(powder_->bed(), groupbit, powder_->communicator()).volume;
+  is_measurable_ = is_measurable(test_->peak_tension(), bonds, shape.volume / all);
+}
+
+Fields FixRecordEpb::crack_fields() const {
+  if (!test_) return {{"breaking_force", {}}, {"toppled", {}}};
+  return {{"breaking_force", has_cracked() ? test_->peak_force() : 0},
+          {"toppled", test_->has_toppled() ? 1 : 0}};
+}
+
+Fields FixRecordEpb::strength_fields() const {
+  const PressMemory& press = powder_->press;
+  std::optional<double> section;
+  if (test_ && press.outline) section = press.outline->section();
+  if (!press.finding) return {{"breaking_section", section}, {"strength", {}}, {"measurable", {}}};
+  return {{"breaking_section", section},
+          {"strength", press.finding->strength},
+          {"measurable", press.finding->is_measurable ? 1 : 0}};
 }
 
 Fields FixRecordEpb::measure() const {
@@ -191,9 +215,12 @@ Fields FixRecordEpb::measure() const {
   Fields fields = press_fields(press, friction_);
   const BedStatistics bed =
       BedStatistics::of(powder_->bed(), powder_->contact_set(), groupbit, powder_->communicator());
+  const bool is_tested = stage_ == kDiametralStage || powder_->press.tension;
   for (const Fields& more :
-       {bed_fields(bed), solver_fields(lmp, *powder_), die_fields(press), test_fields(test_),
-        Fields{{"thickness", powder_->walls.chamber().thickness()}}})
+       {bed_fields(bed), solver_fields(lmp, *powder_), die_fields(press), crack_fields(),
+        Fields{{"thickness", powder_->walls.chamber().thickness()}},
+        damage_fields(is_tested ? std::nullopt : read_damage(*powder_)),
+        tension_fields(powder_->press.tension), strength_fields()})
     fields.insert(fields.end(), more.begin(), more.end());
   return fields;
 }

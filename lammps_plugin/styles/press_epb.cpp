@@ -3,6 +3,7 @@
 #include "pressing/compress.h"
 #include "pressing/crush.h"
 #include "pressing/eject.h"
+#include "pressing/pull.h"
 #include "pressing/unload.h"
 
 namespace powderpress {
@@ -17,8 +18,10 @@ void PressEpb::command(int narg, char** arg) {
     Eject(arguments).run();
   } else if (arguments.accept("crush")) {
     Crush(arguments).run();
+  } else if (arguments.accept("pull")) {
+    Pull(arguments).run();
   } else {
-    arguments.reject_keyword("compress, unload, eject or crush");
+    arguments.reject_keyword("compress, unload, eject, crush or pull");
   }
 }
 

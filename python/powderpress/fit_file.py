@@ -7,17 +7,17 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
-from powderpress.tablets.design import LUBRICATED_DIE
+from powderpress.tablets.design import LUBRICATED_DIE, Test
 from powderpress.tablets.sizes import Sizes
 from powderpress.units import MPA
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 
 RANGE_MARGIN = 1.05  # a pressure this near a fit's range counts as within it
 
@@ -50,6 +50,23 @@ class Points:
 
 
 @dataclass(frozen=True, eq=False)
+class BestStrength:
+    """The measured tablet against the pressure. Deviations are relative."""
+
+    method: str
+    slenderness: float
+    pressure: Array
+    strength: Array
+    deviation: Array
+    simulated: Array  # the strength of the beds that checked the fit
+    simulated_deviation: Array
+
+    def read(self, curve: Array, pressure: Array) -> Array:
+        """Beyond the curve, its last value holds."""
+        return np.exp(np.interp(np.log(pressure), np.log(self.pressure), np.log(curve)))
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """A calibrated powder, in SI. docs/python.md describes the fields."""
 
@@ -68,6 +85,8 @@ class Fit:
     measurements: Mapping[str, Points]
     warnings: tuple[str, ...]
     loading_curve: tuple[Array, Array] | None = None  # pressures, and densities under load
+    test: Test = "crush"  # that its KIc was fitted with
+    best_strength: BestStrength | None = None
 
     @classmethod
     def read(cls, folder: Path | str) -> Self:
@@ -134,6 +153,8 @@ class Fit:
             {kind: _points(**each) for kind, each in stored["measurements"].items()},
             tuple(stored["warnings"]),
             _curve(**stored["curve"]),
+            _test(stored["strength_test"] if stored["format"] >= 3 else "crush"),
+            _best_strength(best) if (best := stored.get("best_strength")) else None,
         )
 
 
@@ -142,7 +163,7 @@ def _with_required(parameters: Mapping[str, Any]) -> dict[str, Any]:
     names = ["E", "nu", "kappa", "m", "KIc", "mu"]
     if "porosity" in parameters:
         names += ["porosity", "pore_onset", "pore_strength", "bulk"]
-        names += [name for name in ("cell_fill", "nesting") if name in parameters]
+        names += [name for name in ("cell_fill", "nesting", "bond_growth") if name in parameters]
     if unknown := set(parameters) - set(names):
         raise ValueError(f"it has the unknown parameter {min(unknown)!r}")
     return {name: parameters[name] for name in names}
@@ -176,6 +197,20 @@ def _deviations(names: list[str], matrix: list[list[float]]) -> tuple[dict[str, 
 def _curve(pressure_Pa: list[float], relative_density: list[float]) -> tuple[Array, Array]:
     pressures, densities = np.array([pressure_Pa, relative_density], dtype=float)
     return pressures, densities
+
+
+def _test(name: Test) -> Test:
+    if name not in get_args(Test):
+        raise ValueError(f"it has the unknown test {name!r}")
+    return name
+
+
+def _best_strength(stored: Mapping[str, Any]) -> BestStrength:
+    names = "pressure_Pa", "strength_Pa", "deviation", "simulated_Pa", "simulated_deviation"
+    curves = np.array([list(map(_positive, stored[name])) for name in names])
+    if not curves.size or np.any(np.diff(curves[0]) <= 0):
+        raise ValueError("the pressures of its best strength do not rise")
+    return BestStrength(str(stored["method"]), _positive(stored["slenderness"]), *curves)
 
 
 def _points(

@@ -36,7 +36,7 @@ class UnitStyle:
             (_FORCES, self.force),
             (_PRESSURES, self.pressure),
             (("volume", "solid_volume"), self.length**3),
-            (("bonded_area", "area", "die_section"), self.length**2),
+            (("bonded_area", "area", "die_section", "breaking_section"), self.length**2),
             (("KIc",), self.pressure * self.length**0.5),
             (("mass",), self.mass),
         ):
@@ -57,7 +57,7 @@ _FORCES = (
 )
 _PRESSURES = (
     *("upper_pressure", "lower_pressure", "die_pressure", "E", "kappa"),
-    *("pore_pressure", "pore_strength", "bulk"),
+    *("pore_pressure", "pore_strength", "bulk", "tensile_stress", "strength"),
     *("pxx", "pyy", "pzz", "pxy", "pxz", "pyz"),
 )
 

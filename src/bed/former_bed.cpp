@@ -31,7 +31,8 @@ bool differ(double a, double b) { return std::abs(a - b) > 1e-9 * std::abs(a); }
 unsigned differences(const Interface& a, const Interface& b, Cause bond) {
   return bit(kElasticity, differ(a.modulus, b.modulus)) |
          bit(kPlasticity, differ(a.hardness, b.hardness) || differ(a.m, b.m)) |
-         bit(bond, differ(a.toughness, b.toughness));
+         bit(bond, differ(a.toughness, b.toughness)) |
+         bit(kPores, differ(a.bond_growth, b.bond_growth));
 }
 
 /// Pores that are lost, or given another porosity, have a warning of their own.

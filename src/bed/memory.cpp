@@ -21,6 +21,7 @@ void for_each_section(int format, Visit visit) {
 template <class Memory, class Visit>
 void for_each_later_value(Memory& memory, int format, Visit visit) {
   ContactTerms::for_each([&](auto term) { term.for_each_later_value(memory, format, visit); });
+  if (format >= ContactMemory::kFormatWithPeak) visit(memory.peak_bonded_area);
 }
 
 }  // namespace
@@ -70,10 +71,9 @@ int ContactMemory::committed_size(int format) const {
 
 int ContactMemory::pack_committed(double* buffer) const {
   int size = pack(buffer);
-  for_each_section(ContactTerms::kLatestFormat,
+  for_each_section(kLatestFormat,
                    [&](auto section) { size += section.pack(*this, buffer + size); });
-  for_each_later_value(*this, ContactTerms::kLatestFormat,
-                       [&](double value) { buffer[size++] = value; });
+  for_each_later_value(*this, kLatestFormat, [&](double value) { buffer[size++] = value; });
   return size;
 }
 

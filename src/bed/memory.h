@@ -63,6 +63,8 @@ struct FlatMemory {
 ///
 /// Each term adds a list that runs beside `records`, and ends with the last record that matters.
 struct ContactMemory : FlatMemory, ContactTerms::Memory {
+  double peak_bonded_area = 0;  ///< when the bed bore its highest load: see press/damage.h
+
   /// Gives the last contact a record in a term's list.
   template <class Value>
   void give_last(std::vector<Value>& list, const Value& value) const {
@@ -96,10 +98,13 @@ struct ContactMemory : FlatMemory, ContactTerms::Memory {
   /// What one more contact can add.
   static constexpr int kMostPerRecord = kPackedPerFlat + ContactTerms::kPackedPerRecord;
 
+  static constexpr int kFormatWithPeak = 7;
+  static constexpr int kLatestFormat = std::max(kFormatWithPeak, ContactTerms::kLatestFormat);
+
   /// All that is committed, as the given format of restart files has it.
-  int committed_size(int format = ContactTerms::kLatestFormat) const;
+  int committed_size(int format = kLatestFormat) const;
   int pack_committed(double* buffer) const;
-  int unpack_committed(const double* buffer, int format = ContactTerms::kLatestFormat);
+  int unpack_committed(const double* buffer, int format = kLatestFormat);
 
   /// Its first part, which is all of format 1: the flats and their grips.
   int packed_size() const;

@@ -29,9 +29,19 @@ struct Backing {
     densification = std::max(densification, now.densification);
   }
 
-  /// The flat recovers under the whole load of its face, so that both let go together. The area
-  /// that is bonded grows in proportion to that load. K_Ic grows with the root of the modulus at
-  /// the crack's tip, and so no further once the particles themselves are solid.
+  /// How many times stronger a bond is for its cells, at `loading` times the flat's own load.
+  ///
+  /// A bond cannot outgrow its face, so with a bond_growth it follows the cells' density and stops
+  /// with that. Otherwise its area goes as the load, and K_Ic as the root of the modulus at the
+  /// crack's tip, which rises no further once the particles themselves are solid.
+  double strengthening(const Interface& interface, double loading) const {
+    if (interface.bond_growth > 0)
+      return std::pow(densification, static_cast<float>(interface.bond_growth));
+    return std::min<double>(densification, interface.most_densification) *
+           std::sqrt(loading * std::sqrt(loading));
+  }
+
+  /// The flat recovers under the whole load of its face, so that both let go together.
   FrozenContact applied_to(FrozenContact contact, const Interface& interface) const {
     if (contact.release == 0) return contact;
     // A flat that recovered further would give out more work than it took.
@@ -40,8 +50,7 @@ struct Backing {
     const double stiffened = contact.release / stiffening();
     const double loading = std::min(1 + share_of(contact), longest / stiffened);
     contact.release = loading * stiffened;
-    const double toughening = std::min<double>(densification, interface.most_densification);
-    contact.bond_force *= toughening * std::sqrt(loading * std::sqrt(loading));
+    contact.bond_force *= strengthening(interface, loading);
     return contact;
   }
 };

@@ -43,6 +43,12 @@ struct BasicFrozenContact {
     return closure * flat_radius(overlap > max_overlap ? overlap : max_overlap);
   }
 
+  /// The largest pull that the bond bears, within about a tenth. A weak one breaks only once most
+  /// of the flat has recovered. law/pull_off.h has the exact value.
+  Real bond_strength() const {
+    return bond_force * bond_force / (Real{1.7} * peak_force + bond_force + kTiny<Real>);
+  }
+
   /// The gap up to which the contact still acts; zero unless it recovers past its first touch.
   Real reach() const { return std::max(Real{0}, release - max_overlap); }
 };

@@ -46,6 +46,23 @@ Interface flowing_as(const PowerLaw& flow) {
   return interface;
 }
 
+double growth_of(const Material& material) {
+  return material.pores ? material.pores->bond_growth : 0;
+}
+
+// The fracture energy of an unlike bond is the mean of the two kinds'. This power keeps it so at
+// full density as well as before any pore has closed.
+double mixed_growth(const Material& first, const Material& second) {
+  const double one = growth_of(first);
+  const double other = growth_of(second);
+  const double fresh = first.fracture_energy + second.fracture_energy;
+  if (one == other || one == 0 || other == 0 || fresh == 0) return std::max(one, other);
+  const double most = (1 / first.pores->onset + 1 / second.pores->onset) / 2;
+  const double dense = first.fracture_energy * std::pow(most, 2 * one) +
+                       second.fracture_energy * std::pow(most, 2 * other);
+  return std::log(dense / fresh) / (2 * std::log(most));
+}
+
 }  // namespace
 
 void Material::validate() const {
@@ -76,6 +93,7 @@ Interface Interface::between(const Material& first, const Material& second) {
   if (first.pores || second.pores)
     interface.cell_range = kCellReach * std::max(first.solid_ratio(), second.solid_ratio());
   interface.most_densification = (1 / first.solid_share() + 1 / second.solid_share()) / 2;
+  interface.bond_growth = mixed_growth(first, second);
   return interface;
 }
 
@@ -85,6 +103,7 @@ Interface Interface::against_rigid(const Material& material) {
   interface.shear_modulus = 1 / shear_compliance(material);
   if (material.pores) interface.cell_range = kCellReach * material.solid_ratio();
   interface.most_densification = 1 / material.solid_share();
+  interface.bond_growth = growth_of(material);
   return interface;
 }
 

@@ -51,6 +51,7 @@ struct Interface {
   double cell_range = 0;  ///< how far a face of a cell may act, over the distance of first touch
   double rolling_friction = 0;
   double most_densification = 1;  ///< of the particles themselves, once their own pores are closed
+  double bond_growth = 0;         ///< see Pores
 
   bool is_rough() const { return friction > 0 || rolling_friction > 0; }
 

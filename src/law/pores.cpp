@@ -33,6 +33,7 @@ void Pores::validate() const {
   kPositive.check("bulk", bulk);
   kFillRange.check("cell_fill", fill);
   kNestingRange.check("nesting", nesting);
+  if (bond_growth != 0) kBondGrowthRange.check("bond_growth", bond_growth);
 }
 
 void FaceSurvey::add(double area, double ease, double level) {

@@ -14,6 +14,7 @@ constexpr Range kPorosityRange = Range::from(0).up_to(0.8);
 constexpr Range kOnsetRange = Range::from(0.6).up_to(0.99);
 constexpr Range kFillRange = Range::from(0.8).up_to(1);
 constexpr Range kNestingRange = Range::from(0).up_to(20);
+constexpr Range kBondGrowthRange = Range::above(0).up_to(20);
 
 /// The part of a material that its cells need.
 struct Pores {
@@ -28,6 +29,10 @@ struct Pores {
 
   /// How easily finer particles sink into this one: see flat_reduction().
   double nesting = 0;
+
+  /// The power of the densification with which bonds strengthen: see Backing. Zero if there is
+  /// none, and they grow with their load.
+  double bond_growth = 0;
 
   /// The radius of a particle's solid, over the particle's own.
   double solid_ratio() const { return std::cbrt(1 - porosity); }

@@ -17,9 +17,27 @@ constexpr double kLongestClosing = 4e-3;
 constexpr double kForceDrop = 0.3;
 constexpr double kCrackDamage = 0.3;
 
+// In diameters. By then a sound tablet bears most of what it can, so one that bears nothing has
+// given way without losing bonds, as a chain of them does.
+constexpr double kSqueezeThatLoads = 0.08;
+
 constexpr double kToppledTilt = 20 * kPi / 180;
 
 }  // namespace
+
+// The slab is widened for a bed in layers, of which none may lie in the middle.
+Clamp upright_middle(const Bed& bed, const TabletShape& shape, double length_scale,
+                     Communicator& communicator) {
+  const double enough = std::cbrt(shape.particles * shape.particles) / 3;
+  Clamp clamp{2, shape.centre.z, length_scale / 8, true};
+  const auto held = [&] {
+    const auto first = bed.configuration.position.begin();
+    const auto holds = [&](const Vec3& centre) { return clamp.holds(centre); };
+    return communicator.sum_of(static_cast<double>(std::count_if(first, first + bed.owned, holds)));
+  };
+  while (held() < enough) clamp.half_width *= 1.25;
+  return clamp;
+}
 
 void CrackDetector::observe(double gap, double force, const TabletShape& shape, double bonds) {
   // Platens that draw back lower the force too.
@@ -29,6 +47,10 @@ void CrackDetector::observe(double gap, double force, const TabletShape& shape, 
   damage_ = (start_.all - bonds) / std::max(start_.crossing, 1.0);
   has_toppled_ = shape.tilt() > kToppledTilt;
   has_cracked_ = !has_toppled_ && force < (1 - kForceDrop) * peak_force_ && damage_ > kCrackDamage;
+}
+
+double CrackDetector::peak_tension() const {
+  return has_cracked_ || damage_ > kCrackDamage ? diametral_stress(peak_force_, 1, 1) : HUGE_VAL;
 }
 
 double Crushing::plan() {
@@ -43,6 +65,11 @@ void Crushing::observe(double force, const TabletShape& shape, double bonds) {
   stiffness_ = (force - force_) / step_;
   force_ = force;
   detector_.observe(-closed_, force, shape, bonds);
+}
+
+double Crushing::peak_tension() const {
+  return squeeze() < kSqueezeThatLoads ? detector_.peak_tension()
+                                       : diametral_stress(peak_force(), 1, 1);
 }
 
 Crushing::Verdict Crushing::verdict() const {

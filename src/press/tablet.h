@@ -1,17 +1,37 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "bed/contact_set.h"
 #include "solver/linear/halo.h"
 #include "support/archive.h"
+#include "support/bounds.h"
 
 namespace powderpress {
+
+/// Of a near pair; zero without a bond.
+inline double bonded_area(const ContactSet& contacts, int pair) {
+  const double radius = contacts.radius[pair];
+  const double flat = kPi * radius * radius * contacts.spreading[pair] * contacts.max_overlap[pair];
+  return contacts.bond_force[pair] > 0 ? flat : 0;
+}
 
 /// Collective. Whether each owned particle belongs to the largest body that intact bonds hold
 /// together. All the others are chips or loose powder.
 std::vector<bool> find_tablet(const Bed& bed, const ContactSet& contacts,
                               const std::vector<GhostOrigin>& origins, Communicator& communicator);
+
+/// Collective. The same, among the particles that are marked and by the bonds that bear more than
+/// some stress. Those of the body lose their mark, so that another call finds the next largest.
+std::vector<bool> take_largest_body(std::vector<bool>& is_marked, double weakest_bond,
+                                    const Bed& bed, const ContactSet& contacts,
+                                    const std::vector<GhostOrigin>& origins,
+                                    Communicator& communicator);
+
+/// Collective. By axis: whether any bond reaches out of the box, and so joins the bed to its image.
+std::array<bool, 3> axes_bonded_across(const Bounds& box, const Bed& bed,
+                                       const ContactSet& contacts, Communicator& communicator);
 
 /// The particles of a group as a body, from the moments of their volume.
 struct TabletShape {
@@ -23,6 +43,8 @@ struct TabletShape {
 
   /// Collective.
   static TabletShape of(const Bed& bed, int group, Communicator& communicator);
+  static TabletShape of(const Bed& bed, const std::vector<bool>& belongs,
+                        Communicator& communicator);
 
   // Of the upright cylinder that has the same moments:
   double diameter() const { return std::sqrt(8 * (variance.x + variance.y)); }
@@ -41,10 +63,18 @@ struct TabletShape {
 struct BondCount {
   double all = 0;
   double crossing = 0;  ///< a plane of constant y
+  double force = 0;     ///< the sum of their strengths
 
   /// Collective.
   static BondCount of(const Bed& bed, const ContactSet& contacts, int group, double y,
                       Communicator& communicator);
 };
+
+/// If the largest body has less of the powder than this, there is no tablet to speak of.
+constexpr double kLeastTablet = 0.5;
+
+/// Whether a test has measured a strength, given the force that parted the two halves. Under that
+/// of a few bonds, it has seen only the last threads of a heap, or the solver's tolerance.
+bool is_measurable(double tension, const BondCount& bonds, double share_of_powder);
 
 }  // namespace powderpress

@@ -37,6 +37,12 @@ class Archive {
     (pass(values), ...);
   }
 
+  /// For values at the very end that an older format lacks. They then stay as they are.
+  template <class... Values>
+  void if_stored(Values&... values) {
+    if (!is_reading_ || next_ < numbers_.size()) (*this)(values...);
+  }
+
  private:
   template <class Value>
   void pass(Value& value) {

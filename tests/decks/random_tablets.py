@@ -1,4 +1,4 @@
-"""Whole tablets of powders that could be real, made by press/epb from the fill to the crush."""
+"""Whole tablets of powders that could be real, made by press/epb from the fill to a test."""
 
 import re
 from collections.abc import Iterator
@@ -66,6 +66,8 @@ class TabletCase(Dice):
             "bulk": modulus * self.spread(1, 3),
             "cell_fill": self.random.uniform(0.9, 0.98),
         }
+        if self.chance(0.5):
+            keywords["bond_growth"] = self.spread(1, 5)
         return " ".join(f"{name} {value:.4g}" for name, value in keywords.items())
 
     def sizes(self) -> str:
@@ -124,7 +126,7 @@ class TabletCase(Dice):
         yield "unload upper"
         if self.chance(0.9):  # or else crush frees it
             yield "eject lower" if self.chance(0.6) else "unload die"
-        yield "crush squeeze 0.1"
+        yield self.random.choice(["crush squeeze 0.1", "pull x", "pull z"], p=[0.5, 0.3, 0.2])
 
     def broken_invariants(self, output: Output, folder: Path) -> Iterator[str]:
         if (folder / "out" / "run.json").is_file():
@@ -162,6 +164,7 @@ class TabletCase(Dice):
             "ejection_force": (0, load),
             "diameter": (1.999 * self.die_radius, 2.1 * self.die_radius),
             "strength": (0, self.pressure),
+            "damage": (0, 1),
         }
         for name, (low, high) in bounds.items():
             if not low <= found.get(name, low) <= high:

@@ -24,7 +24,6 @@ FAULTY = "faulty"
 # What the plugin may say when a case asks for more than the model can give.
 CLEAR_STOPS = re.compile(
     "did not converge|past what the contact law can describe|left the box|twice the largest cutoff"
-    "|there is no tablet to crush"
 )
 
 

@@ -55,6 +55,7 @@ PARAMETERS = {
     f"pair_coeff * * {MATERIAL_1} bulk -1": "bulk is -1|> 0",
     f"pair_coeff * * {MATERIAL_1} cell_fill 96": "cell_fill is 96|>= 0.8 and <= 1",
     f"pair_coeff * * {MATERIAL_1} nesting -1": "nesting is -1|>= 0 and <= 20",
+    f"pair_coeff * * {MATERIAL_1} bond_growth 0": "bond_growth is 0|> 0 and <= 20",
     f"pair_coeff * * {MATERIAL_1} pores maybe": "pores is maybe|yes or no",
     f"pair_coeff * * {MATERIAL_1} pores no bulk 1e9": "bulk cannot go with pores no",
     "pair_coeff 1 2 porosity 0.2": "pores are part of a material",

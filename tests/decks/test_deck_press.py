@@ -21,6 +21,7 @@ from deck_parts import (
     resume,
     sphere,
 )
+from porous_tablets import results
 
 from powderpress.analysis.cycle import Cycle
 from powderpress.analysis.finished import FinishedTablet
@@ -34,10 +35,6 @@ BRITTLE = FRICTIONAL.but(KIc=0.7e6)
 
 def ready(material=FRICTIONAL, **die):
     return filled_die(material, **die) + DISTANT_PUNCH + SOLVE + RECORD
-
-
-def results(*names):
-    return "".join(f'print "@ $(v_epb_{name})"\n' for name in names)
 
 
 def steps_of(lammps):
@@ -269,7 +266,7 @@ def test_an_ejected_tablet_can_be_crushed_after_a_restart(lammps, tablet):
     assert restarted.printed == pytest.approx(unbroken.printed, rel=0.05)
 
 
-def test_a_tablet_that_topples_has_no_strength(lammps, tablet):
+def test_a_tablet_that_the_deck_has_laid_askew_has_no_strength(lammps, tablet):
     output = lammps.run(f"""
         {tablet}
         press/epb unload die upper
@@ -323,7 +320,7 @@ def test_fix_halt_ends_a_stage_with_a_warning(lammps):
 
 
 MISTAKES = {
-    "squash upper": "compress, unload, eject or crush",
+    "squash upper": "compress, unload, eject, crush or pull",
     "compress": "the ID of a wall",
     "compress punch density 0.9": "punch is not the ID of a fix wall/epb",
     "compress upper": "pressure, force, density",
@@ -334,7 +331,9 @@ MISTAKES = {
     "compress upper density 0.9 stage a,b": "must be letters",
     "unload upper": "no load to take off",
     "eject upper": "of shape zlo",
-    "crush": "no tablet to crush",
+    "pull": "x, y or z",
+    "pull r": "x, y or z",
+    "pull x squeeze 0.1": "stage",
 }
 
 

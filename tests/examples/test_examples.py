@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.damage import Condition
 from powderpress.analysis.fields import Fields
 from powderpress.analysis.strength import DiametralTest
 from powderpress.cli import main
@@ -299,7 +300,7 @@ def test_yield_surface_grows_with_density_and_fits_a_cap(example, tmp_path):
 
 
 @pytest.mark.slow
-def test_oblong_tablet_is_tested_as_a_disc_of_its_size(example, tmp_path):
+def test_oblong_tablet_is_tested_with_the_formula_for_its_shape(example, tmp_path):
     deck = tmp_path / "in.crushed"
     deck.write_text((EXAMPLES / "oblong" / "in.oblong").read_text() + "press/epb crush mu 0.3\n")
     tablet = example("oblong", deck, count=600, die_radius=2e-3)
@@ -308,6 +309,28 @@ def test_oblong_tablet_is_tested_as_a_disc_of_its_size(example, tmp_path):
     assert test.diameter == pytest.approx(np.sqrt(4 * section / np.pi))
     assert test.thickness == pytest.approx(tablet.last("unloading", "volume") / section)
     assert tablet.printed("Diameter") == pytest.approx(1e3 * test.diameter, rel=1e-3)
+    d, t, w = 3e-3, tablet.last("unloading", "thickness"), tablet.last("unloading", "gap")
+    pitt = 10 / (np.pi * d**2 * (2.84 * t / d - 0.126 * t / w + 3.15 * w / d + 0.01))
+    assert test.stress(1) == pytest.approx(2 / 3 * pitt, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_capping_comes_of_a_punch_that_sticks(example):
+    for sticking, verdict in (({}, "capped"), ({"sticking": 0}, "intact")):
+        tablet = example("capping", count=1500, **sticking)
+        assert Condition.of(Cycle(tablet.run)).verdict == verdict
+
+
+@pytest.mark.slow
+def test_capping_damage_grows_with_deep_cups_a_rough_die_and_weak_bonds(example, tmp_path):
+    script = EXAMPLES / "capping" / "directions.py"
+    command = [sys.executable, script, "--count", "600", "--beds", "1", "--out", tmp_path]
+    subprocess.run(command, check=True, capture_output=True)
+    with (tmp_path / "directions.csv").open() as file:
+        lost = {row["Change"]: float(row["Lost, ejected (%)"]) for row in csv.DictReader(file)}
+    assert lost["Deep cups"] > lost["Flat punches"]
+    assert lost["A rough die"] > lost["A smooth die"]
+    assert lost["Weak bonds"] > lost["None"] > lost["Strong bonds"]
 
 
 def test_metal_follows_its_flow_curve_and_is_pressed_to_each_pressure(example):

@@ -181,6 +181,36 @@ TEST(Backing, ABondGrowsTougherOnlyUntilItsParticlesAreSolid) {
   EXPECT_DOUBLE_EQ(toughening(0.2, 1.5F), 1.25);
 }
 
+Material growing_material(double toughness, double bond_growth) {
+  Material material = make_material(10e9, 0.3, 100e6, 2, toughness);
+  material.pores = material.default_pores();
+  material.pores->bond_growth = bond_growth;
+  return material;
+}
+
+double bond_force(const Material& first, const Material& second, const Backing& backing) {
+  const Interface interface = Interface::between(first, second);
+  return backing.applied_to(freeze(interface, 1e-4, {2e-5, true}), interface).bond_force;
+}
+
+TEST(Backing, WithABondGrowthABondFollowsTheDensityAndNotTheLoad) {
+  const Material material = growing_material(1e6, 3);
+  const double fresh = bond_force(material, material, {});
+  for (const float load : {0.0F, 1.0F, 1e3F})
+    EXPECT_NEAR(bond_force(material, material, {load, 1.25F}) / fresh, 1.953125, 1e-6);
+}
+
+TEST(Backing, AnUnlikeBondHasTheMeanFractureEnergyBothFreshAndAtFullDensity) {
+  const Material soft = growing_material(1e6, 1);
+  const Material brittle = growing_material(0.2e6, 8);
+  for (const Backing backing : {Backing{}, Backing{1, 1.25F}}) {
+    const double mean =
+        std::hypot(bond_force(soft, soft, backing), bond_force(brittle, brittle, backing)) /
+        std::sqrt(2);
+    EXPECT_NEAR(bond_force(soft, brittle, backing) / mean, 1, 1e-6);
+  }
+}
+
 TEST(Pores, DefaultsFollowTheMaterial) {
   const Pores pores = soft_material().default_pores();
   EXPECT_DOUBLE_EQ(pores.strength, 30e6);

@@ -1,5 +1,7 @@
+#include "press/breaking.h"
 #include "press/compression.h"
 #include "press/crushing.h"
+#include "press/pulling.h"
 #include "solver/beds.h"
 #include "support/testing.h"
 
@@ -120,6 +122,58 @@ TEST_F(CrushedDisc, ALeanIsNoCrack) {
   shape.covariance_xz = 0.024;
   step(1, 900);
   EXPECT_EQ(crushing.verdict(), Crushing::Verdict::kToppled);
+}
+
+TEST(TabletOutline, HasThePublishedFormulaForEachShape) {
+  EXPECT_NEAR((TabletOutline{10, 10, 4, 4}.section()), 62.832, 1e-3);
+  // Pitt: 10 pi (2.84 * 0.4 - 0.126 * 2 + 3.15 * 0.2 + 0.01)
+  EXPECT_NEAR((TabletOutline{10, 10, 4, 2}.section()), 47.878, 1e-3);
+  EXPECT_NEAR((TabletOutline{20, 10, 4, 2}.section()), 1.5 * 47.878, 1e-3);
+}
+
+TEST(TabletOutline, HasNoJumpAsTheCupOrTheElongationVanishes) {
+  for (const double band : {0.1, 1.0, 3.0, 6.0}) {
+    for (int k = 0; k < 2500; ++k) {
+      const auto with_cup = [&](int n) { return TabletOutline{10, 10, band + 2e-3 * n, band}; };
+      const auto stretched = [&](int n) {
+        return TabletOutline{10 + 0.01 * n, 10, band + 1, band};
+      };
+      EXPECT_NEAR(with_cup(k + 1).section(), with_cup(k).section(), 0.1);
+      EXPECT_NEAR(stretched(k + 1).section() / stretched(k).section(), 1, 1e-3);
+      EXPECT_GT(with_cup(k).section(), 0);
+    }
+  }
+}
+
+TEST(TabletOutline, SaysWhereItsFormulaEnds) {
+  const auto doubt = [](const TabletOutline& outline) { return outline.doubt().value_or("none"); };
+  EXPECT_EQ(doubt({10, 10, 6, 6}), "none");
+  EXPECT_EQ(doubt({19, 9, 4.5, 2}), "none");
+  EXPECT_EQ(doubt({10, 10, 6, 4}).find("its band is 0.4"), 0);
+  EXPECT_EQ(doubt({10, 10, 7, 2}).find("its cups are 0.25"), 0);
+  EXPECT_EQ(doubt({13, 10, 4, 2}).find("it is 1.3 times as long"), 0);
+  EXPECT_EQ(doubt({9, 19, 4.5, 2}).find("the platens load it across"), 0);
+}
+
+TEST(TabletOutline, ABevelIsNoDome) {
+  EXPECT_DOUBLE_EQ(TabletOutline::of(10, 10, 4, 3, 3.9).section(), kPi / 2 * 10 * 3.9);
+}
+
+TEST(Pulling, FindsThePeakWithinTwoPerCentAtAnyBreakingStrain) {
+  for (const double breaking_strain : {1e-5, 1e-3, 0.05}) {
+    const auto tension = [&](double strain) {
+      return strain / breaking_strain * std::exp(1 - strain / breaking_strain);
+    };
+    Pulling pulling({0, 0, 1, true}, {0, 1, 3 / breaking_strain});
+    int steps = 0;
+    for (; !pulling.is_over(); ++steps) {
+      pulling.stretch(pulling.next_stretch());
+      pulling.observe({tension(pulling.strain())});
+    }
+    EXPECT_TRUE(pulling.has_broken());
+    EXPECT_NEAR(pulling.peak_tension(), 1, 0.02);
+    EXPECT_LT(steps, 60);
+  }
 }
 
 }  // namespace

@@ -25,7 +25,8 @@ class Cycle:
     def in_die(self) -> Steps:
         """Every row before ejection, whatever the deck calls its stages."""
         steps = self.run.steps
-        inside = np.cumsum(np.isin(steps.stages, _OUT_OF_DIE)) == 0
+        is_out = np.isin(steps.stages, _OUT_OF_DIE) | np.isfinite(steps["tensile_stress"])
+        inside = np.cumsum(is_out) == 0
         if not inside.any():
             raise Missing("the run has no steps in the die")
         if not steps.rows(inside).has("relative_density"):

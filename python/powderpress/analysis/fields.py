@@ -1,5 +1,6 @@
 """Density and stress in a plane, averaged around the die's axis or through the tablet."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
@@ -35,6 +36,7 @@ class Fields:
     pore_pressure: Array | None = None
 
     view: str = "rz"
+    smooth: Callable[[Array], Array] = np.asarray  # makes a field of any stress of the particles
 
     @classmethod
     def of(cls, snapshot: Snapshot, steps: Steps) -> Self:
@@ -86,6 +88,7 @@ class Fields:
         has_pores = "porosity" in particles
         solid = snapshot.solid_shares if has_pores else 1.0
         fields = cls(r, z, width, volume, field(solid), field(particles["pzz"]), field(radial))
+        fields = replace(fields, smooth=field)
         if not has_pores:
             return fields
         with_cells = field(np.sign(particles["porosity"] + particles["pore_pressure"]))

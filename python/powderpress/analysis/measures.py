@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from powderpress.analysis.cycle import Cycle
-from powderpress.analysis.strength import DiametralTest
+from powderpress.analysis.strength import DiametralTest, TensileTest
 from powderpress.errors import Missing
 from powderpress.run import Array, Columns, Steps
 from powderpress.units import MM, MPA, PERCENT
@@ -41,7 +41,7 @@ Measures = dict[str, float]
 def measure(cycle: Cycle) -> Measures:
     """A value for each key of LABELS: NaN where the run does not give one."""
     measures = dict.fromkeys(LABELS, np.nan)
-    for part in (_peak, _springback, elasticity, work, ejection, _ejected, _strength):
+    for part in (_peak, _springback, elasticity, work, ejection, _ejected, _pulled, _strength):
         with suppress(Missing):
             measures |= part(cycle)
     return measures
@@ -135,6 +135,10 @@ def ejection(cycle: Cycle) -> Measures:
 
 def _ejected(cycle: Cycle) -> Measures:
     return {"Ab_ejected": float(cycle.ejection["bonding_surface"][-1])}
+
+
+def _pulled(cycle: Cycle) -> Measures:
+    return {"strength_MPa": TensileTest.of(cycle).strength / MPA}
 
 
 def _strength(cycle: Cycle) -> Measures:

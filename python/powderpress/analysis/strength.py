@@ -1,4 +1,4 @@
-"""The diametral compression test, with the verdict that the plugin recorded."""
+"""The diametral and the tensile test, with the verdicts that the plugin recorded."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,6 +8,9 @@ import numpy as np
 from powderpress.analysis.cycle import Cycle
 from powderpress.errors import Missing
 from powderpress.run import Array, Snapshot
+from powderpress.shapes import breaking_section
+
+NO_STRENGTH = "has no measurable strength"
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,8 @@ class DiametralTest:
     bonds_lost: Array  # net, since the test began
     crack: int | None  # the row at which the force peaks before a crack
     has_toppled: bool
+    is_measurable: bool = True
+    section: float = np.nan  # the breaking force over the strength, if the run has that
 
     @classmethod
     def of(cls, cycle: Cycle) -> Self:
@@ -33,13 +38,17 @@ class DiametralTest:
         lost = bonds - rows["intact_bonds"]
         broken = rows["breaking_force"][rows["breaking_force"] > 0]
         crack = int(np.argmin(np.abs(force - broken[0]))) if len(broken) else None
-        return cls(*_tablet_size(cycle), travel, force, lost, crack, 1 in rows["toppled"])
+        section = float(rows["breaking_section"][-1])
+        verdicts = 1 in rows["toppled"], bool(rows["measurable"][-1] != 0)
+        return cls(*_tablet_size(cycle), travel, force, lost, crack, *verdicts, section)
 
     @property
     def outcome(self) -> str:
         """As it follows "the tablet"."""
         if self.crack is not None:
             return "cracked"
+        if not self.is_measurable:
+            return NO_STRENGTH
         return f"{'toppled' if self.has_toppled else 'flattened'} without cracking"
 
     @property
@@ -49,8 +58,36 @@ class DiametralTest:
         return float(self.force[self.crack])
 
     def stress(self, force: float) -> float:
-        """The tension across the loaded diameter of an elastic disc."""
-        return 2 * force / (np.pi * self.diameter * self.thickness)
+        """The tension across the loaded diameter."""
+        flat = breaking_section(self.diameter, self.thickness, self.thickness)
+        return force / (flat if np.isnan(self.section) else self.section)
+
+
+@dataclass(frozen=True)
+class TensileTest:
+    strain: Array
+    stress: Array
+    peak: float | None  # if it has broken
+    is_measurable: bool
+
+    @classmethod
+    def of(cls, cycle: Cycle) -> Self:
+        """The first, as that leaves the tablet broken."""
+        rows = cycle.run.steps.having("tensile_strain", "tensile_stress")
+        if len(rows) == 0:
+            raise Missing("the run has no press/epb pull")
+        ends = np.flatnonzero(np.isfinite(rows["strength"]))
+        rows = rows.rows(slice(ends[0] + 1)) if len(ends) else rows
+        peak = float(rows["strength"][-1]) if rows["strength"][-1] > 0 else None
+        return cls(
+            rows["tensile_strain"], rows["tensile_stress"], peak, rows["measurable"][-1] != 0
+        )
+
+    @property
+    def strength(self) -> float:
+        if self.peak is None:
+            raise Missing(f"the tablet {'has not broken' if self.is_measurable else NO_STRENGTH}")
+        return self.peak
 
 
 def _tablet_size(cycle: Cycle) -> tuple[float, float]:

@@ -46,6 +46,8 @@ def register(subparsers: Any) -> None:
     add("--recovery", type=Path, metavar="FILE", help="axial recovery in the die")
     window = {"nargs": 2, "type": number_in(0.5, 0.995), "metavar": ("LOW", "HIGH")}
     add("--window", help="without pores: the densities to fit (default: 0.7 to 0.9)", **window)
+    test = "with pores: how simulated tablets are broken (default: pull)"
+    add("--test", choices=("pull", "crush"), help=test)
     _add_known_values(parser.add_argument_group("what you know"))
     _add_press(parser.add_argument_group("for thicknesses or a stroke as the press recorded them"))
     add = parser.add_argument_group("effort").add_argument
@@ -117,5 +119,5 @@ def _request(arguments: argparse.Namespace) -> "Request":
         given={name: value for name, value in given.items() if value is not None},
         window=arguments.window and tuple(arguments.window),
         read_options={k: ReadOptions.from_arguments(arguments, v) for k, v in prefixes.items()},
-        **{name: getattr(arguments, name) for name in (*same, "jobs")},
+        **{name: getattr(arguments, name) for name in (*same, "jobs", "test")},
     )

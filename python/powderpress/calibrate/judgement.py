@@ -1,16 +1,19 @@
 """A fit's errors, as fresh simulations show them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from powderpress.calibrate.best_estimate import BestEstimate
 from powderpress.calibrate.fitting import Fitting
 from powderpress.calibrate.kinds import KINDS, PRESSURE, Kind
 from powderpress.calibrate.levels import level_means
 from powderpress.calibrate.model import Model
 from powderpress.calibrate.observations import Observed
 from powderpress.calibrate.rounds import Solution
+from powderpress.calibrate.spreadsheet import Tablets
 from powderpress.run import Array
 from powderpress.tablets.curves import Curves
 
@@ -24,6 +27,7 @@ class Errors:
     measured: Array
     fitted: Array
     left_out: Array  # from a fit to the other levels; NaN if there are none
+    refits: Sequence[Curves | None]  # those fits, by the level that each lacks
 
     @property
     def rms(self) -> float:
@@ -71,8 +75,21 @@ def errors_of(solution: Solution) -> dict[str, Errors]:
                 rows.pressure if kind is PRESSURE else rows.values,
                 _predict(check, curves, rows, kind),
                 left_out[rows.levels, np.arange(len(rows))],
+                others,
             )
     return errors
+
+
+def best_estimate_of(solution: Solution, strength: Errors) -> BestEstimate:
+    check, rows = solution.check, strength.rows
+
+    def levels(curves: Curves) -> Tablets:
+        pressure, simulated = check.pressures_of(curves, rows), check.predict(curves, rows)
+        columns = pressure, rows.density_ejected, simulated, rows.values
+        return Tablets(*(level_means(rows.levels, each) for each in columns))
+
+    folds = [levels(each) for each in strength.refits if each]
+    return BestEstimate(levels(check.curves(solution.values)), folds, rows.has_pressures)
 
 
 def disagreements(solution: Solution) -> dict[str, tuple[float, bool]]:

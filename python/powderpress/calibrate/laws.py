@@ -10,7 +10,13 @@ import numpy as np
 from powderpress.calibrate.observations import Observations
 from powderpress.calibrate.parameters import LINEAR, RECIPROCAL, Law, Parameter, Prior
 from powderpress.tablets.cells import cell_fill, nesting
-from powderpress.tablets.design import LUBRICATED_DIE, TYPICAL_STRAIN, Values, flow_stress
+from powderpress.tablets.design import (
+    LUBRICATED_DIE,
+    TYPICAL_STRAIN,
+    Values,
+    flow_stress,
+    typical_growth,
+)
 from powderpress.units import GPA, MPA, UM
 
 _MPA, _GPA = ("MPa", MPA), ("GPa", GPA)
@@ -26,6 +32,11 @@ def _any_of(*kinds: str) -> Callable[[Observations], bool]:
 def _shows_hardening(observations: Observations) -> bool:
     rows = observations.all[0]
     return bool(rows.level_count >= _LEVELS_FOR_M and np.ptp(rows.values) >= _SPAN_FOR_M)
+
+
+def _shows_bond_growth(observations: Observations) -> bool:
+    rows = observations.get("strength")
+    return rows is not None and rows.level_count > 1
 
 
 def _toughness(stress: Callable[[Values], float]) -> Callable[[Values], float]:
@@ -60,7 +71,12 @@ WITH_PORES = Law(
         _NU,
         _KAPPA,
         Parameter("m", 2, advice="--m sets it"),
-        _KIC,
+        # Its coordinate is that of a typical tablet's bonds, which do not trade off against growth.
+        replace(
+            _KIC,
+            typical=0.25,
+            unit=lambda v: _toughness(_PRESSURE)(v) / typical_growth(v["bond_growth"]),
+        ),
         Parameter(
             "mu",
             0.5,
@@ -87,6 +103,12 @@ WITH_PORES = Law(
         Parameter("cell_fill", 1, lambda v: cell_fill(v["mu"], v["porosity"]), is_derived=True),
         Parameter("nesting", 1, lambda v: nesting(v["porosity"]), is_derived=True),
         Parameter(
+            "bond_growth",
+            2,
+            prior=Prior(0.8, (0.1, 12), _shows_bond_growth, may_rest_at_bound=True),
+            advice="it takes strengths over a range of pressures",
+        ),
+        Parameter(
             "die_mu",
             LUBRICATED_DIE,
             prior=Prior(0.6, (0.005, 0.6), _any_of("lower_ratio")),
@@ -95,7 +117,8 @@ WITH_PORES = Law(
     ),
     particle_size=100 * UM,
     slenderness=0.3,
-    fit_format=2,
+    fit_format=3,
+    test="pull",
     takes_assumed_as_exact=False,
 )
 
@@ -139,5 +162,6 @@ WITHOUT_PORES = Law(
     particle_size=440 * UM,
     slenderness=0.368,
     fit_format=1,
+    test="crush",
     takes_assumed_as_exact=True,
 )

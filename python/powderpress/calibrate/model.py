@@ -9,7 +9,7 @@ import numpy as np
 from powderpress.calibrate.observations import Observations, Observed
 from powderpress.run import Array
 from powderpress.tablets.curves import Curves, ejected_density, times
-from powderpress.tablets.design import Design, Values, flow_stress
+from powderpress.tablets.design import Design, Values, flow_stress, typical_growth
 from powderpress.tablets.pressed import Pressed
 from powderpress.tablets.series import Series
 from powderpress.tablets.surrogate import Surrogate
@@ -109,12 +109,15 @@ class Model:
 
 
 def _single_changes(start: Values, end: Values) -> Iterator[Values]:
-    """One group at a time: m at a fixed flow stress, and that at a fixed ratio of KIc to it. The
-    law depends on these, so what they trade off is no error of the surrogate's."""
+    """One group at a time: m at a fixed flow stress, and that at a fixed ratio of KIc to it; and
+    bond_growth at a fixed typical bond. The law depends on these, so what they trade off is no
+    error of the surrogate's."""
     harder = flow_stress(end) / flow_stress(start)
+    grown = typical_growth(end.get("bond_growth", 0) - start.get("bond_growth", 0))
     together = {
         "m": {"kappa": end["kappa"] / harder},
         "kappa": {"kappa": start["kappa"] * harder, "KIc": start["KIc"] * harder},
-        "KIc": {"KIc": end["KIc"] / harder},
+        "KIc": {"KIc": end["KIc"] * grown / harder},
+        "bond_growth": {"KIc": start["KIc"] / grown},
     }
     return ({**start, name: value, **together.get(name, {})} for name, value in end.items())

@@ -9,7 +9,7 @@ import numpy as np
 
 from powderpress.calibrate.observations import Observations
 from powderpress.run import Array
-from powderpress.tablets.design import Values
+from powderpress.tablets.design import Test, Values
 
 # The pressure that it takes sets the scale of a powder's stresses.
 REFERENCE_DENSITY = 0.85
@@ -66,6 +66,7 @@ class Law:
     particle_size: float
     slenderness: float  # of the tablet: its thickness at full density, over its diameter
     fit_format: int
+    test: Test  # of strength, unless another is asked for
     takes_assumed_as_exact: bool  # in its intervals, as its format has it
 
     @property

@@ -5,19 +5,19 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from powderpress.calibrate import format_1
+from powderpress.calibrate import format_1, strength_report
 from powderpress.calibrate.estimates import COVERAGE, SOURCES, Estimate
 from powderpress.calibrate.judgement import Errors
 from powderpress.calibrate.kinds import KINDS, PRESSURE, Kind
 from powderpress.calibrate.levels import level_means
 from powderpress.calibrate.observations import Observed
 from powderpress.calibrate.results import Results
-from powderpress.page import BLUE, GREEN, GREY, ORANGE, Cell, Page, Table, new_figure
+from powderpress.page import BLUE, GREEN, GREY, ORANGE, Cell, Fact, Page, Table, new_figure
 from powderpress.run import Array
 from powderpress.tablets.specimen import particles_in
 from powderpress.units import MPA, PERCENT
 
-TABLES = ("parameters", "errors", PRESSURE.name, *KINDS)
+TABLES = ("parameters", "errors", strength_report.FILE, PRESSURE.name, *KINDS)
 
 
 def write_report(results: Results, folder: Path) -> Path:
@@ -29,6 +29,8 @@ def write_report(results: Results, folder: Path) -> Path:
         for errors in results.errors.values():
             if errors.rows is rows:
                 _tabulate(page, errors, results.pressures_of(rows))
+    if results.best_estimate:
+        strength_report.section(page, results, results.best_estimate)
     parameters = _parameters(page, results)
     _errors(page, results)
     _reading(page, results)
@@ -45,12 +47,15 @@ def _verdict(page: Page, results: Results) -> None:
         "errors. Each row was left out of the fit that predicts it, wherever there are "
         "others on both sides of it."
     )
-    facts = {}
+    facts = []
     for errors in results.errors.values():
         is_left_out = np.isfinite(errors.left_out_rms)
         label = errors.kind.label.capitalize() + ("" if is_left_out else ", as fitted")
-        facts[label] = f"{(errors.left_out_rms if is_left_out else errors.rms) / PERCENT:.1f} %"
-    page.facts(facts)
+        error = errors.left_out_rms if is_left_out else errors.rms
+        facts.append(Fact(label, f"{error / PERCENT:.1f} %", "The simulation alone"))
+    if results.best_estimate:
+        facts += strength_report.headlines(results.best_estimate)
+    page.headline(facts)
     for warning in results.warnings:
         page.note(warning)
 
@@ -182,5 +187,6 @@ def _method(page: Page, results: Results) -> None:
         f"Tablets of {solution.specimen.count} coarse particles represented the "
         f"real {particles_in(solution.design):,}, and were corrected for their walls. Fit and "
         f"simulation took turns until they agreed. {len(solution.tablets)} new beds were then "
-        "pressed with the final parameters; all errors on this page are theirs."
+        "pressed with the final parameters; all errors on this page are theirs. Their strength "
+        f"is that of press/epb {solution.design.test}."
     )

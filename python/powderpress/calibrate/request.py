@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from powderpress.calibrate.data import PressData
 from powderpress.calibrate.laws import WITH_PORES, WITHOUT_PORES
@@ -27,7 +27,7 @@ from powderpress.tables.press import (
     read_tablets,
     sign_of_ejection,
 )
-from powderpress.tablets.design import Design, Material
+from powderpress.tablets.design import Design, Material, Test
 from powderpress.tablets.sizes import Sizes
 from powderpress.units import MG, MM
 
@@ -55,12 +55,17 @@ class Request:
     jobs: int | None = None
     read_options: Mapping[str, ReadOptions] = field(default_factory=dict)  # by a table's field
     progress: Progress = to_terminal
+    test: Test | None = None
 
     def __post_init__(self) -> None:
         check_ranges(true_density=self.true_density, diameter=self.diameter, mass=self.mass)
         check_counts(_LEAST, self)
         if self.measured not in (None, "in-die", "ejected"):
             raise UserError(f"measured is '{self.measured}', but must be in-die or ejected")
+        if self.test not in (None, *get_args(Test)):
+            raise UserError(f"test is '{self.test}', but must be pull or crush")
+        if self.test == "pull" and not self.has_pores:
+            raise UserError("--test pull needs --pores")
         if self.window and self.window[0] >= self.window[1]:
             raise UserError("--window is {:g} {:g} but must rise".format(*self.window))
         if self.window and self.has_pores:
@@ -175,7 +180,7 @@ class Request:
         tablet = self._tables[1]
         diameter = tablet.diameter or _ASSUMED_DIAMETER
         mass = tablet.mass or self.true_density * math.pi / 4 * diameter**3 * self._law.slenderness
-        material = Material({}, self.true_density, self._sizes)
+        material = Material({}, self.true_density, self._sizes, test=self.test or self._law.test)
         known = {
             "--particle-size": self.sizes,
             "--diameter": tablet.diameter,

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from powderpress.calibrate.best_estimate import SIMULATION, BestEstimate, Score
 from powderpress.calibrate.caveats import notes_of, warnings_of
 from powderpress.calibrate.estimates import Estimate, Estimator
-from powderpress.calibrate.judgement import Errors, errors_of
+from powderpress.calibrate.judgement import Errors, best_estimate_of, errors_of
 from powderpress.calibrate.observations import Observed
 from powderpress.calibrate.rounds import Solution
+from powderpress.calibrate.spreadsheet import Tablets
 from powderpress.run import Array
 from powderpress.simulator import Simulator
 from powderpress.tables.command import as_comment
@@ -57,6 +59,21 @@ class Results:
     @cached_property
     def errors(self) -> dict[str, Errors]:
         return errors_of(self.solution)
+
+    @cached_property
+    def best_estimate(self) -> BestEstimate | None:
+        strength = self.errors.get("strength")
+        return best_estimate_of(self.solution, strength) if strength else None
+
+    def strength_curve(self, best: BestEstimate) -> tuple[Tablets, Array]:
+        """The measured tablet as new beds have it, and the best estimate beside that."""
+        check, curves = self.solution.check, self.check_curves
+        pressure = np.union1d(check.pressures[::2], best.levels.pressure)
+        density, strength = (
+            check.read(curves[k], pressure) for k in ("density_ejected", "strength")
+        )
+        tablets = Tablets(pressure, density, strength, np.full(len(pressure), np.nan))
+        return tablets, best.at(tablets)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -110,6 +127,7 @@ class Results:
             f"For units si, particles of {material.sizes} and a true density of "
             f"{material.true_density:g} kg/m3.",
             f"Assumed: {', '.join(assumed) or 'nothing'}.",
+            f"KIc goes with the strength of press/epb {material.test}.",
         ]
         text = "".join(map(as_comment, comments)) + self.pair_coeff + "\n"
         (folder / "pair_coeff.lmp").write_text(text, encoding="ascii")
@@ -120,14 +138,23 @@ class Results:
             lines.append(f"  {name:15}{each!s:18}{each.origin:9}{each.range_shown}".rstrip())
         lines += [*self.on_flow_stress, "Errors of new beds, as RMS:"]
         for errors in self.errors.values():
-            line = f"  {errors.kind.label:29}{errors.rms:6.1%} over {len(errors.rows)} rows"
-            if math.isfinite(errors.left_out_rms):
-                line += f"; {errors.left_out_rms:.1%} on inner rows left out"
-            if math.isfinite(errors.beyond_rms):
-                line += f"; {errors.beyond_rms:.1%} on the ends left out"
-            lines.append(line)
+            fitted = f"  {errors.kind.label:29}{errors.rms:6.1%} over {len(errors.rows)} rows"
+            lines.append("; ".join([fitted, *_left_out(errors)]))
+        lines += self._on_best_estimate()
         lines += [f"Note: {note}" for note in self.notes]
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+
+    def _on_best_estimate(self) -> list[str]:
+        if (best := self.best_estimate) is None:
+            return []
+        compared = {"best estimate": best.method, "simulation": SIMULATION}
+        compared |= {"spreadsheet": best.best_of_spreadsheet} if best.best_of_spreadsheet else {}
+        lines = ["Errors in tensile strength, of the mean at each level:"]
+        for label, name in compared.items():
+            figures = _left_out(best.score if label == "best estimate" else best.scores[name])
+            how = "" if name == SIMULATION and label == "simulation" else f" ({name})"
+            lines.append(f"  {label:15}{'; '.join(figures) or 'too few levels to judge'}{how}")
+        return lines
 
     def _as_json(self) -> dict[str, Any]:
         design, estimates = self.solution.design, dict(self.estimates)
@@ -153,6 +180,8 @@ class Results:
             "pressure_range_Pa": (pressure[0], pressure[-1]),
             "density_window": (density[0], density[-1]),
             "errors": {name: each.as_json() for name, each in self.errors.items()},
+            "strength_test": material.test,
+            "best_strength": self.best_estimate and self._best_as_json(self.best_estimate),
             "check_deviation": self._check_deviation(),
             "warnings": self.warnings,
             "notes": self.warnings + self.notes,
@@ -161,6 +190,20 @@ class Results:
             "measurements": {
                 rows.kind: self._measured(rows) for rows in self.solution.fitting.observations
             },
+        }
+
+    def _best_as_json(self, best: BestEstimate) -> dict[str, Any]:
+        check, (tablets, strength) = self.solution.check, self.strength_curve(best)
+        return {
+            "method": best.method,
+            "errors": best.score.as_json(),
+            "candidates": {name: score.as_json() for name, score in best.scores.items()},
+            "slenderness": self.solution.design.slenderness,
+            "pressure_Pa": tablets.pressure.tolist(),
+            "strength_Pa": strength.tolist(),
+            "deviation": best.deviation(tablets.pressure).tolist(),
+            "simulated_Pa": tablets.simulated.tolist(),
+            "simulated_deviation": check.read(check.errors["strength"], tablets.pressure).tolist(),
         }
 
     def _check_deviation(self) -> float:
@@ -180,3 +223,8 @@ class Results:
                 None if math.isnan(each) else each for each in rows.density_ejected
             ],
         }
+
+
+def _left_out(errors: Errors | Score) -> list[str]:
+    figures = {"on inner rows": errors.left_out_rms, "on the ends": errors.beyond_rms}
+    return [f"{rms:.1%} {where} left out" for where, rms in figures.items() if math.isfinite(rms)]

@@ -43,9 +43,8 @@ class Ingredient:
                 f"the fit in {self.fit.folder} does not hold its powder's true density; give "
                 f"--true-density {self.fit.folder}=G_PER_CM3"
             )
-        return Material(
-            self.fit.parameters, density, self.sizes or self.fit.sizes, self.fit.wall_slopes
-        )
+        fit = self.fit
+        return Material(fit.parameters, density, self.sizes or fit.sizes, fit.wall_slopes, fit.test)
 
 
 @dataclass(frozen=True)

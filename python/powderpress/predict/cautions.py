@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from powderpress.fit_file import RANGE_MARGIN, Fit
 from powderpress.predict.outcome import Outcome
-from powderpress.tablets.pressed import mishaps
-from powderpress.units import MPA
+from powderpress.shapes import doubt_in_section
+from powderpress.tablets.pressed import damaged, mishaps
+from powderpress.units import MM, MPA
 
 
 def warnings_of(
@@ -25,8 +28,22 @@ def warnings_of(
             )
         if fit.wall_slopes is None:
             yield f"The fit of {name} was not corrected for the size of its simulated tablets."
-    blend = outcome.blend.describe(names)
-    yield from (f"{blend}: {each}" for each in mishaps(outcome.series.tablets))
+        if fit.test != outcome.design.test:
+            yield (
+                f"{name} was fitted with press/epb {fit.test}, but the blend is broken with "
+                f"{outcome.design.test}, which may shift its strength; calibrate it again."
+            )
+    blend, tablets = outcome.blend.describe(names), outcome.series.tablets
+    for each in (*mishaps(tablets), *damaged(tablets), *_of_shape(outcome, pressures)):
+        yield f"{blend}: {each}"
+
+
+def _of_shape(outcome: Outcome, pressures: Sequence[float]) -> list[str]:
+    design = outcome.design
+    thicknesses = outcome.at(np.array(pressures))["thickness_mm"] * MM
+    doubts = (doubt_in_section(design.diameter, t, t - 2 * design.cup_depth) for t in thicknesses)
+    said = "The tablet's breaking force is in doubt, as {}; measure it on a real one."
+    return [said.format(each) for each in doubts if each][:1]
 
 
 def notes_of(outcome: Outcome, names: Mapping[Path, str]) -> Iterator[str]:
@@ -40,6 +57,11 @@ def notes_of(outcome: Outcome, names: Mapping[Path, str]) -> Iterator[str]:
         fit, name = ingredient.fit, names[ingredient.fit.folder]
         if fit.origin["E"] == "assumed":
             yield f"The springback of {name} was not measured, so its recovery is assumed."
+        if fit.best_strength:
+            yield (
+                f"The tensile strength is the best estimate: the simulation's, corrected to the "
+                f"measured tablets of {name}. {fit.best_strength.method} fitted those best."
+            )
         yield from ingredient.sizes.notes if ingredient.sizes else ()
         if ingredient.sizes and ingredient.sizes != fit.sizes:
             yield (

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from powderpress.predict.blend import Blend, Ingredient
+from powderpress.predict.correction import Correction
 from powderpress.run import Array
 from powderpress.tablets.curves import QUANTITIES, Curves, ejected_density, times
 from powderpress.tablets.design import Design
@@ -20,6 +21,7 @@ Shift = dict[str, Array]  # one standard deviation, in the logarithms of some qu
 
 _SMALL = 1e-3  # of a shift, to find its effect to first order
 SOURCES = ("beds", "fit")
+_SIMULATED = "strength_simulated"  # beside "strength", which is the best estimate
 
 _SET_BY = {
     "density": "kappa",
@@ -49,10 +51,14 @@ class Outcome:
     def at(self, pressure: Array) -> dict[str, Array]:
         """Each result X, with X_sd and its parts X_sd_beds and X_sd_fit."""
         values, errors = self.series.at(pressure)
+        correction = Correction(self.blend, self.design)
+        best, left = correction.apply(pressure, values["strength"], errors["strength"])
         curves = {**values, "die_mu": np.full(len(pressure), self.design.die_friction)}
-        of_beds = [{name: errors[name]} for name in QUANTITIES]
+        curves |= {"strength": best, _SIMULATED: values["strength"]}
+        of_beds = [{name: errors[name]} for name in QUANTITIES if name != "strength"]
+        of_beds += [{"strength": left, _SIMULATED: errors["strength"]}]
         of_beds += [
-            {name: doubt * self._wall_to_correct(name)}
+            _for_both_strengths({name: doubt * self._wall_to_correct(name)})
             for name, doubt in effects("wall_doubts", curves, pressure, self.design)
         ]
         spreads = [
@@ -89,7 +95,11 @@ class Outcome:
     def _shifts_of_fits(self, pressure: Array) -> Iterator[Shift]:
         """A powder's doubts count by its share of the blend."""
         for ingredient, fraction in self.blend.parts:
-            for shift in self._shifts_of(ingredient, pressure):
+            shifts = list(map(_for_both_strengths, self._shifts_of(ingredient, pressure)))
+            if best := ingredient.fit.best_strength:  # which has made up for the parameters' errors
+                shifts = [shift | {"strength": 0 * pressure} for shift in shifts]
+                shifts.append({"strength": best.read(best.deviation, pressure)})
+            for shift in shifts:
                 yield {name: fraction * each for name, each in shift.items()}
 
     def _shifts_of(self, ingredient: Ingredient, pressure: Array) -> Iterator[Shift]:
@@ -118,6 +128,10 @@ class Outcome:
         yield {"density": np.maximum(as_pressure, fit.error("density_ejected"))}
 
 
+def _for_both_strengths(shift: Shift) -> Shift:
+    return shift | {_SIMULATED: shift["strength"]} if "strength" in shift else shift
+
+
 def _relative(changed: Array, values: Array) -> Array:
     return np.asarray(np.divide(changed - values, values, out=0 * values, where=values > 0))
 
@@ -142,4 +156,5 @@ def _results(design: Design, pressure: Array, curves: Curves) -> dict[str, Array
         "die_pressure_MPa": curves["die_ratio"] * pressure / MPA,
         "residual_die_pressure_MPa": curves["residual_pressure"] / MPA,
         "ejection_force_N": curves["die_mu"] * die_force,
+        "strength_simulated_MPa": curves[_SIMULATED] / MPA,
     }

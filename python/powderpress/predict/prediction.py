@@ -13,6 +13,7 @@ from powderpress.predict.cautions import notes_of, warnings_of
 from powderpress.predict.outcome import SOURCES, Outcome
 from powderpress.predict.rules import RULES, densities_by_rules
 from powderpress.tablets.specimen import particles_in
+from powderpress.units import PERCENT
 
 Row = Mapping[str, float]
 
@@ -20,6 +21,7 @@ HEADINGS = {
     "force_kN": "Force (kN)",
     "pressure_MPa": "Pressure (MPa)",
     "strength_MPa": "Tensile strength (MPa)",
+    "strength_simulated_MPa": "Simulation alone (MPa)",
     "breaking_force_N": "Breaking force (N)",
     "thickness_mm": "Thickness (mm)",
     "density_ejected": "Relative density, ejected",
@@ -29,6 +31,7 @@ HEADINGS = {
     "ejection_force_N": "Ejection force (N)",
 }
 
+_YOUNGER = ("strength_simulated", "damage")  # columns go last, so that the others keep their places
 _NEARBY = 1.1  # in pressure, for the slope of the strength
 
 
@@ -49,7 +52,7 @@ class Prediction:
     def rows(self) -> list[Row]:
         """Those of prediction.csv."""
         return [
-            {**row, **self._setting(number, outcome)}
+            _younger_last({**row, **self._setting(number, outcome)})
             for number, (outcome, pressures) in enumerate(self._by_blend, start=1)
             for row in self._rows_of(outcome, pressures)
         ]
@@ -106,6 +109,7 @@ class Prediction:
                 for name in ("pressure_MPa", "force_kN"):
                     share = columns[f"strength_MPa_{spread}"] / slope
                     columns[f"{name}_{spread}"] = columns[name] * share
+        columns["damage_percent"] = outcome.series.damage(at) / PERCENT
         order = sorted(columns, key=lambda name: (name.endswith(SOURCES), name.endswith("_sd")))
         return [{name: float(columns[name][k]) for name in order} for k in range(len(at))]
 
@@ -120,6 +124,10 @@ class Prediction:
             "real_particles": particles_in(outcome.design),
             "tablets_simulated": len(outcome.series.tablets),
         }
+
+
+def _younger_last(row: Row) -> Row:
+    return {name: row[name] for name in sorted(row, key=lambda name: name.startswith(_YOUNGER))}
 
 
 def with_error(row: Row, name: str) -> str:

@@ -26,6 +26,7 @@ def write_report(prediction: Prediction, folder: Path) -> Path:
     frictions = dict.fromkeys(f"{each.design.die_friction:.2g}" for each in outcomes)
     page.listing(
         _results(prediction),
+        "The tensile strength is the best estimate, and that of the simulation alone is beside it. "
         "± is one standard deviation, from the beds and the fit; prediction.csv has the two apart. "
         f"The ejection force is for a friction coefficient at the die of {' or '.join(frictions)}.",
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from powderpress.checks import check_counts, check_ranges
 from powderpress.errors import UserError
 from powderpress.predict.blend import Blend, Ingredient, names_of
+from powderpress.predict.correction import Correction
 from powderpress.predict.outcome import Outcome
 from powderpress.predict.prediction import Prediction
 from powderpress.predict.report import write_report
@@ -67,7 +68,8 @@ class Request:
         simulator = self._simulator(out, max(each.count for each in specimens))
         outcomes, pressures = [], []
         for blend, specimen in zip(blends, specimens, strict=True):
-            trials = Trials(blend.describe(names_of(blends)), specimen, simulator)
+            label, correction = blend.describe(names_of(blends)), Correction(blend, specimen.real)
+            trials = Trials(label, specimen, simulator, correction)
             pressures.append(self._press(blend, trials))
             outcomes.append(Outcome(blend, specimen, trials.series, self.die_friction is not None))
         prediction = Prediction(outcomes, pressures, len(self.strengths) > 0)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from powderpress.errors import UserError
+from powderpress.predict.correction import Correction
 from powderpress.run import Array
 from powderpress.simulator import Simulator
 from powderpress.tablets.deck import TabletDeck
@@ -26,6 +27,7 @@ class Trials:
     label: str
     specimen: Specimen
     simulator: Simulator
+    correction: Correction
     tablets: list[Pressed] = field(default_factory=list)
 
     @property
@@ -77,7 +79,8 @@ class Trials:
     def _strengths(self) -> tuple[Array, Array]:
         simulated = [tablet.deck.pressure for tablet in self.tablets]
         pressures = np.geomspace(min(simulated), max(simulated), 400)
-        strengths = self.series.at(pressures)[0]["strength"]
+        values, errors = self.series.at(pressures)
+        strengths, _ = self.correction.apply(pressures, values["strength"], errors["strength"])
         if np.isnan(strengths).any():
             raise UserError(f"{self.label}: no tablet held together: {self.tablets[0].failure}")
         return pressures, strengths

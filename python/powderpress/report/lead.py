@@ -6,9 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.damage import Condition
 from powderpress.analysis.finished import FinishedTablet
 from powderpress.analysis.measures import Measures, measure
-from powderpress.analysis.strength import DiametralTest
+from powderpress.analysis.strength import DiametralTest, TensileTest
 from powderpress.errors import Missing
 from powderpress.page import Fact, Page, new_figure, rounded
 from powderpress.report.pictures import draw_tablet
@@ -83,6 +84,9 @@ def _facts(cycle: Cycle, tablet: Measures) -> Iterator[Fact]:
         porosity = f"{(1 - finished.density) / PERCENT:.1f} %"
         yield Fact(f"Porosity {finished.state}", porosity, f"solid fraction {finished.density:.3f}")
     yield from _hardness(cycle, tablet)
+    with suppress(Missing):
+        condition = Condition.of(cycle)
+        yield Fact("Condition", condition.verdict, condition.loss)
     if tablet["punch_MPa"] > 0:
         force = cycle.at_peak("upper_force")
         shown = f"{rounded(force / KN)} kN" if force >= KN else f"{rounded(force)} N"
@@ -94,8 +98,12 @@ def _facts(cycle: Cycle, tablet: Measures) -> Iterator[Fact]:
 
 def _hardness(cycle: Cycle, tablet: Measures) -> Iterator[Fact]:
     with suppress(Missing):
-        if DiametralTest.of(cycle).crack is None:
-            yield Fact("Hardness", "none", "the tablet did not crack")
+        peak = TensileTest.of(cycle).peak
+        yield Fact("Tensile strength", f"{rounded(peak / MPA)} MPa" if peak else "none", "pulled")
+    with suppress(Missing):
+        if (test := DiametralTest.of(cycle)).crack is None:
+            reason = "did not crack" if test.is_measurable else test.outcome
+            yield Fact("Hardness", "none", f"the tablet {reason}")
         else:
             strength = f"tensile strength {rounded(tablet['strength_MPa'])} MPa"
             yield Fact("Hardness", f"{rounded(tablet['breaking_N'])} N", strength)

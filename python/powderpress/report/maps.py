@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from powderpress.analysis.cycle import Cycle
 from powderpress.analysis.fields import Fields, middles
 from powderpress.errors import Missing
-from powderpress.page import Page, Table, new_figure
+from powderpress.page import Cell, Page, Table, new_figure
 from powderpress.run import Array
 from powderpress.units import MM, MPA, UM
 
 # The name of each view's files, its axes, and what it averages over.
-_VIEWS = {
+VIEWS = {
     "rz": ("maps", "Radius (mm)", "Height (mm)", "around the axis"),
     "xz": ("maps", "x (mm)", "Height (mm)", "along y"),
     "yz": ("maps_yz", "y (mm)", "Height (mm)", "along x"),
@@ -33,24 +33,20 @@ def maps(page: Page, cycle: Cycle) -> None:
 
 def _show(page: Page, states: dict[str, Fields]) -> None:
     first = next(iter(states.values()))
-    name, across, up, averaged = _VIEWS[first.view]
-    height = np.clip(0.9 + 2.0 * np.ptp(first.z) / np.ptp(first.r), 2.0, 4.5)
+    name, across, up, averaged = VIEWS[first.view]
     has_pores = all(fields.porosity is not None for fields in states.values())
     rows_each = 2 if has_pores else 1
-    figure, panels = new_figure(3, rows_each * len(states), panel=(3.3, height))
-    cells = []
+    figure, panels = new_figure(3, rows_each * len(states), panel=panel_for(first))
+    cells: list[list[Cell]] = []
     for row, (stage, fields) in enumerate(states.items()):
         layers = _layers(fields, has_pores)
         own = panels[3 * rows_each * row : 3 * rows_each * (row + 1)]
         for axes, (title, values) in zip(own, layers.items(), strict=False):
-            _draw_map(figure, axes, fields, values)
+            draw_map(figure, axes, fields, values)
             axes.set(title=f"{title}\nafter {stage}", xlabel=across, ylabel=up)
         for axes in own[len(layers) :]:
             axes.set_axis_off()
-        r, z = np.meshgrid(middles(fields.r) / MM, middles(fields.z) / MM, indexing="ij")
-        inside = fields.volume > 0
-        columns = [each[inside] for each in (r, z, *layers.values())]
-        cells += [[stage, *values] for values in zip(*columns, strict=True)]
+        cells += [[stage, *each] for each in cells_of(fields, layers)]
     Table(["After", across, up, *layers], cells).write_csv(page.folder / f"{name}.csv")
     remark = "The lateral stress is the mean of those along x and y."
     if first.view == "rz":
@@ -60,6 +56,16 @@ def _show(page: Page, states: dict[str, Fields]) -> None:
         f"Compression is positive. {remark} The cells are in {name}.csv."
     )
     page.figure(name, figure, caption)
+
+
+def panel_for(fields: Fields) -> tuple[float, float]:
+    return 3.3, float(np.clip(0.9 + 2.0 * np.ptp(fields.z) / np.ptp(fields.r), 2.0, 4.5))
+
+
+def cells_of(fields: Fields, layers: dict[str, Array]) -> Array:
+    """A row for each cell in the tablet: its place in mm, and its value in each layer."""
+    r, z = np.meshgrid(middles(fields.r) / MM, middles(fields.z) / MM, indexing="ij")
+    return np.transpose([each[fields.volume > 0] for each in (r, z, *layers.values())])
 
 
 def _layers(fields: Fields, has_pores: bool) -> dict[str, Array]:
@@ -75,7 +81,7 @@ def _layers(fields: Fields, has_pores: bool) -> dict[str, Array]:
     return layers
 
 
-def _draw_map(figure: Figure, axes: Axes, fields: Fields, values: Array) -> None:
+def draw_map(figure: Figure, axes: Axes, fields: Fields, values: Array) -> None:
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     colours = "viridis"
     if low < 0 < high:

@@ -65,6 +65,8 @@ def materials(page: Page, run: Run) -> None:
             "Cell fill": ("cell_fill", 1),
             "Nesting": ("nesting", 1),
         }
+    if any("bond_growth" in material for material in about["materials"]):
+        columns["Bond growth"] = "bond_growth", 1
     rows = [
         [material.get(key, np.nan) / unit for key, unit in columns.values()]
         for material in about["materials"]

@@ -7,7 +7,16 @@ from pathlib import Path
 from powderpress.analysis.cycle import Cycle
 from powderpress.errors import Missing, UserError
 from powderpress.page import Page
-from powderpress.report import compaction, lead, maps, microstructure, overview, series, tablet
+from powderpress.report import (
+    compaction,
+    damage,
+    lead,
+    maps,
+    microstructure,
+    overview,
+    series,
+    tablet,
+)
 from powderpress.report.compaction import Windows
 from powderpress.run import Run, is_run_folder
 
@@ -34,6 +43,7 @@ def _run_folders(folders: Sequence[Path]) -> list[Path]:
 
 def _run_page(cycle: Cycle, out: Path, windows: Windows) -> Page:
     page = Page(lead.title_of(cycle), out)
+    damage.caution(page, cycle)
     lead.lead(page, cycle)
     overview.cautions(page, cycle)
 
@@ -46,10 +56,15 @@ def _run_page(cycle: Cycle, out: Path, windows: Windows) -> Page:
     page.section("Tablet")
     page.attempt("Springback", tablet.springback, cycle)
     page.attempt("Maps of density and stress", maps.maps, cycle)
+    page.attempt("Maps of shear and damage", damage.maps, cycle)
     page.attempt("Ejection curve", tablet.ejection_curve, cycle)
 
     page.section("Strength")
-    if page.attempt("Diametral test", tablet.diametral_test, cycle):
+    is_pulled = cycle.run.steps.has("tensile_stress")
+    if is_pulled:
+        page.attempt("Tensile test", tablet.tensile_test, cycle)
+    is_crushed = "diametral" in cycle.run.steps.stages or not is_pulled
+    if is_crushed and page.attempt("Diametral test", tablet.diametral_test, cycle):
         page.attempt("Broken bonds", tablet.crack, cycle)
 
     page.section("Microstructure")
@@ -72,6 +87,7 @@ def _series_page(cycles: Sequence[Cycle], out: Path) -> Page:
     tablets = series.Series.of(cycles)
     page = Page(f"Series of {len(cycles)} runs", out)
     for cycle in tablets.cycles:
+        damage.caution(page, cycle, f"{cycle.run.name}: ")
         overview.cautions(page, cycle, f"{cycle.run.name}: ")
     with suppress(Missing):
         lead.caution_on_density(page, max(cycles, key=lambda c: c.at_peak("relative_density")))

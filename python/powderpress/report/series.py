@@ -12,6 +12,7 @@ from matplotlib import colormaps
 
 from powderpress.analysis import laws
 from powderpress.analysis.cycle import Cycle
+from powderpress.analysis.damage import Condition
 from powderpress.analysis.finished import FinishedTablet
 from powderpress.analysis.fits import fit
 from powderpress.analysis.measures import LABELS, measure_all
@@ -20,12 +21,16 @@ from powderpress.errors import Missing
 from powderpress.page import BLUE, GREY, ORANGE, Page, Table, literal, new_figure
 from powderpress.report.plots import fit_table, plot_fit, plot_pressures
 from powderpress.run import Columns
+from powderpress.units import PERCENT
 
 IN_DIE = (
     *("rho_max", "punch_MPa", "die_MPa", "transmission", "coordination", "recovery_percent"),
     *("height_recovery_percent", "residual_die_MPa", "plastic_work_J", "elastic_work_J"),
 )
-_LABELS = LABELS | {"rho_ejected": "Relative density, ejected"}
+_LABELS = LABELS | {
+    "rho_ejected": "Relative density, ejected",
+    "damage_percent": "Bonded area lost (%)",
+}
 _COMPACTIBILITY = replace(laws.RYSHKEWITCH, x="rho_ejected", formula="σt = σt,0 exp(−k (1 − ρ))")
 
 
@@ -40,6 +45,7 @@ class Series:
     def of(cls, cycles: Sequence[Cycle]) -> Self:
         ejected = np.array([_density_ejected(cycle) for cycle in cycles])
         measures = {**measure_all(cycles), "rho_ejected": ejected}
+        measures["damage_percent"] = np.array([_damage(cycle) / PERCENT for cycle in cycles])
         order = np.argsort(measures["punch_MPa"], kind="stable")
         return cls([cycles[i] for i in order], {k: v[order] for k, v in measures.items()})
 
@@ -55,6 +61,12 @@ def _density_ejected(cycle: Cycle) -> float:
     with suppress(Missing):
         if (tablet := FinishedTablet.of(cycle)).state == "after ejection":
             return tablet.density
+    return np.nan
+
+
+def _damage(cycle: Cycle) -> float:
+    with suppress(Missing):
+        return Condition.of(cycle).damage
     return np.nan
 
 
@@ -120,10 +132,11 @@ def strength(page: Page, series: Series) -> None:
     for name, cycle in zip(series.names(), series.cycles, strict=True):
         with suppress(Missing):
             if (test := DiametralTest.of(cycle)).crack is None:
-                page.note(f"{name} {test.outcome}, so it has no tensile strength.")
+                so = ", so it has no tensile strength" if test.is_measurable else ""
+                page.note(f"{name} {test.outcome}{so}.")
     tablets = series.measures
     if np.isnan(tablets["strength_MPa"]).all():
-        raise Missing("no tablet broke in a diametral test")
+        raise Missing("no tablet broke in a test of strength")
     figure, (tabletability, compactibility) = new_figure(2)
     tabletability.plot(tablets["punch_MPa"], tablets["strength_MPa"], "o-")
     tabletability.set(title="Tabletability", xlabel=LABELS["punch_MPa"])

@@ -8,7 +8,7 @@ from powderpress.analysis.cycle import Cycle
 from powderpress.analysis.finished import round_radius
 from powderpress.errors import Missing
 from powderpress.page import BLUE, GREY, ORANGE, Page, Table, new_figure
-from powderpress.units import MM, MPA, UM
+from powderpress.units import MM, MPA, PERCENT, UM
 
 
 def springback(page: Page, cycle: Cycle) -> None:
@@ -61,8 +61,8 @@ def diametral_test(page: Page, cycle: Cycle) -> None:
     steps = cycle.run.steps.having("die_section")
     if len(steps) > 0 and np.isnan(round_radius(steps)).all():
         page.note(
-            "The tablet is not round. Its breaking force holds, but the strength is that of a "
-            "disc of its size, and serves only to compare tablets of this shape."
+            "The tablet is not round. Its breaking force holds, but the strength rests on a "
+            "formula for oblong tablets, or on that of a disc of its size."
         )
     size = (
         f"d = {test.diameter / MM:.3f} mm and a mean thickness of t = {test.thickness / MM:.3f} mm"
@@ -72,24 +72,41 @@ def diametral_test(page: Page, cycle: Cycle) -> None:
     force.set(xlabel="Platen travel (mm)", ylabel="Platen force (N)")
     bonds.plot(test.travel / MM, test.bonds_lost, color=ORANGE)
     bonds.set(xlabel="Platen travel (mm)", ylabel="Bonds lost, net")
-    if test.crack is None:
+    if not test.is_measurable:
+        page.note(f"The tablet {test.outcome}: it bears no more than a few of its bonds would.")
+    elif test.crack is None:
         largest = test.force.max()
         page.note(
             f"The tablet {test.outcome}, so it has no breaking force or tensile strength. Over a "
             f"travel of {100 * test.travel.max() / test.diameter:.1f} % of the diameter, the force "
-            f"reached {largest:.4g} N, at which 2F / (π d t) is "
-            f"{test.stress(largest) / MPA:.3g} MPa, with {size}."
+            f"reached {largest:.4g} N, at which the tension is "
+            f"{test.stress(largest) / MPA:.3g} MPa, with {size}. press/epb pull would break it."
         )
     else:
         force.plot(test.travel[test.crack] / MM, test.breaking_force, "o", c=ORANGE, label="Crack")
         force.legend()
         page.paragraph(
-            f"The tablet broke at F = {test.breaking_force:.4g} N. With {size}, its tensile "
-            f"strength 2F / (π d t) is {test.stress(test.breaking_force) / MPA:.3g} MPa."
+            f"The tablet broke at F = {test.breaking_force:.4g} N. With {size}, the formula for "
+            f"its shape gives a strength of {test.stress(test.breaking_force) / MPA:.3g} MPa."
         )
     page.figure("diametral", figure, "Diametral compression between flat platens.")
     columns = {"Travel (mm)": test.travel / MM, "Force (N)": test.force, "Lost": test.bonds_lost}
     Table.of_columns(columns).write_csv(page.folder / "diametral.csv")
+
+
+def tensile_test(page: Page, cycle: Cycle) -> None:
+    test = strength.TensileTest.of(cycle)
+    try:
+        page.paragraph(f"Pulled apart, the tablet broke at {test.strength / MPA:.3g} MPa.")
+    except Missing as reason:
+        page.note(f"When pulled, {reason}.")
+    columns = {"Strain (%)": test.strain / PERCENT, "Tensile stress (MPa)": test.stress / MPA}
+    (across, strain), (up, stress) = columns.items()
+    figure, (axes,) = new_figure()
+    axes.plot(strain, stress, ".-", color=BLUE)
+    axes.set(xlabel=across, ylabel=up)
+    page.figure("tension", figure, "The tensile test. The strain is that between the grips.")
+    Table.of_columns(columns).write_csv(page.folder / "tension.csv")
 
 
 def crack(page: Page, cycle: Cycle) -> None:

@@ -17,7 +17,7 @@ def stored() -> dict[str, Any]:
 def family_of(values: Values) -> str:
     """Pores change how a bed packs and springs back, and so does even a little friction."""
     if "porosity" in values:
-        return "with_pores"
+        return "with_bond_growth" if "bond_growth" in values else "with_pores"
     return "solid_rough" if values["mu"] > 0 else "solid_smooth"
 
 

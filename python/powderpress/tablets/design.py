@@ -3,19 +3,23 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Self, TypeVar
+from typing import Literal, Self
 
 from powderpress.errors import UserError
-from powderpress.run import Array
+from powderpress.shapes import Number, breaking_section
 from powderpress.tablets.sizes import Sizes
 from powderpress.units import MG, MM
 
-Number = TypeVar("Number", float, Array)
 Values = Mapping[str, float]  # under the keywords of pair_coeff, and die_mu for the die
+Test = Literal["crush", "pull"]  # the stage of press/epb that gives a specimen its strength
 
 # The flow stress at about this strain sets a bed's pressure whatever m is, whereas kappa, the flow
 # stress at a strain of 1, trades off against m.
 TYPICAL_STRAIN = 0.025
+
+# Likewise a bond's toughness at this densification of the cells sets a tablet's strength, whereas
+# KIc, that before any pore has closed, trades off against bond_growth.
+_TYPICAL_DENSIFICATION = 1.2
 
 LUBRICATED_DIE = 0.1  # its coefficient of friction, for want of a measurement
 
@@ -28,6 +32,10 @@ def flow_stress(values: Values) -> float:
     return float(values["kappa"] * TYPICAL_STRAIN ** (1 / values["m"]))
 
 
+def typical_growth(bond_growth: float) -> float:
+    return float(_TYPICAL_DENSIFICATION**bond_growth)
+
+
 @dataclass(frozen=True)
 class Material:
     coefficients: Mapping[str, float]  # under the keywords of pair_coeff
@@ -36,6 +44,7 @@ class Material:
     wall_slopes: Mapping[str, float] | None = (
         None  # that it was fitted with, if not the stored ones
     )
+    test: Test = "crush"  # that its KIc was fitted with
 
     @property
     def particle_density(self) -> float:
@@ -82,6 +91,11 @@ class Design:
         return sum(fraction * of(material) for material, fraction in self.blend)
 
     @property
+    def test(self) -> Test:
+        """That of most of the mass."""
+        return "pull" if self.sum_over_blend(lambda each: each.test == "pull") >= 0.5 else "crush"
+
+    @property
     def area(self) -> float:
         return math.pi / 4 * self.diameter**2
 
@@ -106,9 +120,4 @@ class Design:
         return (self.solid_volume / density - cups) / (self.area * widening**2)
 
     def force_per_strength(self, band: Number, diameter: Number | float) -> Number:
-        """Fell and Newton's formula for a flat tablet, or Pitt's for a convex one (USP <1217>)."""
-        if self.cup_depth == 0:
-            return math.pi / 2 * diameter * band
-        thickness = band + 2 * self.cup_depth
-        shape = (2.84 * thickness + 3.15 * band) / diameter - 0.126 * thickness / band + 0.01
-        return math.pi / 10 * diameter**2 * shape
+        return breaking_section(diameter, band + 2 * self.cup_depth, band)

@@ -30,6 +30,8 @@ class Pressed:
     has_cracked: bool
     failure: str | None
     doubts: Mapping[str, float] = field(default_factory=dict)  # relative, beyond a bed's scatter
+    damage: float | None = None  # the share of its bonded area that it had lost, once free
+    is_intact: bool = True
 
     @classmethod
     def of(cls, deck: TabletDeck, run: Run, failure: str | None) -> Self:
@@ -37,7 +39,10 @@ class Pressed:
         pressures, along = _along_stroke(run)
         after = {name: max(each, _LEAST) for name, each in _after_stroke(deck, printed)}
         springback, has_cracked = _springback(run, printed), bool(printed.get("cracked"))
-        tablet = cls(deck, pressures, along, after, springback, has_cracked, failure)
+        damage, is_intact = printed.get("damage"), bool(printed.get("intact", True))
+        tablet = cls(
+            deck, pressures, along, after, springback, has_cracked, failure, {}, damage, is_intact
+        )
         return replace(tablet, doubts={"strength": 1}) if tablet.fell_apart else tablet
 
     def as_real(self) -> Self:
@@ -95,12 +100,30 @@ def mishaps(tablets: Sequence[Pressed]) -> Iterator[str]:
         )
     crushed = [each for each in tablets if "strength" in each.after]
     if loose := [each for each in crushed if each.fell_apart]:
-        yield f"{len(loose)} of {len(crushed)} simulated tablets fell apart ({_where(loose)})."
+        yield (
+            f"{len(loose)} of {len(crushed)} simulated tablets had no measurable strength "
+            f"({_where(loose)})."
+        )
     whole = [each for each in crushed if not (each.has_cracked or each.fell_apart)]
     if len(whole) > _USUAL_UNCRACKED * len(crushed):
         yield (
-            f"{len(whole)} of {len(crushed)} simulated tablets flattened or toppled without "
+            f"{len(whole)} of {len(crushed)} simulated tablets flattened without "
             f"cracking ({_where(whole)}); their highest load counts as the breaking force."
+        )
+
+
+def damaged(tablets: Sequence[Pressed]) -> Iterator[str]:
+    """A warning on the pressures at which most of the tablets were."""
+
+    def is_usual(tablet: Pressed) -> bool:
+        others = [each for each in tablets if each.deck.pressure == tablet.deck.pressure]
+        return 2 * sum(each.is_intact for each in others) < len(others)
+
+    if hurt := [each for each in tablets if not each.is_intact and is_usual(each)]:
+        yield (
+            f"Simulated tablets were damaged {_where(hurt)}, and lost up to "
+            f"{max(each.damage or 0 for each in hurt):.0%} of their bonds. Check real ones for "
+            "capping and chips; less pressure, flatter punches or a binder would help."
         )
 
 
@@ -140,7 +163,8 @@ def _after_stroke(deck: TabletDeck, printed: Mapping[str, float]) -> Iterator[tu
         yield "widening", printed["diameter"] / design.diameter - 1
     if "peak_force" in printed:
         section = design.force_per_strength(printed["band"], printed["diameter"])
-        yield "strength", max(printed["peak_force"] / section, LEAST_STRENGTH)
+        strength = printed.get("strength", printed["peak_force"] / section)
+        yield "strength", max(printed["measurable"] * strength, LEAST_STRENGTH)
 
 
 def _springback(run: Run, printed: Mapping[str, float]) -> tuple[Array, Array]:

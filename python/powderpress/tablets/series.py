@@ -43,6 +43,17 @@ class Series:
         ]
         return np.asarray(np.mean(shares, axis=0))
 
+    def damage(self, pressures: Array) -> Array:
+        """The share of its bonded area that a free tablet has lost."""
+        known = [
+            (each.deck.pressure, each.damage) for each in self.tablets if each.damage is not None
+        ]
+        if not known:
+            return np.full(len(pressures), np.nan)
+        simulated, damage = np.transpose(known)
+        distinct, level = np.unique(simulated, return_inverse=True)
+        return np.interp(pressures, distinct, np.bincount(level, damage) / np.bincount(level))
+
     def _scatter(self, name: str) -> float:
         return typical_scatter(name, self.tablets[0].deck.specimen)
 

@@ -100,10 +100,20 @@ class Surrogate:
         fill = term("fill", porosity=values["porosity"], friction=friction)
         return fill * SMOOTH_FILL / values.get("cell_fill", SMOOTH_FILL) / volume, cells
 
+    def _densification(self, pressure: Array) -> Array:
+        """Of the mean cell, by the pores that have closed."""
+        _, contacts, cells = self._loading
+        strain = np.exp(_log_of_ramp(_LOG_VOID_REDUCTIONS, self._exponential("growth_width")))
+        strain = np.interp(np.log(pressure), np.log(contacts + cells), strain)
+        onset = self.values["pore_onset"]
+        return 1 / (onset + (1 - onset) * np.exp(-self._exponential("growth") * strain))
+
     def _after_unloading(self, pressure: Array, density: Array) -> dict[str, Array]:
         """Powers of dimensionless groups."""
         values, term, flow = self.values, self._exponential, flow_stress(self.values)
         bond = values["KIc"] / np.sqrt(self.size / 2) + 1
+        if "bond_growth" in values:
+            bond = bond * self._densification(pressure) ** values["bond_growth"]
         strain, bonding = np.log(pressure / values["E"]), bond / flow
         state: dict[str, float | Array] = {
             "load": np.log(pressure / flow),
@@ -113,6 +123,9 @@ class Surrogate:
         if "porosity" in values:  # without pores the density says no more than the load does
             state["packing"] = np.log(density / (1 - values["porosity"]))
             state["densification"] = np.log(np.maximum(density / values["pore_onset"], 1))
+        if "bond_growth" in values:  # its bonds take no note of the solid's elastic compression
+            state["densification"] = np.log(self._densification(pressure))
+            state["growth"] = values["bond_growth"] * state["densification"]
         held = np.log(bonding + term("least_hold"))  # bonds hold back the springback
         springback = {
             name: pressure / values["E"] * term(name, bonding=held, **state)

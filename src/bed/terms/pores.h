@@ -14,7 +14,7 @@ struct PoreTerm : ContactTerm<PoreTerm, Backing> {
   }
 
   static constexpr int kFirstFormat = 2;
-  static constexpr int kLatestFormat = 6;
+  static constexpr int kLatestFormat = 7;
   static constexpr const char* kSwitch = "pores";
   static constexpr std::array kKeywords{
       Keyword{"porosity", kPorosityRange, pore<&Pores::porosity>},
@@ -22,7 +22,9 @@ struct PoreTerm : ContactTerm<PoreTerm, Backing> {
       Keyword{"pore_onset", kOnsetRange, pore<&Pores::onset>},
       Keyword{"bulk", kPositive, pore<&Pores::bulk>, Keyword::kStress},
       Keyword{"cell_fill", kFillRange, pore<&Pores::fill>, Keyword::kPlain, nullptr, 4},
-      Keyword{"nesting", kNestingRange, pore<&Pores::nesting>, Keyword::kPlain, nullptr, 6}};
+      Keyword{"nesting", kNestingRange, pore<&Pores::nesting>, Keyword::kPlain, nullptr, 6},
+      Keyword{"bond_growth", kBondGrowthRange, pore<&Pores::bond_growth>, Keyword::kPlain, nullptr,
+              7}};
 
   static bool is_on(const Material& material) { return material.pores.has_value(); }
   static void turn_on(Material& material) { material.pores = material.default_pores(); }

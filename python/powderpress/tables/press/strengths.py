@@ -1,6 +1,5 @@
 """A table's tensile strengths, as given or from the forces that broke its tablets."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from powderpress.errors import UserError
 from powderpress.run import Array
+from powderpress.shapes import breaking_section
 from powderpress.tables.columns import Quantity, Table, highest
 from powderpress.tables.options import NO_COLUMN
 from powderpress.tables.press.quantities import BREAKING, MASS, STRENGTH, Layout
@@ -74,10 +74,10 @@ class Strengths:
         return strength
 
     def _of_hardness(self, density: Array) -> Array:
-        """2 F / (π d t), for a flat round tablet."""
+        """For a flat round tablet."""
         hardness, thickness = self.layout.hardness, self._thickness(density)
         force = self.table.positive_values(hardness)
-        return 2 * force / (math.pi * self.sizes.diameter(hardness) * thickness)
+        return force / breaking_section(self.sizes.diameter(hardness), thickness, thickness)
 
     def _thickness(self, density: Array) -> Array:
         """As measured, even if another column gave the density."""
