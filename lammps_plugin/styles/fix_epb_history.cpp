@@ -76,6 +76,8 @@ void FixEpbHistory::restart(char* block) {
   RestartReader record(lmp, block);
   read_totals(record);
   if (record.format() >= kFirstWithStages) record.get_archived(powder_->press);
+  if (record.format() < ContactMemory::kFormatWithPeak)
+    inform(lmp, "This restart file is older than damage, which will count from the next step on");
 }
 
 }  // namespace powderpress

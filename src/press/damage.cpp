@@ -92,6 +92,34 @@ class Pieces {
   std::array<TabletShape, kMostPieces> largest_;
 };
 
+Damage::Verdict verdict_without_layers(double share, double chips) {
+  if (share >= kCrumbledDamage || 1 - chips < kLeastTablet) return Damage::Verdict::kCrumbled;
+  return chips > kFewestChips ? Damage::Verdict::kChipped : Damage::Verdict::kIntact;
+}
+
+/// Collective. Particles that never bonded are no part of the tablet.
+Damage judge(double share, const std::vector<double>& damage, const Bed& bed,
+             const ContactSet& contacts, const std::vector<GhostOrigin>& origins,
+             Communicator& communicator) {
+  std::vector<bool> was_bonded(bed.owned);
+  std::vector<bool> is_sound(bed.owned);
+  for (int i = 0; i < bed.owned; ++i) {
+    was_bonded[i] = bed.memory[i].peak_bonded_area > 0;
+    is_sound[i] = was_bonded[i] && damage[i] < share + kBesideCrack;
+  }
+  const TabletShape whole = TabletShape::of(bed, was_bonded, communicator);
+  const Pieces pieces(was_bonded, 0, bed, contacts, origins, communicator);
+  const double chips = std::max(1 - pieces.main().volume / whole.volume, 0.0);
+
+  // A cap may still hang by a few bonds, whose particles lie beside its crack, or by feeble ones.
+  std::optional<Damage::Verdict> split = pieces.split(whole);
+  if (!split && share < kCrumbledDamage) {
+    const double feeble = kFeebleBond * mean_bond_stress(bed, contacts, communicator);
+    split = Pieces(is_sound, feeble, bed, contacts, origins, communicator).split(whole);
+  }
+  return {share, chips, split.value_or(verdict_without_layers(share, chips))};
+}
+
 }  // namespace
 
 void PeakLoad::observe(double mean_force, const Bed& bed, const ContactSet& contacts,
@@ -126,31 +154,8 @@ std::optional<Damage> Damage::of(const Bed& bed, const ContactSet& contacts,
   }
   communicator.sum_each(areas);
   if (areas[1] == 0) return std::nullopt;
-  Damage found{areas[0] / areas[1]};
-  if (found.share == 0) return found;
-
-  // Particles that never bonded are no part of the tablet.
-  std::vector<bool> was_bonded(bed.owned);
-  std::vector<bool> is_sound(bed.owned);
-  for (int i = 0; i < bed.owned; ++i) {
-    was_bonded[i] = bed.memory[i].peak_bonded_area > 0;
-    is_sound[i] = was_bonded[i] && damage[i] < found.share + kBesideCrack;
-  }
-  const TabletShape whole = TabletShape::of(bed, was_bonded, communicator);
-  const Pieces pieces(was_bonded, 0, bed, contacts, origins, communicator);
-  found.chips = std::max(1 - pieces.main().volume / whole.volume, 0.0);
-
-  // A cap may still hang by a few bonds, whose particles lie beside its crack, or by feeble ones.
-  std::optional<Verdict> split = pieces.split(whole);
-  if (!split && found.share < kCrumbledDamage) {
-    const double feeble = kFeebleBond * mean_bond_stress(bed, contacts, communicator);
-    split = Pieces(is_sound, feeble, bed, contacts, origins, communicator).split(whole);
-  }
-  const bool is_ruined = found.share >= kCrumbledDamage || 1 - found.chips < kLeastTablet;
-  found.verdict = split.value_or(is_ruined                    ? Verdict::kCrumbled
-                                 : found.chips > kFewestChips ? Verdict::kChipped
-                                                              : Verdict::kIntact);
-  return found;
+  const double share = areas[0] / areas[1];
+  return share > 0 ? judge(share, damage, bed, contacts, origins, communicator) : Damage{};
 }
 
 const char* name_of(Damage::Verdict verdict) {

@@ -132,3 +132,14 @@ def test_both_frictions_come_back_from_the_die_and_the_lower_punch(tmp_path):
     assert fit.parameters["mu"] == pytest.approx(0.25, abs=0.1)
     assert fit.die_friction == pytest.approx(0.18, rel=0.2)
     assert fit.error("pressure") < 0.05
+
+
+def test_a_plateau_of_strength_is_met_by_a_powder_that_could_be_real(tmp_path):
+    table = Path(__file__).parent / "fit_format3" / "plateau.csv"
+    fit = api.calibrate(table, tmp_path, true_density=1550, measured="ejected", mass=200e-6)
+    stored = json.loads((tmp_path / "fit.json").read_text())["best_strength"]
+    spreadsheet = stored["candidates"]["Kawakita's and Ryshkewitch's lines"]["left_out_rms"]
+    assert fit.errors["strength"]["left_out_rms"] < 0.12
+    assert stored["errors"]["left_out_rms"] <= spreadsheet < 0.05
+    assert 2e9 < fit.parameters["E"] < 12e9
+    assert "Best estimate of the strength" in (tmp_path / "report.html").read_text()

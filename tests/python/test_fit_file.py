@@ -11,10 +11,10 @@ from powderpress.api import Fit, Ingredient, UserError
 from powderpress.tablets.design import Design
 from powderpress.tablets.walls import corrected
 
-FORMAT_1, FORMAT_2 = (Path(__file__).parent / f"fit_format{number}" for number in (1, 2))
+FORMAT_1, FORMAT_2, FORMAT_3 = (Path(__file__).parent / f"fit_format{n}" for n in (1, 2, 3))
 
 
-@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2])
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2, FORMAT_3])
 def test_a_fit_has_the_parameters_of_its_pair_coeff(folder):
     words = (folder / "pair_coeff.lmp").read_text().splitlines()[-1].split()[3:]
     written = dict(zip(words[::2], map(float, words[1::2]), strict=True))
@@ -54,7 +54,7 @@ def test_a_fit_keeps_the_correction_for_walls_that_it_was_made_with(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 2', '"format": 3', "reads formats up to 2"),
+        ('"format": 2', '"format": 4', "reads formats up to 3"),
         ('"sizes_m"', '"size"', "lacks the key 'sizes_m'"),
         ('"nu": 0.3', '"nu": "0.3 mu 0"', "is damaged"),
         ('"nu": 0.3', '"nu": NaN', "nan in place of a number"),
@@ -65,6 +65,29 @@ def test_a_fit_keeps_the_correction_for_walls_that_it_was_made_with(tmp_path):
 def test_a_changed_fit_is_refused_with_the_cause(tmp_path, old, new, message):
     path = shutil.copy(FORMAT_2 / "fit.json", tmp_path / "fit.json")
     path.write_text(path.read_text().replace(old, new, 1))
+    with pytest.raises(UserError, match=message):
+        Fit.read(tmp_path)
+
+
+def test_only_format_3_has_growing_bonds_a_pull_and_a_best_strength():
+    for older in map(Fit.read, (FORMAT_1, FORMAT_2)):
+        assert (older.test, older.best_strength) == ("crush", None)
+        assert "bond_growth" not in older.parameters
+    fit = Fit.read(FORMAT_3)
+    best, points = fit.best_strength, fit.measurements["strength"]
+    assert (fit.test, fit.parameters["bond_growth"] > 0) == ("pull", True)
+    assert best.read(best.strength, points.pressure) == pytest.approx(points.values, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [("deviation", [0.1], "is damaged"), ("slenderness", 0, "positive"), ("test", "bend", "test")],
+)
+def test_a_damaged_best_strength_is_refused(tmp_path, key, value, message):
+    stored = json.loads((FORMAT_3 / "fit.json").read_text())
+    stored["best_strength"][key] = value
+    stored["strength_test"] = stored["best_strength"].get("test", "pull")
+    (tmp_path / "fit.json").write_text(json.dumps(stored))
     with pytest.raises(UserError, match=message):
         Fit.read(tmp_path)
 

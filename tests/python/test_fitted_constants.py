@@ -3,6 +3,8 @@
 If a change of the physics makes a test here fail, run scripts/fit-constants.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -16,13 +18,14 @@ from powderpress.tablets.specimen import Specimen
 from powderpress.tablets.surrogate import Surrogate
 from powderpress.tablets.walls import corrected
 
-FAMILIES = ("with_pores", "solid_rough", "solid_smooth")
+FAMILIES = ("with_bond_growth", "with_pores", "solid_rough", "solid_smooth")
 BEDS = 5
 
 
 def specimen_of(reference):
     powder, tablet = reference["powder"], reference["tablet"]
     material = Material({}, powder["true_density"], Sizes.equal(powder["size"]))
+    material = replace(material, test=powder.get("test", "crush"))
     design = Design(((material, 1),), tablet["mass"], tablet["diameter"])
     return Specimen(design.with_values(reference["values"]), reference["particles"])
 

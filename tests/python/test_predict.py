@@ -192,3 +192,27 @@ def test_refuses_with_the_cause(tmp_path, capsys, arguments, message):
 def test_the_api_refuses_other_units_than_si(tmp_path):
     with pytest.raises(api.UserError, match="pressure is 150, but must be from"):
         api.predict(FIT, tmp_path, pressures=[150], **TABLET)
+
+
+@pytest.mark.slow
+def test_a_new_fit_follows_its_measurements_and_shows_the_simulation_beside_them(tmp_path):
+    """plateau.csv has 280 N and 3.06 mm at 170 MPa."""
+    (row,) = predict(tmp_path, HERE / "fit_format3", "--pressure", 170, "--beds", 3)
+    assert row["breaking_force_N"] == pytest.approx(280, rel=0.04)
+    assert row["strength_simulated_MPa"] == pytest.approx(row["strength_MPa"], rel=0.25)
+    assert row["strength_MPa_sd"] < row["strength_simulated_MPa_sd"]
+    assert 0 < row["damage_percent"] < 15
+    assert list(row).index("tablets_simulated") < list(row).index("strength_simulated_MPa")
+    assert "press/epb   pull x" in next(tmp_path.glob("runs/*/in.tablet.lmp")).read_text()
+    assert "Simulation alone" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.slow
+def test_damage_and_a_shape_beyond_its_formula_are_warnings(tmp_path):
+    weak = changed_fit(tmp_path / "weak", KIc=0.2)
+    options = {"pressures": [250e6], "cup_depth": 0.4e-3, "mass": 300e-6, "diameter": 8e-3}
+    prediction = api.predict(weak, tmp_path / "out", **options, **FEW)
+    warnings, (row,) = " ".join(prediction.warnings), prediction.rows
+    assert "Simulated tablets were damaged at 250 MPa" in warnings
+    assert "holds from 0.1 to 0.3" in warnings
+    assert row["strength_MPa"] == pytest.approx(row["strength_simulated_MPa"])

@@ -30,6 +30,24 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+def test_a_pull_and_the_verdict_on_damage_are_reported(tmp_path):
+    def pulled(strain, stress, **more):
+        return {"stage": "tension", "tensile_strain": strain, "tensile_stress": stress} | more
+
+    rows = [
+        in_die("compaction", 0.5, 0),
+        in_die("compaction", 0.9, 100e6, damage=0, chips=0, verdict=0),
+        in_die("unloading", 0.88, 1e5, damage=0.12, chips=0.08, verdict=2),
+        *(pulled(0, 0), pulled(1e-3, 2.5e6), pulled(2e-3, 1e6, strength=2.5e6, measurable=1)),
+    ]
+    write_run(tmp_path / "run", rows)
+    report(tmp_path / "run")
+    text = text_of(tmp_path / "run" / "report")
+    assert "The tablet is capped after unloading, with 12 % of its bonded area lost" in text
+    assert "the tablet broke at 2.5 MPa" in text
+    assert "Diametral test" not in text
+
+
 def tablet(folder, pressure, density, forces, **last):
     rows = [
         in_die("compaction", 0.5, 0),

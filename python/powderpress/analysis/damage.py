@@ -12,6 +12,7 @@ from powderpress.units import PERCENT
 
 # By their numbers in steps.csv.
 _VERDICTS = ("intact", "chipped", "capped", "laminated", "crumbled")
+_STILL_LOADED = 0.9  # of the highest mean force
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Condition:
             raise Missing(
                 "the powder has no bonds, or the folder is older than the record of damage"
             )
-        if rows["damage"][-1] == 0 and rows.stages[-1] not in ("unloading", "ejection"):
+        if rows["mean_force"][-1] > _STILL_LOADED * rows["mean_force"].max():
             raise Missing("the run ends before unloading")
         if rows["verdict"][-1] not in range(len(_VERDICTS)):
             raise Missing(f"the run has the unknown verdict {rows['verdict'][-1]:g}")

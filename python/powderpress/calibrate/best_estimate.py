@@ -4,7 +4,7 @@ It is the simulation or a spreadsheet's line, with or without a smooth correctio
 predicts the levels that are left out. Its ratio to the simulation is what a prediction lays on top.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -64,11 +64,16 @@ class BestEstimate:
 
     @cached_property
     def method(self) -> str:
-        return self._least(self._rules) or _USUAL
+        """No worse than the spreadsheet on inner levels, and near to the two ends as well."""
+        if self.best_of_spreadsheet is None:
+            return _USUAL
+        most = self.scores[self.best_of_spreadsheet].left_out_rms
+        good = (name for name, score in self.scores.items() if score.left_out_rms <= most)
+        return min(good, key=lambda name: _root_mean_square(self._errors_within(name)))
 
     @property
     def best_of_spreadsheet(self) -> str | None:
-        return self._least(self.spreadsheet)
+        return min(self.spreadsheet, key=lambda name: self.scores[name].left_out_rms, default=None)
 
     @cached_property
     def score(self) -> Score:
@@ -82,7 +87,10 @@ class BestEstimate:
         position, inner = np.log(self.levels.pressure), len(self.folds) - 2
         within, drift = _UNJUDGED_DEVIATION, _LEAST_DRIFT
         if inner > 0:
-            found = self.score.left_out_rms * np.sqrt(1 + 2 * _FREEDOMS_OF_CHOICE / inner)
+            error = max(
+                self.score.left_out_rms, _root_mean_square(self._errors_within(self.method))
+            )
+            found = error * np.sqrt(1 + 2 * _FREEDOMS_OF_CHOICE / inner)
             within = np.hypot(found, _LEAST_DEVIATION if inner > 1 else _UNJUDGED_DEVIATION)
             reach = max(np.diff(position)[[0, -1]].mean(), _LEAST_DRIFT)
             drift = max(self.score.beyond_rms / reach, _LEAST_DRIFT)
@@ -99,10 +107,11 @@ class BestEstimate:
             **corrected,
         }
 
-    def _least(self, rules: Mapping[str, Rule]) -> str | None:
-        errors = [(self.scores[name].left_out_rms, name) for name in rules]
-        judged = [each for each in errors if np.isfinite(each[0])]
-        return min(judged)[1] if judged else None
+    def _errors_within(self, name: str) -> Array:
+        """What to expect at each level: as left out for an inner one, and as fitted at an end."""
+        errors = self._rules[name](self.levels, self.levels) / self.levels.measured - 1
+        errors[1:-1] = self.scores[name].errors[1:-1]
+        return errors
 
     def _score(self, rule: Rule) -> Score:
         errors = np.full(len(self.levels.measured), np.nan)

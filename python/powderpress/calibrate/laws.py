@@ -102,10 +102,12 @@ WITH_PORES = Law(
         ),
         Parameter("cell_fill", 1, lambda v: cell_fill(v["mu"], v["porosity"]), is_derived=True),
         Parameter("nesting", 1, lambda v: nesting(v["porosity"]), is_derived=True),
+        # While a powder densifies, its bonds strengthen about as the root of the pressure.
         Parameter(
             "bond_growth",
-            2,
-            prior=Prior(0.8, (0.1, 12), _shows_bond_growth, may_rest_at_bound=True),
+            0.5,
+            itemgetter("steepness"),
+            Prior(0.6, (0.03, 1.5), _shows_bond_growth, may_rest_at_bound=True),
             advice="it takes strengths over a range of pressures",
         ),
         Parameter(

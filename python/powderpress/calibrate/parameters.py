@@ -13,6 +13,7 @@ from powderpress.tablets.design import Test, Values
 
 # The pressure that it takes sets the scale of a powder's stresses.
 REFERENCE_DENSITY = 0.85
+CLOSING_DENSITY = 0.7  # from about here on its pores close
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Prior:
 class Parameter:
     name: str  # its keyword in pair_coeff, or die_mu
     typical: float
-    # What that is a multiple of: a function of other parameters, "pressure" and "size".
+    # What that is a multiple of: a function of other parameters, and of the numbers of Space.
     unit: Callable[[Values], float] = lambda _: 1
     prior: Prior | None = None  # without one it is never fitted
     advice: str = "it takes a wider range of pressures"  # if the data leave it open
@@ -97,6 +98,7 @@ class Space:
     given: Values
     pressure: float  # at about the reference density
     size: float
+    steepness: float = 5  # d ln(pressure) / d ln(density), from the closing density up to that
 
     @property
     def origin(self) -> Array:
@@ -113,5 +115,7 @@ class Space:
                 parameter = parameters[name]
                 return parameter.multiple(by_name.get(name, 0)) * parameter.unit(self)
 
-        values = OnDemand(self.given, pressure=self.pressure, size=self.size)
+        values = OnDemand(
+            self.given, pressure=self.pressure, size=self.size, steepness=self.steepness
+        )
         return {name: float(values[name]) for name in parameters}

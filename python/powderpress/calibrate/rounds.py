@@ -12,7 +12,7 @@ from powderpress.calibrate.fitting import Fitting, Mask
 from powderpress.calibrate.kinds import KINDS
 from powderpress.calibrate.model import Model
 from powderpress.calibrate.observations import Observations, Observed
-from powderpress.calibrate.parameters import REFERENCE_DENSITY, Law, Space
+from powderpress.calibrate.parameters import CLOSING_DENSITY, REFERENCE_DENSITY, Law, Space
 from powderpress.run import Array
 from powderpress.simulator import Simulator
 from powderpress.tablets.deck import TabletDeck, Until
@@ -20,8 +20,10 @@ from powderpress.tablets.design import Design, Values
 from powderpress.tablets.effort import specimen_to_fit
 from powderpress.tablets.pressed import Pressed, press
 from powderpress.tablets.specimen import Specimen
+from powderpress.tablets.surrogate import Surrogate
 
 _ROUNDS = 4  # at most
+_STEEPNESS = 2, 13  # from the softest powders to the hardest
 
 
 @dataclass(frozen=True)
@@ -74,11 +76,14 @@ class Rounds:
     def run(self) -> Solution:
         """Loading hardly depends on what follows it, so it is settled first, by fewer runs."""
         levels = max((rows.level_count for rows in self._after_unloading), default=0)
-        most = 2 if self._observations.window else 3  # for each bed; a window spans few pressures
+        most = 2 if self._observations.window else 4  # for each bed; a window spans few pressures
         tablets, strokes = self._beds * (min(levels + 1, most) if levels else 0), self._beds + 1
         if tablets:
             self._settle("loading", _ROUNDS // 2, 0, strokes // 2)
-            has_settled = self._settle("tablets", _ROUNDS // 2, tablets, strokes // 2)
+            steepness = _steepness(self._fitting.model.surrogate(self._values))
+            space = replace(self._fitting.space, steepness=steepness)
+            self._fitting = replace(self._fitting, space=space)
+            has_settled = self._settle("tablets", _ROUNDS - 1, tablets, strokes // 2)
         else:
             has_settled = self._settle("loading", _ROUNDS, 0, strokes)
         check = press(self._simulator, "check", self._plan(tablets, strokes))
@@ -148,7 +153,14 @@ def _first_fitting(observations: Observations, law: Law, given: Values, design: 
     fitting = Fitting(observations, space, model, space.origin)
     for _ in range(4):
         best = fitting.solve(fitting.candidates)
-        pressure = model.surrogate(space.values(best)).pressure_at(REFERENCE_DENSITY)
-        space = replace(space, pressure=pressure)
+        surrogate = model.surrogate(space.values(best))
+        pressure = surrogate.pressure_at(REFERENCE_DENSITY)
+        space = replace(space, pressure=pressure, steepness=_steepness(surrogate))
         fitting = replace(fitting, space=space, start=best)
     return replace(fitting, start=fitting.solve(fitting.candidates))
+
+
+def _steepness(surrogate: Surrogate) -> float:
+    low, high = map(surrogate.pressure_at, (CLOSING_DENSITY, REFERENCE_DENSITY))
+    found = np.log(high / low) / np.log(REFERENCE_DENSITY / CLOSING_DENSITY)
+    return float(np.clip(found, *_STEEPNESS))

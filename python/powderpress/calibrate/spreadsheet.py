@@ -23,6 +23,8 @@ class Tablets:
         return replace(self, **{name: each[which] for name, each in vars(self).items()})
 
 
+_INTERPOLATION = "Lines from level to level"
+
 Rule = Callable[[Tablets, Tablets], Array]  # the strengths of the second, learnt from the first
 
 
@@ -51,13 +53,22 @@ def _logarithmic_law(known: Tablets, asked: Tablets) -> Array:
     return np.asarray(np.maximum(line, known.measured.min() / 10))
 
 
+def _between_neighbours(known: Tablets, asked: Tablets) -> Array:
+    return np.exp(np.interp(np.log(asked.pressure), np.log(known.pressure), np.log(known.measured)))
+
+
+def _between_densities(known: Tablets, asked: Tablets) -> Array:
+    return np.exp(np.interp(asked.density, known.density, np.log(known.measured)))
+
+
 def rules_for(levels: Tablets, has_pressures: bool) -> dict[str, Rule]:
     """By name, those that the table has the columns for."""
     if not has_pressures:
-        return {"Ryshkewitch's line": _ryshkewitch}
+        return {"Ryshkewitch's line": _ryshkewitch, _INTERPOLATION: _between_densities}
     rules: dict[str, Rule] = {
         "A power of the pressure": _power_law,
         "A line in the pressure's logarithm": _logarithmic_law,
+        _INTERPOLATION: _between_neighbours,
     }
     if np.isfinite(levels.density).all():
         rules["Kawakita's and Ryshkewitch's lines"] = _ryshkewitch_by_pressure

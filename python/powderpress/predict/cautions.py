@@ -57,6 +57,11 @@ def notes_of(outcome: Outcome, names: Mapping[Path, str]) -> Iterator[str]:
         fit, name = ingredient.fit, names[ingredient.fit.folder]
         if fit.origin["E"] == "assumed":
             yield f"The springback of {name} was not measured, so its recovery is assumed."
+        if len(fits) > 1 and fit.origin.get("bond_growth") == "assumed":
+            yield (
+                f"How the strength of {name} rises with its density was not measured, and a blend "
+                "depends much on that; calibrate it with hardnesses at several forces."
+            )
         if fit.best_strength:
             yield (
                 f"The tensile strength is the best estimate: the simulation's, corrected to the "

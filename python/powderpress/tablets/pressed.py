@@ -17,6 +17,7 @@ from powderpress.units import MPA
 
 _TOLERANCE = 1.001e-3  # of a step that was not resolved loosely
 _USUAL_UNCRACKED = 0.2  # a small tablet now and then crumbles past its peak with no clear crack
+_PULLS = "strength_x", "strength_y"
 _LEAST = 1e-6  # keeps a quantity's logarithm finite
 
 
@@ -38,7 +39,7 @@ class Pressed:
         printed = _printed(run)
         pressures, along = _along_stroke(run)
         after = {name: max(each, _LEAST) for name, each in _after_stroke(deck, printed)}
-        springback, has_cracked = _springback(run, printed), bool(printed.get("cracked"))
+        springback, has_cracked = _springback(run, printed), bool(printed.get("cracked", True))
         damage, is_intact = printed.get("damage"), bool(printed.get("intact", True))
         tablet = cls(
             deck, pressures, along, after, springback, has_cracked, failure, {}, damage, is_intact
@@ -163,8 +164,12 @@ def _after_stroke(deck: TabletDeck, printed: Mapping[str, float]) -> Iterator[tu
         yield "widening", printed["diameter"] / design.diameter - 1
     if "peak_force" in printed:
         section = design.force_per_strength(printed["band"], printed["diameter"])
-        strength = printed.get("strength", printed["peak_force"] / section)
-        yield "strength", max(printed["measurable"] * strength, LEAST_STRENGTH)
+        yield (
+            "strength",
+            max(printed["measurable"] * printed["peak_force"] / section, LEAST_STRENGTH),
+        )
+    if pulled := [printed[name] for name in _PULLS if name in printed]:
+        yield "strength", max(float(np.mean(pulled)), LEAST_STRENGTH)
 
 
 def _springback(run: Run, printed: Mapping[str, float]) -> tuple[Array, Array]:
