@@ -95,8 +95,8 @@ void Crush::report() {
   publish("diameter", diameter, "Diameter", kLength);
   publish_thickness(overall, thickness, "Mean thickness, with the cups spread over it");
   const bool has_cracked = crushing_->verdict() == Crushing::Verdict::kCracked;
-  const Peak peak{crushing_->peak_force(), crushing_->peak_tension(), outline.section(),
-                  has_cracked};
+  const Peak peak{crushing_->peak_force(), parting_force(crushing_->peak_force()),
+                  outline.section(), has_cracked};
   if (!publish_strength(peak)) return;
   if (has_cracked) return warn_of_shape(outline);
   const bool has_toppled = crushing_->verdict() == Crushing::Verdict::kToppled;

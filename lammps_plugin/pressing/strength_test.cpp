@@ -6,6 +6,7 @@
 #include "group.h"
 #include "host/atom_access.h"
 #include "pressing/unload.h"
+#include "recording/measurements.h"
 
 namespace powderpress {
 
@@ -63,7 +64,8 @@ void StrengthTest::weigh_chips() {
 bool StrengthTest::is_heap() const { return 1 - chips_ < kLeastTablet; }
 
 bool StrengthTest::publish_strength(const Peak& peak) {
-  const bool is_measured = is_measurable(peak.tension, bonds(), 1 - chips_);
+  const bool is_measured =
+      !is_heap() && is_measurable(peak.tension, bonds(), read_damage(*powder_));
   const bool has_strength = is_measured && peak.has_broken;
   publish("chips", chips_, "Chips and loose powder", kShare);
   publish("cracked", has_strength ? 1 : 0);

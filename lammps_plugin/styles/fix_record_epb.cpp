@@ -114,7 +114,7 @@ int FixRecordEpb::modify_param(int narg, char** arg) {
   return narg;
 }
 
-double FixRecordEpb::compute_scalar() { return has_cracked() ? 1 : 0; }
+double FixRecordEpb::compute_scalar() { return test_ && has_cracked_ ? 1 : 0; }
 
 void FixRecordEpb::write_restart(FILE* file) {
   RestartWriter record;
@@ -148,6 +148,7 @@ bool FixRecordEpb::resume_table() {
   if (!may_resume || !table.resume(measure(), append_.has_value())) return false;
   table_ = table;
   if (stage_ == kDiametralStage) test_ = stored_test_;
+  has_cracked_ = test_ && test_->has_cracked();
   return true;
 }
 
@@ -190,13 +191,17 @@ void FixRecordEpb::follow_diametral_test() {
   } else {
     test_.emplace(bonds);
   }
-  const double all = TabletShape::of(powder_->bed(), groupbit, powder_->communicator()).volume;
-  is_measurable_ = is_measurable(test_->peak_tension(), bonds, shape.volume / all);
+  const auto has_borne_enough = [&] {
+    return is_measurable(parting_force(test_->peak_force()), bonds, read_damage(*powder_));
+  };
+  const std::optional<PressMemory::Finding>& finding = powder_->press.finding;
+  has_cracked_ = test_->has_cracked() &&
+                 (finding ? finding->is_measurable : has_cracked_ || has_borne_enough());
 }
 
 Fields FixRecordEpb::crack_fields() const {
   if (!test_) return {{"breaking_force", {}}, {"toppled", {}}};
-  return {{"breaking_force", has_cracked() ? test_->peak_force() : 0},
+  return {{"breaking_force", has_cracked_ ? test_->peak_force() : 0},
           {"toppled", test_->has_toppled() ? 1 : 0}};
 }
 

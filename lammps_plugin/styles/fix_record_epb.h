@@ -34,7 +34,6 @@ class FixRecordEpb : public LAMMPS_NS::Fix {
   void start_table();
   void write_description();
   void follow_diametral_test();
-  bool has_cracked() const { return test_ && test_->has_cracked() && is_measurable_; }
   StepTable::Fields crack_fields() const;
   StepTable::Fields strength_fields() const;
   StepTable::Fields measure() const;
@@ -51,7 +50,7 @@ class FixRecordEpb : public LAMMPS_NS::Fix {
   std::optional<StepTable> table_;            ///< from the first run on
   std::optional<CrackDetector> test_;         ///< in the stage of the diametral test
   std::optional<CrackDetector> stored_test_;  ///< of a restart file, until the first run
-  bool is_measurable_ = false;                ///< the force of that test so far
+  bool has_cracked_ = false;                  ///< in that test, under a force that is measurable
   LAMMPS_NS::bigint last_snapshot_ = -1;
 };
 

@@ -17,10 +17,6 @@ constexpr double kLongestClosing = 4e-3;
 constexpr double kForceDrop = 0.3;
 constexpr double kCrackDamage = 0.3;
 
-// In diameters. By then a sound tablet bears most of what it can, so one that bears nothing has
-// given way without losing bonds, as a chain of them does.
-constexpr double kSqueezeThatLoads = 0.08;
-
 constexpr double kToppledTilt = 20 * kPi / 180;
 
 }  // namespace
@@ -49,10 +45,6 @@ void CrackDetector::observe(double gap, double force, const TabletShape& shape, 
   has_cracked_ = !has_toppled_ && force < (1 - kForceDrop) * peak_force_ && damage_ > kCrackDamage;
 }
 
-double CrackDetector::peak_tension() const {
-  return has_cracked_ || damage_ > kCrackDamage ? diametral_stress(peak_force_, 1, 1) : HUGE_VAL;
-}
-
 double Crushing::plan() {
   const double wanted = stiffness_ > 0 ? kForceRise * peak_force() / stiffness_ : 2 * step_;
   step_ =
@@ -65,11 +57,6 @@ void Crushing::observe(double force, const TabletShape& shape, double bonds) {
   stiffness_ = (force - force_) / step_;
   force_ = force;
   detector_.observe(-closed_, force, shape, bonds);
-}
-
-double Crushing::peak_tension() const {
-  return squeeze() < kSqueezeThatLoads ? detector_.peak_tension()
-                                       : diametral_stress(peak_force(), 1, 1);
 }
 
 Crushing::Verdict Crushing::verdict() const {

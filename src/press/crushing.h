@@ -14,6 +14,9 @@ inline double diametral_stress(double force, double diameter, double thickness) 
   return 2 * force / (kPi * diameter * thickness);
 }
 
+/// The force with which that tension parts the two halves.
+inline double parting_force(double force) { return diametral_stress(force, 1, 1); }
+
 /// Collective. A tablet between platens across x is unstable, and would fall over unless its
 /// middle plane were kept upright. By symmetry, that takes next to no force.
 Clamp upright_middle(const Bed& bed, const TabletShape& shape, double length_scale,
@@ -31,9 +34,6 @@ class CrackDetector {
   bool has_cracked() const { return has_cracked_; }
   bool has_toppled() const { return has_toppled_; }
   double peak_force() const { return peak_force_; }
-
-  /// The most force that the loaded diameter can bear across it. Infinite until it gives way.
-  double peak_tension() const;
 
   /// The bonds lost so far, over those that a crack along the loaded diameter would cut.
   double damage() const { return damage_; }
@@ -70,7 +70,6 @@ class Crushing {
 
   Verdict verdict() const;
   double peak_force() const { return detector_.peak_force(); }
-  double peak_tension() const;  ///< see CrackDetector
   double squeeze() const { return closed_ / start_.diameter(); }
   double damage() const { return detector_.damage(); }
 

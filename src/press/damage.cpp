@@ -158,6 +158,13 @@ std::optional<Damage> Damage::of(const Bed& bed, const ContactSet& contacts,
   return share > 0 ? judge(share, damage, bed, contacts, origins, communicator) : Damage{};
 }
 
+bool is_measurable(double tension, const BondCount& bonds, const std::optional<Damage>& damage) {
+  constexpr double kFewestBonds = 5;
+  constexpr double kThreadbare = 0.2;  // of the bonded area, with what the test has broken
+  const bool is_sound = damage && damage->share < kThreadbare;
+  return is_sound || tension * bonds.all > kFewestBonds * bonds.force;
+}
+
 const char* name_of(Damage::Verdict verdict) {
   constexpr std::array kNames{"intact", "chipped", "capped", "laminated", "crumbled"};
   return kNames[static_cast<int>(verdict)];

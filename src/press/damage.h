@@ -42,4 +42,12 @@ struct Damage {
 
 const char* name_of(Damage::Verdict verdict);
 
+/// If the largest body has less of the powder than this, there is no tablet to speak of.
+constexpr double kLeastTablet = 0.5;
+
+/// Whether a test has measured a strength, given the force that parted the two halves. If that is
+/// only a few bonds' worth in a damaged tablet, it has met the last threads of a heap, or the
+/// solver's tolerance. A sound tablet may bear as little because it is tiny, or yields.
+bool is_measurable(double tension, const BondCount& bonds, const std::optional<Damage>& damage);
+
 }  // namespace powderpress

@@ -156,9 +156,4 @@ BondCount BondCount::of(const Bed& bed, const ContactSet& contacts, int group, d
   return {sums[0], sums[1], sums[2]};
 }
 
-bool is_measurable(double tension, const BondCount& bonds, double share_of_powder) {
-  constexpr double kFewestBonds = 5;
-  return share_of_powder >= kLeastTablet && tension * bonds.all > kFewestBonds * bonds.force;
-}
-
 }  // namespace powderpress

@@ -70,11 +70,4 @@ struct BondCount {
                       Communicator& communicator);
 };
 
-/// If the largest body has less of the powder than this, there is no tablet to speak of.
-constexpr double kLeastTablet = 0.5;
-
-/// Whether a test has measured a strength, given the force that parted the two halves. Under that
-/// of a few bonds, it has seen only the last threads of a heap, or the solver's tolerance.
-bool is_measurable(double tension, const BondCount& bonds, double share_of_powder);
-
 }  // namespace powderpress

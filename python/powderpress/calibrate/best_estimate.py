@@ -22,10 +22,11 @@ _USUAL_SCATTER = 0.03  # of a level's mean about a smooth curve
 
 # Relative standard deviations: the least that any estimate has, that of one whose levels are too
 # few to judge it, and the least that is added for each factor of e in pressure beyond the data.
-_LEAST_DEVIATION, _UNJUDGED_DEVIATION, _LEAST_DRIFT = 0.02, 0.08, 0.2
+_LEAST_DEVIATION, _UNJUDGED_DEVIATION, _LEAST_DRIFT = 0.025, 0.08, 0.2
 
-# The smallest of several errors is smaller than its rule's true one. This makes up for that.
-_FREEDOMS_OF_CHOICE = 2
+# An error from few levels is itself in doubt, and the least of several is less than its rule's
+# true one. With this widening, two deviations hold about 95 % of made-up levels: see the tests.
+_WIDENING = 8  # in variance, over the number of inner levels
 
 
 @dataclass(frozen=True)
@@ -65,15 +66,16 @@ class BestEstimate:
     @cached_property
     def method(self) -> str:
         """No worse than the spreadsheet on inner levels, and near to the two ends as well."""
-        if self.best_of_spreadsheet is None:
+        if not self.spreadsheet:
             return _USUAL
-        most = self.scores[self.best_of_spreadsheet].left_out_rms
+        most = min(self.scores[name].left_out_rms for name in self.spreadsheet)
         good = (name for name, score in self.scores.items() if score.left_out_rms <= most)
         return min(good, key=lambda name: _root_mean_square(self._errors_within(name)))
 
     @property
     def best_of_spreadsheet(self) -> str | None:
-        return min(self.spreadsheet, key=lambda name: self.scores[name].left_out_rms, default=None)
+        errors = {name: self.scores[name].left_out_rms for name in self.spreadsheet}
+        return min(errors, key=errors.__getitem__) if errors else None
 
     @cached_property
     def score(self) -> Score:
@@ -90,7 +92,7 @@ class BestEstimate:
             error = max(
                 self.score.left_out_rms, _root_mean_square(self._errors_within(self.method))
             )
-            found = error * np.sqrt(1 + 2 * _FREEDOMS_OF_CHOICE / inner)
+            found = error * np.sqrt(1 + _WIDENING / inner)
             within = np.hypot(found, _LEAST_DEVIATION if inner > 1 else _UNJUDGED_DEVIATION)
             reach = max(np.diff(position)[[0, -1]].mean(), _LEAST_DRIFT)
             drift = max(self.score.beyond_rms / reach, _LEAST_DRIFT)

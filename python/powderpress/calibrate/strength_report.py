@@ -40,7 +40,7 @@ def section(page: Page, results: Results, best: BestEstimate) -> None:
         for name, score in best.scores.items()
     ]
     caption = (
-        "RMS errors of the mean at each level. The way is chosen by these errors, and by how well it "
+        "RMS errors of the mean at each level. The way is chosen by these, and by how well it "
         "meets the two ends. So its figure is somewhat hopeful; the band allows for that."
     )
     headings = ["Strength by", "Left out (%)", "Ends left out (%)", "Chosen"]
