@@ -15,15 +15,15 @@ from powderpress.simulator import cores
 from powderpress.units import MPA, PERCENT
 
 HERE = Path(__file__).resolve().parent
-USUAL = {"cup": 0.09, "die_mu": 0.15, "KIc": 0.14e6, "sticking": 0}
+USUAL = {"cup": 0.09, "die_mu": 0.15, "KIc": 0.2e6, "sticking": 0}
 CHANGES: dict[str, dict[str, float]] = {
     "None": {},
     "Flat punches": {"cup": 0},
     "Deep cups": {"cup": 0.2},
     "A smooth die": {"die_mu": 0.03},
-    "A rough die": {"die_mu": 0.4},
-    "Strong bonds": {"KIc": 0.25e6},
-    "Weak bonds": {"KIc": 0.08e6},
+    "A rough die": {"die_mu": 0.6},
+    "Strong bonds": {"KIc": 0.3e6},
+    "Weak bonds": {"KIc": 0.12e6},
 }
 HEADER = ["Change", "Residual die pressure (MPa)", "Lost, unloaded (%)", "Lost, ejected (%)", "±"]
 

@@ -14,8 +14,10 @@ constexpr double kNearPeak = 0.9;
 // Of the bonded area. Specimens that were fitted to sound, real tablets lose up to a fifth.
 constexpr double kCrumbledDamage = 0.25;
 
-// A particle beside a crack loses about a third of its bonded area, on top of the tablet's mean.
+// A particle beside a crack loses about a third of its bonded area. One that has lost less than
+// this, or hardly more than the tablet's mean, is sound.
 constexpr double kBesideCrack = 0.2;
+constexpr double kAboveMean = 0.05;
 
 constexpr double kFeebleBond = 0.02;  // of the mean stress that the bonds can bear
 
@@ -105,7 +107,7 @@ Damage judge(double share, const std::vector<double>& damage, const Bed& bed,
   std::vector<bool> is_sound(bed.owned);
   for (int i = 0; i < bed.owned; ++i) {
     was_bonded[i] = bed.memory[i].peak_bonded_area > 0;
-    is_sound[i] = was_bonded[i] && damage[i] < share + kBesideCrack;
+    is_sound[i] = was_bonded[i] && damage[i] < std::max(kBesideCrack, share + kAboveMean);
   }
   const TabletShape whole = TabletShape::of(bed, was_bonded, communicator);
   const Pieces pieces(was_bonded, 0, bed, contacts, origins, communicator);

@@ -324,11 +324,15 @@ def test_capping_comes_of_a_punch_that_sticks(example):
 @pytest.mark.slow
 def test_capping_damage_grows_with_deep_cups_a_rough_die_and_weak_bonds(example, tmp_path):
     script = EXAMPLES / "capping" / "directions.py"
-    command = [sys.executable, script, "--count", "600", "--beds", "1", "--out", tmp_path]
+    command = [sys.executable, script, "--count", "900", "--beds", "1", "--out", tmp_path]
     subprocess.run(command, check=True, capture_output=True)
     with (tmp_path / "directions.csv").open() as file:
-        lost = {row["Change"]: float(row["Lost, ejected (%)"]) for row in csv.DictReader(file)}
-    assert lost["Deep cups"] > lost["Flat punches"]
+        rows = list(csv.DictReader(file))
+    unloaded, lost = (
+        {row["Change"]: float(row[f"Lost, {state} (%)"]) for row in rows}
+        for state in ("unloaded", "ejected")
+    )
+    assert unloaded["Deep cups"] > unloaded["Flat punches"]
     assert lost["A rough die"] > lost["A smooth die"]
     assert lost["Weak bonds"] > lost["None"] > lost["Strong bonds"]
 

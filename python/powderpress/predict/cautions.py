@@ -64,8 +64,8 @@ def notes_of(outcome: Outcome, names: Mapping[Path, str]) -> Iterator[str]:
             )
         if fit.best_strength:
             yield (
-                f"The tensile strength is the best estimate: the simulation's, corrected to the "
-                f"measured tablets of {name}. {fit.best_strength.method} fitted those best."
+                "The tensile strength is the best estimate: the simulation's, corrected to the "
+                f"measured tablets of {name}. What met those best: {fit.best_strength.method}."
             )
         yield from ingredient.sizes.notes if ingredient.sizes else ()
         if ingredient.sizes and ingredient.sizes != fit.sizes:
