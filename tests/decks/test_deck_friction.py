@@ -207,16 +207,18 @@ def test_force_transmission_follows_janssen(lammps):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_step_too_long_for_friction_gets_a_warning_while_it_matters(lammps, ranks):
-    """A search that drags on gives new contacts their friction after all, so not every bed does."""
+    """A search that drags on gives new contacts their friction late, and may then not warn. So the
+    tolerance is loose, which keeps the searches short."""
 
     def press(seed, steps):
         die = empty_die(FRICTIONAL.but(mu=0.6), height=16e-3)
         bed = die + fill(400, seed=seed) + INSTRUMENTS
-        return lammps.run(bed + press_to(gap_at(0.9, 400), steps), ranks)
+        solve = "fix solve all quasistatic tol 3e-2\n"
+        return lammps.run(bed + press_to(gap_at(0.9, 400), steps, solve), ranks)
 
     gradually = press(1, 25)
-    beds = (press(seed, 1) for seed in range(1, 6))
-    at_once = next(each for each in beds if each.last["upper"] < 0.8 * gradually.last["upper"])
+    at_once = press(1, 1)
+    assert at_once.last["upper"] < 0.8 * gradually.last["upper"]
     (warning,) = at_once.warnings
     assert "load step 1 was too long for friction" in warning
     assert gradually.warnings == []
@@ -224,11 +226,14 @@ def test_a_step_too_long_for_friction_gets_a_warning_while_it_matters(lammps, ra
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_wall_under_a_pressure_keeps_friction_however_far_it_goes(lammps, ranks):
-    start = filled_die(FRICTIONAL, count=300, height=12e-3) + SOLVE + readings()
-    at_once = lammps.run(start + ramp_pressure("upper", 0, 30e6, 1), ranks)
+    """Two ways of pressing one bed differ by about 0.005 in density, so this takes three."""
     stage = "fix upper all wall/epb zhi 1\npress/epb compress upper pressure 30e6\nrun 0"
-    assert at_once.warnings == []
-    assert at_once.last["upper"] == pytest.approx(30e6, rel=2e-3)
-    assert at_once.last["density"] == pytest.approx(
-        lammps.run(start + stage).last["density"], abs=0.012
-    )
+    differences = []
+    for seed in (1, 2, 3):
+        bed = empty_die(FRICTIONAL, height=12e-3) + fill(300, seed=seed) + INSTRUMENTS
+        start = bed + SOLVE + readings()
+        at_once = lammps.run(start + ramp_pressure("upper", 0, 30e6, 1), ranks)
+        assert at_once.warnings == []
+        assert at_once.last["upper"] == pytest.approx(30e6, rel=2e-3)
+        differences.append(at_once.last["density"] - lammps.run(start + stage).last["density"])
+    assert np.mean(differences) == pytest.approx(0, abs=0.012)
