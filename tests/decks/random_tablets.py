@@ -156,13 +156,14 @@ class TabletCase(Dice):
 
     def implausible_results(self, found: dict[str, float]) -> Iterator[str]:
         load = self.pressure * np.pi * self.die_radius**2
+        widest = 2.1 if found["intact"] else 2.5  # a heap follows the die as that opens
         bounds = {
             "pressure": (0.99 * self.pressure, 1.01 * self.pressure),
             "density": (0.3, 1.1),
             "recovery": (0, 0.5),  # a tablet that falls apart goes back towards its loose bed
             "free_density": (0.5 * found["density"], found["density"]),
             "ejection_force": (0, load),
-            "diameter": (1.999 * self.die_radius, 2.1 * self.die_radius),
+            "diameter": (1.999 * self.die_radius, widest * self.die_radius),
             "strength": (0, self.pressure),
             "damage": (0, 1),
         }
