@@ -25,7 +25,7 @@ bool Pull::lead_up() {
   if (!is_releasing && !StrengthTest::lead_up()) return false;
   periodic_ = periodic_axes(lmp_, *powder_);
   if (periodic_ == Axes{}) return true;
-  for (PlacedWall* wall : powder_->walls.all()) wall->withdraw();
+  withdraw_walls();
   return Release(lmp_, periodic_).run();
 }
 
@@ -35,7 +35,7 @@ void Pull::prepare() {
 }
 
 void Pull::prepare_to_go_on() {
-  for (PlacedWall* wall : powder_->walls.all()) wall->withdraw();
+  withdraw_walls();
   find_group();
   claim_.emplace(lmp_, powder_->history(), periodic_, kName);
 }

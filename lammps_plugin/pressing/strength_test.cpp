@@ -41,6 +41,10 @@ void StrengthTest::single_out_tablet() {
   find_group();
   for (int i = 0; i < bed.owned; ++i)
     lmp_->atom->mask[i] = (lmp_->atom->mask[i] & ~group_) | (belongs[i] ? group_ : 0);
+  withdraw_walls();
+}
+
+void StrengthTest::withdraw_walls() const {
   for (PlacedWall* wall : powder_->walls.all()) wall->withdraw();
 }
 

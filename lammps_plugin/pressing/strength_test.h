@@ -17,6 +17,7 @@ class StrengthTest : public Stage {
 
   /// Puts the largest body into kTabletGroup, and withdraws all walls.
   void single_out_tablet();
+  void withdraw_walls() const;
   void find_group();
 
   TabletShape shape() const;

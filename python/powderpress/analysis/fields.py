@@ -87,8 +87,9 @@ class Fields:
 
         has_pores = "porosity" in particles
         solid = snapshot.solid_shares if has_pores else 1.0
-        fields = cls(r, z, width, volume, field(solid), field(particles["pzz"]), field(radial))
-        fields = replace(fields, smooth=field)
+        fields = cls(
+            r, z, width, volume, field(solid), field(particles["pzz"]), field(radial), smooth=field
+        )
         if not has_pores:
             return fields
         with_cells = field(np.sign(particles["porosity"] + particles["pore_pressure"]))

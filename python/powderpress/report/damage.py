@@ -29,8 +29,8 @@ def maps(page: Page, cycle: Cycle) -> None:
     snapshots = cycle.dumps()
     if "unloading" not in snapshots:
         raise Missing("the run has no snapshot after unloading")
-    in_die = snapshots.pop("unloading")
-    later = {"unloading": in_die} | {k: v for k, v in snapshots.items() if k == "ejection"}
+    in_die = snapshots["unloading"]
+    later = {stage: each for stage, each in snapshots.items() if stage != "compaction"}
     fields = Fields.through(in_die, "xz") if in_die.chamber else Fields.of(in_die, cycle.in_die)
     layers = {stage: _layers(fields, in_die, each) for stage, each in later.items()}
     _, across, up, averaged = VIEWS[fields.view]

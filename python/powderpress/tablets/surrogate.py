@@ -112,8 +112,12 @@ class Surrogate:
         """Powers of dimensionless groups."""
         values, term, flow = self.values, self._exponential, flow_stress(self.values)
         bond = values["KIc"] / np.sqrt(self.size / 2) + 1
-        if "bond_growth" in values:
-            bond = bond * self._densification(pressure) ** values["bond_growth"]
+        of_growth: dict[str, Array] = {}
+        if "bond_growth" in values:  # its bonds take no note of the solid's elastic compression
+            densification = self._densification(pressure)
+            bond = bond * densification ** values["bond_growth"]
+            of_growth["densification"] = np.log(densification)
+            of_growth["growth"] = values["bond_growth"] * of_growth["densification"]
         strain, bonding = np.log(pressure / values["E"]), bond / flow
         state: dict[str, float | Array] = {
             "load": np.log(pressure / flow),
@@ -123,9 +127,7 @@ class Surrogate:
         if "porosity" in values:  # without pores the density says no more than the load does
             state["packing"] = np.log(density / (1 - values["porosity"]))
             state["densification"] = np.log(np.maximum(density / values["pore_onset"], 1))
-        if "bond_growth" in values:  # its bonds take no note of the solid's elastic compression
-            state["densification"] = np.log(self._densification(pressure))
-            state["growth"] = values["bond_growth"] * state["densification"]
+        state |= of_growth
         held = np.log(bonding + term("least_hold"))  # bonds hold back the springback
         springback = {
             name: pressure / values["E"] * term(name, bonding=held, **state)
